@@ -1,0 +1,38 @@
+"""The decorator that compiles a function with Numba and caches the result on disk."""
+
+import contextlib
+import functools
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import is_jitted
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Compile `function` on its first call. Division by zero follows NumPy's rules."""
+    dispatcher = numba.njit(cache=True, error_model="numpy")(function)
+    # Numba checks only the function's own file, and would go on running the old code of an
+    # edited rule that lives in another. Stamp the cache with every file the function can call.
+    with contextlib.suppress(AttributeError, OSError):
+        stamp = [_digest(file) for file in sorted(_reachable_files(function, set()))]
+        dispatcher._cache._cache_file._source_stamp = stamp
+    return cast(Function, dispatcher)
+
+
+def _reachable_files(function: Any, files: set[str]) -> set[str]:
+    if function.__code__.co_filename not in files:
+        files.add(function.__code__.co_filename)
+        for value in function.__globals__.values():
+            if is_jitted(value):
+                _reachable_files(value.py_func, files)
+    return files
+
+
+@functools.cache
+def _digest(file: str) -> str:
+    return hashlib.sha256(Path(file).read_bytes()).hexdigest()
