@@ -1,0 +1,44 @@
+"""Default cascades: a bank falls once its losses exceed its capital, and repays nothing."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from crisis_abm.compiling import compiled
+from crisis_abm.risk.links import Floats, Integers, Links, links_of
+
+SURVIVES = -1
+
+
+def default_rounds(exposures: ArrayLike, capital: ArrayLike, failed: ArrayLike) -> Integers:
+    """The round in which each bank falls: 0 for those in the mask `failed`, -1 for survivors.
+
+    `exposures[i, j]` is what i owes j. It is used as given, without netting.
+    """
+    return cascade(
+        links_of(np.asarray(exposures, dtype=float)),
+        np.array(capital, dtype=float),
+        np.array(failed, dtype=bool),
+    )
+
+
+@compiled
+def cascade(exposures: Links, capital: Floats, failed: NDArray[np.bool_]) -> Integers:
+    """`default_rounds` on links. A bank without capital falls at its first loss."""
+    rounds = np.full(len(capital), SURVIVES)
+    losses = np.zeros(len(capital))
+    fallen = np.empty(len(capital), np.int64)
+    n_fallen = n_settled = 0
+    for bank in range(len(capital)):
+        if failed[bank]:
+            rounds[bank], fallen[n_fallen] = 0, bank
+            n_fallen += 1
+    while n_settled < n_fallen < len(capital):
+        borrower = fallen[n_settled]
+        n_settled += 1
+        for link in range(exposures.start[borrower], exposures.start[borrower + 1]):
+            lender = exposures.target[link]
+            losses[lender] += exposures.weight[link]
+            if rounds[lender] == SURVIVES and losses[lender] > capital[lender]:
+                rounds[lender], fallen[n_fallen] = rounds[borrower] + 1, lender
+                n_fallen += 1
+    return rounds

@@ -1,0 +1,44 @@
+"""A network as plain arrays, the form in which compiled code walks it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+class Links(NamedTuple):
+    """The non-zero entries of a square matrix, row by row.
+
+    Row i holds `weight[k]` in column `target[k]`, for `start[i] <= k < start[i + 1]`.
+    """
+
+    # Unsigned, which spares the compiled loops a test for negative indices on every access.
+    start: NDArray[np.uint32]
+    target: NDArray[np.uint32]
+    weight: Floats
+
+
+def links_of(matrix: Any) -> Links:
+    """List the entries of a dense array, or of a SciPy CSR array that stores no zeros."""
+    if isinstance(matrix, np.ndarray):
+        row, column = matrix.nonzero()
+        start = row.searchsorted(np.arange(len(matrix) + 1))
+        return Links(start.astype(np.uint32), column.astype(np.uint32), matrix[row, column])
+    return Links(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
+
+
+def rows_of(links: Links) -> Integers:
+    """The row of each entry."""
+    return np.repeat(np.arange(len(links.start) - 1), np.diff(links.start))
+
+
+def transposed(links: Links) -> Links:
+    """The same entries, column by column."""
+    order = links.target.argsort(kind="stable")
+    start = links.target[order].searchsorted(np.arange(len(links.start)))
+    return Links(
+        start.astype(np.uint32), rows_of(links)[order].astype(np.uint32), links.weight[order]
+    )

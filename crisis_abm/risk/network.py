@@ -1,0 +1,245 @@
+"""The paper's measures of systemic risk, on one network of interbank liabilities."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crisis_abm.errors import InputError
+from crisis_abm.risk import checks, debtrank, marginal
+from crisis_abm.risk.cascade import SURVIVES, cascade
+from crisis_abm.risk.links import Floats, Integers, Links, links_of, rows_of, transposed
+
+DEFAULT_PROBABILITY = 0.0025  # the paper's, for banks rated about A
+MAX_BANKS_EXACT = 20
+
+_MAX_BANKS_REMEMBERED = 2000  # the contagion of every default then takes 80 MB
+_REVISIONS_PER_BLOCK = 100_000  # short enough for a progress bar to move and Ctrl-C to answer
+
+# Wraps a loop, as `tqdm` does.
+Progress = Callable[[range], Iterable[int]]
+
+
+class Contributions(NamedTuple):
+    """One entry for each liability, in parallel arrays."""
+
+    borrower: Integers
+    lender: Integers
+    amount: Floats
+    contribution: Floats
+
+
+class ExposureNetwork:
+    """Banks, known by their positions, and what they owe each other.
+
+    `liabilities[i, j]`, L, is what bank i owes bank j, as an array or a SciPy sparse matrix.
+    Distress spreads over the net exposures max(0, L − Lᵀ), or over L itself if `net` is false.
+    `capital` is C and `default_probability` p. A bank's `economic_value` is by default its
+    interbank assets on those exposures; V is the sum. All input is copied.
+    """
+
+    def __init__(
+        self,
+        liabilities: Any,
+        capital: ArrayLike,
+        default_probability: ArrayLike = DEFAULT_PROBABILITY,
+        economic_value: ArrayLike | None = None,
+        *,
+        net: bool = True,
+    ) -> None:
+        self._gross = owed = checks.liability_matrix(liabilities)
+        self._n_banks = n_banks = owed.shape[0]
+        self._net = net
+        if net:
+            owed = owed - owed.T
+            owed = np.maximum(owed, 0) if isinstance(owed, np.ndarray) else owed.maximum(0).tocsr()
+        self._exposures = start, lenders, amounts = links_of(owed)
+        self._capital = checks.per_bank("capital", capital, n_banks)
+        self._probability = checks.per_bank(
+            "default_probability", default_probability, n_banks, 0, 1
+        )
+        self._impacts = Links(start, lenders, debtrank.impact(amounts, self._capital[lenders]))
+        self._value_is_assets = economic_value is None
+        if economic_value is None:
+            self._value = np.bincount(lenders, amounts, n_banks).astype(float)
+        else:
+            self._value = checks.per_bank("economic_value", economic_value, n_banks, 0)
+
+    @property
+    def economic_value(self) -> Floats:
+        """Each bank's economic value, in money: V v_i."""
+        return self._value.copy()
+
+    def debtranks(self, include_initial: bool = False) -> Floats:
+        """R_i for every bank: the share of all economic value that its default would affect.
+
+        The bank's own value counts only with `include_initial`.
+        """
+        return self._losses(include_initial) / (self._value.sum() or 1.0)
+
+    def debtrank(
+        self, banks: int | Iterable[int], distress: ArrayLike = 1.0, include_initial: bool = False
+    ) -> float:
+        """R_S of a shock to one bank or several.
+
+        `distress`, Ψ, runs from 0 to 1 (default). Give one level, or one for each of `banks`.
+        """
+        shock = self._shock(banks, distress)
+        affected = self._final_distress(shock) - (0.0 if include_initial else shock)
+        return float(affected @ self._value / (self._value.sum() or 1.0))
+
+    def final_distress(self, banks: int | Iterable[int], distress: ArrayLike = 1.0) -> Floats:
+        """h(T): every bank's distress once the shock of `debtrank` has run its course."""
+        return self._final_distress(self._shock(banks, distress))
+
+    def expected_systemic_loss(self, include_initial: bool = False) -> float:
+        """EL = V Σ p_i R_i, the paper's approximation."""
+        return float(self._probability @ self._losses(include_initial))
+
+    def exact_expected_loss(self, include_initial: bool = False) -> float:
+        """V Σ_S P(S) R_S over all sets S of independent defaults, for up to 20 banks.
+
+        The paper derives its approximation from this sum with `include_initial`.
+        """
+        if self._n_banks > MAX_BANKS_EXACT:
+            raise InputError(
+                "the exact expected loss sums over every set of defaults, so it is limited to "
+                f"{MAX_BANKS_EXACT} banks; this network has {self._n_banks}"
+            )
+        own_losses = float(self._probability @ self._value) if include_initial else 0.0
+        return own_losses + self._exact_induced_loss
+
+    def cascades(self) -> tuple[Integers, Floats]:
+        """The size and the losses of the default cascade that each bank would start.
+
+        The size counts the bank itself. The losses are all that the fallen banks owe.
+        """
+        debts = np.bincount(rows_of(self._exposures), self._exposures.weight, self._n_banks)
+        sizes, losses = np.zeros(self._n_banks, np.int64), np.zeros(self._n_banks)
+        banks = np.arange(self._n_banks)
+        for bank in banks:
+            fallen = cascade(self._exposures, self._capital, banks == bank) != SURVIVES
+            sizes[bank], losses[bank] = fallen.sum(), debts[fallen].sum()
+        return sizes, losses
+
+    def marginal_effect(
+        self, borrower: int, lender: int, amount: float, net_again: bool = True
+    ) -> float:
+        """ΔEL: the change in the expected systemic loss that a new loan would cause.
+
+        The loan first cancels what the lender owes the borrower. With `net_again` false it
+        goes on top of the net network instead, as in the paper's equation.
+        """
+        return float(self.marginal_effects(borrower, [lender], amount, net_again)[0])
+
+    def marginal_effects(
+        self,
+        borrower: int,
+        lenders: Iterable[int],
+        amount: float,
+        net_again: bool = True,
+        *,
+        default_weight: ArrayLike | None = None,
+        progress: Progress = iter,
+    ) -> Floats:
+        """The `marginal_effect` of the same loan from each of `lenders`.
+
+        `default_weight` takes the place of p: a discounted probability, for instance.
+        """
+        lent_by = checks.positions("lender", lenders, self._n_banks)
+        owed_by = checks.positions("borrower", [borrower], self._n_banks).repeat(len(lent_by))
+        if borrower in lent_by:
+            raise InputError("the borrower and the lender must be different banks")
+        amounts = np.full(len(lent_by), checks.number("amount", amount, 0))
+        weight = self._probability
+        if default_weight is not None:
+            weight = checks.per_bank("default_weight", default_weight, self._n_banks, 0)
+        return self._effects(self._changes(owed_by, lent_by, amounts, net_again), weight, progress)
+
+    def marginal_contributions(
+        self, *, removed: bool = False, largest: int | None = None, progress: Progress = iter
+    ) -> Contributions:
+        """What each liability L_mn, as given, contributes to the expected systemic loss.
+
+        This is the paper's Δ^(+mn) EL: the liability is added once more, on top of the
+        exposures. With `removed` it is what would be saved if the liability were not there,
+        and so no longer netted either. `largest` keeps to that many liabilities, by amount.
+        """
+        gross = links_of(self._gross)
+        borrower, lender, amount = rows_of(gross), gross.target.astype(np.int64), gross.weight
+        chosen = np.sort(np.argsort(-amount, kind="stable")[:largest])
+        borrower, lender, amount = borrower[chosen], lender[chosen], amount[chosen]
+        changes = self._changes(borrower, lender, -amount if removed else amount, removed)
+        effects = self._effects(changes, self._probability, progress)
+        return Contributions(borrower, lender, amount, 0.0 - effects if removed else effects)
+
+    def _losses(self, include_initial: bool) -> Floats:
+        return self._induced_losses + self._value if include_initial else self._induced_losses
+
+    @cached_property
+    def _induced_losses(self) -> Floats:
+        return debtrank.default_losses(self._impacts, self._value)
+
+    @cached_property
+    def _exact_induced_loss(self) -> float:
+        return debtrank.loss_over_all_default_sets(self._impacts, self._value, self._probability)
+
+    def _shock(self, banks: int | Iterable[int], distress: ArrayLike) -> Floats:
+        shocked = checks.positions("banks", banks, self._n_banks)
+        shock = np.zeros(self._n_banks)
+        np.maximum.at(shock, shocked, checks.per_bank("distress", distress, len(shocked), 0, 1))
+        return shock
+
+    def _final_distress(self, shock: Floats) -> Floats:
+        contagion = debtrank.undisturbed(self._n_banks)
+        debtrank.spread(self._impacts, shock, contagion)
+        return np.minimum(contagion.received, 1.0)
+
+    def _changes(
+        self, borrower: Integers, lender: Integers, amount: Floats, net_again: bool
+    ) -> marginal.Changes:
+        """The changes made by adding each `amount` to what its borrower owes its lender."""
+        pair = np.column_stack([borrower, lender])
+        gross = np.zeros(pair.shape)
+        if len(pair):
+            gross = self._gross[pair.ravel(), pair[:, ::-1].ravel()].reshape(pair.shape)
+        added = np.column_stack([amount, np.zeros(len(amount))])
+        old = _netted(gross) if self._net else gross
+        new = _netted(gross + added) if self._net and net_again else old + added
+        lender_capital = self._capital[pair[:, ::-1]]
+        asset_gain = np.ascontiguousarray((new - old)[:, ::-1])
+        return marginal.Changes(
+            pair,
+            debtrank.impact(old, lender_capital),
+            debtrank.impact(new, lender_capital),
+            asset_gain if self._value_is_assets else np.zeros(pair.shape),
+        )
+
+    def _effects(self, changes: marginal.Changes, weight: Floats, progress: Progress) -> Floats:
+        effects = np.zeros(len(changes.pair))
+        block = max(1, _REVISIONS_PER_BLOCK // max(len(effects), self._n_banks // 8, 1))
+        for first in progress(range(0, self._n_banks, block)):
+            defaults = self._defaults(slice(first, first + block))
+            effects += marginal.expected_loss_changes(
+                self._impacts, self._impacts_by_lender, self._value, defaults, weight, changes
+            )
+        return effects
+
+    def _defaults(self, banks: slice) -> marginal.Defaults:
+        if self._n_banks > _MAX_BANKS_REMEMBERED:
+            return marginal.spread_defaults(self._impacts, np.arange(self._n_banks)[banks])
+        return marginal.Defaults._make(field[banks] for field in self._all_defaults)
+
+    @cached_property
+    def _all_defaults(self) -> marginal.Defaults:
+        return marginal.spread_defaults(self._impacts, np.arange(self._n_banks))
+
+    @cached_property
+    def _impacts_by_lender(self) -> Links:
+        return transposed(self._impacts)
+
+
+def _netted(both_ways: Floats) -> Floats:
+    return np.maximum(both_ways - both_ways[:, ::-1], 0.0)
