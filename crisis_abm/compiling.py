@@ -1,4 +1,4 @@
-"""The decorator that compiles a function with Numba and caches the result on disk."""
+"""The decorators that compile a function with Numba and cache the result on disk."""
 
 import contextlib
 import functools
@@ -15,7 +15,19 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def compiled(function: Function) -> Function:
     """Compile `function` on its first call. Division by zero follows NumPy's rules."""
-    dispatcher = numba.njit(cache=True, error_model="numpy")(function)
+    return _compile(function, _nrt=True)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that creates no arrays, to be called in inner loops.
+
+    Numba then counts no references to its arguments, which would take longer than the work.
+    """
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    dispatcher = numba.njit(cache=True, error_model="numpy", **options)(function)
     # Numba checks only the function's own file, and would go on running the old code of an
     # edited rule that lives in another. Stamp the cache with every file the function can call.
     with contextlib.suppress(AttributeError, OSError):

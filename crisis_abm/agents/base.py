@@ -1,0 +1,84 @@
+"""What the three agents share: a row in the ledger, and decisions that a subclass can override."""
+
+import itertools
+import math
+import numbers
+from collections.abc import Sequence
+from typing import Any, ClassVar, Generic, TypeVar
+
+import mesa
+from mesa.agent import AgentSet
+
+from crisis_abm.errors import InputError
+
+Value = TypeVar("Value")
+
+
+class LedgerAgent(mesa.Agent):
+    """An agent whose state is row `index` of one of the ledger's tables."""
+
+    table: ClassVar[str]
+    decisions: ClassVar[tuple[str, ...]]
+
+    def __init__(self, model: Any, index: int) -> None:
+        super().__init__(model)
+        self.index = index
+
+    @property
+    def _row(self) -> Any:
+        return getattr(self.model.ledger, self.table)[self.index]
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__} {self.index}"
+
+
+class Column(Generic[Value]):
+    """A property that reads and writes the agent's own entry in the column of the same name."""
+
+    def __init__(self, description: str) -> None:
+        self.__doc__ = description
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, agent: LedgerAgent | None, owner: type) -> Value:
+        return self if agent is None else agent._row[self.name].item()  # type: ignore[return-value]
+
+    def __set__(self, agent: LedgerAgent, value: Value) -> None:
+        agent._row[self.name] = value
+
+
+class Population:
+    """The agents of one kind, and which of them make a decision in their own way."""
+
+    def __init__(self, model: Any, base: type[LedgerAgent], classes: Any) -> None:
+        classes = list(classes) if isinstance(classes, Sequence) else [classes]
+        if not classes or not all(isinstance(c, type) and issubclass(c, base) for c in classes):
+            raise InputError(
+                f"{base.__name__.lower()}_class must be a subclass of {base.__name__}, "
+                "or a list of them"
+            )
+        rows = range(len(getattr(model.ledger, base.table)))
+        self.members = [cls(model, row) for row, cls in zip(rows, itertools.cycle(classes))]
+        self.agent_set = AgentSet(self.members, random=model.random)
+        self.overriding: dict[str, list[Any]] = {}
+        for decision in base.decisions:
+            own = {cls for cls in classes if getattr(cls, decision) is not getattr(base, decision)}
+            self.overriding[decision] = [agent for agent in self.members if type(agent) in own]
+
+    def ask(self, decision: str, column: str) -> None:
+        """Overwrite the compiled answer in `column` for the agents that have their own."""
+        for agent in self.overriding[decision]:
+            agent._row[column] = checked(agent, decision, getattr(agent, decision)())
+
+
+def checked(agent: LedgerAgent, decision: str, answer: Any, may_refuse: bool = False) -> float:
+    """Stop a bad answer here, before it spreads through the books as NaN."""
+    if may_refuse and answer is None:
+        return math.inf
+    if not isinstance(answer, numbers.Real) or not 0 <= float(answer) < math.inf:
+        raise InputError(
+            f"{type(agent).__name__}.{decision}() must give a finite number of at least 0, "
+            f"not {answer!r}"
+        )
+    return float(answer)

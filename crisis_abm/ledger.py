@@ -1,0 +1,142 @@
+"""The ledger: every balance in the economy, in NumPy record arrays with one row an agent."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crisis_abm.compiling import compiled, kernel
+from crisis_abm.parameters import PARAMETERS, Parameters
+
+Record = Any  # one row of a record array; compiled code reads its fields as attributes
+
+NO_EMPLOYER = -1
+DUST = 1e-9  # less than this is a rounding error, not an amount to lend or borrow
+
+
+def _record(**fields: type) -> np.dtype:
+    return np.dtype(list(fields.items()), align=True)
+
+
+HOUSEHOLD = _record(deposit=float, budget=float, bank=np.int32, employer=np.int32)
+FIRM = _record(
+    deposit=float,
+    bank=np.int32,
+    owner=np.int32,
+    debt=float,  # principal
+    interest_owed=float,
+    price=float,
+    output=float,
+    unsold=float,
+    workers=np.int64,
+    wage_bill=float,
+    revenue=float,
+    bankrupt=bool,  # in the latest step
+    adjustment=float,  # η
+    planned_output=float,
+    planned_price=float,
+    credit_request=float,
+    payout=float,
+)
+BANK = _record(
+    cash=float,
+    equity=float,
+    owner=np.int32,
+    defaulted=bool,
+    written_off=float,  # interbank loans lost in the crisis
+    net_income=float,  # since the last dividend
+    leverage=float,
+    default_probability=float,
+    loan_specificity=float,  # χ
+    interbank_specificity=float,  # ψ
+    payout=float,
+)
+FIRM_LOAN = _record(principal=float, interest=float)
+INTERBANK_LOAN = _record(offered_rate=float, principal=float, interest=float, tax=float)
+ECONOMY = _record(
+    fund=float,
+    average_price=float,
+    # The rest are this step's.
+    employed=np.int64,
+    output=float,
+    volume=float,
+    tax_paid=float,
+    refused_loans=np.int64,
+    firm_defaults=np.int64,
+)
+RULES = _record(**{name: type(p.default) for name, p in PARAMETERS.items() if not p.choices})
+
+
+class Ledger(NamedTuple):
+    households: np.ndarray  # workers, then the owners of firms, then the owners of banks
+    firms: np.ndarray
+    banks: np.ndarray
+    firm_loans: np.ndarray  # [firm, bank]
+    interbank_loans: np.ndarray  # [borrower, lender]
+    economy: np.ndarray  # a single row
+
+
+def as_rules(parameters: Parameters) -> Record:
+    """The parameters as a record that compiled code can read. The tax mode is not among them."""
+    values = tuple(getattr(parameters, name) for name in RULES.names or ())
+    return np.array([values], RULES)[0]
+
+
+def open_ledger(parameters: Parameters, rng: np.random.Generator) -> Ledger:
+    """The economy before its first step: no deposits, no loans and no jobs."""
+    n_workers, n_firms, n_banks = parameters.n_workers, parameters.n_firms, parameters.n_banks
+    ledger = Ledger(
+        households=np.zeros(n_workers + n_firms + n_banks, HOUSEHOLD),
+        firms=np.zeros(n_firms, FIRM),
+        banks=np.zeros(n_banks, BANK),
+        firm_loans=np.zeros((n_firms, n_banks), FIRM_LOAN),
+        interbank_loans=np.zeros((n_banks, n_banks), INTERBANK_LOAN),
+        economy=np.zeros(1, ECONOMY),
+    )
+    for customers in ledger.households, ledger.firms:
+        customers["bank"] = rng.random(len(customers)) * n_banks
+    ledger.households["employer"] = NO_EMPLOYER
+    ledger.firms["owner"] = n_workers + np.arange(n_firms)
+    ledger.banks["owner"] = n_workers + n_firms + np.arange(n_banks)
+
+    price = (1 + parameters.initial_markup) * parameters.wage / parameters.productivity
+    ledger.firms["price"] = ledger.economy["average_price"] = price
+    ledger.firms["output"] = parameters.productivity * parameters.initial_workforce
+    ledger.banks["cash"] = ledger.banks["equity"] = parameters.initial_equity
+    ledger.interbank_loans["offered_rate"] = parameters.benchmark_rate
+    return ledger
+
+
+@kernel
+def pay(banks: np.ndarray, payer: Record, payee: Record, amount: float) -> None:
+    """Move a deposit between two customers, and as much cash between their banks."""
+    pay_out(banks, payer, amount)
+    pay_in(banks, payee, amount)
+
+
+@kernel
+def pay_out(banks: np.ndarray, customer: Record, amount: float) -> None:
+    customer.deposit -= amount
+    banks[customer.bank].cash -= amount
+
+
+@kernel
+def pay_in(banks: np.ndarray, customer: Record, amount: float) -> None:
+    customer.deposit += amount
+    banks[customer.bank].cash += amount
+
+
+@kernel
+def earn(bank: Record, amount: float) -> None:
+    """Book an income, or with a negative amount a cost."""
+    bank.equity += amount
+    bank.net_income += amount
+
+
+@compiled
+def deposits_by_bank(ledger: Ledger) -> np.ndarray:
+    deposits = np.zeros(len(ledger.banks))
+    for household in ledger.households:
+        deposits[household.bank] += household.deposit
+    for firm in ledger.firms:
+        deposits[firm.bank] += firm.deposit
+    return deposits

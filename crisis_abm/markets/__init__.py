@@ -1,0 +1,1 @@
+"""Markets match the agents' decisions and book the results in the ledger."""

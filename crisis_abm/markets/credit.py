@@ -1,0 +1,103 @@
+"""The credit market: each firm asks a few banks for a loan and takes the lowest offer."""
+
+import numpy as np
+
+from crisis_abm.compiling import compiled, kernel
+from crisis_abm.ledger import DUST, Ledger, Record, pay_in
+from crisis_abm.markets.interbank import LEG, Market, borrow, open_market, price_funding
+from crisis_abm.markets.ranking import cheapest_first
+from crisis_abm.randomness import draw_to_front, random_order
+from crisis_abm.risk.quote_book import QuoteBook
+from crisis_abm.taxes import Schedule
+
+# The rates are the bank's own, before refinancing: for the request, and for φ of it.
+APPLICATION = np.dtype([("bank", np.int64), ("rate", float), ("reduced_rate", float)])
+
+
+@compiled
+def draw_applications(ledger: Ledger, draws: np.ndarray) -> np.ndarray:
+    """The distinct banks that each firm would ask, as [firm, application]."""
+    applications = np.zeros(draws.shape, APPLICATION)
+    banks = np.arange(len(ledger.banks))
+    for firm in range(draws.shape[0]):
+        for place in range(draws.shape[1]):
+            applications[firm, place].bank = draw_to_front(banks, place, draws[firm, place])
+    return applications
+
+
+@kernel
+def _offer(
+    market: Market,
+    rules: Record,
+    bank: int,
+    own_rate: float,
+    amount: float,
+    rate_to_beat: float,
+    legs: np.ndarray,
+) -> tuple[float, int]:
+    """A bank's rate with its refinancing passed on, and the number of legs that this needs.
+
+    r̄ (1 + χ μ) + Σ (leg / loan) (r̄ ψ μ + tax rate). Infinite if the bank cannot raise the
+    cash, or cannot beat `rate_to_beat`.
+    """
+    shortfall = amount - max(0.0, market.banks[bank].cash)
+    if shortfall <= DUST or own_rate == np.inf:
+        return own_rate, 0
+    limit = (rate_to_beat - own_rate) * amount
+    funding = price_funding(market, rules, bank, shortfall, limit, legs)
+    if funding.missing > DUST:
+        return np.inf, 0
+    return own_rate + funding.extra_cost / amount, funding.n_legs
+
+
+@kernel
+def _lend(ledger: Ledger, number: int, bank: int, amount: float, rate: float) -> None:
+    firm, loan = ledger.firms[number], ledger.firm_loans[number, bank]
+    loan.principal += amount
+    loan.interest += amount * rate
+    firm.debt += amount
+    firm.interest_owed += amount * rate
+    ledger.banks[bank].cash -= amount
+    pay_in(ledger.banks, firm, amount)
+
+
+@compiled
+def clear(
+    ledger: Ledger,
+    rules: Record,
+    schedule: Schedule,
+    book: QuoteBook,
+    applications: np.ndarray,
+    draws: np.ndarray,
+) -> None:
+    """Serve the firms in random order. Only the chosen offer's interbank legs are executed."""
+    market = open_market(ledger, schedule, book)
+    legs, best_legs = np.empty(len(ledger.banks), LEG), np.empty(len(ledger.banks), LEG)
+    order = np.empty(rules.credit_applications, np.int64)
+
+    for firm in random_order(draws):
+        amount, asked = ledger.firms[firm].credit_request, applications[firm]
+        if amount <= DUST:
+            continue
+        # Banks with a low rate of their own go first, so that the others can give up early.
+        for place in range(len(order)):
+            order[place] = place
+        cheapest_first(order, len(order), asked["rate"])
+        best, best_rate, n_legs = asked[0], np.inf, 0
+        for place in order:
+            bank, own_rate = asked[place].bank, asked[place].rate
+            rate, count = _offer(market, rules, bank, own_rate, amount, best_rate, legs)
+            if rate < best_rate:
+                best, best_rate, n_legs = asked[place], rate, count
+                legs, best_legs = best_legs, legs
+
+        if rules.max_firm_rate < best_rate < np.inf:
+            amount *= rules.credit_contraction
+            best_rate, n_legs = _offer(
+                market, rules, best.bank, best.reduced_rate, amount, np.inf, best_legs
+            )
+        if best_rate == np.inf:
+            ledger.economy[0].refused_loans += 1
+        else:
+            borrow(market, best.bank, best_legs, n_legs)
+            _lend(ledger, firm, best.bank, amount, best_rate)

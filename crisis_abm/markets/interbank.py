@@ -1,0 +1,132 @@
+"""The interbank market: a bank short of cash borrows at the lowest rate, tax included."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crisis_abm.compiling import compiled, kernel
+from crisis_abm.ledger import DUST, Ledger, Record
+from crisis_abm.markets.ranking import cheapest_first
+from crisis_abm.randomness import random_order
+from crisis_abm.risk.quote_book import QuoteBook, set_liability
+from crisis_abm.taxes import Schedule, tax_due
+
+# One lender's part of a loan.
+LEG = np.dtype([("lender", np.int64), ("amount", float), ("rate", float), ("tax", float)])
+
+
+class Market(NamedTuple):
+    banks: np.ndarray
+    loans: np.ndarray  # [borrower, lender]
+    economy: np.ndarray
+    schedule: Schedule
+    book: QuoteBook
+    lenders: np.ndarray  # [borrower]: all banks, in order of the rate that they ask of it
+    has_lent: np.ndarray  # scratch: who already has a leg in the loan being priced
+
+
+class Funding(NamedTuple):
+    n_legs: int
+    missing: float  # what could not be raised
+    extra_cost: float  # tax, and interest above the benchmark rate
+
+
+@compiled
+def open_market(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> Market:
+    n_banks = len(ledger.banks)
+    lenders = np.empty((n_banks, n_banks), np.int64)
+    # Starting from the order of ψ leaves little to sort, and breaks ties at random.
+    ranking = np.arange(n_banks)
+    cheapest_first(ranking, n_banks, ledger.banks["interbank_specificity"])
+    for borrower in range(n_banks):
+        for place in range(n_banks):
+            lenders[borrower, place] = ranking[place]
+        cheapest_first(lenders[borrower], n_banks, ledger.interbank_loans[borrower]["offered_rate"])
+    has_lent = np.zeros(n_banks, np.bool_)
+    return Market(
+        ledger.banks, ledger.interbank_loans, ledger.economy, schedule, book, lenders, has_lent
+    )
+
+
+@kernel
+def _choose_lender(market: Market, borrower: int, wanted: float, leg: Record) -> bool:
+    """Fill in `leg` with the lowest total rate for `wanted`, or for all that a lender has."""
+    best_rate = np.inf
+    for place in range(len(market.banks)):
+        lender = market.lenders[borrower, place]
+        cash, rate = market.banks[lender].cash, market.loans[borrower, lender].offered_rate
+        if rate + market.schedule.flat_rate >= best_rate:
+            break  # the rest ask more still, and a tax is never negative
+        if lender == borrower or cash <= DUST or market.has_lent[lender]:
+            continue
+        amount = min(wanted, cash)
+        enough = (best_rate - rate) * amount
+        tax = tax_due(market.schedule, market.book, borrower, lender, amount, enough)
+        if rate + tax / amount < best_rate:
+            best_rate = rate + tax / amount
+            leg.lender, leg.amount, leg.rate, leg.tax = lender, amount, rate, tax
+    return best_rate < np.inf
+
+
+@kernel
+def _tell_central_bank(market: Market, borrower: int, lender: int, proposed: float) -> None:
+    """Have later quotes assume the ledger's loans between the two banks, plus `proposed`."""
+    if market.schedule.needs_book:
+        liability = market.loans[borrower, lender].principal + proposed
+        if liability != market.book.liabilities[borrower, lender]:
+            set_liability(market.book, borrower, lender, liability)
+
+
+@kernel
+def price_funding(
+    market: Market, rules: Record, borrower: int, shortfall: float, limit: float, legs: np.ndarray
+) -> Funding:
+    """Find the legs that would raise `shortfall`, without borrowing yet.
+
+    Gives up, with some of it missing, once the extra cost is certain to exceed `limit`.
+    """
+    lowest_rate = market.loans[borrower, market.lenders[borrower, 0]].offered_rate
+    lowest_spread = lowest_rate - rules.benchmark_rate + market.schedule.flat_rate
+    n_legs, missing, extra_cost = 0, shortfall, 0.0
+    while missing > DUST and extra_cost + missing * lowest_spread <= limit:
+        if n_legs > 0:  # each leg is quoted on the network as the legs before it leave it
+            _tell_central_bank(market, borrower, legs[n_legs - 1].lender, legs[n_legs - 1].amount)
+        leg = legs[n_legs]
+        if not _choose_lender(market, borrower, missing, leg):
+            break
+        market.has_lent[leg.lender] = True
+        missing -= leg.amount
+        extra_cost += leg.amount * (leg.rate - rules.benchmark_rate) + leg.tax
+        n_legs += 1
+    for place in range(n_legs):
+        market.has_lent[legs[place].lender] = False
+        _tell_central_bank(market, borrower, legs[place].lender, 0.0)
+    return Funding(n_legs, missing, extra_cost)
+
+
+@kernel
+def borrow(market: Market, borrower: int, legs: np.ndarray, n_legs: int) -> None:
+    """Make the loans. Interest and tax are fixed now, and paid with the principal."""
+    for place in range(n_legs):
+        leg = legs[place]
+        loan = market.loans[borrower, leg.lender]
+        loan.principal += leg.amount
+        loan.interest += leg.amount * leg.rate
+        loan.tax += leg.tax
+        market.banks[leg.lender].cash -= leg.amount
+        market.banks[borrower].cash += leg.amount
+        market.economy[0].volume += leg.amount
+        _tell_central_bank(market, borrower, leg.lender, 0.0)
+
+
+@compiled
+def cover_overdrafts(
+    ledger: Ledger, rules: Record, schedule: Schedule, book: QuoteBook, draws: np.ndarray
+) -> None:
+    """Banks with negative cash, in random order, borrow as much of it as they can."""
+    market = open_market(ledger, schedule, book)
+    legs = np.empty(len(ledger.banks), LEG)
+    for borrower in random_order(draws):
+        shortfall = -ledger.banks[borrower].cash
+        funding = price_funding(market, rules, borrower, shortfall, np.inf, legs)
+        borrow(market, borrower, legs, funding.n_legs)

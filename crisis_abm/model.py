@@ -1,0 +1,174 @@
+"""The economy of Poledna and Thurner (2016): seven stages a step, until banks default."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import mesa
+import networkx as nx
+
+from crisis_abm import crisis
+from crisis_abm.agents import bank, firm, household
+from crisis_abm.agents.base import Population
+from crisis_abm.central_bank import CentralBank
+from crisis_abm.ledger import as_rules, open_ledger
+from crisis_abm.markets import credit, goods, interbank, labour, settlement
+from crisis_abm.observation import Collector, interbank_graph
+from crisis_abm.parameters import Parameters
+from crisis_abm.randomness import choose_seed, open_streams
+from crisis_abm.taxes import Tax
+
+
+class CrisisModel(mesa.Model):
+    """Households, firms and banks, and a central bank that taxes interbank loans.
+
+    Args:
+        tax: "none", "ftt" (a Tobin tax), "srt" (the systemic risk tax), or a `Tax`.
+        run_seed: One seed gives one run. Without it, the seed comes from Mesa's `rng`.
+        household_class, firm_class, bank_class: A subclass to use instead of the standard
+            agent, or a list of classes to deal out in turn.
+        collect_risk: Also collect the expected systemic loss each step.
+        collect_banks: Also collect each bank's balance sheet, in the table "banks".
+        **parameters: Any of `crisis_abm.parameters.Parameters`.
+    """
+
+    STAGES = (
+        "firms_plan",
+        "banks_lend",
+        "firms_hire_and_produce",
+        "households_earn_and_shop",
+        "dividends_and_bankruptcies",
+        "loans_are_repaid",
+        "banks_cover_overdrafts",
+    )
+
+    def __init__(
+        self,
+        tax: str | Tax = "none",
+        *,
+        run_seed: int | None = None,
+        rng: Any = None,
+        household_class: type | Sequence[type] = household.Household,
+        firm_class: type | Sequence[type] = firm.Firm,
+        bank_class: type | Sequence[type] = bank.Bank,
+        collect_risk: bool = False,
+        collect_banks: bool = False,
+        **parameters: Any,
+    ) -> None:
+        custom_tax = tax if isinstance(tax, Tax) else None
+        self.parameters = Parameters.from_mapping(parameters | ({} if custom_tax else {"tax": tax}))
+        self.run_seed = choose_seed(run_seed, rng)
+        super().__init__(rng=self.run_seed)
+        self._streams = open_streams(self.run_seed)
+        self._rules = as_rules(self.parameters)
+        self._agent_ids = itertools.count(1)
+        self._next_stage = 0
+
+        self.ledger = open_ledger(self.parameters, self._streams.accounts)
+        self.central_bank = CentralBank(self.ledger, self.parameters, custom_tax)
+        self.crisis: crisis.Crisis | None = None
+        self.datacollector = Collector(collect_risk, collect_banks)
+
+        self._households = Population(self, household.Household, household_class)
+        self._firms = Population(self, firm.Firm, firm_class)
+        self._banks = Population(self, bank.Bank, bank_class)
+        self.households = self._households.agent_set
+        self.firms = self._firms.agent_set
+        self.banks = self._banks.agent_set
+
+    def step(self) -> None:
+        """Run what remains of this step's stages, and collect the data."""
+        if not self.running:
+            self.steps -= 1  # Mesa has already counted a step that does not take place
+            return
+        while self._stages_remain():
+            self._run_stage()
+        self._next_stage = 0
+        self.running = self.crisis is None and self.steps < self.parameters.max_steps
+        self.datacollector.collect(self)
+
+    def step_stage(self) -> str | None:
+        """Run one stage and return its name, or None if the run is over."""
+        if not self.running:
+            return None
+        stage = self._run_stage()
+        if not self._stages_remain():
+            self.step()
+        return stage
+
+    def firms_plan(self) -> None:
+        """1. Banks take stock. Firms choose output and price, and see what credit they need."""
+        ledger, rules, streams = self.ledger, self._rules, self._streams
+        self._step_in_progress = len(self.datacollector.model_vars["step"]) + 1
+        ledger.economy["volume"] = ledger.economy["refused_loans"] = 0
+        terms = streams.bank_terms.random((len(ledger.banks), 2))
+        bank.decide_interbank_rates(self._banks, ledger, rules, terms)
+        firm.decide_plans(self._firms, ledger, rules, streams.planning.random(len(ledger.firms)))
+
+    def banks_lend(self) -> None:
+        """2. Firms ask for loans. A bank short of cash raises it on the interbank market."""
+        ledger, rules, draw = self.ledger, self._rules, self._streams.credit.random
+        shape = len(ledger.firms), self.parameters.credit_applications
+        applications = credit.draw_applications(ledger, draw(shape))
+        bank.decide_loan_rates(self._banks, self._firms, ledger, rules, applications)
+        with self.central_bank._quoting() as (schedule, book):
+            credit.clear(ledger, rules, schedule, book, applications, draw(len(ledger.firms)))
+
+    def firms_hire_and_produce(self) -> None:
+        """3. Firms employ the workers that they want and can pay."""
+        draws = self._streams.labour.random((2, self.parameters.n_workers))
+        labour.clear(self.ledger, self._rules, draws)
+        labour.produce(self.ledger, self._rules)
+
+    def households_earn_and_shop(self) -> None:
+        """4. Wages are paid, and households spend part of their deposits."""
+        ledger, rules = self.ledger, self._rules
+        labour.pay_wages(ledger, rules)
+        household.decide_budgets(self._households, ledger, rules)
+        shape = 1 + self.parameters.shop_visits, len(ledger.households)
+        goods.clear(ledger, rules, self._streams.shopping.random(shape))
+
+    def dividends_and_bankruptcies(self) -> None:
+        """5. Owners get their dividends. A firm that cannot pay its instalment fails."""
+        firm.decide_dividends(self._firms, self.ledger, self._rules)
+        self._write_offs = settlement.settle_firms(self.ledger, self._rules)
+        bank.decide_dividends(self._banks, self.ledger, self._rules)
+        settlement.pay_bank_dividends(self.ledger)
+
+    def loans_are_repaid(self) -> None:
+        """6. Debtors pay an instalment. A bank with negative equity defaults, and may fell more."""
+        if settlement.repay_loans(self.ledger, self._rules):
+            self.crisis = crisis.unfold(
+                self.ledger, self._step_in_progress, self._write_offs, self.parameters.net_cascades
+            )
+
+    def banks_cover_overdrafts(self) -> None:
+        """7. Banks that the step's payments left with negative cash borrow it from others."""
+        draws = self._streams.liquidity.random(self.parameters.n_banks)
+        with self.central_bank._quoting() as (schedule, book):
+            interbank.cover_overdrafts(self.ledger, self._rules, schedule, book, draws)
+
+    @property
+    def interbank(self) -> nx.DiGraph:
+        """A new graph of the interbank network as it stands. Edges run from borrower to lender."""
+        return interbank_graph(self)
+
+    @property
+    def price_level(self) -> float:
+        """The average price of the goods sold in the latest step."""
+        return self.ledger.economy["average_price"].item()
+
+    def register_agent(self, agent: mesa.Agent) -> None:
+        super().register_agent(agent)
+        # Mesa 3.3 numbers agents in a class-level table, which keeps every model alive for ever.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        agent.unique_id = next(self._agent_ids)
+
+    def _stages_remain(self) -> bool:
+        return self.crisis is None and self._next_stage < len(self.STAGES)
+
+    def _run_stage(self) -> str:
+        stage = self.STAGES[self._next_stage]
+        getattr(self, stage)()
+        self._next_stage += 1
+        return stage

@@ -1,0 +1,165 @@
+"""Every parameter of the model, stated once for the model, `--help`, the docs and the dashboard."""
+
+import dataclasses
+import difflib
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from crisis_abm.errors import InputError
+
+TAXES = ("none", "ftt", "srt")
+MAX_SEED = 2**63 - 1
+MAX_FIRM_BANK_PAIRS = 200_000_000  # the ledger has a line for each
+
+
+@dataclasses.dataclass(frozen=True)
+class Parameter:
+    """What is known about one parameter. `from_paper` is false for a choice of ours."""
+
+    name: str
+    default: Any
+    symbol: str
+    description: str
+    low: float = 0
+    high: float = 0
+    choices: tuple[str, ...] = ()
+    from_paper: bool = True
+
+    @property
+    def allowed(self) -> str:
+        """The range, in words."""
+        if self.choices:
+            return f"{', '.join(self.choices[:-1])} or {self.choices[-1]}"
+        if isinstance(self.default, bool):
+            return "true or false"
+        return f"{self.low:,} to {self.high:,}"
+
+    def check(self, value: Any) -> Any:
+        """Return `value` as a plain Python value, or say what is wrong with it."""
+        if getattr(value, "shape", None) == ():
+            value = value.item()  # sweeps often hold NumPy scalars
+        if self.choices:
+            valid, wanted = isinstance(value, str) and value in self.choices, self.allowed
+        elif isinstance(self.default, bool):
+            valid, wanted = isinstance(value, bool), self.allowed
+        else:
+            whole = isinstance(self.default, int)
+            wanted = f"a {'whole ' if whole else ''}number from {self.allowed}"
+            valid = (
+                isinstance(value, numbers.Real)
+                and not isinstance(value, bool)
+                and self.low <= value <= self.high  # type: ignore[operator]
+                and not (whole and value % 1)
+            )
+        if not valid:
+            raise InputError(f"{self.name} must be {wanted}, not {value!r}")
+        return type(self.default)(value)
+
+
+def _paper(default: Any, symbol: str, description: str, *limits: float, **more: Any) -> Any:
+    spec = Parameter("", default, symbol, description, *limits, **more)  # type: ignore[arg-type]
+    return dataclasses.field(default=default, metadata={"spec": spec})
+
+
+def _choice(default: Any, symbol: str, description: str, *limits: float) -> Any:
+    return _paper(default, symbol, description, *limits, from_paper=False)
+
+
+@dataclasses.dataclass(frozen=True)
+class Parameters:
+    """The values of one run. Each line gives default, symbol, description and range."""
+
+    tax: str = _paper(
+        "none", "", "Tax on interbank loans: none, Tobin tax or systemic risk tax", choices=TAXES
+    )
+    zeta: float = _paper(0.02, "ζ", "Share of a loan's added systemic loss that is taxed", 0, 100)
+    ftt_rate: float = _paper(0.002, "", "Tobin tax, as a share of each interbank loan", 0, 1)
+
+    n_banks: int = _paper(20, "B", "Number of banks", 2, 5_000)
+    n_firms: int = _paper(100, "F", "Number of firms", 1, 500_000)
+    n_workers: int = _paper(1300, "H", "Number of worker households", 1, 5_000_000)
+    max_steps: int = _paper(500, "T", "Steps after which a run without a crisis ends", 1, 1_000_000)
+
+    wage: float = _paper(1.0, "w", "Wage of one worker for one step", 0.001, 1_000)
+    productivity: float = _paper(0.1, "α", "Goods that one worker makes in a step", 0.001, 1_000)
+    propensity_to_consume: float = _paper(
+        0.8, "c", "Share of its deposit that a household sets out to spend", 0, 1
+    )
+    shop_visits: int = _paper(2, "z", "Firms whose prices a household compares", 1, 100)
+    dividend_share: float = _paper(0.2, "div", "Share of a profit paid to the owner", 0, 1)
+    max_adjustment: float = _choice(
+        0.1, "η", "Largest share by which a firm changes its price or output in a step", 0, 0.9
+    )
+    initial_workforce: int = _choice(
+        13, "", "Workers whose output each firm counts as having sold at the start", 1, 1_000_000
+    )
+    initial_markup: float = _choice(
+        0.0, "", "Share by which the first price exceeds the wage cost of a good", 0, 10
+    )
+
+    credit_applications: int = _paper(5, "n", "Banks that a firm asks for a loan", 1, 100)
+    benchmark_rate: float = _paper(0.02, "r̄", "Interest on a loan without any risk", 0, 1)
+    max_firm_rate: float = _choice(
+        0.025, "r_max", "Interest above which a firm asks for a smaller loan", 0, 10
+    )
+    credit_contraction: float = _paper(
+        0.8, "φ", "Share of its request that a firm keeps when credit is dear", 0, 1
+    )
+    repayment_rate: float = _paper(0.05, "τ", "Share of a debt repaid each step", 0, 1)
+    max_loan_specificity: float = _paper(
+        1.0, "χ", "Upper end of a bank's random risk premium on firm loans", 0, 100
+    )
+    max_interbank_specificity: float = _paper(
+        0.1, "ψ", "Upper end of a bank's random risk premium on interbank loans", 0, 100
+    )
+    initial_equity: float = _choice(
+        15.0, "C(0)", "Equity of each bank at the start, held as cash", 0.001, 1_000_000
+    )
+    max_default_probability: float = _paper(
+        0.01, "p", "Default probability that the tax assumes for a highly leveraged bank", 0, 1
+    )
+    net_quotes: bool = _choice(
+        True, "", "A quote offsets the new loan against what the lender owes the borrower"
+    )
+    net_cascades: bool = _choice(
+        True, "", "When a bank fails, its debts are first offset against its claims on each bank"
+    )
+
+    def __post_init__(self) -> None:
+        for name, parameter in PARAMETERS.items():
+            object.__setattr__(self, name, parameter.check(getattr(self, name)))
+        for asked, available in ("credit_applications", "n_banks"), ("shop_visits", "n_firms"):
+            if getattr(self, asked) > getattr(self, available):
+                raise InputError(
+                    f"{asked} ({getattr(self, asked)}) cannot exceed {available} "
+                    f"({getattr(self, available)}): lower {asked} as well"
+                )
+        if self.n_firms * self.n_banks > MAX_FIRM_BANK_PAIRS:
+            raise InputError(
+                f"n_firms × n_banks must be at most {MAX_FIRM_BANK_PAIRS:,}, "
+                f"not {self.n_firms * self.n_banks:,}"
+            )
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, Any]) -> "Parameters":
+        """Check names as well as values. Whatever is left out takes its default."""
+        check_names(values, PARAMETERS, "parameter")
+        return cls(**values)
+
+
+PARAMETERS: dict[str, Parameter] = {
+    field.name: dataclasses.replace(field.metadata["spec"], name=field.name)
+    for field in dataclasses.fields(Parameters)
+}
+SEED = Parameter("run_seed", 0, "", "Seed of all random draws", 0, MAX_SEED)
+
+
+def check_names(names: Iterable[str], known: Iterable[str], kind: str) -> None:
+    """Refuse the first unknown name, and suggest the nearest known one."""
+    known = list(known)
+    for name in names:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
+            raise InputError(f"unknown {kind} {name!r}; {hint}")
