@@ -1,9 +1,11 @@
 """The central bank quotes the tax on interbank loans and holds the bailout fund."""
 
-import contextlib
 import dataclasses
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
 
 from crisis_abm import taxes
 from crisis_abm.compiling import kernel
@@ -12,6 +14,8 @@ from crisis_abm.ledger import DUST, Ledger
 from crisis_abm.parameters import Parameter, Parameters
 from crisis_abm.risk import ExposureNetwork
 from crisis_abm.risk.quote_book import QuoteBook, empty_book, recompute
+
+Result = TypeVar("Result")
 
 _AMOUNT = Parameter("amount", 1.0, "l", "Size of a proposed loan", DUST, 1_000_000_000_000)
 
@@ -56,31 +60,30 @@ class CentralBank:
         amount = _AMOUNT.check(amount)
         if borrower == lender:
             raise InputError(f"borrower and lender must differ, but both are bank {lender}")
-        with self._quoting() as (schedule, book):
-            tax = taxes.tax_due(schedule, book, borrower, lender, amount, math.inf)
+        tax = self._oversee(
+            lambda _, schedule, book: taxes.tax_due(
+                schedule, book, borrower, lender, amount, math.inf
+            )
+        )
         interest_rate = self._ledger.interbank_loans["offered_rate"][borrower, lender]
         return Quote(tax, tax / amount, float(interest_rate))
 
-    @contextlib.contextmanager
-    def _quoting(self) -> Iterator[tuple[taxes.Schedule, QuoteBook]]:
-        """Bring the book up to date, and lend it to a market."""
+    def _oversee(self, market: Callable[[Ledger, taxes.Schedule, QuoteBook], Result]) -> Result:
+        """Run a market with what it needs to get quotes: the tax, and an up-to-date book."""
         if self._schedule.needs_book:
-            _open_book(self._ledger, self._book)
-        if self._custom_tax is None:
-            yield self._schedule, self._book
-            return
+            _open_book(self._ledger.banks, self._ledger.interbank_loans, self._book)
         token = taxes.in_force.set((self._custom_tax, self._book, self._schedule.net_again))
         try:
-            yield self._schedule, self._book
+            return market(self._ledger, self._schedule, self._book)
         finally:
             taxes.in_force.reset(token)
 
 
 @kernel
-def _open_book(ledger: Ledger, book: QuoteBook) -> None:
-    for borrower, bank in enumerate(ledger.banks):
+def _open_book(banks: np.ndarray, loans: np.ndarray, book: QuoteBook) -> None:
+    for borrower, bank in enumerate(banks):
         book.capital[borrower] = bank.equity
         book.default_probability[borrower] = bank.default_probability
-        for lender, loan in enumerate(ledger.interbank_loans[borrower]):
+        for lender, loan in enumerate(loans[borrower]):
             book.liabilities[borrower, lender] = loan.principal
     recompute(book)

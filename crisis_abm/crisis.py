@@ -49,7 +49,7 @@ class Crisis:
         return sum((loss.amount for loss in self.interbank_losses), 0.0)
 
 
-def unfold(ledger: Ledger, step: int, write_offs: np.ndarray, net: bool) -> Crisis:
+def unfold(ledger: Ledger, write_offs: np.ndarray, net: bool) -> Crisis:
     """Let the insolvent banks default, then their creditors, without recovery.
 
     The loans stay in the ledger as the cascade found them. Lenders book them as written off.
@@ -74,7 +74,7 @@ def unfold(ledger: Ledger, step: int, write_offs: np.ndarray, net: bool) -> Cris
         if amount > 0
     ]
     return Crisis(
-        step=step,
+        step=ledger.economy["step"].item(),
         triggers=tuple(sorted(triggers, key=lambda write_off: -write_off.amount)),
         rounds=tuple(rounds),
         interbank_losses=tuple(losses),

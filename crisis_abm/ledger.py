@@ -6,6 +6,7 @@ import numpy as np
 
 from crisis_abm.compiling import compiled, kernel
 from crisis_abm.parameters import PARAMETERS, Parameters
+from crisis_abm.randomness import Kind, pick, stream
 
 Record = Any  # one row of a record array; compiled code reads its fields as attributes
 
@@ -52,7 +53,11 @@ BANK = _record(
 )
 FIRM_LOAN = _record(principal=float, interest=float)
 INTERBANK_LOAN = _record(offered_rate=float, principal=float, interest=float, tax=float)
+# The rates are the bank's own, before refinancing: for the request, and for φ of it.
+APPLICATION = _record(bank=np.int64, rate=float, reduced_rate=float)
 ECONOMY = _record(
+    seed=np.uint64,
+    step=np.int64,  # the one in progress, or the last one finished
     fund=float,
     average_price=float,
     # The rest are this step's.
@@ -72,16 +77,12 @@ class Ledger(NamedTuple):
     banks: np.ndarray
     firm_loans: np.ndarray  # [firm, bank]
     interbank_loans: np.ndarray  # [borrower, lender]
+    applications: np.ndarray  # [firm, place]: this step's requests for credit
     economy: np.ndarray  # a single row
+    rules: np.ndarray  # a single row: the parameters, without the tax mode
 
 
-def as_rules(parameters: Parameters) -> Record:
-    """The parameters as a record that compiled code can read. The tax mode is not among them."""
-    values = tuple(getattr(parameters, name) for name in RULES.names or ())
-    return np.array([values], RULES)[0]
-
-
-def open_ledger(parameters: Parameters, rng: np.random.Generator) -> Ledger:
+def open_ledger(parameters: Parameters, seed: int) -> Ledger:
     """The economy before its first step: no deposits, no loans and no jobs."""
     n_workers, n_firms, n_banks = parameters.n_workers, parameters.n_firms, parameters.n_banks
     ledger = Ledger(
@@ -90,10 +91,12 @@ def open_ledger(parameters: Parameters, rng: np.random.Generator) -> Ledger:
         banks=np.zeros(n_banks, BANK),
         firm_loans=np.zeros((n_firms, n_banks), FIRM_LOAN),
         interbank_loans=np.zeros((n_banks, n_banks), INTERBANK_LOAN),
+        applications=np.zeros((n_firms, parameters.credit_applications), APPLICATION),
         economy=np.zeros(1, ECONOMY),
+        rules=np.array([tuple(getattr(parameters, name) for name in RULES.names or ())], RULES),
     )
-    for customers in ledger.households, ledger.firms:
-        customers["bank"] = rng.random(len(customers)) * n_banks
+    ledger.economy["seed"] = seed
+    _open_accounts(ledger)
     ledger.households["employer"] = NO_EMPLOYER
     ledger.firms["owner"] = n_workers + np.arange(n_firms)
     ledger.banks["owner"] = n_workers + n_firms + np.arange(n_banks)
@@ -104,6 +107,23 @@ def open_ledger(parameters: Parameters, rng: np.random.Generator) -> Ledger:
     ledger.banks["cash"] = ledger.banks["equity"] = parameters.initial_equity
     ledger.interbank_loans["offered_rate"] = parameters.benchmark_rate
     return ledger
+
+
+@kernel
+def _open_accounts(ledger: Ledger) -> None:
+    draws = stream(ledger.economy, Kind.ACCOUNTS)
+    for number, household in enumerate(ledger.households):
+        household.bank = pick(len(ledger.banks), draws, number)
+    for number, firm in enumerate(ledger.firms):
+        firm.bank = pick(len(ledger.banks), draws, len(ledger.households) + number)
+
+
+@kernel
+def begin_step(economy: np.ndarray) -> None:
+    totals = economy[0]
+    totals.step += 1
+    totals.volume = totals.tax_paid = 0.0
+    totals.refused_loans = totals.firm_defaults = 0
 
 
 @kernel

@@ -11,11 +11,11 @@ from crisis_abm import crisis
 from crisis_abm.agents import bank, firm, household
 from crisis_abm.agents.base import Population
 from crisis_abm.central_bank import CentralBank
-from crisis_abm.ledger import as_rules, open_ledger
+from crisis_abm.ledger import begin_step, open_ledger
 from crisis_abm.markets import credit, goods, interbank, labour, settlement
 from crisis_abm.observation import Collector, interbank_graph
 from crisis_abm.parameters import Parameters
-from crisis_abm.randomness import choose_seed, open_streams
+from crisis_abm.randomness import choose_seed
 from crisis_abm.taxes import Tax
 
 
@@ -59,12 +59,10 @@ class CrisisModel(mesa.Model):
         self.parameters = Parameters.from_mapping(parameters | ({} if custom_tax else {"tax": tax}))
         self.run_seed = choose_seed(run_seed, rng)
         super().__init__(rng=self.run_seed)
-        self._streams = open_streams(self.run_seed)
-        self._rules = as_rules(self.parameters)
         self._agent_ids = itertools.count(1)
         self._next_stage = 0
 
-        self.ledger = open_ledger(self.parameters, self._streams.accounts)
+        self.ledger = open_ledger(self.parameters, self.run_seed)
         self.central_bank = CentralBank(self.ledger, self.parameters, custom_tax)
         self.crisis: crisis.Crisis | None = None
         self.datacollector = Collector(collect_risk, collect_banks)
@@ -98,55 +96,44 @@ class CrisisModel(mesa.Model):
 
     def firms_plan(self) -> None:
         """1. Banks take stock. Firms choose output and price, and see what credit they need."""
-        ledger, rules, streams = self.ledger, self._rules, self._streams
-        self._step_in_progress = len(self.datacollector.model_vars["step"]) + 1
-        ledger.economy["volume"] = ledger.economy["refused_loans"] = 0
-        terms = streams.bank_terms.random((len(ledger.banks), 2))
-        bank.decide_interbank_rates(self._banks, ledger, rules, terms)
-        firm.decide_plans(self._firms, ledger, rules, streams.planning.random(len(ledger.firms)))
+        begin_step(self.ledger.economy)
+        bank.decide_interbank_rates(self._banks, self.ledger)
+        firm.decide_plans(self._firms, self.ledger, self.parameters)
 
     def banks_lend(self) -> None:
         """2. Firms ask for loans. A bank short of cash raises it on the interbank market."""
-        ledger, rules, draw = self.ledger, self._rules, self._streams.credit.random
-        shape = len(ledger.firms), self.parameters.credit_applications
-        applications = credit.draw_applications(ledger, draw(shape))
-        bank.decide_loan_rates(self._banks, self._firms, ledger, rules, applications)
-        with self.central_bank._quoting() as (schedule, book):
-            credit.clear(ledger, rules, schedule, book, applications, draw(len(ledger.firms)))
+        ledger = self.ledger
+        credit.draw_applications(ledger.applications, ledger.economy, self.parameters.n_banks)
+        bank.decide_loan_rates(self._banks, self._firms, ledger)
+        self.central_bank._oversee(credit.clear)
 
     def firms_hire_and_produce(self) -> None:
         """3. Firms employ the workers that they want and can pay."""
-        draws = self._streams.labour.random((2, self.parameters.n_workers))
-        labour.clear(self.ledger, self._rules, draws)
-        labour.produce(self.ledger, self._rules)
+        labour.hire_and_produce(self.ledger)
 
     def households_earn_and_shop(self) -> None:
         """4. Wages are paid, and households spend part of their deposits."""
-        ledger, rules = self.ledger, self._rules
-        labour.pay_wages(ledger, rules)
-        household.decide_budgets(self._households, ledger, rules)
-        shape = 1 + self.parameters.shop_visits, len(ledger.households)
-        goods.clear(ledger, rules, self._streams.shopping.random(shape))
+        ledger = self.ledger
+        labour.pay_wages(ledger.households, ledger.firms, ledger.banks, self.parameters.wage)
+        household.decide_budgets(self._households, ledger, self.parameters)
+        goods.clear(ledger)
 
     def dividends_and_bankruptcies(self) -> None:
         """5. Owners get their dividends. A firm that cannot pay its instalment fails."""
-        firm.decide_dividends(self._firms, self.ledger, self._rules)
-        self._write_offs = settlement.settle_firms(self.ledger, self._rules)
-        bank.decide_dividends(self._banks, self.ledger, self._rules)
-        settlement.pay_bank_dividends(self.ledger)
+        ledger = self.ledger
+        firm.decide_dividends(self._firms, ledger, self.parameters)
+        self._write_offs = settlement.settle_firms(ledger)
+        bank.decide_dividends(self._banks, ledger, self.parameters)
+        settlement.pay_bank_dividends(ledger.banks, ledger.households)
 
     def loans_are_repaid(self) -> None:
         """6. Debtors pay an instalment. A bank with negative equity defaults, and may fell more."""
-        if settlement.repay_loans(self.ledger, self._rules):
-            self.crisis = crisis.unfold(
-                self.ledger, self._step_in_progress, self._write_offs, self.parameters.net_cascades
-            )
+        if settlement.repay_loans(self.ledger):
+            self.crisis = crisis.unfold(self.ledger, self._write_offs, self.parameters.net_cascades)
 
     def banks_cover_overdrafts(self) -> None:
         """7. Banks that the step's payments left with negative cash borrow it from others."""
-        draws = self._streams.liquidity.random(self.parameters.n_banks)
-        with self.central_bank._quoting() as (schedule, book):
-            interbank.cover_overdrafts(self.ledger, self._rules, schedule, book, draws)
+        self.central_bank._oversee(interbank.cover_overdrafts)
 
     @property
     def interbank(self) -> nx.DiGraph:

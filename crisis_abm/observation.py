@@ -6,27 +6,47 @@ import mesa
 import networkx as nx
 import numpy as np
 
+from crisis_abm.compiling import kernel
 from crisis_abm.ledger import deposits_by_bank
 
 
-def _total(model: Any, name: str) -> Any:
-    return model.ledger.economy[name].item()
+COLUMNS = (
+    "losses",
+    "cascade_size",
+    "volume",
+    "employment",
+    "output",
+    "price_level",
+    "firm_debt",
+    "firm_defaults",
+    "refused_loans",
+    "bank_equity",
+    "tax_paid",
+)
 
 
-REPORTERS = {
-    "step": lambda model: model.steps,
-    "losses": lambda model: model.crisis.losses if model.crisis else 0.0,
-    "cascade_size": lambda model: model.crisis.cascade_size if model.crisis else 0,
-    "volume": lambda model: _total(model, "volume"),
-    "employment": lambda model: _total(model, "employed") / model.parameters.n_workers,
-    "output": lambda model: _total(model, "output"),
-    "price_level": lambda model: model.price_level,
-    "firm_debt": lambda model: float(model.ledger.firms["debt"].sum()),
-    "firm_defaults": lambda model: _total(model, "firm_defaults"),
-    "refused_loans": lambda model: _total(model, "refused_loans"),
-    "bank_equity": lambda model: float(model.ledger.banks["equity"].sum()),
-    "tax_paid": lambda model: _total(model, "tax_paid"),
-}
+@kernel
+def _totals(
+    economy: np.ndarray, firms: np.ndarray, banks: np.ndarray, n_workers: int
+) -> tuple[float, ...]:
+    """The columns from "volume" on."""
+    firm_debt = bank_equity = 0.0
+    for firm in firms:
+        firm_debt += firm.debt
+    for bank in banks:
+        bank_equity += bank.equity
+    now = economy[0]
+    return (
+        now.volume,
+        now.employed / n_workers,
+        now.output,
+        now.average_price,
+        firm_debt,
+        now.firm_defaults,
+        now.refused_loans,
+        bank_equity,
+        now.tax_paid,
+    )
 
 
 def _expected_systemic_loss(model: Any) -> float:
@@ -60,10 +80,22 @@ class Collector(mesa.DataCollector):
     """
 
     def __init__(self, collect_risk: bool, collect_banks: bool) -> None:
-        risk = {"expected_systemic_loss": _expected_systemic_loss} if collect_risk else {}
-        super().__init__(REPORTERS | risk, tables={"banks": []} if collect_banks else None)
+        super().__init__({"step": "steps"}, tables={"banks": []} if collect_banks else None)
+        # The standard columns are filled in one go: a reporter for each takes a fifth of a step.
+        self.model_vars.update({name: [] for name in COLUMNS})
+        if collect_risk:
+            self.add_reporter("expected_systemic_loss", _expected_systemic_loss)
+
+    def add_reporter(self, name: str, reporter: Any) -> None:
+        """Collect another column. Call it before the first step, with any Mesa model reporter."""
+        self._new_model_reporter(name, reporter)
 
     def collect(self, model: Any) -> None:
+        ledger, crisis = model.ledger, model.crisis
+        row = (crisis.losses, crisis.cascade_size) if crisis else (0.0, 0)
+        totals = _totals(ledger.economy, ledger.firms, ledger.banks, model.parameters.n_workers)
+        for name, value in zip(COLUMNS, row + totals, strict=True):
+            self.model_vars[name].append(value)
         super().collect(model)
         if "banks" in self.tables:
             for name, values in bank_columns(model).items():

@@ -1,10 +1,15 @@
-"""Random draws: one stream for each kind, and the compiled code that turns them into choices.
+"""Random draws: a stream of its own for each kind of draw in each step.
 
-A stage takes the same number of uniform draws whatever happens in it. Runs with one seed and
-different taxes therefore meet the same luck at every step, and can be compared in pairs.
+A draw depends on the seed, the step, its kind and its position in the stream, and on nothing
+that happened before. Runs with one seed and different taxes therefore meet the same luck, and
+can be compared in pairs.
+
+The generator is SplitMix64 (Steele, Lea and Flood, 2014). NumPy's generators cannot be read by
+position from compiled code, and filling arrays from them took a fifth of a step.
 """
 
-from typing import Any, NamedTuple
+import enum
+from typing import Any
 
 import numpy as np
 
@@ -12,21 +17,22 @@ from crisis_abm.compiling import compiled, kernel
 from crisis_abm.errors import InputError
 from crisis_abm.parameters import MAX_SEED, SEED
 
-
-class Streams(NamedTuple):
-    # A stream's position fixes its draws: add new ones at the end.
-    accounts: np.random.Generator
-    bank_terms: np.random.Generator
-    planning: np.random.Generator
-    credit: np.random.Generator
-    labour: np.random.Generator
-    shopping: np.random.Generator
-    liquidity: np.random.Generator
+Stream = Any  # an unsigned 64-bit key
 
 
-def open_streams(seed: int) -> Streams:
-    children = np.random.SeedSequence(seed).spawn(len(Streams._fields))
-    return Streams(*map(np.random.default_rng, children))
+class Kind(enum.IntEnum):
+    # The numbers fix every seed's results: add kinds, but never renumber them.
+    BANK_TERMS = 0
+    PLANS = 1
+    APPLICATIONS = 2
+    CREDIT_QUEUE = 3
+    FIRING = 4
+    JOB_QUEUE = 5
+    HIRING = 6
+    SHOPPING_QUEUE = 7
+    SHOPS = 8
+    OVERDRAFT_QUEUE = 9
+    ACCOUNTS = 10
 
 
 def choose_seed(run_seed: Any, rng: Any) -> int:
@@ -42,22 +48,53 @@ def choose_seed(run_seed: Any, rng: Any) -> int:
 
 
 @kernel
-def pick(count: int, draw: float) -> int:
-    """One of 0 to count - 1, from a uniform draw."""
-    return int(draw * count)
+def splitmix64(key: Stream, position: int) -> np.uint64:
+    bits = np.uint64(key) + np.uint64(position + 1) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
 
 
 @kernel
-def draw_to_front(pool: np.ndarray, place: int, draw: float) -> int:
+def stream(economy: np.ndarray, kind: Kind) -> Stream:
+    """The stream for one kind of draw in the current step."""
+    run = splitmix64(economy[0].seed, 0)
+    return splitmix64(splitmix64(run, kind.value), economy[0].step)
+
+
+@kernel
+def uniform(draws: Stream, position: int) -> float:
+    """A draw from U(0, 1), below 1."""
+    return float(np.int64(splitmix64(draws, position) >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
+def pick(count: int, draws: Stream, position: int) -> Any:
+    """One of 0 to count - 1. It is unsigned, which makes it quicker as an index."""
+    return ((splitmix64(draws, position) >> np.uint64(24)) * np.uint64(count)) >> np.uint64(40)
+
+
+@kernel
+def draw_to_front(pool: np.ndarray, place: int, draws: Stream, position: int) -> int:
     """Swap a random one of pool[place:] into `place`, and return it (Fisher and Yates)."""
-    other = place + pick(len(pool) - place, draw)
-    pool[place], pool[other] = pool[other], pool[place]
-    return pool[place]
+    other = np.uint64(place) + pick(len(pool) - place, draws, position)
+    chosen = pool[other]
+    pool[other], pool[place] = pool[place], chosen
+    return chosen
 
 
 @compiled
-def random_order(draws: np.ndarray) -> np.ndarray:
-    order = np.arange(len(draws))
-    for place in range(len(draws)):
-        draw_to_front(order, place, draws[place])
+def numbers_below(count: int) -> np.ndarray:
+    """0 to count - 1, as a pool to draw from."""
+    pool = np.empty(count, np.uint32)
+    for number in range(count):
+        pool[number] = number
+    return pool
+
+
+@compiled
+def random_order(count: int, draws: Stream) -> np.ndarray:
+    order = numbers_below(count)
+    for place in range(count):
+        draw_to_front(order, place, draws, place)
     return order

@@ -5,7 +5,7 @@ import contextvars
 import dataclasses
 import math
 import numbers
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -89,7 +89,7 @@ def tax_due(
 
 
 # Compiled code cannot hold a Python object, so the central bank leaves its custom tax here.
-in_force: contextvars.ContextVar[tuple[Tax, QuoteBook, bool]] = contextvars.ContextVar("tax")
+in_force: contextvars.ContextVar[tuple[Any, QuoteBook, bool]] = contextvars.ContextVar("tax")
 
 
 @compiled

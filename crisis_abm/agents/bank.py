@@ -7,7 +7,9 @@ import numpy as np
 from crisis_abm.agents.base import Column, LedgerAgent, Population, checked
 from crisis_abm.agents.firm import Firm, dividend, fragility
 from crisis_abm.compiling import compiled, kernel
-from crisis_abm.ledger import DUST, Ledger, Record, deposits_by_bank
+from crisis_abm.ledger import DUST, Ledger, deposits_by_bank
+from crisis_abm.parameters import Parameters
+from crisis_abm.randomness import Kind, stream, uniform
 
 
 class Bank(LedgerAgent):
@@ -70,11 +72,9 @@ def bank_fragility(leverage: float) -> float:
     return math.tanh(leverage)
 
 
-def decide_interbank_rates(
-    banks: Population, ledger: Ledger, rules: Record, draws: np.ndarray
-) -> None:
+def decide_interbank_rates(banks: Population, ledger: Ledger) -> None:
     """Draw each bank's terms for the step, take its leverage, and post its interbank rates."""
-    _all_interbank_rates(ledger, rules, draws)
+    _all_interbank_rates(ledger)
     for lender in banks.overriding["interbank_rate"]:
         for borrower in banks.members:
             if borrower is not lender:
@@ -82,32 +82,35 @@ def decide_interbank_rates(
                 ledger.interbank_loans["offered_rate"][borrower.index, lender.index] = rate
 
 
-def decide_loan_rates(
-    banks: Population, firms: Population, ledger: Ledger, rules: Record, applications: np.ndarray
-) -> None:
+def decide_loan_rates(banks: Population, firms: Population, ledger: Ledger) -> None:
     """Answer each application with a rate for the full request and one for the reduced request."""
-    _all_loan_rates(ledger, rules, applications)
+    applications = ledger.applications
+    _all_loan_rates(ledger.firms, ledger.banks, applications, ledger.rules)
     for bank in banks.overriding["loan_rate"]:
         for number, place in np.argwhere(applications["bank"] == bank.index):
             firm, application = firms.members[number], applications[number, place]
             request = firm._row["credit_request"].item()
-            for column, share in ("rate", 1), ("reduced_rate", rules["credit_contraction"]):
+            contraction = bank.model.parameters.credit_contraction
+            for column, share in ("rate", 1), ("reduced_rate", contraction):
                 if request > DUST:
                     rate = bank.loan_rate(firm, share * request)
                     application[column] = checked(bank, "loan_rate", rate, True)
 
 
-def decide_dividends(banks: Population, ledger: Ledger, rules: Record) -> None:
-    _all_dividends(ledger, rules)
+def decide_dividends(banks: Population, ledger: Ledger, parameters: Parameters) -> None:
+    _all_dividends(ledger.banks, parameters.dividend_share)
     banks.ask("dividend", "payout")
 
 
 @compiled
-def _all_interbank_rates(ledger: Ledger, rules: Record, draws: np.ndarray) -> None:
+def _all_interbank_rates(ledger: Ledger) -> None:
+    rules, draws = ledger.rules[0], stream(ledger.economy, Kind.BANK_TERMS)
     deposits = deposits_by_bank(ledger)
     for number, bank in enumerate(ledger.banks):
-        bank.loan_specificity = rules.max_loan_specificity * draws[number, 0]
-        bank.interbank_specificity = rules.max_interbank_specificity * draws[number, 1]
+        bank.loan_specificity = rules.max_loan_specificity * uniform(draws, 2 * number)
+        bank.interbank_specificity = rules.max_interbank_specificity * uniform(
+            draws, 2 * number + 1
+        )
         owed = max(0.0, deposits[number])
         for loan in ledger.interbank_loans[number]:
             owed += loan.principal
@@ -122,18 +125,21 @@ def _all_interbank_rates(ledger: Ledger, rules: Record, draws: np.ndarray) -> No
 
 
 @kernel
-def _all_loan_rates(ledger: Ledger, rules: Record, applications: np.ndarray) -> None:
-    for number, firm in enumerate(ledger.firms):
+def _all_loan_rates(
+    firms: np.ndarray, banks: np.ndarray, applications: np.ndarray, rules_table: np.ndarray
+) -> None:
+    rules = rules_table[0]
+    for number, firm in enumerate(firms):
         if firm.credit_request > DUST:
             full = fragility(firm, firm.credit_request)
             reduced = fragility(firm, rules.credit_contraction * firm.credit_request)
             for application in applications[number]:
-                specificity = ledger.banks[application.bank].loan_specificity
+                specificity = banks[application.bank].loan_specificity
                 application.rate = risky_rate(rules.benchmark_rate, specificity, full)
                 application.reduced_rate = risky_rate(rules.benchmark_rate, specificity, reduced)
 
 
 @kernel
-def _all_dividends(ledger: Ledger, rules: Record) -> None:
-    for bank in ledger.banks:
-        bank.payout = dividend(bank.net_income, rules.dividend_share)
+def _all_dividends(banks: np.ndarray, dividend_share: float) -> None:
+    for bank in banks:
+        bank.payout = dividend(bank.net_income, dividend_share)

@@ -8,6 +8,8 @@ from crisis_abm.agents.base import Column, LedgerAgent, Population, checked
 from crisis_abm.compiling import kernel
 from crisis_abm.errors import InputError
 from crisis_abm.ledger import DUST, Ledger, Record
+from crisis_abm.parameters import Parameters
+from crisis_abm.randomness import Kind, stream, uniform
 
 
 class Firm(LedgerAgent):
@@ -94,8 +96,8 @@ def dividend(profit: float, dividend_share: float) -> float:
     return dividend_share * max(0.0, profit)
 
 
-def decide_plans(firms: Population, ledger: Ledger, rules: Record, draws: np.ndarray) -> None:
-    _all_plans(ledger, rules, draws)
+def decide_plans(firms: Population, ledger: Ledger, parameters: Parameters) -> None:
+    _all_plans(ledger.firms, ledger.economy, parameters.max_adjustment)
     for firm in firms.overriding["plan"]:
         answer = firm.plan()
         if np.shape(answer) != (2,) or answer[1] == 0:
@@ -105,29 +107,30 @@ def decide_plans(firms: Population, ledger: Ledger, rules: Record, draws: np.nda
             )
         firm._row["planned_output"] = checked(firm, "plan", answer[0])
         firm._row["planned_price"] = checked(firm, "plan", answer[1])
-    _all_credit_demands(ledger, rules)
+    _all_credit_demands(ledger.firms, parameters.productivity, parameters.wage)
     firms.ask("credit_demand", "credit_request")
 
 
-def decide_dividends(firms: Population, ledger: Ledger, rules: Record) -> None:
-    _all_dividends(ledger, rules)
+def decide_dividends(firms: Population, ledger: Ledger, parameters: Parameters) -> None:
+    _all_dividends(ledger.firms, parameters.repayment_rate, parameters.dividend_share)
     firms.ask("dividend", "payout")
 
 
 @kernel
-def _all_plans(ledger: Ledger, rules: Record, draws: np.ndarray) -> None:
-    for number, firm in enumerate(ledger.firms):
-        firm.adjustment = rules.max_adjustment * draws[number]
-        firm.planned_output, firm.planned_price = plan(firm, ledger.economy[0].average_price)
+def _all_plans(firms: np.ndarray, economy: np.ndarray, max_adjustment: float) -> None:
+    draws = stream(economy, Kind.PLANS)
+    for number, firm in enumerate(firms):
+        firm.adjustment = max_adjustment * uniform(draws, number)
+        firm.planned_output, firm.planned_price = plan(firm, economy[0].average_price)
 
 
 @kernel
-def _all_credit_demands(ledger: Ledger, rules: Record) -> None:
-    for firm in ledger.firms:
-        firm.credit_request = credit_demand(firm, rules.productivity, rules.wage)
+def _all_credit_demands(firms: np.ndarray, productivity: float, wage: float) -> None:
+    for firm in firms:
+        firm.credit_request = credit_demand(firm, productivity, wage)
 
 
 @kernel
-def _all_dividends(ledger: Ledger, rules: Record) -> None:
-    for firm in ledger.firms:
-        firm.payout = dividend(profit(firm, rules.repayment_rate), rules.dividend_share)
+def _all_dividends(firms: np.ndarray, repayment_rate: float, dividend_share: float) -> None:
+    for firm in firms:
+        firm.payout = dividend(profit(firm, repayment_rate), dividend_share)

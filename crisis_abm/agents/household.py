@@ -1,8 +1,11 @@
 """Households work or own a business, and decide how much to spend."""
 
+import numpy as np
+
 from crisis_abm.agents.base import Column, LedgerAgent, Population
 from crisis_abm.compiling import kernel
-from crisis_abm.ledger import NO_EMPLOYER, Ledger, Record
+from crisis_abm.ledger import NO_EMPLOYER, Ledger
+from crisis_abm.parameters import Parameters
 
 
 class Household(LedgerAgent):
@@ -39,12 +42,12 @@ def consumption_budget(deposit: float, propensity_to_consume: float) -> float:
     return propensity_to_consume * deposit
 
 
-def decide_budgets(households: Population, ledger: Ledger, rules: Record) -> None:
-    _all_budgets(ledger, rules)
+def decide_budgets(households: Population, ledger: Ledger, parameters: Parameters) -> None:
+    _all_budgets(ledger.households, parameters.propensity_to_consume)
     households.ask("consumption_budget", "budget")
 
 
 @kernel
-def _all_budgets(ledger: Ledger, rules: Record) -> None:
-    for household in ledger.households:
-        household.budget = consumption_budget(household.deposit, rules.propensity_to_consume)
+def _all_budgets(households: np.ndarray, propensity_to_consume: float) -> None:
+    for household in households:
+        household.budget = consumption_budget(household.deposit, propensity_to_consume)

@@ -3,32 +3,28 @@
 import numpy as np
 
 from crisis_abm.compiling import compiled, kernel
-from crisis_abm.ledger import DUST, Ledger, Record, pay_in
+from crisis_abm.ledger import DUST, Ledger, pay_in
 from crisis_abm.markets.interbank import LEG, Market, borrow, open_market, price_funding
 from crisis_abm.markets.ranking import cheapest_first
-from crisis_abm.randomness import draw_to_front, random_order
+from crisis_abm.randomness import Kind, draw_to_front, numbers_below, random_order, stream
 from crisis_abm.risk.quote_book import QuoteBook
 from crisis_abm.taxes import Schedule
 
-# The rates are the bank's own, before refinancing: for the request, and for φ of it.
-APPLICATION = np.dtype([("bank", np.int64), ("rate", float), ("reduced_rate", float)])
-
 
 @compiled
-def draw_applications(ledger: Ledger, draws: np.ndarray) -> np.ndarray:
-    """The distinct banks that each firm would ask, as [firm, application]."""
-    applications = np.zeros(draws.shape, APPLICATION)
-    banks = np.arange(len(ledger.banks))
-    for firm in range(draws.shape[0]):
-        for place in range(draws.shape[1]):
-            applications[firm, place].bank = draw_to_front(banks, place, draws[firm, place])
-    return applications
+def draw_applications(applications: np.ndarray, economy: np.ndarray, n_banks: int) -> None:
+    """Choose the n distinct banks that each firm would ask."""
+    banks, draws = numbers_below(n_banks), stream(economy, Kind.APPLICATIONS)
+    n_firms, n_asked = applications.shape
+    for firm in range(n_firms):
+        for place in range(n_asked):
+            bank = draw_to_front(banks, place, draws, firm * n_asked + place)
+            applications[firm, place].bank = bank
 
 
 @kernel
 def _offer(
     market: Market,
-    rules: Record,
     bank: int,
     own_rate: float,
     amount: float,
@@ -44,7 +40,7 @@ def _offer(
     if shortfall <= DUST or own_rate == np.inf:
         return own_rate, 0
     limit = (rate_to_beat - own_rate) * amount
-    funding = price_funding(market, rules, bank, shortfall, limit, legs)
+    funding = price_funding(market, bank, shortfall, limit, legs)
     if funding.missing > DUST:
         return np.inf, 0
     return own_rate + funding.extra_cost / amount, funding.n_legs
@@ -62,21 +58,14 @@ def _lend(ledger: Ledger, number: int, bank: int, amount: float, rate: float) ->
 
 
 @compiled
-def clear(
-    ledger: Ledger,
-    rules: Record,
-    schedule: Schedule,
-    book: QuoteBook,
-    applications: np.ndarray,
-    draws: np.ndarray,
-) -> None:
+def clear(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> None:
     """Serve the firms in random order. Only the chosen offer's interbank legs are executed."""
-    market = open_market(ledger, schedule, book)
+    rules, market = ledger.rules[0], open_market(ledger, schedule, book)
     legs, best_legs = np.empty(len(ledger.banks), LEG), np.empty(len(ledger.banks), LEG)
-    order = np.empty(rules.credit_applications, np.int64)
+    order = np.empty(rules.credit_applications, np.uint32)
 
-    for firm in random_order(draws):
-        amount, asked = ledger.firms[firm].credit_request, applications[firm]
+    for firm in random_order(len(ledger.firms), stream(ledger.economy, Kind.CREDIT_QUEUE)):
+        amount, asked = ledger.firms[firm].credit_request, ledger.applications[firm]
         if amount <= DUST:
             continue
         # Banks with a low rate of their own go first, so that the others can give up early.
@@ -86,7 +75,7 @@ def clear(
         best, best_rate, n_legs = asked[0], np.inf, 0
         for place in order:
             bank, own_rate = asked[place].bank, asked[place].rate
-            rate, count = _offer(market, rules, bank, own_rate, amount, best_rate, legs)
+            rate, count = _offer(market, bank, own_rate, amount, best_rate, legs)
             if rate < best_rate:
                 best, best_rate, n_legs = asked[place], rate, count
                 legs, best_legs = best_legs, legs
@@ -94,7 +83,7 @@ def clear(
         if rules.max_firm_rate < best_rate < np.inf:
             amount *= rules.credit_contraction
             best_rate, n_legs = _offer(
-                market, rules, best.bank, best.reduced_rate, amount, np.inf, best_legs
+                market, best.bank, best.reduced_rate, amount, np.inf, best_legs
             )
         if best_rate == np.inf:
             ledger.economy[0].refused_loans += 1

@@ -3,38 +3,57 @@
 import numpy as np
 
 from crisis_abm.compiling import compiled, kernel
-from crisis_abm.ledger import Ledger, Record, pay
-from crisis_abm.markets.ranking import cheapest_first
-from crisis_abm.randomness import draw_to_front, random_order
+from crisis_abm.ledger import Ledger, pay_in, pay_out
+from crisis_abm.randomness import Kind, draw_to_front, numbers_below, random_order, stream
 
 
 @compiled
-def clear(ledger: Ledger, rules: Record, draws: np.ndarray) -> None:
+def clear(ledger: Ledger) -> None:
     """Households shop in random order, and move on when a firm is sold out."""
-    firms, banks = ledger.firms, ledger.banks
-    shops, prices = np.arange(len(firms)), firms["price"]
-    for turn, number in enumerate(random_order(draws[0])):
+    prices, stock = np.empty(len(ledger.firms)), np.empty(len(ledger.firms))
+    for number, firm in enumerate(ledger.firms):
+        prices[number], stock[number] = firm.price, firm.output * firm.price  # stock, in money
+
+    queue = random_order(len(ledger.households), stream(ledger.economy, Kind.SHOPPING_QUEUE))
+    shops = _choose_shops(ledger, prices)
+    for turn, number in enumerate(queue):
         household = ledger.households[number]
-        budget = min(household.budget, household.deposit)
-        for visit in range(rules.shop_visits):
-            draw_to_front(shops, visit, draws[1 + visit, turn])
-        cheapest_first(shops, rules.shop_visits, prices)
-        for visit in range(rules.shop_visits):
-            firm = firms[shops[visit]]
-            value_in_stock = firm.unsold * firm.price
-            spent = min(budget, value_in_stock, household.deposit)
-            firm.unsold = (value_in_stock - spent) / firm.price
-            firm.revenue += spent
-            pay(banks, household, firm, spent)
-            budget -= spent
-    _take_average_price(ledger)
+        budget = left = min(household.budget, household.deposit)
+        for visit in range(len(shops)):
+            spent = min(left, stock[shops[visit, turn]])
+            stock[shops[visit, turn]] -= spent
+            left -= spent
+        pay_out(ledger.banks, household, budget - left)
+    _count_takings(ledger, stock)
+
+
+@compiled
+def _choose_shops(ledger: Ledger, prices: np.ndarray) -> np.ndarray:
+    """The z distinct firms for each turn in the queue, cheapest first, as [visit, turn]."""
+    n_visits, n_turns = ledger.rules[0].shop_visits, len(ledger.households)
+    shops, firms = np.empty((n_visits, n_turns), np.uint32), numbers_below(len(prices))
+    draws = stream(ledger.economy, Kind.SHOPS)
+    for turn in range(n_turns):
+        for visit in range(n_visits):
+            shops[visit, turn] = draw_to_front(firms, visit, draws, turn * n_visits + visit)
+    # All the short lists are sorted side by side, which is far quicker than one at a time.
+    for early in range(n_visits):
+        for late in range(early + 1, n_visits):
+            for turn in range(n_turns):
+                first, second = shops[early, turn], shops[late, turn]
+                swap = (second - first) * (prices[second] < prices[first])
+                shops[early, turn], shops[late, turn] = first + swap, second - swap
+    return shops
 
 
 @kernel
-def _take_average_price(ledger: Ledger) -> None:
-    """The average weighted by goods sold. Without any sale, the last one stands."""
+def _count_takings(ledger: Ledger, stock: np.ndarray) -> None:
+    """Pay the firms, and take the average price, weighted by goods sold."""
     revenue = sold = 0.0
-    for firm in ledger.firms:
+    for number, firm in enumerate(ledger.firms):
+        firm.revenue = firm.output * firm.price - stock[number]
+        firm.unsold = stock[number] / firm.price
+        pay_in(ledger.banks, firm, firm.revenue)
         revenue += firm.revenue
         sold += firm.revenue / firm.price
     if sold > 0:

@@ -7,7 +7,7 @@ import numpy as np
 from crisis_abm.compiling import compiled, kernel
 from crisis_abm.ledger import DUST, Ledger, Record
 from crisis_abm.markets.ranking import cheapest_first
-from crisis_abm.randomness import random_order
+from crisis_abm.randomness import Kind, numbers_below, random_order, stream
 from crisis_abm.risk.quote_book import QuoteBook, set_liability
 from crisis_abm.taxes import Schedule, tax_due
 
@@ -19,6 +19,7 @@ class Market(NamedTuple):
     banks: np.ndarray
     loans: np.ndarray  # [borrower, lender]
     economy: np.ndarray
+    benchmark_rate: float
     schedule: Schedule
     book: QuoteBook
     lenders: np.ndarray  # [borrower]: all banks, in order of the rate that they ask of it
@@ -34,18 +35,17 @@ class Funding(NamedTuple):
 @compiled
 def open_market(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> Market:
     n_banks = len(ledger.banks)
-    lenders = np.empty((n_banks, n_banks), np.int64)
+    lenders = np.empty((n_banks, n_banks), np.uint32)
     # Starting from the order of ψ leaves little to sort, and breaks ties at random.
-    ranking = np.arange(n_banks)
+    ranking = numbers_below(n_banks)
     cheapest_first(ranking, n_banks, ledger.banks["interbank_specificity"])
     for borrower in range(n_banks):
         for place in range(n_banks):
             lenders[borrower, place] = ranking[place]
         cheapest_first(lenders[borrower], n_banks, ledger.interbank_loans[borrower]["offered_rate"])
     has_lent = np.zeros(n_banks, np.bool_)
-    return Market(
-        ledger.banks, ledger.interbank_loans, ledger.economy, schedule, book, lenders, has_lent
-    )
+    loans, benchmark = ledger.interbank_loans, ledger.rules[0].benchmark_rate
+    return Market(ledger.banks, loans, ledger.economy, benchmark, schedule, book, lenders, has_lent)
 
 
 @kernel
@@ -53,7 +53,7 @@ def _choose_lender(market: Market, borrower: int, wanted: float, leg: Record) ->
     """Fill in `leg` with the lowest total rate for `wanted`, or for all that a lender has."""
     best_rate = np.inf
     for place in range(len(market.banks)):
-        lender = market.lenders[borrower, place]
+        lender = np.int64(market.lenders[borrower, place])
         cash, rate = market.banks[lender].cash, market.loans[borrower, lender].offered_rate
         if rate + market.schedule.flat_rate >= best_rate:
             break  # the rest ask more still, and a tax is never negative
@@ -79,14 +79,14 @@ def _tell_central_bank(market: Market, borrower: int, lender: int, proposed: flo
 
 @kernel
 def price_funding(
-    market: Market, rules: Record, borrower: int, shortfall: float, limit: float, legs: np.ndarray
+    market: Market, borrower: int, shortfall: float, limit: float, legs: np.ndarray
 ) -> Funding:
     """Find the legs that would raise `shortfall`, without borrowing yet.
 
     Gives up, with some of it missing, once the extra cost is certain to exceed `limit`.
     """
     lowest_rate = market.loans[borrower, market.lenders[borrower, 0]].offered_rate
-    lowest_spread = lowest_rate - rules.benchmark_rate + market.schedule.flat_rate
+    lowest_spread = lowest_rate - market.benchmark_rate + market.schedule.flat_rate
     n_legs, missing, extra_cost = 0, shortfall, 0.0
     while missing > DUST and extra_cost + missing * lowest_spread <= limit:
         if n_legs > 0:  # each leg is quoted on the network as the legs before it leave it
@@ -96,7 +96,7 @@ def price_funding(
             break
         market.has_lent[leg.lender] = True
         missing -= leg.amount
-        extra_cost += leg.amount * (leg.rate - rules.benchmark_rate) + leg.tax
+        extra_cost += leg.amount * (leg.rate - market.benchmark_rate) + leg.tax
         n_legs += 1
     for place in range(n_legs):
         market.has_lent[legs[place].lender] = False
@@ -120,13 +120,12 @@ def borrow(market: Market, borrower: int, legs: np.ndarray, n_legs: int) -> None
 
 
 @compiled
-def cover_overdrafts(
-    ledger: Ledger, rules: Record, schedule: Schedule, book: QuoteBook, draws: np.ndarray
-) -> None:
+def cover_overdrafts(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> None:
     """Banks with negative cash, in random order, borrow as much of it as they can."""
     market = open_market(ledger, schedule, book)
     legs = np.empty(len(ledger.banks), LEG)
-    for borrower in random_order(draws):
+    for number in random_order(len(ledger.banks), stream(ledger.economy, Kind.OVERDRAFT_QUEUE)):
+        borrower = np.int64(number)
         shortfall = -ledger.banks[borrower].cash
-        funding = price_funding(market, rules, borrower, shortfall, np.inf, legs)
+        funding = price_funding(market, borrower, shortfall, np.inf, legs)
         borrow(market, borrower, legs, funding.n_legs)

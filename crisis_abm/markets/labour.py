@@ -4,48 +4,72 @@ import numpy as np
 
 from crisis_abm.agents.firm import workers_wanted
 from crisis_abm.compiling import compiled, kernel
-from crisis_abm.ledger import DUST, NO_EMPLOYER, Ledger, Record, pay
-from crisis_abm.randomness import pick, random_order
+from crisis_abm.ledger import DUST, NO_EMPLOYER, Ledger, pay
+from crisis_abm.randomness import Kind, draw_to_front, pick, stream, uniform
 
 
 @compiled
-def clear(ledger: Ledger, rules: Record, draws: np.ndarray) -> None:
-    """Fire surplus workers at random, then send the unemployed to random firms with vacancies."""
-    firms, households = ledger.firms, ledger.households
-    workforce = np.empty(len(firms), np.int64)
-    for number, firm in enumerate(firms):
+def hire_and_produce(ledger: Ledger) -> None:
+    rules = ledger.rules[0]
+    vacancies = np.empty(len(ledger.firms), np.int64)  # negative for surplus workers
+    for number, firm in enumerate(ledger.firms):
         wanted = workers_wanted(firm.planned_output, rules.productivity)
         affordable = (firm.deposit + 2 * DUST) / rules.wage
-        workforce[number] = int(min(wanted, affordable, rules.n_workers))
+        vacancies[number] = int(min(wanted, affordable, rules.n_workers)) - firm.workers
+    unemployed = _fire(ledger, vacancies)
+    _hire(ledger, vacancies, unemployed)
+    _produce(ledger)
 
-    workers = random_order(draws[0])
-    for worker in workers:
-        employer = households[worker].employer
-        if employer != NO_EMPLOYER and firms[employer].workers > workforce[employer]:
-            firms[employer].workers -= 1
-            households[worker].employer = NO_EMPLOYER
 
-    hiring, n_hiring = np.empty(len(firms), np.int64), 0
-    for number, firm in enumerate(firms):
-        if firm.workers < workforce[number]:
-            hiring[n_hiring] = number
-            n_hiring += 1
-    # Last in the queue first: the head of the queue is where the fired workers are.
-    for worker in workers[::-1]:
-        if n_hiring > 0 and households[worker].employer == NO_EMPLOYER:
-            place = pick(n_hiring, draws[1, worker])
-            employer = hiring[place]
-            households[worker].employer = employer
-            firms[employer].workers += 1
-            if firms[employer].workers == workforce[employer]:
-                n_hiring -= 1
-                hiring[place] = hiring[n_hiring]
+@compiled
+def _fire(ledger: Ledger, vacancies: np.ndarray) -> np.ndarray:
+    """Fire surplus workers at random. Returns everyone who is now unemployed."""
+    draws = stream(ledger.economy, Kind.FIRING)
+    unemployed, count = np.empty(ledger.rules[0].n_workers, np.uint32), 0
+    not_yet_seen = np.empty(len(ledger.firms), np.int64)
+    for number, firm in enumerate(ledger.firms):
+        not_yet_seen[number] = firm.workers
+    for number in range(len(unemployed)):
+        worker = ledger.households[number]
+        employer = worker.employer
+        if employer != NO_EMPLOYER and vacancies[employer] < 0:
+            # A chance of surplus / not yet seen makes every choice of workers equally likely.
+            if uniform(draws, number) * not_yet_seen[employer] < -vacancies[employer]:
+                worker.employer = NO_EMPLOYER
+                ledger.firms[employer].workers -= 1
+                vacancies[employer] += 1
+            not_yet_seen[employer] -= 1
+        if worker.employer == NO_EMPLOYER:
+            unemployed[count] = number
+            count += 1
+    return unemployed[:count]
+
+
+@compiled
+def _hire(ledger: Ledger, vacancies: np.ndarray, unemployed: np.ndarray) -> None:
+    """The unemployed, in random order, each go to a random firm with a vacancy."""
+    queue, draws = stream(ledger.economy, Kind.JOB_QUEUE), stream(ledger.economy, Kind.HIRING)
+    hiring, n_hiring = np.empty(len(vacancies), np.uint32), 0
+    for firm in range(len(vacancies)):
+        hiring[n_hiring] = firm
+        n_hiring += vacancies[firm] > 0
+    for turn in range(len(unemployed)):
+        if n_hiring == 0:
+            break
+        worker, place = draw_to_front(unemployed, turn, queue, turn), pick(n_hiring, draws, turn)
+        employer = hiring[place]
+        ledger.households[worker].employer = employer
+        ledger.firms[employer].workers += 1
+        vacancies[employer] -= 1
+        if vacancies[employer] == 0:
+            n_hiring -= 1
+            hiring[place] = hiring[n_hiring]
 
 
 @kernel
-def produce(ledger: Ledger, rules: Record) -> None:
+def _produce(ledger: Ledger) -> None:
     """Output is α × workers. Goods left from the last step have perished."""
-    economy = ledger.economy[0]
+    economy, rules = ledger.economy[0], ledger.rules[0]
     economy.employed = 0
     for firm in ledger.firms:
         firm.output = firm.unsold = rules.productivity * firm.workers
@@ -56,9 +80,9 @@ def produce(ledger: Ledger, rules: Record) -> None:
 
 
 @kernel
-def pay_wages(ledger: Ledger, rules: Record) -> None:
-    for household in ledger.households:
+def pay_wages(households: np.ndarray, firms: np.ndarray, banks: np.ndarray, wage: float) -> None:
+    for household in households:
         if household.employer != NO_EMPLOYER:
-            firm = ledger.firms[household.employer]
+            firm = firms[household.employer]
             # A deposit can fall short of the wage bill by a rounding error.
-            pay(ledger.banks, firm, household, min(rules.wage, firm.deposit))
+            pay(banks, firm, household, min(wage, firm.deposit))

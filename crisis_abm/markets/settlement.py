@@ -16,13 +16,12 @@ def _instalment(firm: Record, repayment_rate: float) -> float:
 
 
 @compiled
-def settle_firms(ledger: Ledger, rules: Record) -> np.ndarray:
+def settle_firms(ledger: Ledger) -> np.ndarray:
     """Firms that can pay their instalment pay a dividend, and the rest go bankrupt.
 
     Returns the write-offs.
     """
-    economy = ledger.economy[0]
-    economy.firm_defaults = 0
+    economy, rules = ledger.economy[0], ledger.rules[0]
     for firm in ledger.firms:
         spare = firm.deposit - _instalment(firm, rules.repayment_rate)
         firm.bankrupt = spare < 0
@@ -65,19 +64,19 @@ def _liquidate(ledger: Ledger, number: int, write_offs: np.ndarray) -> int:
 
 
 @kernel
-def pay_bank_dividends(ledger: Ledger) -> None:
-    for bank in ledger.banks:
+def pay_bank_dividends(banks: np.ndarray, households: np.ndarray) -> None:
+    for bank in banks:
         dividend = min(bank.payout, max(0.0, bank.equity))
         bank.equity -= dividend
         bank.cash -= dividend
-        pay_in(ledger.banks, ledger.households[bank.owner], dividend)
+        pay_in(banks, households[bank.owner], dividend)
         bank.net_income = 0.0
 
 
 @kernel
-def repay_loans(ledger: Ledger, rules: Record) -> bool:
+def repay_loans(ledger: Ledger) -> bool:
     """Firms and banks pay τ of all that they owe. Returns whether a bank is now insolvent."""
-    banks, economy, share = ledger.banks, ledger.economy[0], rules.repayment_rate
+    banks, economy, share = ledger.banks, ledger.economy[0], ledger.rules[0].repayment_rate
     for number, firm in enumerate(ledger.firms):
         pay_out(banks, firm, min(firm.deposit, _instalment(firm, share)))
         firm.debt *= 1 - share
@@ -85,7 +84,6 @@ def repay_loans(ledger: Ledger, rules: Record) -> bool:
         for lender in range(len(banks)):
             _collect(banks[lender], ledger.firm_loans[number, lender], share)
 
-    economy.tax_paid = 0.0
     for number, borrower in enumerate(banks):
         for lender in range(len(banks)):
             loan = ledger.interbank_loans[number, lender]

@@ -1,0 +1,112 @@
+"""`crisis-abm run`: one economy, from its start to its crisis."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from crisis_abm.cli import options
+from crisis_abm.errors import InputError
+from crisis_abm.files.writing import check_destination
+from crisis_abm.parameters import SEED, Parameters
+from crisis_abm.style import TAX_NAMES
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed", type=options.reader(SEED), default=0, metavar="N", help="default 0"
+    )
+    parser.add_argument(
+        "--series", type=Path, metavar="FILE", help="save the time series as .csv or .parquet"
+    )
+    parser.add_argument(
+        "--network",
+        type=Path,
+        metavar="FILE",
+        help="save the last interbank network as .graphml, or as NAME.csv and NAME.banks.csv",
+    )
+    options.add_format(parser)
+    options.add_parameters(parser)
+
+
+def execute(args: argparse.Namespace) -> None:
+    given = options.given_parameters(args)
+    Parameters.from_mapping(given)
+    if args.series:
+        check_destination(args.series, (".csv", ".parquet"))
+    if args.network:
+        check_destination(args.network, (".graphml", ".csv"))
+        taken = args.network.resolve(), args.network.with_suffix(".banks.csv").resolve()
+        if args.series and args.series.resolve() in taken:
+            raise InputError(f"--series and --network would both write {args.series}")
+
+    from tqdm import tqdm
+
+    from crisis_abm.files.export import write_network, write_table
+    from crisis_abm.model import CrisisModel
+    from crisis_abm.warm_up import warm_up
+
+    warm_up()
+    model = CrisisModel(run_seed=args.seed, collect_risk=bool(args.series), **given)
+    with tqdm(total=model.parameters.max_steps, unit="step", delay=2, leave=False) as progress:
+        while model.running:
+            model.step()
+            progress.update()
+
+    summary = _summarise(model)
+    print(json.dumps(summary, indent=2) if args.format == "json" else _describe(summary))
+    if args.series:
+        write_table(model.datacollector.get_model_vars_dataframe(), args.series)
+        print(f"Saved {args.series}", file=sys.stderr)
+    for path in write_network(model.interbank, args.network) if args.network else []:
+        print(f"Saved {path}", file=sys.stderr)
+
+
+def _summarise(model: Any) -> dict[str, Any]:
+    series, crisis = model.datacollector.get_model_vars_dataframe(), model.crisis
+    return {
+        "seed": model.run_seed,
+        "steps": model.steps,
+        "cascade_size": crisis.cascade_size if crisis else 0,
+        "losses": crisis.losses if crisis else 0.0,
+        "volume": series["volume"].mean(),
+        "employment": series["employment"].mean(),
+        "firm_defaults": int(series["firm_defaults"].sum()),
+        "tax_paid": model.central_bank.fund,
+        "expected_systemic_loss": model.central_bank.network().expected_systemic_loss(),
+        "crisis": crisis
+        and {
+            "triggers": [write_off._asdict() for write_off in crisis.triggers],
+            "rounds": crisis.rounds,
+            "interbank_losses": [loss._asdict() for loss in crisis.interbank_losses],
+        },
+        "parameters": vars(model.parameters),
+    }
+
+
+def _describe(summary: dict[str, Any]) -> str:
+    parameters, crisis = summary["parameters"], summary["crisis"]
+    ending = "crisis in step {steps}" if crisis else "no bank defaulted in {steps} steps"
+    lines = [
+        f"{TAX_NAMES[parameters['tax']]}, seed {summary['seed']}: {ending.format(**summary)}",
+        "",
+        f"Interbank volume per step  {summary['volume']:.1f}",
+        f"Employment                 {summary['employment']:.1%}",
+        f"Firm bankruptcies          {summary['firm_defaults']}",
+        f"Tax paid                   {summary['tax_paid']:.2f}",
+    ]
+    if not crisis:
+        lines.append(f"Expected systemic loss     {summary['expected_systemic_loss']:.2f}")
+        return "\n".join(lines)
+    lines += [
+        f"Banks that defaulted       {summary['cascade_size']} of {parameters['n_banks']}",
+        f"Interbank losses           {summary['losses']:.1f}",
+        "",
+    ]
+    for trigger in crisis["triggers"][:5]:
+        lines.append("Firm {firm} failed and cost bank {bank} {amount:.1f}.".format(**trigger))
+    for number, banks in enumerate(crisis["rounds"]):
+        fallen = f"bank{'s' if len(banks) > 1 else ''} {', '.join(map(str, banks))}"
+        lines.append(f"Round {number}: {fallen}" if number else f"First to fall: {fallen}")
+    return "\n".join(lines)

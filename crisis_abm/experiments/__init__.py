@@ -1,0 +1,1 @@
+"""Monte Carlo experiments, their stored results, and the report on them."""

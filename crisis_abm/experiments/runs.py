@@ -1,0 +1,80 @@
+"""Run seeds through Mesa's `batch_run`, and reduce each run to one row."""
+
+from collections.abc import Iterable, Mapping
+from statistics import fmean
+from typing import Any
+
+import mesa
+import numpy as np
+
+from crisis_abm.model import CrisisModel
+from crisis_abm.parameters import PARAMETERS
+
+SNAPSHOT_STEP = 100  # when the paper takes its networks
+
+
+class MeasuredModel(CrisisModel):
+    """The model with one more column, "outcome", which its last step fills in."""
+
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self._snapshot: dict[str, Any] = {}
+        self.datacollector.add_reporter("outcome", lambda model: model._observe())
+
+    def _observe(self) -> dict[str, Any] | None:
+        if self.steps == SNAPSHOT_STEP and self.crisis is None:
+            self._snapshot = self._take_snapshot()
+        return None if self.running else self._outcome()
+
+    def _take_snapshot(self) -> dict[str, Any]:
+        banks, network = self.ledger.banks, self.central_bank.network()
+        liabilities = self.ledger.interbank_loans["principal"]
+        borrowers, lenders = np.nonzero(liabilities)
+        return {
+            "volume_first_100": fmean(self.datacollector.model_vars["volume"]),
+            "expected_systemic_loss": network.expected_systemic_loss(),
+            "debtrank": network.debtranks(),
+            "capital": banks["equity"].copy(),
+            "default_probability": banks["default_probability"].copy(),
+            "borrower": borrowers.astype(np.int16),
+            "lender": lenders.astype(np.int16),
+            "liability": liabilities[borrowers, lenders],
+        }
+
+    def _outcome(self) -> dict[str, Any]:
+        series = self.datacollector.model_vars
+        outcome = {
+            "seed": self.run_seed,
+            "steps": self.steps,
+            "crisis": self.crisis is not None,
+            "losses": series["losses"][-1],
+            "cascade_size": series["cascade_size"][-1],
+            "employment": fmean(series["employment"]),
+            "firm_defaults": sum(series["firm_defaults"]),
+            "refused_loans": sum(series["refused_loans"]),
+            "tax_paid": self.central_bank.fund,
+        }
+        if self._snapshot:  # the paper measures volume only in runs that get this far
+            outcome |= {"volume": fmean(series["volume"]), **self._snapshot}
+        return outcome
+
+
+def run_seeds(arguments: Mapping[str, Any], seeds: Iterable[int]) -> list[dict[str, Any]]:
+    """One row for each seed, in this process. `arguments` go to `CrisisModel` as they are.
+
+    A run that fails gives a row with only "seed" and "error", and the others go on.
+    """
+    fixed = {name: [value] for name, value in arguments.items()}  # or Mesa would sweep a list
+    rows = []
+    for seed in seeds:
+        try:
+            last_step = mesa.batch_run(
+                MeasuredModel,
+                {**fixed, "run_seed": [seed]},
+                max_steps=int(PARAMETERS["max_steps"].high),  # the model stops itself
+                display_progress=False,
+            )[-1]
+            rows.append(last_step["outcome"])
+        except Exception as error:
+            rows.append({"seed": seed, "error": f"{type(error).__name__}: {error}"})
+    return rows
