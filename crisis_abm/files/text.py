@@ -1,0 +1,39 @@
+"""Keep a name from a user's file as text, wherever it is shown."""
+
+import re
+import unicodedata
+
+# Control codes, line separators, direction overrides and what XML cannot hold.
+_ACTIVE = re.compile(
+    "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]",
+)
+
+
+def printable(text: object, longest: int | None = None) -> str:
+    """Spell out the characters that a terminal would obey, and cut the text to `longest`."""
+    shown = _ACTIVE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+    return shown if longest is None or len(shown) <= longest else shown[: longest - 1] + "…"
+
+
+def quoted(text: object) -> str:
+    """A name or a cell, for use in a message."""
+    return f'"{printable(text, 80)}"'
+
+
+def spreadsheet_text(text: object) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    shown = printable(text)
+    return f"'{shown}" if shown.startswith(("=", "+", "-", "@")) else shown
+
+
+def display_width(text: str) -> int:
+    """The columns that a terminal gives to `text`."""
+    return sum(
+        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
+        for letter in text
+    )
+
+
+def counted(number: int, thing: str, things: str = "") -> str:
+    """A number with its noun: 1 bank, 1,200 banks."""
+    return f"{number:,} {thing if number == 1 else things or thing + 's'}"
