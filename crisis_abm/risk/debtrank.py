@@ -15,9 +15,10 @@ from crisis_abm.risk.links import Floats, Links, rows_of
 NEVER = np.iinfo(np.int32).max  # the round of a bank that distress does not reach
 
 # Matrix products overtake the walk on a network at least this large and this dense.
-_PRODUCT_BANKS = 64
-_PRODUCT_DENSITY = 0.12
+_PRODUCT_BANKS = 400
+_PRODUCT_DENSITY = 0.25
 _SHOCKS_PER_PRODUCT = 1024
+_SHOCKS_PER_WALK = 64
 
 
 class Contagion(NamedTuple):
@@ -65,21 +66,11 @@ def spread(impacts: Links, shock: Floats, contagion: Contagion) -> None:
             for link in range(start[bank], start[bank + 1]):
                 lender = lenders[link]
                 received[lender] += weight[link] * distress
-                # Always write, and keep the entry only if it is new: an `if` here is
-                # mispredicted so often that it doubles the time.
+                # Always write, and keep the entry only if it is new: no branch to mispredict.
                 queue[np.uint32(n_hit)] = lender
                 n_hit += not is_hit[lender]
                 is_hit[lender] = True
         this_round += 1
-
-
-@compiled
-def induced_loss(shock: Floats, contagion: Contagion, value: Floats) -> float:
-    """V R′ = Σ (h(T) − h(1)) × value: the loss that a shock causes beyond itself."""
-    loss = 0.0
-    for bank, received in enumerate(contagion.received):
-        loss += (min(1.0, received) - shock[bank]) * value[bank]
-    return loss
 
 
 def default_losses(impacts: Links, value: Floats) -> Floats:
@@ -92,13 +83,46 @@ def default_losses(impacts: Links, value: Floats) -> Floats:
 
 @compiled
 def _losses_by_walks(impacts: Links, value: Floats) -> Floats:
-    losses, shock = np.zeros(len(value)), np.zeros(len(value))
-    contagion = undisturbed(len(value))
-    for bank in range(len(value)):
-        shock[bank] = 1.0
-        spread(impacts, shock, contagion)
-        losses[bank] = induced_loss(shock, contagion, value)
-        shock[bank] = 0.0
+    """`spread` for many defaults side by side, so that the processor moves them as vectors."""
+    start, lenders, weight = impacts
+    n_banks = len(value)
+    losses = np.zeros(n_banks)
+    shape = (n_banks, _SHOCKS_PER_WALK)
+    received, passing, untouched = np.empty(shape), np.empty(shape), np.empty(shape)
+    has_news = np.zeros(n_banks, np.bool_)
+    distressed = np.empty(n_banks, np.uint32)
+
+    for first in range(0, n_banks, _SHOCKS_PER_WALK):
+        defaulters = range(first, min(n_banks, first + _SHOCKS_PER_WALK))
+        received.fill(0.0)
+        untouched.fill(1.0)
+        for bank in defaulters:
+            received[bank, bank - first], has_news[bank] = 1.0, True
+        n_distressed = 1
+        while n_distressed:
+            n_distressed = 0
+            for bank in range(n_banks):
+                if has_news[bank]:
+                    has_news[bank] = passes_any = False
+                    for shock in range(_SHOCKS_PER_WALK):
+                        distress = min(1.0, received[bank, shock]) * untouched[bank, shock]
+                        passing[bank, shock] = distress
+                        untouched[bank, shock] = received[bank, shock] == 0
+                        passes_any |= distress > 0
+                    distressed[n_distressed] = bank
+                    n_distressed += passes_any
+            for borrower in distressed[:n_distressed]:
+                for link in range(start[borrower], start[borrower + 1]):
+                    lender, share = lenders[link], weight[link]
+                    has_news[lender] = True
+                    for shock in range(_SHOCKS_PER_WALK):
+                        received[lender, shock] += share * passing[borrower, shock]
+        for bank in defaulters:
+            received[bank, bank - first] = 0.0  # its own loss is left out
+        block_losses = losses[first : first + _SHOCKS_PER_WALK]
+        for bank in range(n_banks):
+            for shock in range(len(block_losses)):
+                block_losses[shock] += min(1.0, received[bank, shock]) * value[bank]
     return losses
 
 
@@ -133,5 +157,6 @@ def loss_over_all_default_sets(impacts: Links, value: Floats, probability: Float
             shock[bank] = (members >> bank) & 1
             chance *= probability[bank] if shock[bank] else 1.0 - probability[bank]
         spread(impacts, shock, contagion)
-        expected += chance * induced_loss(shock, contagion, value)
+        for bank, received in enumerate(contagion.received):
+            expected += chance * (min(1.0, received) - shock[bank]) * value[bank]
     return expected

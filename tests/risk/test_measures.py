@@ -79,6 +79,16 @@ def test_matrix_products_equal_the_oracle(monkeypatch):
         assert ExposureNetwork(gross, capital, net=False).debtranks() == close(slow)
 
 
+def test_walking_many_defaults_at_once_equals_the_oracle_in_every_block():
+    rng = np.random.default_rng(0)
+    gross = rng.lognormal(0, 1, (150, 150)) * (rng.random((150, 150)) < 0.025)
+    np.fill_diagonal(gross, 0)
+    capital = rng.uniform(0.5, 4, 150)
+    banks = [0, 63, 64, 100, 128, 149]
+    slow = [oracle.debtrank(gross.tolist(), capital, bank) for bank in banks]
+    assert ExposureNetwork(gross, capital, net=False).debtranks()[banks] == close(slow)
+
+
 @pytest.mark.parametrize("own", [False, True])
 def test_exact_expected_loss_equals_the_oracle(own):
     for seed in range(10):
