@@ -1,0 +1,124 @@
+"""The tables and sentences that the terminal and the HTML report have in common."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from crisis_abm.analysis.system import BankingSystem, Shock
+from crisis_abm.files.text import display_width, printable
+
+
+class Column(NamedTuple):
+    heading: str
+    cells: list[str]
+    is_number: bool
+
+
+def money(amount: float) -> str:
+    """Four significant digits, or all those before the point: the unit is the user's."""
+    if amount == 0 or not 1e-5 <= abs(amount) < 1e15:
+        return f"{amount + 0.0:.3g}"
+    return f"{amount:,.{max(0, 3 - math.floor(math.log10(abs(amount))))}f}"
+
+
+def _money_column(amounts: pd.Series) -> list[str]:
+    """The same number of decimals throughout, enough for the typical entry."""
+    sizes = amounts.abs()[amounts.abs() > 1e-12 * amounts.abs().max()]
+    typical = sizes.median() if len(sizes) else 100.0
+    decimals = max(0, 2 - math.floor(math.log10(typical)))
+    if decimals > 9:
+        return [f"{amount:.2e}" for amount in amounts]
+    return [f"{amount:z,.{decimals}f}" for amount in amounts]
+
+
+def _each(layout: str) -> Callable[[pd.Series], list[str]]:
+    return lambda values: [layout.format(value) for value in values]
+
+
+_NAMES = {"bank": "Bank", "borrower": "Borrower", "lender": "Lender"}
+_NUMBERS: dict[str, tuple[str, Callable[[pd.Series], list[str]]]] = {
+    "debtrank": ("DebtRank", _each("{:.4f}")),
+    "loss_share": ("Share of loss", _each("{:.1%}")),
+    "cascade_size": ("Cascade size", _each("{:,}")),
+    "cascade_losses": ("Cascade losses", _money_column),
+    "capital": ("Capital", _money_column),
+    "amount": ("Amount", _money_column),
+    "marginal_contribution": ("Added once more", _money_column),
+    "removal_saving": ("Saved if removed", _money_column),
+    "initial_distress": ("Initial distress", _each("{:.4f}")),
+    "final_distress": ("Final distress", _each("{:.4f}")),
+    "tax": ("Tax", _money_column),
+    "rate": ("Rate", _each("{:.6%}")),
+    "expected_loss_change": ("Change in expected loss", _money_column),
+    "measure": ("Expected systemic loss", list),
+    "approximation": ("Approximation", lambda values: [f"{value:,.6g}" for value in values]),
+    "exact": ("Exact", lambda values: [f"{value:,.6g}" for value in values]),
+}
+
+
+def columns_of(frame: pd.DataFrame) -> list[Column]:
+    """The columns of a result that are worth showing, formatted."""
+    columns = []
+    for key, values in frame.reset_index().items():
+        if key in _NAMES:
+            columns.append(Column(_NAMES[key], [printable(name) for name in values], False))
+        elif key in _NUMBERS:
+            heading, formatted = _NUMBERS[key]
+            columns.append(Column(heading, formatted(values), key != "measure"))
+    return columns
+
+
+def text_table(frame: pd.DataFrame) -> str:
+    """A result as aligned text."""
+    padded = []
+    for heading, cells, is_number in columns_of(frame):
+        width = max(map(display_width, [heading, *cells]))
+        gaps = [(cell, " " * (width - display_width(cell))) for cell in [heading, *cells]]
+        padded.append([gap + cell if is_number else cell + gap for cell, gap in gaps])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+
+
+def ranked_banks(system: BankingSystem) -> pd.DataFrame:
+    return system.banks().sort_values("debtrank", ascending=False, kind="stable")
+
+
+def distressed_banks(shock: Shock) -> pd.DataFrame:
+    hit = shock.banks[shock.banks["final_distress"] > 0]
+    return hit.sort_values("final_distress", ascending=False, kind="stable")
+
+
+def exact_losses(system: BankingSystem) -> pd.DataFrame:
+    """The approximate and the exact expected loss, each without and with the banks' own."""
+    rows: list[dict[str, Any]] = [
+        {
+            "measure": f"{'with' if own else 'without'} the defaulters' own loss",
+            "approximation": system.expected_systemic_loss(own),
+            "exact": system.exact_expected_loss(own),
+        }
+        for own in (False, True)
+    ]
+    return pd.DataFrame(rows, ["without_own_loss", "with_own_loss"])
+
+
+def assumptions(system: BankingSystem) -> dict[str, str]:
+    return {key.replace("_", " ").capitalize(): text for key, text in system.assumptions().items()}
+
+
+def coverage(system: BankingSystem, liabilities: pd.DataFrame) -> str:
+    """A sentence that says so if only some of the liabilities were evaluated."""
+    if len(liabilities) == system.n_liabilities:
+        return ""
+    return (
+        f"Only the {len(liabilities):,} largest of the {system.n_liabilities:,} liabilities were "
+        "evaluated; --largest all evaluates every one."
+    )
+
+
+def describe_shock(shock: Shock) -> str:
+    shocked = int((shock.banks["initial_distress"] > 0).sum())
+    return (
+        f"The shock to {shocked:,} of the banks has a DebtRank of {shock.debtrank:.4f}, or "
+        f"{shock.debtrank_with_initial:.4f} with the initial distress."
+    )

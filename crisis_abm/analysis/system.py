@@ -1,0 +1,253 @@
+"""The measures of `crisis_abm.risk` as tables, for banks that have names."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property, partial
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from scipy.special import exprel
+from tqdm import tqdm
+
+from crisis_abm.errors import InputError
+from crisis_abm.files.banks import Banks
+from crisis_abm.files.exposures import Exposures
+from crisis_abm.files.names import DROPPED
+from crisis_abm.files.reading import Reading
+from crisis_abm.files.text import quoted
+from crisis_abm.risk import checks
+from crisis_abm.risk.links import Floats
+from crisis_abm.risk.network import DEFAULT_PROBABILITY, ExposureNetwork, Progress
+
+PAPER_ZETA = 0.02
+
+# Pairs of a default and a liability that take a few seconds to work through.
+_QUICK_REVISIONS = 10_000_000
+
+
+class Shock(NamedTuple):
+    """The outcome of a shock."""
+
+    debtrank: float  # R′_S, without the initial distress
+    debtrank_with_initial: float  # R_S
+    banks: pd.DataFrame  # each bank's initial_distress and final_distress
+
+
+class BankingSystem:
+    """Banks and their liabilities, as `load` returns them.
+
+    `names` lists the banks in the order of their table. `gross` says whether distress spreads
+    over gross exposures, `estimated` whether the network is a reconstruction, and `warnings`
+    what the reading found odd.
+    """
+
+    def __init__(self, exposures: Exposures, banks: Banks, reading: Reading, gross: bool) -> None:
+        self.names = banks.numbers.index
+        self.gross = gross
+        self.estimated = exposures.estimated
+        self.warnings = tuple(reading.warnings)
+        self._liabilities, self._banks, self._reading = exposures.liabilities, banks, reading
+        self._given = banks.numbers.assign(
+            default_probability=banks.numbers.get("default_probability", DEFAULT_PROBABILITY)
+        )
+        self._network = ExposureNetwork(
+            self._liabilities,
+            self._given["capital"],
+            self._given["default_probability"],
+            self._given.get("economic_value"),
+            net=not gross,
+        )
+        self._contributions: dict[int, pd.DataFrame] = {}
+
+    def __repr__(self) -> str:
+        basis = "gross" if self.gross else "net"
+        return (
+            f"<BankingSystem: {len(self.names)} banks, {self.n_liabilities} liabilities, {basis}>"
+        )
+
+    @property
+    def n_liabilities(self) -> int:
+        """The number of pairs of a borrower and a lender, before netting."""
+        return int(self._liabilities.count_nonzero())
+
+    def assumptions(self) -> dict[str, str]:
+        """What the numbers rest on, in words."""
+        column = {role: f"column {quoted(name)}" for role, name in self._banks.headings.items()}
+        basis = "gross" if self.gross else "net"
+        estimate = ", estimated by maximum entropy, which tends to understate contagion"
+        return {
+            "exposures": basis + (estimate if self.estimated else ""),
+            "capital": column["capital"],
+            "default_probability": column.get(
+                "default_probability", f"{DEFAULT_PROBABILITY} for every bank, as in the paper"
+            ),
+            "economic_value": column.get("economic_value", f"{basis} interbank assets"),
+        }
+
+    def dropped(self) -> pd.DataFrame:
+        """Every row that `drop_invalid` left out: its file, row, problem and cells."""
+        return self._reading.dropped()
+
+    def exposures(self) -> sparse.csr_array:
+        """What i owes j, after any netting, in the order of `names`."""
+        owed = self._liabilities
+        return owed.copy() if self.gross else sparse.csr_array((owed - owed.T).maximum(0))
+
+    def expected_systemic_loss(self, include_initial: bool = False) -> float:
+        """V Σ p_i R_i. A defaulting bank's own value counts only with `include_initial`."""
+        return self._network.expected_systemic_loss(include_initial)
+
+    def exact_expected_loss(self, include_initial: bool = False) -> float:
+        """The same over all sets of independent defaults, for up to 20 banks."""
+        return self._network.exact_expected_loss(include_initial)
+
+    def banks(self) -> pd.DataFrame:
+        """Each bank's DebtRank, its share of the expected loss, and the cascade it would start."""
+        return self._bank_measures.copy()
+
+    def liabilities(
+        self, largest: int | Literal["auto"] | None = None, progress: bool = False
+    ) -> pd.DataFrame:
+        """The liabilities, ranked by what they add to the expected systemic loss.
+
+        `marginal_contribution` is the paper's: the liability is added once more.
+        `removal_saving` is what its removal would save. `largest` keeps to that many by
+        amount; "auto" to as many as take a few seconds.
+        """
+        if largest == "auto":
+            crowding = max(1.0, self.n_liabilities / len(self.names) / 40)
+            largest = max(20, int(_QUICK_REVISIONS / len(self.names) / crowding))
+        elif largest is not None:
+            largest = int(checks.number("largest", largest, 0))
+        count = self.n_liabilities if largest is None else min(largest, self.n_liabilities)
+        if count not in self._contributions:
+            measure = partial(self._network.marginal_contributions, largest=count)
+            added = measure(progress=_bar("Adding each liability", progress))
+            removed = measure(removed=True, progress=_bar("Removing each liability", progress))
+            self._contributions[count] = pd.DataFrame(
+                {
+                    "borrower": self.names[added.borrower],
+                    "lender": self.names[added.lender],
+                    "amount": added.amount,
+                    "marginal_contribution": added.contribution,
+                    "removal_saving": removed.contribution,
+                }
+            ).sort_values("marginal_contribution", ascending=False, kind="stable")
+        return self._contributions[count].reset_index(drop=True)
+
+    def shock(self, banks: Any, distress: float = 1.0) -> Shock:
+        """Shock one bank or several with `distress`, from 0 to 1 (default).
+
+        A dict or series gives each bank its own level.
+        """
+        if isinstance(banks, Mapping | pd.Series):
+            levels = list(dict(banks).items())
+        else:
+            several = isinstance(banks, Iterable) and not isinstance(banks, str)
+            levels = [(bank, distress) for bank in (banks if several else [banks])]
+        initial = np.zeros(len(self.names))
+        for bank, level in levels:
+            initial[self._position(bank)] = checks.number("distress", level, 0, 1)
+        everyone = range(len(initial))
+        final = self._network.final_distress(everyone, initial)
+        return Shock(
+            self._network.debtrank(everyone, initial),
+            self._network.debtrank(everyone, initial, include_initial=True),
+            pd.DataFrame({"initial_distress": initial, "final_distress": final}, self.names),
+        )
+
+    def quote(
+        self,
+        borrower: Hashable,
+        amount: float,
+        lender: Hashable | None = None,
+        *,
+        zeta: float = PAPER_ZETA,
+        on_top: bool = False,
+        maturity: float | None = None,
+        hazard_rate: float | None = None,
+        discount_rate: float | None = None,
+        progress: bool = False,
+    ) -> pd.DataFrame:
+        """The tax ζ max(0, ΔEL) on a new loan from `lender`, or from each bank, cheapest first.
+
+        The loan is netted against what the lender owes the borrower, unless `on_top`. With a
+        `maturity` in years, defaults may come at any time until then, at a constant
+        `hazard_rate`, and are discounted at the continuous `discount_rate`.
+        """
+        if checks.number("amount", amount) <= 0:
+            raise InputError(f"amount must be more than 0, not {amount}")
+        zeta, owing = checks.number("zeta", zeta, 0), self._position(borrower)
+        lenders = np.delete(np.arange(len(self.names)), owing)
+        if lender is not None:
+            lenders = np.array([self._position(lender)])
+        effects = self._network.marginal_effects(
+            owing,
+            lenders,
+            amount,
+            net_again=not on_top,
+            default_weight=self._discounted_probability(maturity, hazard_rate, discount_rate),
+            progress=_bar("Quoting", progress),
+        )
+        tax = zeta * np.maximum(effects, 0)
+        quotes = pd.DataFrame(
+            {"tax": tax, "rate": tax / float(amount), "expected_loss_change": effects},
+            self.names[lenders].rename("lender"),
+        )
+        return quotes.sort_values("expected_loss_change", kind="stable")
+
+    def _discounted_probability(
+        self, maturity: float | None, hazard_rate: float | None, discount_rate: float | None
+    ) -> Floats | None:
+        """∫₀ᵀ e^(−r t) h e^(−h t) dt, which takes the place of p in the paper's footnote."""
+        if maturity is None:
+            if hazard_rate is not None or discount_rate is not None:
+                raise InputError("a hazard rate or a discount rate needs a --maturity too")
+            return None
+        years = checks.number("maturity", maturity, 0, 100)
+        interest = checks.number("discount_rate", discount_rate or 0.0, -1, 1)
+        if hazard_rate is not None:
+            hazard = np.full(len(self.names), checks.number("hazard_rate", hazard_rate, 0))
+        elif "hazard_rate" in self._given:
+            hazard = self._given["hazard_rate"].to_numpy()
+        else:  # the rate that gives p within one year; a certain default is just short of it
+            hazard = -np.log1p(
+                -np.minimum(self._given["default_probability"].to_numpy(), 1 - 1e-16)
+            )
+        return hazard * years * exprel(-(hazard + interest) * years)
+
+    def _position(self, bank: Hashable) -> int:
+        register = self._banks.register
+        position = register.position(bank)
+        if position == DROPPED:
+            raise InputError(
+                f"the bank {quoted(bank)} was dropped from {register.place} as invalid"
+            )
+        if position < 0:
+            raise InputError(f"{register.place} has no bank {register.with_suggestion(bank)}")
+        return position
+
+    @cached_property
+    def _bank_measures(self) -> pd.DataFrame:
+        debtranks, value = self._network.debtranks(), self._network.economic_value
+        loss = self._given["default_probability"].to_numpy() * debtranks * value.sum()
+        sizes, losses = self._network.cascades()
+        return pd.DataFrame(
+            {
+                "debtrank": debtranks,
+                "expected_loss": loss,
+                "loss_share": loss / (loss.sum() or 1.0),
+                "cascade_size": sizes,
+                "cascade_losses": losses,
+                "capital": self._given["capital"],
+                "default_probability": self._given["default_probability"],
+                "economic_value": value,
+            },
+            self.names,
+        )
+
+
+def _bar(title: str, shown: bool) -> Progress:
+    layout = "{l_bar}{bar}| {elapsed}<{remaining}"
+    return partial(tqdm, desc=title, delay=0.5, leave=False, bar_format=layout, disable=not shown)

@@ -1,0 +1,169 @@
+"""What `risk` and `quote` share: the options for reading the user's files, and the output."""
+
+import argparse
+import contextlib
+import json
+import sys
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from crisis_abm.errors import InputError
+from crisis_abm.files.options import COLUMN_ROLES, DECIMAL_MARKS, DIRECTIONS
+from crisis_abm.files.text import counted, spreadsheet_text
+from crisis_abm.files.writing import check_destination, replacing
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from crisis_abm.analysis import BankingSystem
+
+_SUFFIXES = {"table": ".txt", "csv": ".csv", "json": ".json", "html": ".html"}
+
+
+def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> None:
+    parser.add_argument(
+        "exposures",
+        type=Path,
+        metavar="EXPOSURES",
+        help="who owes whom: a list of loans or a labelled matrix, as CSV, TSV, Excel, Parquet "
+        "or GraphML",
+    )
+    parser.add_argument(
+        "banks",
+        type=Path,
+        nargs="?",
+        metavar="BANKS",
+        help="each bank's capital; not needed if EXPOSURES holds it too",
+    )
+    parser.add_argument("--gross", action="store_true", help="do not net the exposures")
+    parser.add_argument("--format", choices=formats, help="default: table, or as FILE ends")
+    parser.add_argument("--output", type=Path, metavar="FILE", help="save instead of printing")
+    parser.set_defaults(formats=formats)
+
+    add = parser.add_argument_group("reading the files").add_argument
+    add(
+        "--direction",
+        choices=DIRECTIONS,
+        help="who the rows of a matrix are, or the sources of edges: borrowers or lenders",
+    )
+    add("--drop-invalid", action="store_true", help="leave out invalid rows, and list them")
+    add(
+        "--reconstruct",
+        action="store_true",
+        help="EXPOSURES has only each bank's interbank assets and liabilities: estimate the "
+        "network by maximum entropy",
+    )
+    add("--rescale", action="store_true", help="scale those liabilities to the sum of the assets")
+    add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, if the numbers do not show it")
+    add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")
+    for table in ("exposures", "banks"):
+        add(f"--{table}-sheet", metavar="NAME", help=f"the Excel sheet with the {table}")
+    add = parser.add_argument_group("columns that the header does not make clear").add_argument
+    for role in COLUMN_ROLES:
+        add(f"--{role.replace('_', '-')}-column", metavar="NAME")
+
+
+def output_format(args: argparse.Namespace) -> str:
+    """The format that is asked for, once it is clear that it can be written."""
+    if args.output is None:
+        return args.format or "table"
+    formats = {_SUFFIXES[name]: name for name in ([args.format] if args.format else args.formats)}
+    check_destination(args.output, formats)
+    for given in (args.exposures, args.banks):
+        if given and given.exists() and args.output.exists() and given.samefile(args.output):
+            raise InputError(f"--output would overwrite {given}, which holds your data")
+    return formats[args.output.suffix.lower()]
+
+
+def reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords that `load` and `reconstruct` have in common."""
+    columns = {role: getattr(args, f"{role}_column") for role in COLUMN_ROLES}
+    shared = ("rescale", "drop_invalid", "decimal", "encoding", "exposures_sheet")
+    return {
+        "columns": {role: name for role, name in columns.items() if name is not None},
+        **{name: getattr(args, name) for name in shared},
+    }
+
+
+@contextlib.contextmanager
+def printed_warnings() -> Iterator[None]:
+    """Print the warnings about the data as plain lines."""
+    from crisis_abm.analysis import DataWarning
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", DataWarning)
+        warnings.showwarning = lambda message, *_, **__: warn(message)
+        yield
+
+
+def warn(message: object) -> None:
+    print(f"crisis-abm: warning: {message}", file=sys.stderr)
+
+
+def load_system(args: argparse.Namespace) -> "BankingSystem":
+    from crisis_abm.analysis import load
+
+    with printed_warnings():
+        return load(
+            args.exposures,
+            args.banks,
+            gross=args.gross,
+            direction=args.direction,
+            reconstruct=args.reconstruct,
+            banks_sheet=args.banks_sheet,
+            **reading_options(args),
+        )
+
+
+def heading(system: "BankingSystem") -> str:
+    """What was read, and what the numbers rest on."""
+    from crisis_abm.analysis import display
+
+    liabilities = counted(system.n_liabilities, "liability", "liabilities")
+    lines = [f"{name}: {text}" for name, text in display.assumptions(system).items()]
+    return "\n".join([f"{counted(len(system.names), 'bank')}, {liabilities}", *lines])
+
+
+def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+    """A result's rows for JSON, in which a name is text whatever file it came from."""
+    return _named(frame, str).to_dict("records")
+
+
+def as_json(system: "BankingSystem", results: dict[str, Any]) -> str:
+    about = {
+        "exposures": "gross" if system.gross else "net",
+        "estimated": system.estimated,
+        "assumptions": system.assumptions(),
+    }
+    problems = {"warnings": system.warnings, "dropped": system.dropped().to_dict("records")}
+    return json.dumps(about | results | problems, indent=2)
+
+
+def as_csv(frame: "pd.DataFrame", system: "BankingSystem | None" = None) -> str:
+    """A result as CSV. With `system`, a last column says which exposures it rests on."""
+    frame = _named(frame, spreadsheet_text)
+    if system is not None:
+        basis = "gross" if system.gross else "net"
+        frame["exposures"] = f"{basis} (estimated)" if system.estimated else basis
+    return frame.to_csv(index=False, lineterminator="\n").removesuffix("\n")
+
+
+def _named(frame: "pd.DataFrame", as_text: Any) -> "pd.DataFrame":
+    frame = frame.reset_index(drop=frame.index.name is None)
+    names = frame.columns.intersection(["bank", "borrower", "lender"])
+    return frame.assign(**{column: frame[column].map(as_text) for column in names})
+
+
+def write(text: str, output: Path | None, form: str) -> None:
+    if output is None:
+        if form != "table" and hasattr(sys.stdout, "reconfigure"):
+            sys.stdout.reconfigure(encoding="utf-8")  # bound for a file, not for the console
+        print(text)
+        return
+    # Excel reads a CSV file as UTF-8 only if it starts with a byte-order mark.
+    needs_mark = form == "csv" and not text.isascii()
+    with replacing(output) as scratch:
+        scratch.write_text(text + "\n", "utf-8-sig" if needs_mark else "utf-8")
+    print(f"Saved {output}", file=sys.stderr)

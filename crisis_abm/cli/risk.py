@@ -1,0 +1,151 @@
+"""`crisis-abm risk`: the systemic risk in the user's own interbank data."""
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from crisis_abm.cli import own_data
+from crisis_abm.errors import InputError
+
+if TYPE_CHECKING:
+    from crisis_abm.analysis.system import BankingSystem, Shock
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s EXPOSURES [BANKS] [options]"
+    add = parser.add_argument_group("measures").add_argument
+    add(
+        "--top",
+        type=_count,
+        default=10,
+        metavar="N",
+        help="liabilities to list, or all; default 10",
+    )
+    add(
+        "--largest",
+        type=_count,
+        default=argparse.SUPPRESS,
+        metavar="N",
+        help="evaluate the N largest liabilities, or all; default: as many as take a few seconds",
+    )
+    add("--exact", action="store_true", help="add the exact expected loss (up to 20 banks)")
+    add(
+        "--shock",
+        action="append",
+        default=[],
+        metavar="BANK[=LEVEL]",
+        help="put this bank in distress; repeat for a set",
+    )
+    add("--shock-all", action="store_true", help="put every bank in distress")
+    add("--distress", type=float, metavar="LEVEL", help="of the shock, from 0 to 1; default 1")
+    add(
+        "--table",
+        choices=("banks", "liabilities", "shock", "estimate"),
+        help="print just this table, as CSV; estimate is the network of --reconstruct",
+    )
+    own_data.add_arguments(parser, ("table", "csv", "json", "html"))
+
+
+def _count(text: str) -> int | None:
+    if text == "all":
+        return None
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"must be a whole number or all, not {text!r}")
+    return int(text)
+
+
+def execute(args: argparse.Namespace) -> None:
+    if args.table and not args.format:
+        args.format = "csv"
+    form = own_data.output_format(args)
+    _check_options(args, form)
+    own_data.write(
+        _estimate(args) if args.table == "estimate" else _results(args, form), args.output, form
+    )
+
+
+def _check_options(args: argparse.Namespace, form: str) -> None:
+    is_shocked = args.shock or args.shock_all
+    if args.table and form != "csv":
+        raise InputError(
+            f"--table chooses what a CSV file holds; the format {form} has every table"
+        )
+    if args.exact and form == "csv":
+        raise InputError("--exact has no place in CSV; use --format table, json or html")
+    if (args.distress is not None or args.table == "shock") and not is_shocked:
+        raise InputError("name the banks to shock, with --shock BANK or --shock-all")
+    if is_shocked and args.table not in (None, "shock"):
+        raise InputError(f"--table {args.table} would not show the shock")
+    if args.table == "estimate" and not args.reconstruct:
+        raise InputError("--table estimate applies only with --reconstruct")
+
+
+def _estimate(args: argparse.Namespace) -> str:
+    from crisis_abm.analysis import reconstruct
+
+    with own_data.printed_warnings():
+        estimate = reconstruct(args.exposures, **own_data.reading_options(args))
+    own_data.warn("this is a maximum-entropy estimate, which tends to understate contagion")
+    return own_data.as_csv(estimate)
+
+
+def _results(args: argparse.Namespace, form: str) -> str:
+    from crisis_abm.analysis import display, html_report
+
+    system = own_data.load_system(args)
+    shock = _shock(system, args)
+    exact = display.exact_losses(system) if args.exact else None
+    if form == "csv" and system.estimated:
+        own_data.warn(f"the exposures are {system.assumptions()['exposures']}")
+    if form == "csv" and args.table != "liabilities":
+        return own_data.as_csv(shock.banks if shock else system.banks(), system)
+
+    largest: Any = getattr(args, "largest", "auto")
+    liabilities = system.liabilities(largest, progress=True)
+    coverage = display.coverage(system, liabilities)
+    top = len(liabilities) if args.top is None else args.top
+    if form == "csv":
+        if coverage:
+            own_data.warn(coverage)
+        return own_data.as_csv(liabilities, system)
+    if form == "html":
+        return html_report(system, top=top, largest=largest, exact=args.exact, shock=shock)
+    if form == "json":
+        results: dict[str, Any] = {
+            "expected_systemic_loss": system.expected_systemic_loss(),
+            "banks": own_data.records(system.banks()),
+            "liabilities_in_all": system.n_liabilities,
+            "liabilities_evaluated": len(liabilities),
+            "liabilities": own_data.records(liabilities.head(top)),
+        }
+        if exact is not None:
+            results["exact_expected_loss"] = exact.drop(columns="measure").to_dict("index")
+        if shock:
+            results["shock"] = shock._asdict() | {"banks": own_data.records(shock.banks)}
+        return own_data.as_json(system, results)
+
+    parts = [
+        own_data.heading(system),
+        f"Expected systemic loss: {display.money(system.expected_systemic_loss())}",
+        display.text_table(display.ranked_banks(system)),
+    ]
+    if top and len(liabilities):
+        title = f"The liabilities that add most to the expected loss. {coverage}".strip()
+        parts.append(f"{title}\n{display.text_table(liabilities.head(top))}")
+    if exact is not None:
+        parts.append(display.text_table(exact))
+    if shock:
+        table = display.text_table(display.distressed_banks(shock))
+        parts.append(f"{display.describe_shock(shock)}\n{table}")
+    return "\n\n".join(parts)
+
+
+def _shock(system: "BankingSystem", args: argparse.Namespace) -> "Shock | None":
+    distress = 1.0 if args.distress is None else args.distress
+    levels = dict.fromkeys(system.names if args.shock_all else [], distress)
+    for given in args.shock:
+        name, equals, level = given.rpartition("=")
+        if equals and given not in system.names:  # a name may itself hold an equals sign
+            levels[name] = level
+        else:
+            levels[given] = distress
+    return system.shock(levels) if levels else None
