@@ -14,7 +14,7 @@ import numpy as np
 
 from crisis_abm.compiling import kernel
 
-NEVER = np.iinfo(np.int32).max
+NEVER = 2**30  # later than any round
 
 
 class QuoteBook(NamedTuple):
@@ -27,7 +27,8 @@ class QuoteBook(NamedTuple):
     received: np.ndarray  # all the distress that arrives; h is this, capped at 1
     passed_on: np.ndarray  # h in the one round in which the bank is in state D
     round_hit: np.ndarray  # that round, or NEVER
-    queue: np.ndarray  # scratch: banks in the order in which they are hit
+    queue: np.ndarray  # scratch: the banks hit in one round
+    pending: np.ndarray  # scratch: the defaults to follow again
 
 
 class _Change(NamedTuple):
@@ -52,7 +53,8 @@ def empty_book(n_banks: int) -> QuoteBook:
         received=np.zeros(with_spare_row),
         passed_on=np.zeros(with_spare_row),
         round_hit=np.zeros(with_spare_row, np.int32),
-        queue=np.zeros(n_banks + 1, np.uint32),
+        queue=np.zeros(n_banks, np.uint32),
+        pending=np.zeros(n_banks, np.uint32),
     )
 
 
@@ -68,27 +70,30 @@ def _impact(exposure: float, capital: float) -> float:
 def _follow_default(book: QuoteBook, source: int, row: int) -> None:
     """Run DebtRank from the default of `source`, into `row` of the book."""
     impact, queue = book.impact, book.queue
-    received, passed_on, round_hit = book.received, book.passed_on, book.round_hit
+    received, passed_on, round_hit = book.received[row], book.passed_on[row], book.round_hit[row]
     n_banks = len(impact)
     for bank in range(n_banks):
-        received[row, bank], passed_on[row, bank], round_hit[row, bank] = 0.0, 0.0, NEVER
-    received[row, source], queue[0] = 1.0, source
-    first, last, this_round = 0, 1, 0
-    while first < last:
-        for place in range(first, last):
-            round_hit[row, queue[place]] = this_round
-            passed_on[row, queue[place]] = min(1.0, received[row, queue[place]])
-        for place in range(first, last):
+        received[bank], passed_on[bank], round_hit[bank] = impact[source, bank], 0.0, NEVER
+    received[source], passed_on[source], round_hit[source] = 1.0, 1.0, 0
+
+    this_round, untouched = 0, n_banks - 1
+    while untouched > 0:
+        this_round, n_hit = this_round + 1, 0
+        for bank in range(n_banks):
+            # No `if` here: the processor cannot guess who is hit, and wrong guesses are dear.
+            queue[np.uint64(n_hit)] = bank
+            n_hit += (round_hit[bank] == NEVER) & (received[bank] > 0)
+        if n_hit == 0:
+            break
+        untouched -= n_hit
+        for place in range(n_hit):
+            round_hit[queue[place]] = this_round
+            passed_on[queue[place]] = min(1.0, received[queue[place]])
+        for place in range(n_hit):
             debtor = queue[place]
-            distress = passed_on[row, debtor]
+            distress = passed_on[debtor]
             for bank in range(n_banks):
-                received[row, bank] += distress * impact[debtor, bank]
-        first, this_round = last, this_round + 1
-        if last < n_banks:
-            for bank in range(n_banks):
-                # No `if` here: the processor cannot guess who is hit, and wrong guesses are dear.
-                queue[last] = bank
-                last += (round_hit[row, bank] == NEVER) & (received[row, bank] > 0)
+                received[bank] += distress * impact[debtor, bank]
 
 
 @kernel
@@ -128,9 +133,9 @@ def _apply(book: QuoteBook, borrower: int, lender: int, debt: float, claim: floa
 @kernel
 def _takes_new_route(round_hit: np.ndarray, source: int, change: _Change) -> bool:
     borrower_hit, lender_hit = round_hit[source, change.borrower], round_hit[source, change.lender]
-    if borrower_hit < lender_hit:
-        return change.impact_on_lender != 0
-    return lender_hit < borrower_hit and change.impact_on_borrower != 0
+    forward = (borrower_hit < lender_hit) & (change.impact_on_lender != 0)
+    backward = (lender_hit < borrower_hit) & (change.impact_on_borrower != 0)
+    return forward | backward
 
 
 @kernel
@@ -149,29 +154,58 @@ def set_liability(book: QuoteBook, borrower: int, lender: int, liability: float)
 
 
 @kernel
-def _loss_added(book: QuoteBook, source: int, change: _Change, follow: bool) -> float:
-    """The change in V R for one bank. Without `follow`, only the two banks' distress moves."""
-    borrower, lender, spare = change.borrower, change.lender, len(book.capital)
-    received, passed_on, value = book.received, book.passed_on, book.value
-    at_lender, at_borrower = received[source, lender], received[source, borrower]
+def _loss_on_new_value(book: QuoteBook, source: int, change: _Change) -> float:
+    """The two banks' old distress, times their change in value. R leaves out the source's own."""
+    on_lender = min(1.0, book.received[source, change.lender]) * change.lender_value
+    on_borrower = min(1.0, book.received[source, change.borrower]) * change.borrower_value
+    return on_lender * (source != change.lender) + on_borrower * (source != change.borrower)
 
-    added = 0.0  # R leaves out the defaulting bank's own value
-    if source != lender:
-        added += min(1.0, at_lender) * change.lender_value
-    if source != borrower:
-        added += min(1.0, at_borrower) * change.borrower_value
 
-    if follow:
-        _follow_default(book, source, spare)
-        for bank in range(spare):
-            more = min(1.0, received[spare, bank]) - min(1.0, received[source, bank])
-            added += more * value[bank]
-        return added
-    to_lender = change.impact_on_lender * passed_on[source, borrower]
-    to_borrower = change.impact_on_borrower * passed_on[source, lender]
-    added += (min(1.0, at_lender + to_lender) - min(1.0, at_lender)) * value[lender]
-    added += (min(1.0, at_borrower + to_borrower) - min(1.0, at_borrower)) * value[borrower]
-    return added
+@kernel
+def _loss_on_old_route(book: QuoteBook, source: int, change: _Change) -> float:
+    """The change in distress times value, if only what the two banks receive changes."""
+    borrower, lender = change.borrower, change.lender
+    at_lender, at_borrower = book.received[source, lender], book.received[source, borrower]
+    to_lender = change.impact_on_lender * book.passed_on[source, borrower]
+    to_borrower = change.impact_on_borrower * book.passed_on[source, lender]
+    on_lender = min(1.0, at_lender + to_lender) - min(1.0, at_lender)
+    on_borrower = min(1.0, at_borrower + to_borrower) - min(1.0, at_borrower)
+    return on_lender * book.value[lender] + on_borrower * book.value[borrower]
+
+
+@kernel
+def _loss_on_new_route(book: QuoteBook, source: int, change: _Change) -> float:
+    """What `_loss_on_old_route` misses, found by following the default again."""
+    spare, loss = len(book.capital), 0.0
+    _follow_default(book, source, spare)
+    for bank in range(spare):
+        more = min(1.0, book.received[spare, bank]) - min(1.0, book.received[source, bank])
+        loss += more * book.value[bank]
+    return loss - _loss_on_old_route(book, source, change)
+
+
+@kernel
+def _total_loss_added(book: QuoteBook, change: _Change, enough: float) -> float:
+    """Σ p Δ(V R), or infinity once that is certain to be above `enough`."""
+    total, n_pending = 0.0, 0
+    for source, probability in enumerate(book.default_probability):
+        loss = _loss_on_new_value(book, source, change) + _loss_on_old_route(book, source, change)
+        total += probability * loss
+        book.pending[np.uint64(n_pending)] = source
+        n_pending += _takes_new_route(book.round_hit, source, change)
+
+    # Where the lender is already hit right after the borrower, the loan only strengthens a
+    # route, which can only add to the loss. Those defaults wait, and are often not needed.
+    # Elsewhere the loss can fall: a bank that is hit earlier has less distress to pass on.
+    for waiting in False, True:
+        for place in range(n_pending):
+            source = np.int64(book.pending[place])
+            hit = book.round_hit[source]
+            if waiting == (hit[change.lender] == hit[change.borrower] + 1):
+                if waiting and total > enough:
+                    return np.inf
+                total += book.default_probability[source] * _loss_on_new_route(book, source, change)
+    return total
 
 
 @kernel
@@ -190,20 +224,7 @@ def added_risk(
     impacts = book.impact[borrower, lender], book.impact[lender, borrower]
     values = book.value[borrower], book.value[lender]
     change = _apply(book, borrower, lender, debt, claim)
-
-    risk = 0.0
-    for source, probability in enumerate(book.default_probability):
-        risk += probability * _loss_added(book, source, change, False)
-    for source, probability in enumerate(book.default_probability):
-        # When a link only grows, following a default further can only add to the loss. A new
-        # link can lower it: a bank that is hit earlier has less distress to pass on.
-        if balance > 0 and risk > enough:
-            risk = np.inf
-            break
-        if _takes_new_route(book.round_hit, source, change):
-            counted = _loss_added(book, source, change, False)
-            risk += probability * (_loss_added(book, source, change, True) - counted)
-
+    risk = _total_loss_added(book, change, enough)
     book.impact[borrower, lender], book.impact[lender, borrower] = impacts
     book.value[borrower], book.value[lender] = values
     return max(0.0, risk)
