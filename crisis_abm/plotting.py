@@ -78,7 +78,7 @@ def draw_network(
         borrower, lender = links.row[drawn], links.col[drawn]
         share = np.minimum(links.data[drawn] / (largest_liability or links.data.max()), 1)
         width = 0.003 + (0.045 if in_ring else 0.02) * share
-        arrows = _arrows(centres[borrower], centres[lender], radii[lender], width)
+        arrows = _arrows(centres[borrower], centres[lender], radii[lender], width, in_ring)
         ink = colours[borrower] * 0.92  # a shade darker, or pale green vanishes on white
         ink[:, 3] = 0.25 + 0.7 * share**0.7
         axes.add_collection(PolyCollection(list(arrows), facecolors=ink, linewidths=0))
@@ -113,10 +113,13 @@ def _disc(debtranks: np.ndarray) -> tuple[np.ndarray, float]:
 
 
 def _arrows(
-    tails: np.ndarray, tips: np.ndarray, clearance: np.ndarray, width: np.ndarray
+    tails: np.ndarray, tips: np.ndarray, clearance: np.ndarray, width: np.ndarray, in_ring: bool
 ) -> np.ndarray:
     """Outlines of arrows that bend a little, so that opposite ones do not overlap."""
-    bend = (tails + tips) / 2 + 0.1j * (tips - tails)
+    middle = (tails + tips) / 2
+    if in_ring:  # swing inwards, clear of the banks in between
+        middle *= 0.62
+    bend = middle + 0.06j * (tips - tails)
     heading = (tips - bend) / abs(tips - bend)
     tips = tips - heading * (clearance + 0.004)
     necks = tips - heading * np.minimum(0.02 + 1.6 * width, abs(tips - bend) * 0.9)

@@ -50,7 +50,7 @@ _NUMBERS: dict[str, tuple[str, Callable[[pd.Series], list[str]]]] = {
     "initial_distress": ("Initial distress", _each("{:.4f}")),
     "final_distress": ("Final distress", _each("{:.4f}")),
     "tax": ("Tax", _money_column),
-    "rate": ("Rate", _each("{:.6%}")),
+    "rate": ("Rate", lambda rates: [f"{cell}%" for cell in _money_column(100 * rates)]),
     "expected_loss_change": ("Change in expected loss", _money_column),
     "measure": ("Expected systemic loss", list),
     "approximation": ("Approximation", lambda values: [f"{value:,.6g}" for value in values]),

@@ -70,7 +70,7 @@ def contribution_figure(liabilities: pd.DataFrame, debtranks: pd.Series) -> Figu
         vmin=0,
         vmax=1,
         edgecolors="#444444",
-        linewidths=0.1 if many else 0.3,
+        linewidths=0 if many else 0.3,
         rasterized=many,
     )
     axes.set(xscale="log", yscale="log", xlabel="Size of the liability")

@@ -14,6 +14,7 @@ from crisis_abm.errors import InputError
 from crisis_abm.files import headers
 from crisis_abm.files.banks import TOTALS, Banks, find_banks, read_banks
 from crisis_abm.files.exposures import ESTIMATE_HEADING, Exposures, read_exposures
+from crisis_abm.files.names import bank_name
 from crisis_abm.files.options import COLUMN_ROLES, DECIMAL_MARKS, DIRECTIONS
 from crisis_abm.files.reading import MAX_BANKS, MAX_LINKS, Reading, too_large
 from crisis_abm.files.sources import open_tables
@@ -72,8 +73,9 @@ def load(
             )
         # Read together, a bad row of totals and capital is reported only once.
         in_one_table = reconstruct and banks is None and bank_table.sheet is None
-        known = read_banks(bank_table, ("capital", *(TOTALS if in_one_table else ())), reading)
         exposure_tables = headers.on_sheet(exposure_tables, exposures_sheet, "exposures")
+        roles = ("capital", *(TOTALS if in_one_table else ()))
+        known = read_banks(bank_table, roles, reading, _mentioned(exposure_tables, bank_table))
         if reconstruct:
             totals = known
             if not in_one_table:
@@ -156,6 +158,12 @@ def _open_both(exposures: Any, banks: Any, reading: Reading) -> tuple[list[Table
     # The banks first: with every name in it, that file best shows the encoding of both.
     bank_tables = open_tables(banks, "banks", reading)
     return open_tables(exposures, "exposures", reading), bank_tables
+
+
+def _mentioned(tables: list[Table], but_for: Table) -> set[str]:
+    """The first cells of the exposures: a sample of how they name the banks."""
+    rows = [cells for table in tables if table is not but_for for _, cells in table.head]
+    return {bank_name(cell) for cells in rows for cell in cells[:100]}
 
 
 def _is_array(source: Any) -> bool:

@@ -250,4 +250,12 @@ class BankingSystem:
 
 def _bar(title: str, shown: bool) -> Progress:
     layout = "{l_bar}{bar}| {elapsed}<{remaining}"
-    return partial(tqdm, desc=title, delay=0.5, leave=False, bar_format=layout, disable=not shown)
+    return partial(
+        tqdm,
+        desc=title,
+        delay=0.5,
+        mininterval=0.5,
+        leave=False,
+        bar_format=layout,
+        disable=not shown,
+    )

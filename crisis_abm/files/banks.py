@@ -1,6 +1,7 @@
 """Read a table with one row for each bank."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,12 @@ from crisis_abm.errors import InputError
 from crisis_abm.files import headers
 from crisis_abm.files.names import NO_NAME, UNKNOWN, Register, bank_name, is_total
 from crisis_abm.files.number_cells import read_numbers
-from crisis_abm.files.reading import MAX_BANKS, Fault, Reading, is_blank, too_large
+from crisis_abm.files.reading import MAX_BANKS, Fault, Reading, is_blank
 from crisis_abm.files.tables import TOO_MANY_CELLS, Table
 
 OPTIONAL = ("default_probability", "economic_value", "hazard_rate")
 TOTALS = ("interbank_assets", "interbank_liabilities")
+_AMOUNTS = ("capital", *TOTALS)
 _RATES = ("default_probability", "hazard_rate")
 
 _REPEATED = Fault("a bank that an earlier row already lists", "Keep one row for each bank.")
@@ -31,7 +33,10 @@ class Banks(NamedTuple):
 def find_banks(tables: list[Table], required: tuple[str, ...], reading: Reading) -> Table:
     """The table, of those that a source may hold, that lists the banks."""
     tables = [table for table in tables if table.unit != "edge"]
-    scores = [headers.find_header(table, ("bank", *required), reading) for table in tables]
+    scores = [
+        headers.find_header(table, ("bank", *required), len(required) + 1, reading)
+        for table in tables
+    ]
     complete = [
         table for table, (named, _) in zip(tables, scores, strict=True) if named > len(required)
     ]
@@ -40,29 +45,37 @@ def find_banks(tables: list[Table], required: tuple[str, ...], reading: Reading)
 
 
 def read_banks(
-    table: Table, required: tuple[str, ...], reading: Reading, among: Register | None = None
+    table: Table,
+    required: tuple[str, ...],
+    reading: Reading,
+    mentioned: Collection[str] = (),
+    among: Register | None = None,
 ) -> Banks:
     """Read the `required` columns, and beside capital the optional ones that are there.
 
-    With `among`, every bank must be one of those.
+    `mentioned` are names that the exposures use. With `among`, every bank must be one of those.
     """
-    columns = _columns(table, required, reading)
-    cells, overflowed = table.select(columns, MAX_BANKS + 1, "rows")  # one may be a total
+    columns = _columns(
+        table,
+        required,
+        among.knows if among else lambda cell: bank_name(cell) in mentioned,
+        reading,
+    )
+    cells, overflowed = table.select(columns, MAX_BANKS, "banks")
     numbers = read_numbers(cells.drop(columns="bank"), reading.decimal, table.decimal, _RATES)
     values = pd.DataFrame({role: number.values for role, number in numbers.items()})
     headings = {role: str(table.header[at]).strip() for role, at in columns.items()}
+    headers.compare_units([headings[role] for role in values if role in _AMOUNTS], reading)
     for role in values:
         if headers.in_percent(headings[role]):
             if role not in _RATES:
                 raise InputError(f"{table.place}: {role} must be an amount, not a percentage")
-            values[role] /= np.where(cells[role].astype(str).str.contains("%"), 1, 100)
+            values[role] /= [1 if "%" in str(cell) else 100 for cell in cells[role]]
 
     names = pd.Series([bank_name(cell) for cell in cells["bank"]], dtype=object)
     is_bank = ~_total_rows(names, values[required[0]])
     for row in cells.index[~is_bank]:
         reading.warn(f"{table.place}, {table.unit} {row}: left out, as it is a total")
-    if is_bank.sum() > MAX_BANKS:
-        raise too_large(table.place, MAX_BANKS, "banks")
 
     faults = [(TOO_MANY_CELLS, overflowed), (NO_NAME, (names == "").to_numpy())]
     faults.append((_REPEATED, names.duplicated().to_numpy()))
@@ -84,7 +97,9 @@ def read_banks(
     return Banks(values, headings, Register(table.place, names[valid], dropped))
 
 
-def _columns(table: Table, required: tuple[str, ...], reading: Reading) -> dict[str, int]:
+def _columns(
+    table: Table, required: tuple[str, ...], is_used: Callable[[Any], bool], reading: Reading
+) -> dict[str, int]:
     optional = OPTIONAL if "capital" in required else ()
     found = {
         role: headers.column(table, role, reading, role in required)
@@ -93,7 +108,7 @@ def _columns(table: Table, required: tuple[str, ...], reading: Reading) -> dict[
     }
     # pandas and R write the names first, under no heading.
     unheaded = is_blank(table.header[0]) or table.header[0] == "Unnamed: 0"
-    bank = headers.column(table, "bank", reading, required=not unheaded)
+    bank = headers.name_column(table, "bank", is_used, reading, required=not unheaded)
     return {"bank": bank or 0} | {role: at for role, at in found.items() if at is not None}
 
 

@@ -12,8 +12,6 @@ from crisis_abm.errors import InputError
 from crisis_abm.files.reading import Reading
 from crisis_abm.files.text import quoted
 
-SEPARATORS = ("\t", ";", ",", "|", " ")
-
 _MARKS = {  # UTF-32 first: its little-endian mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -27,7 +25,7 @@ _SAMPLE_BYTES = 200_000
 
 def as_utf8(place: str, content: bytes, reading: Reading) -> bytes:
     """Re-encode a text file as UTF-8 without a byte-order mark."""
-    encoding = _unicode_encoding(content)
+    encoding = _unicode_encoding(content, reading.encoding is not None)
     if encoding is None:
         encoding = reading.encoding or _guess_code_page(place, content, reading)
     try:
@@ -43,7 +41,7 @@ def as_utf8(place: str, content: bytes, reading: Reading) -> bytes:
     return text.replace("\0", "").encode()
 
 
-def _unicode_encoding(content: bytes) -> str | None:
+def _unicode_encoding(content: bytes, has_code_page: bool) -> str | None:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
@@ -54,7 +52,10 @@ def _unicode_encoding(content: bytes) -> str | None:
     try:
         content.decode()
     except UnicodeDecodeError:
-        return None
+        # Mostly sound UTF-8 has been damaged, and any code page would garble all its names.
+        text = content.decode(errors="replace")
+        sound = len(text) - len(text.encode("ascii", "ignore")) - text.count("\ufffd")
+        return "utf-8" if sound > 2 * text.count("\ufffd") and not has_code_page else None
     return "utf-8"
 
 
@@ -71,6 +72,11 @@ def _guess_code_page(place: str, content: bytes, reading: Reading) -> str:
     )
     reading.encoding = guess  # the next file must spell the same names the same way
     return guess
+
+
+def separators(content: bytes) -> list[str]:
+    """Those that the file may use; its header decides. Spaces count only if nothing else does."""
+    return [mark for mark in "\t;,|" if mark.encode() in content[:_SAMPLE_BYTES]] or [" "]
 
 
 def delimited_rows(place: str, content: bytes, separator: str) -> Iterator[tuple[int, list[str]]]:

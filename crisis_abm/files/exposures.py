@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from crisis_abm.errors import InputError
 from crisis_abm.files import headers
+from crisis_abm.files.banks import TOTALS
 from crisis_abm.files.matrices import find_matrix, matrix_entries
-from crisis_abm.files.names import DROPPED, NO_NAME, TOTAL, UNKNOWN, UNNAMED, Register
+from crisis_abm.files.names import DROPPED, NO_NAME, TOTAL, UNKNOWN, UNNAMED, Register, bank_name
 from crisis_abm.files.number_cells import read_numbers
 from crisis_abm.files.options import DIRECTIONS
 from crisis_abm.files.reading import MAX_LINKS, Fault, Reading
@@ -35,8 +37,8 @@ def read_exposures(
     table, labels_at = _find_exposures(tables, banks, reading)
     estimated = False
     if labels_at is None:
-        columns, source_borrows = _loan_columns(table, reading)
-        cells, overflowed = table.select(columns, MAX_LINKS, "links")
+        columns, source_borrows = _loan_columns(table, banks, reading)
+        cells, overflowed = _loans(table, columns, reading)
         estimated = table.header[columns["amount"]] == ESTIMATE_HEADING
     else:
         source_borrows = _source_borrows(table, "each row", "the columns", reading)
@@ -77,7 +79,7 @@ def _find_exposures(
 ) -> tuple[Table, int | None]:
     """The table and, if it is a matrix, the position of its column of names."""
     tables = [table for table in tables if table.unit != "node"]
-    scores = [headers.find_header(table, _ROLES, reading) for table in tables]
+    scores = [headers.find_header(table, _ROLES, 3, reading) for table in tables]
     best = tables[scores.index(max(scores))]
     best_header = best.header_at
     found: list[tuple[Table, int | None]] = []
@@ -91,6 +93,8 @@ def _find_exposures(
     if found:
         return found[0]
     best.header_at = best_header
+    if all(headers.candidates(best.header, role, reading) for role in TOTALS):
+        raise InputError(f"{best.place} holds totals, not loans; pass --reconstruct to use them")
     if max(scores)[0] < 2 and not reading.columns.keys() & _ROLES:
         raise InputError(
             f"{best.place} has no borrower and lender columns, and is not a matrix with the banks "
@@ -100,13 +104,14 @@ def _find_exposures(
     return best, None
 
 
-def _loan_columns(table: Table, reading: Reading) -> tuple[dict[str, int], bool]:
+def _loan_columns(table: Table, banks: Register, reading: Reading) -> tuple[dict[str, int], bool]:
     """The positions of the two banks and the amount, and whether the first is the borrower."""
     named = {role for role in _ROLES if headers.candidates(table.header, role, reading)}
     by_role = (named | reading.columns.keys()) & {"borrower", "lender"}
     is_neutral = not by_role and named >= {"source", "target"}
-    roles = ("source", "target", "amount") if is_neutral else ("borrower", "lender", "amount")
-    source, target, amount = (headers.column(table, role, reading) or 0 for role in roles)
+    roles = ("source", "target") if is_neutral else ("borrower", "lender")
+    source, target = (headers.name_column(table, role, banks.knows, reading) or 0 for role in roles)
+    amount = headers.column(table, "amount", reading) or 0
     if len({source, target, amount}) < 3:
         raise InputError(f"{table.place}: the borrower, lender and amount need a column each")
     columns = {"source": source, "target": target, "amount": amount}
@@ -116,6 +121,23 @@ def _loan_columns(table: Table, reading: Reading) -> tuple[dict[str, int], bool]
     if reading.direction:
         reading.warn(f"--direction was not used: {table.place} names its borrowers and lenders")
     return columns, True
+
+
+def _loans(
+    table: Table, columns: dict[str, int], reading: Reading
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """Select the `columns`, and warn if the other ones suggest that the rows do not add up."""
+    headers.compare_units([table.header[columns["amount"]]], reading)
+    context = {
+        role: at
+        for role in ("currency", "period")
+        for at in headers.candidates(table.header, role, reading)
+    }
+    cells, overflowed = table.select(columns | context, MAX_LINKS, "links")
+    for role in context:
+        if len({bank_name(cell) for cell in cells[role].unique()} - {""}) > 1:
+            reading.warn(f"{table.place} has more than one {role}, and its rows were all added up")
+    return cells.drop(columns=list(context)), overflowed
 
 
 def _source_borrows(table: Table, source: str, target: str, reading: Reading) -> bool:

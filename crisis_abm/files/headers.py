@@ -1,11 +1,14 @@
 """Find a table's header, and the column for each role, by the names that people use."""
 
+import functools
 import re
+import statistics
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 from crisis_abm.errors import InputError
+from crisis_abm.files.names import bank_name
 from crisis_abm.files.reading import Reading, is_blank
 from crisis_abm.files.tables import HEADER_ROWS, Table
 from crisis_abm.files.text import quoted
@@ -16,7 +19,7 @@ def _with_suffixes(names: str) -> str:
     return " ".join(name + suffix for suffix in suffixes for name in names.split())
 
 
-# Where several columns name the banks (an id and a name), the earliest here is used.
+# Where several columns name the banks equally well, the earliest here is used.
 _NAME_ROLES = {
     "borrower": _with_suffixes("borrower debtor obligor borrowing"),
     "lender": _with_suffixes("lender creditor lending"),
@@ -25,8 +28,8 @@ _NAME_ROLES = {
     "bank": "bank bank_id id bank_code code lei lei_code bank_name name institution "
     "institution_id institution_name entity node country label",
 }
-# Where several columns could hold a number, only the role's own name settles it.
-_NUMBER_ROLES = {
+# For the other roles, only a column with the role's own name beats a rival.
+_OTHER_ROLES = {
     "amount": "amount exposure weight value liability liabilities loan loans claim claims "
     "principal notional balance volume size loan_amount exposure_amount gross_exposure "
     "exposure_value outstanding estimated_amount",
@@ -35,6 +38,8 @@ _NUMBER_ROLES = {
     "default_probability": "default_probability probability_of_default pd p_default "
     "default_prob prob_default probability",
     "economic_value": "economic_value value weight weights",
+    "currency": "currency ccy",
+    "period": "period quarter reporting_date reference_date as_of as_of_date",
     "hazard_rate": "hazard_rate hazard default_intensity",
     "interbank_assets": "interbank_assets total_interbank_assets ib_assets assets lending "
     "interbank_lending claims due_from_banks",
@@ -46,6 +51,8 @@ _UNIT = re.compile(
     r"\s*[(\[].*[)\]]$|([\s_,]+(in|eur|usd|gbp|chf|jpy|m|mn|mio|millions?|bn|billions?|k"
     r"|thousands?|pct|percent)|[\s_,]*[%€$£])+$"
 )
+_WIDEST_HEADER = 300
+_MULTIPLES = {"thousand": ["k"], "million": ["m", "mn", "mio"], "billion": ["bn"]}
 _PERCENT = re.compile(r"%|(?<![a-z])(pct|per ?cent)")
 
 
@@ -59,12 +66,24 @@ def _letters(heading: Any) -> str:
 
 _SYNONYMS = {
     role: [_letters(name) for name in names.split()]
-    for role, names in (_NAME_ROLES | _NUMBER_ROLES).items()
+    for role, names in (_NAME_ROLES | _OTHER_ROLES).items()
 }
 
 
 def in_percent(heading: Any) -> bool:
     return bool(_PERCENT.search(_plain(heading)))
+
+
+def compare_units(headings: list[Any], reading: Reading) -> None:
+    """Warn if these headings, or those before them, state different multiples of money."""
+    for heading in headings:
+        words = set(re.findall("[a-z]+", _plain(heading)))
+        for unit, spellings in _MULTIPLES.items():
+            if words & {unit, f"{unit}s", *spellings}:
+                reading.units.setdefault(unit, quoted(heading))
+    if len(reading.units) > 1:
+        stated = " and ".join(reading.units.values())
+        reading.warn(f"{stated} seem to be in different units, and nothing is converted")
 
 
 def option(role: str) -> str:
@@ -74,36 +93,64 @@ def option(role: str) -> str:
 
 def candidates(header: Sequence[Any], role: str, reading: Reading) -> list[int]:
     """The positions of the columns that fit `role` best."""
-    if role in reading.columns:
-        wanted = _plain(reading.columns[role])
-        return [at for at, heading in enumerate(header) if _plain(heading) == wanted]
-    taken = {_plain(name) for name in reading.columns.values()}
-    ranks = {}
-    for at, heading in enumerate(header):
-        plain = _plain(heading)
-        name = _letters(_UNIT.sub("", plain)) if len(plain) < 100 else ""
-        if name in _SYNONYMS[role] and plain not in taken:
-            rank = _SYNONYMS[role].index(name)
-            ranks[at] = rank if role in _NAME_ROLES else min(rank, 1)
+    ranks = _ranks(header, role, reading)
     return [at for at, rank in ranks.items() if rank == min(ranks.values())]
 
 
-def find_header(table: Table, roles: Collection[str], reading: Reading) -> tuple[int, int]:
-    """Take as header the first row that names most `roles`, or failing that the first widest.
+def _ranks(header: Sequence[Any], role: str, reading: Reading) -> dict[int, int]:
+    """The columns that fit `role` at all. The lower its rank, the better a column fits."""
+    if role in reading.columns:
+        wanted = _plain(reading.columns[role])
+        return {at: 0 for at, heading in enumerate(header) if _plain(heading) == wanted}
+    taken = {_plain(name) for name in reading.columns.values()}
+    ranks = {}
+    for at, heading in enumerate(header):
+        if (name := _keyword(str(heading))) in _SYNONYMS[role] and _plain(heading) not in taken:
+            rank = _SYNONYMS[role].index(name)
+            ranks[at] = rank if role in _NAME_ROLES else min(rank, 1)
+    return ranks
+
+
+@functools.lru_cache(maxsize=10_000)
+def _keyword(heading: str) -> str:
+    return _letters(_UNIT.sub("", _plain(heading))) if len(heading) < 100 else ""
+
+
+def find_header(
+    table: Table, roles: Collection[str], needed: int, reading: Reading
+) -> tuple[int, int]:
+    """Take as header the first row that names `needed` of the `roles`, or else the likeliest.
 
     Returns how many roles it names and its width, by which tables are compared.
     """
-    best = (0, 0)
-    for at, (_, cells) in enumerate(table.head[: 1 if table.frame is not None else HEADER_ROWS]):
-        words = [
-            cell for cell in cells[:500] if isinstance(cell, str) and re.search(r"[^\d.,]", cell)
-        ]
-        words = list(cells) if reading.columns and len(cells) <= 500 else words
-        named = sum(bool(candidates(words, role, reading)) for role in roles)
-        width = sum(not is_blank(cell) for cell in cells) if table.separator != " " else 1
-        if (named, width) > best and (named > best[0] or not named):
-            best, table.header_at = (named, width), at
+    rows = [cells for _, cells in table.head[: 1 if table.frame is not None else HEADER_ROWS]]
+    widths = [sum(not is_blank(cell) for cell in cells[:_WIDEST_HEADER]) for cells in rows]
+    # A word in the body, such as "loan", must not make a header of its row.
+    body_at = next(at for at, width in enumerate(widths) if width >= statistics.mode(widths))
+    best = (-1, 0)
+    for at, cells in enumerate(rows):
+        named = sum(bool(_ranks(cells[:_WIDEST_HEADER], role, reading)) for role in roles)
+        if named >= needed or (at <= body_at and (named, widths[at]) > best):
+            best, table.header_at = (named, widths[at]), at
+        if named >= needed:
+            break
     return best
+
+
+def name_column(
+    table: Table, role: str, is_used: Callable[[Any], bool], reading: Reading, required: bool = True
+) -> int | None:
+    """Like `column`. Of an id and a name, it takes the one that `is_used` in the other table."""
+    ranks = _ranks(table.header, role, reading)
+
+    def merit(at: int) -> tuple[float, int]:
+        used = {bank_name(cell) for cell in table.sample(at) if is_used(cell)}
+        # An id can match an amount by chance.
+        return sum(0.5 if name.isdigit() else 1 for name in used), -ranks[at]
+
+    if len(set(ranks.values())) == len(ranks) > 1:
+        return max(ranks, key=merit)
+    return column(table, role, reading, required)
 
 
 def column(table: Table, role: str, reading: Reading, required: bool = True) -> int | None:

@@ -1,14 +1,13 @@
 """Read a matrix whose rows and columns are labelled with the banks' names."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from crisis_abm.files import headers
 from crisis_abm.files.names import NO_NAME, TOTAL, UNKNOWN, UNNAMED, Register, bank_name
-from crisis_abm.files.reading import MAX_LINKS, Fault, Reading, is_blank, too_large
+from crisis_abm.files.reading import MAX_BANKS, MAX_LINKS, Fault, Reading, is_blank, too_large
 from crisis_abm.files.tables import HEADER_ROWS, TOO_MANY_CELLS, Table
 from crisis_abm.files.text import counted
 
@@ -25,19 +24,15 @@ def find_matrix(table: Table, banks: Register) -> int | None:
         if sum(map(banks.knows, cells)) < 2:
             continue
         table.header_at = at
-        below = [row for _, row in table.head[at + 1 :]]
+        n_sampled = len(table.head) - at - 1
         matches = {
-            column: len({bank_name(cell) for cell in _sample(below, column) if banks.knows(cell)})
+            column: len({bank_name(cell) for cell in table.sample(column) if banks.knows(cell)})
             for column, heading in enumerate(table.header)
             if not banks.knows(heading) and not _NUMBER.fullmatch(str(heading).strip())
         }
         best = max(reversed(matches), key=matches.__getitem__, default=None)
-        return best if best is not None and matches[best] >= max(1, len(below) / 3) else None
+        return best if best is not None and matches[best] >= max(1, n_sampled / 3) else None
     return None
-
-
-def _sample(rows: list[Any], column: int) -> list[Any]:
-    return [row[column] for row in rows if column < len(row)]
 
 
 def matrix_entries(table: Table, labels_at: int, banks: Register, reading: Reading) -> pd.DataFrame:
@@ -50,6 +45,8 @@ def matrix_entries(table: Table, labels_at: int, banks: Register, reading: Readi
     numbers, labels, overflowed, entries, blanks = [], [], [], [], []
     n_entries = n_zeros = 0
     for number, cells, overflow in table.body():
+        if len(numbers) > MAX_BANKS:  # and one more for a total
+            raise too_large(table.place, MAX_BANKS, "rows of banks")
         numbers.append(number)
         labels.append(cells[labels_at])
         overflowed.append(overflow)
@@ -100,12 +97,12 @@ def matrix_entries(table: Table, labels_at: int, banks: Register, reading: Readi
 
 def _amount_columns(table: Table, labels_at: int, banks: Register, reading: Reading) -> np.ndarray:
     """The positions of the columns that stand for a bank. Notes beside them are passed over."""
-    header, below = table.header, [row for _, row in table.head[table.header_at + 1 :]]
+    header = table.header
     columns = []
     for at, heading in enumerate(header):
         if not banks.knows(heading):
             is_index = at < labels_at and (is_blank(heading) or heading == "Unnamed: 0")
-            has_amounts = any(_NUMBER.fullmatch(str(cell).strip()) for cell in _sample(below, at))
+            has_amounts = any(_NUMBER.fullmatch(str(cell).strip()) for cell in table.sample(at))
             is_capital = headers.candidates([heading], "capital", reading)
             if at == labels_at or is_index or is_capital or not has_amounts:
                 continue

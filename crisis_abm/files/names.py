@@ -73,7 +73,7 @@ class Register:
 
     def unknown(self, cells: Iterable[Any]) -> Fault:
         """The fault of rows that use these names."""
-        names = list(dict.fromkeys(cells))
+        names = list(dict.fromkeys(map(bank_name, cells)))
         listed = ", ".join(map(self.with_suggestion, names[:3]))
         more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
         return Fault("an unknown bank", f"Correct, or add to {self.place}: {listed}{more}.")

@@ -16,11 +16,12 @@ MAX_BYTES = 2**30
 _ROWS_SHOWN = 5  # of each kind of problem
 
 
-class Upload(NamedTuple):
+@dataclass(frozen=True)
+class Upload:
     """A file held in memory."""
 
     name: str
-    content: bytes
+    content: bytes = field(repr=False)
 
 
 class Fault(NamedTuple):
@@ -47,6 +48,7 @@ class Reading:
     encoding: str | None = None
     drop_invalid: bool = False
     warnings: list[str] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)  # a unit, and a heading that states it
     _findings: list[_Finding] = field(default_factory=list)
 
     def warn(self, message: str) -> None:

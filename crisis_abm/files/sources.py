@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -14,9 +15,9 @@ import networkx as nx
 import pandas as pd
 
 from crisis_abm.errors import InputError
-from crisis_abm.files.delimited import SEPARATORS, as_utf8, delimited_rows
+from crisis_abm.files.delimited import as_utf8, delimited_rows, separators
 from crisis_abm.files.reading import MAX_BANKS, MAX_BYTES, MAX_LINKS, Reading, Upload, too_large
-from crisis_abm.files.tables import HEADER_ROWS, Row, Table, frame_table, index_as_column
+from crisis_abm.files.tables import Row, Table, frame_table, index_as_column
 from crisis_abm.files.text import printable, quoted
 
 _UNREADABLE = {
@@ -72,15 +73,19 @@ def _file_tables(place: str, content: bytes, reading: Reading) -> list[Table]:
     text = as_utf8(place, content, reading)
     if not text.strip():
         raise InputError(f"{place} is empty")
-    most_rows = MAX_LINKS + HEADER_ROWS
-    if (
-        text.count(b"\n") > most_rows
-        and sum(map(bool, map(bytes.strip, io.BytesIO(text)))) > most_rows
-    ):
-        raise too_large(place, MAX_LINKS, "rows")
+    # Counting lines is far quicker than reading them, and shows a file that is past the limit.
+    least_rows = 0
+    if text.count(b"\n") >= MAX_LINKS:
+        least_rows = sum(1 for line in io.BytesIO(text) if line.strip(b" \t\r\n,;|"))
     return [
-        Table(place, partial(delimited_rows, place, text, mark), mark, "." if mark == "," else None)
-        for mark in SEPARATORS
+        Table(
+            place,
+            partial(delimited_rows, place, text, separator),
+            separator,
+            decimal="." if separator == "," else None,
+            least_rows=least_rows,
+        )
+        for separator in separators(text)
     ]
 
 
@@ -142,7 +147,16 @@ def _cell_content(cell: Any) -> Any:
     # The number 7 in the format 000 is shown, and meant, as 007.
     if type(cell.value) is int and set(cell.number_format) == {"0"}:
         return str(cell.value).zfill(len(cell.number_format))
+    if type(cell.value) in (int, float) and "%" in cell.number_format:
+        return _Percentage(cell.value)
     return cell.value
+
+
+class _Percentage(float):
+    """A fraction that the sheet shows as a percentage, and that no heading should scale again."""
+
+    def __str__(self) -> str:
+        return f"{100 * self:g}%"
 
 
 def _read_graphml(place: str, content: bytes) -> nx.Graph:
@@ -150,9 +164,15 @@ def _read_graphml(place: str, content: bytes) -> nx.Graph:
     with _parsing(place, "GraphML"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         # Numbered afresh, or parallel edges that share an id would overwrite each other.
-        return nx.read_graphml(
+        graph = nx.read_graphml(
             io.BytesIO(content), edge_key_type=lambda _: object(), force_multigraph=True
         )
+    # igraph calls the nodes n0, n1 and so on, and keeps their names in an attribute.
+    names = dict(graph.nodes(data="name"))
+    is_named = None not in names.values() and len(set(names.values())) == len(graph)
+    if is_named and all(re.fullmatch(r"n\d+", node) for node in graph):
+        return nx.relabel_nodes(graph, names)
+    return graph
 
 
 def _check_graph_size(place: str, n_nodes: int, n_edges: int) -> None:

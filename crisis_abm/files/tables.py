@@ -35,6 +35,7 @@ class Table:
     unit: str = "row"
     direction: str | None = None  # if the file itself states it
     frame: pd.DataFrame | None = None  # the body, if it is already in columns
+    least_rows: int = 0  # as far as is known without reading them
     header_at: int = 0
 
     @cached_property
@@ -56,6 +57,10 @@ class Table:
                 return ["", *cells]
         return cells
 
+    def sample(self, column: int) -> list[Any]:
+        """The first cells below a heading."""
+        return [row[column] for _, row in self.head[self.header_at + 1 :] if column < len(row)]
+
     def body(self) -> Iterator[tuple[Any, Sequence[Any], bool]]:
         """Each row below the header, padded to its width, and whether it overflowed."""
         header = self.header
@@ -73,6 +78,7 @@ class Table:
         self, columns: dict[str, int], limit: int, things: str
     ) -> tuple[pd.DataFrame, np.ndarray]:
         """These columns by row number, and a mask of the rows with more cells than the header."""
+        columns = dict(sorted(columns.items(), key=lambda item: item[1]))  # as messages show them
         if self.frame is not None:
             if len(self.frame) > limit:
                 raise too_large(self.place, limit, things)
@@ -80,6 +86,8 @@ class Table:
             cells = cells[self.frame.notna().any(axis=1).to_numpy()]
             return cells, np.zeros(len(cells), bool)
 
+        if self.least_rows - self.header_at - 1 > limit:
+            raise too_large(self.place, limit, things)
         # Arrow strings, a chunk at a time: millions of Python strings would take gigabytes.
         kind = "string[pyarrow]" if self.separator else object
         chunks, overflowed, body = [], [], self.body()
@@ -109,7 +117,8 @@ def frame_table(place: str, frame: pd.DataFrame, **details: Any) -> Table:
 
 def index_as_column(frame: pd.DataFrame) -> pd.DataFrame:
     """Copy an index that may hold names into the first column."""
-    if isinstance(frame.index, pd.RangeIndex) and frame.index.name is None:
+    just_counts = isinstance(frame.index, pd.RangeIndex) and frame.index.name is None
+    if just_counts and not frame.index.equals(frame.columns):
         return frame
     names = [name or "" for name in frame.index.names]
     labels = frame.index.to_frame(index=False).set_axis(names, axis=1)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crisis_abm.compiling import compiled
+from crisis_abm.compiling import compiled, kernel
 from crisis_abm.risk.debtrank import NEVER, Contagion, spread, undisturbed
 from crisis_abm.risk.links import Floats, Integers, Links
 
@@ -109,7 +109,7 @@ def expected_loss_changes(
     return effects
 
 
-@compiled
+@kernel
 def _revise_downstream(
     impacts: Links,
     impacts_by_lender: Links,
