@@ -42,7 +42,8 @@ def matrix_entries(table: Table, labels_at: int, banks: Register, reading: Readi
     positions = np.array([banks.position(heading) for heading in header[columns]], int)
     column_names = np.array([bank_name(heading) for heading in header[columns]], object)
 
-    numbers, labels, overflowed, entries, blanks = [], [], [], [], []
+    numbers: list[object] = []
+    labels, overflowed, entries, blanks = [], [], [], []
     n_entries = n_zeros = 0
     for number, cells, overflow in table.body():
         if len(numbers) > MAX_BANKS:  # and one more for a total

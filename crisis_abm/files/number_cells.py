@@ -20,6 +20,7 @@ _PATTERNS = {
     ".": _WITH_POINT,
     ",": _WITH_POINT.replace("(?:,", r"(?:\.").replace("+,[", r"+\.[").replace("[.]", ","),
 }
+_LARGEST = 1e100  # no sum of money, and far from overflowing when added up
 _CURRENCIES = "€$£¥₹"
 _MISSING = ["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "–", "—", ".", "..", "?"]
 
@@ -140,7 +141,7 @@ def _read(what: str, spelling: _Spelling, mark: str, doubtful: str) -> Numbers:
         (
             f"something other than a number for {what}",
             "Leave only the number.",
-            ~np.isfinite(values),
+            ~(abs(values) < _LARGEST),
         ),
     ]
     return Numbers(values, [(Fault(problem, remedy), rows) for problem, remedy, rows in faults])

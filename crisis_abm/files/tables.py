@@ -16,7 +16,7 @@ from crisis_abm.files.reading import Fault, too_large
 Row = tuple[Any, Sequence[Any]]  # its number in the file, and its cells
 
 HEADER_ROWS = 100  # how far down the header may be
-_ROWS_PER_CHUNK = 20_000
+_ROWS_PER_CHUNK = 2_000
 
 TOO_MANY_CELLS = Fault(
     "more cells than the header", "Put quotes around a name or number that holds the separator."

@@ -81,10 +81,10 @@ def test_matrix_products_equal_the_oracle(monkeypatch):
 
 def test_walking_many_defaults_at_once_equals_the_oracle_in_every_block():
     rng = np.random.default_rng(0)
-    gross = rng.lognormal(0, 1, (150, 150)) * (rng.random((150, 150)) < 0.025)
+    gross = rng.lognormal(0, 1, (800, 800)) * (rng.random((800, 800)) < 6000 / 800**2)
     np.fill_diagonal(gross, 0)
-    capital = rng.uniform(0.5, 4, 150)
-    banks = [0, 63, 64, 100, 128, 149]
+    capital = rng.uniform(2, 30, 800)
+    banks = [0, 63, 64, 799]
     slow = [oracle.debtrank(gross.tolist(), capital, bank) for bank in banks]
     assert ExposureNetwork(gross, capital, net=False).debtranks()[banks] == close(slow)
 
