@@ -1,0 +1,49 @@
+"""Files for the browser to save."""
+
+import base64
+import io
+import tempfile
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from crisis_abm.dashboard.comparison import Comparison
+from crisis_abm.files.export import write_network
+from crisis_abm.files.reading import Upload
+from crisis_abm.model import CrisisModel
+
+
+def time_series(comparison: Comparison) -> Upload:
+    """The columns of `crisis-abm run --series`, for all three taxes."""
+    tables = {
+        tax: model.datacollector.get_model_vars_dataframe()
+        for tax, model in comparison.models.items()
+    }
+    table = pd.concat(tables, names=["tax"]).reset_index("tax")
+    return as_csv(f"series-seed-{comparison.models['none'].run_seed}.csv", table)
+
+
+def network(model: CrisisModel, suffix: str) -> list[Upload]:
+    """The files of `crisis-abm run --network`."""
+    name = f"network-{model.parameters.tax}-seed-{model.run_seed}-step-{model.steps}{suffix}"
+    with tempfile.TemporaryDirectory() as folder:
+        paths = write_network(model.interbank, Path(folder, name))
+        return [Upload(path.name, path.read_bytes()) for path in paths]
+
+
+def as_csv(name: str, table: pd.DataFrame) -> Upload:
+    return Upload(name, table.to_csv(index=False).encode())
+
+
+def for_browser(file: Upload) -> dict[str, str]:
+    return {"name": file.name, "base64": base64.b64encode(file.content).decode()}
+
+
+def zipped(files: Sequence[Upload]) -> Upload:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for file in files:
+            archive.writestr(file.name, file.content)
+    return Upload(files[0].name.replace(".csv", ".zip"), packed.getvalue())

@@ -1,0 +1,64 @@
+"""One line on what a stage just did, read off the ledger."""
+
+from typing import NamedTuple
+
+from crisis_abm.files.text import counted
+from crisis_abm.ledger import DUST
+from crisis_abm.model import CrisisModel
+
+
+class Totals(NamedTuple):
+    firm_debt: float
+    interbank_debt: float
+
+
+def totals(model: CrisisModel) -> Totals:
+    ledger = model.ledger
+    return Totals(ledger.firms["debt"].sum(), ledger.interbank_loans["principal"].sum())
+
+
+def title(stage: str) -> str:
+    return stage.replace("_", " ").capitalize()
+
+
+def describe(stage: str, model: CrisisModel, before: Totals) -> str:
+    firms, economy, after = model.ledger.firms, model.ledger.economy[0], totals(model)
+    firm_credit = abs(after.firm_debt - before.firm_debt)
+    bank_credit = abs(after.interbank_debt - before.interbank_debt)
+    match stage:
+        case "firms_plan":
+            requests = firms["credit_request"]
+            return (
+                f"Firms plan to make {firms['planned_output'].sum():,.0f} goods; to pay the wages, "
+                f"{(requests > DUST).sum()} of them ask for {requests.sum():,.1f} in credit."
+            )
+        case "banks_lend":
+            return (
+                f"Banks lent firms {firm_credit:,.1f}, and borrowed {bank_credit:,.1f} from "
+                "other banks to do so."
+            )
+        case "firms_hire_and_produce":
+            return (
+                f"Firms employ {economy['employed']:,} of the {model.parameters.n_workers:,} "
+                f"workers, who made {economy['output']:,.0f} goods."
+            )
+        case "households_earn_and_shop":
+            return (
+                f"Households earned {firms['wage_bill'].sum():,.0f} in wages, and spent "
+                f"{firms['revenue'].sum():,.0f} on goods."
+            )
+        case "dividends_and_bankruptcies" if economy["firm_defaults"]:
+            return (
+                f"Owners got their dividends; {counted(economy['firm_defaults'], 'firm')} went "
+                f"bankrupt, owing the banks {firm_credit:,.1f}."
+            )
+        case "dividends_and_bankruptcies":
+            return "Owners got their dividends, and no firm went bankrupt."
+        case "loans_are_repaid":
+            return (
+                f"Firms repaid {firm_credit:,.1f} and banks {bank_credit:,.1f}, with "
+                f"{economy['tax_paid']:,.2f} in tax; {'a' if model.crisis else 'no'} bank failed."
+            )
+        case "banks_cover_overdrafts":
+            return f"Banks that were left short of cash borrowed {bank_credit:,.1f} from others."
+    return f"{title(stage)}."

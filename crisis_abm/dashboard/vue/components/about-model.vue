@@ -1,0 +1,38 @@
+<template>
+  <div class="about stack">
+    <p>
+      Firms borrow from banks, and banks from each other. When a firm goes bankrupt, its bank may
+      fail, and then that bank's lenders. The model and the tax are those of Poledna and Thurner
+      (2016), <i>Quantitative Finance</i> 16(10).
+    </p>
+    <p class="notice">
+      <b>The headline result rests on netting.</b> Here a failed bank's debts are first offset
+      against its claims on each bank. On gross debts, the systemic risk tax prevents far less.
+      Switch off <i>net_cascades</i> under Parameters to see it.
+    </p>
+    <dl>
+      <dt>DebtRank</dt>
+      <dd>The share of all interbank assets that a bank's failure would put in distress, from 0 to 1.</dd>
+      <dt>Expected (systemic) loss</dt>
+      <dd>That damage in money, times the chance of the failure, summed over all banks.</dd>
+      <dt>Volume</dt>
+      <dd>New lending between banks in a step. One worker's wage is 1 by default.</dd>
+      <dt>Worst cascade</dt>
+      <dd>The most banks that would fall if one failed now, that one included.</dd>
+      <dt>Tobin tax</dt>
+      <dd>The same rate on every loan between banks.</dd>
+      <dt>Systemic risk tax (SRT)</dt>
+      <dd>The share ζ of what a loan adds to the expected systemic loss. Many loans add nothing.</dd>
+    </dl>
+  </div>
+</template>
+
+<script>
+module.exports = {};
+</script>
+
+<style>
+.about { font-size: .93rem; }
+.about dt { font-weight: 500; margin-top: .4rem; }
+.about dd { color: var(--muted); }
+</style>

@@ -1,0 +1,97 @@
+<template>
+  <div class="runs stack">
+    <form class="line" @submit.prevent="send('start_runs', {text: seeds})">
+      <button v-if="runs.running" key="cancel" type="button" class="control strong go" @click="send('cancel_runs')">Cancel</button>
+      <button v-else key="start" class="control strong go">Start</button>
+      <input id="seeds" type="text" inputmode="numeric" v-model="seeds" :disabled="runs.running"
+        :aria-invalid="String(Boolean(runs.seeds.error))">
+      <label for="seeds">seeds, each under all three taxes</label>
+      <span v-if="runs.seeds.error" class="fault" role="alert">{{ runs.seeds.error }}</span>
+      <span class="push"></span>
+      <template v-if="study">
+        <span class="count">{{ runs.done }} of {{ study.total }} done{{ !runs.running && runs.done < study.total ? ', stopped' : '' }}</span>
+        <span class="muted">from seed {{ study.first_seed }}</span>
+        <progress :value="runs.done" :max="study.total"></progress>
+        <button type="button" class="control" :disabled="!runs.done" @click="send('download', {what: 'runs'})">Download the runs</button>
+      </template>
+    </form>
+    <p v-if="runs.failure" class="notice" role="alert">{{ runs.failure }}</p>
+    <p v-if="study && study.is_stale" class="notice">These runs have the earlier parameters. Start again for the new ones.</p>
+    <p v-else>
+      One run proves little: luck decides when a bank fails. <b>Look at the long tails on the right</b>,
+      and at what each tax costs in volume.
+    </p>
+    <div class="grid card">
+      <span></span>
+      <div v-for="measure in runs.measures">
+        <h2>{{ measure.title }}</h2>
+        <p class="small muted">{{ measure.note }}</p>
+      </div>
+      <template v-for="{tax, name, colour} in taxes">
+        <div class="name" :style="{borderColor: colour}">
+          <h2>{{ name }}</h2>
+          <p class="small muted">{{ runs.defaults[tax] }}</p>
+        </div>
+        <figure v-for="measure in runs.measures" :aria-label="`${name}: ${measure.title}`">
+          <template v-if="measure.taxes[tax]">
+            <figcaption class="small">
+              mean <b>{{ measure.taxes[tax].mean }}</b> <span class="muted">{{ measure.taxes[tax].error }}</span>
+              <template v-if="measure.taxes[tax].largest">&ensp;largest <b>{{ measure.taxes[tax].largest }}</b></template>
+            </figcaption>
+            <div class="bins">
+              <i v-for="(height, bin) in measure.taxes[tax].heights" :title="`Runs: ${measure.taxes[tax].counts[bin]}`"
+                :style="{height: height + '%', minHeight: height ? '2px' : 0, background: colour}"></i>
+              <span class="mean" :style="{left: measure.taxes[tax].mean_at + '%'}"></span>
+            </div>
+          </template>
+          <div v-else class="bins none small muted">{{ runs.done ? 'No such run' : runs.running ? 'Starting…' : 'Press Start' }}</div>
+          <div class="ticks"><span v-for="tick in measure.x" :style="{left: tick.at + '%'}">{{ tick.label }}</span></div>
+        </figure>
+      </template>
+    </div>
+    <p class="small muted">
+      Bars show shares of runs, on one scale in each column. The dashed line is the mean; ± is its standard error.
+      <template v-if="study && !study.net_cascades">These cascades run on gross debts.</template>
+      <template v-else>The result rests on cascades running on net debts: switch off net_cascades to compare.</template>
+    </p>
+  </div>
+</template>
+
+<script>
+module.exports = {
+  props: ['runs', 'taxes', 'send'],
+  data() {
+    return {seeds: this.runs.seeds.text};
+  },
+  computed: {
+    study() {
+      return this.runs.study;
+    },
+  },
+};
+</script>
+
+<style>
+.runs { flex: 1; }
+.runs .go { width: 5.8rem; }
+.runs progress { width: 7rem; }
+.runs input { width: 5rem; }
+.runs p b { font-weight: 500; }
+.runs .grid {
+  flex: 1 0 24rem; display: grid; gap: .5rem 2rem; padding: .8rem 1.6rem .5rem 1rem; max-height: 62rem;
+  grid-template: auto repeat(3, 1fr) / 10.5rem repeat(3, 1fr);
+}
+.runs .name { align-self: center; padding-left: .7rem; border-left: 5px solid; }
+.runs figure { display: flex; flex-direction: column; min-width: 0; }
+.runs figcaption { text-align: right; }
+.runs figcaption b { font-size: 1.15rem; }
+.runs .bins { flex: 1; position: relative; display: flex; align-items: flex-end; border-bottom: 1px solid #6b7580; }
+.runs .bins.none { align-items: center; justify-content: center; background: #f8f9fb; }
+.runs .bins i { flex: 1; margin: 0 .5px; }
+.runs .mean { position: absolute; top: 0; bottom: 0; border-left: 2px dashed var(--ink); }
+@container main (max-width: 60rem) {
+  .runs .grid { grid-template: auto repeat(3, auto 1fr) / repeat(3, 1fr); column-gap: 1.5rem; }
+  .runs .grid > span { display: none; }
+  .runs .name { grid-column: span 3; }
+}
+</style>

@@ -1,0 +1,36 @@
+<template>
+  <div class="legend small" role="note" aria-label="Legend">
+    <span title="The share of the system's value that a bank's failure would put at risk">
+      <b>DebtRank</b> 0 <i class="ramp" :style="{background: `linear-gradient(to right, ${legend.colours})`}"></i> 1
+    </span>
+    <span>
+      <svg viewBox="0 0 32 18"><circle cx="5" cy="9" r="4"></circle><circle cx="21" cy="9" r="8"></circle></svg>
+      Area: capital
+    </span>
+    <span>
+      <svg viewBox="0 0 32 18"><path d="M0 7h22V3l10 6-10 6v-4H0z"></path></svg>
+      Net debt, from borrower to lender, in the borrower's colour; small debts fade
+    </span>
+    <template v-if="$slots.default">
+      <span><svg viewBox="9 0 18 18" class="narrow"><rect x="11" y="2" width="14" height="14" rx="1"></rect></svg> Failed</span>
+      <span class="muted"><slot></slot></span>
+      <span class="muted">Click a bank</span>
+    </template>
+  </div>
+</template>
+
+<script>
+module.exports = {props: ['legend']};
+</script>
+
+<style>
+.legend { display: flex; flex-wrap: wrap; justify-content: space-between; gap: .1rem 1rem; }
+.legend span { display: inline-flex; align-items: center; gap: .3rem; }
+.legend b { font-weight: 500; }
+.legend .ramp { width: 7rem; height: .75rem; border-radius: .2rem; }
+.legend svg { flex: none; width: 2rem; height: 1.15rem; }
+.legend svg.narrow { width: 1.15rem; }
+.legend circle { fill: white; stroke: #39414a; }
+.legend rect { fill: var(--ink); }
+.legend path { fill: #6b7580; }
+</style>

@@ -1,0 +1,69 @@
+<template>
+  <div class="own">
+    <section class="card stack files" aria-label="Files">
+      <file-slot kind="exposures" heading="Exposures" :data="data" :send="send">
+        Who owes whom: a list of loans or a labelled matrix, or only each bank's totals.
+      </file-slot>
+      <file-slot kind="banks" heading="Banks" :data="data" :send="send">
+        Each bank's capital, unless the first file has it too.
+      </file-slot>
+      <reading-options :options="data.options" :roles="data.column_roles" :send="send"></reading-options>
+    </section>
+    <section class="card stack results" aria-label="Results">
+      <div v-if="data.working.includes('report')" class="waiting stack" role="status">
+        <h2>Measuring the network</h2>
+        <progress></progress>
+        <p class="muted">A few seconds as a rule; longer for a large network, or the first time.</p>
+      </div>
+      <div v-else-if="!data.report" class="waiting stack">
+        <h2>Systemic risk in your own interbank data</h2>
+        <p class="muted">
+          Choose CSV, TSV, Excel, Parquet or GraphML files of up to {{ data.max_bytes / 1e6 }} MB, such as these two.
+          They go to the computer that runs this dashboard, which forgets them when you close the tab.
+        </p>
+        <div class="samples small">
+          <pre>borrower,lender,amount<br>Alpha,Beta,12.5<br>Beta,Gamma,8</pre>
+          <pre>bank,capital<br>Alpha,10<br>Beta,9<br>Gamma,20</pre>
+        </div>
+        <button class="control strong" @click="send('data', {verb: 'example'})">Try an example from the model</button>
+      </div>
+      <div v-else-if="data.report.error" class="stack" role="alert">
+        <h2>The files cannot be used yet</h2>
+        <p class="notice message">{{ data.report.error }}</p>
+        <p class="muted">Options such as --direction are beside the files. A change reads them again.</p>
+      </div>
+      <template v-else>
+        <div class="line">
+          <button v-for="(label, name) in parts" class="control" :aria-pressed="String(part === name)" @click="part = name">{{ label }}</button>
+          <span class="push"></span>
+          <button v-for="name in data.downloads" class="control quiet slim" @click="send('download', {what: name})">
+            <i class="mdi mdi-download" aria-hidden="true"></i>{{ name }}
+          </button>
+        </div>
+        <iframe v-show="part === 'report'" title="Systemic risk report" sandbox="" :srcdoc="data.report.page"></iframe>
+        <data-question v-if="part !== 'report'" :key="part" :verb="part" :data="data" :send="send"></data-question>
+      </template>
+    </section>
+  </div>
+</template>
+
+<script>
+module.exports = {
+  props: ['data', 'send'],
+  data: () => ({part: 'report', parts: {report: 'Report', quote: 'Quote a loan', shock: 'Shock banks'}}),
+};
+</script>
+
+<style>
+.own { flex: 1; display: grid; grid-template: minmax(0, 1fr) / 23rem 1fr; gap: var(--gap); min-height: 0; }
+.own > .card { padding: .8rem; overflow-y: auto; }
+.own iframe { flex: 1; width: 100%; zoom: .88; border: 0; border-top: 1px solid var(--rule); }
+.own .message { white-space: pre-wrap; }
+.own .samples { display: flex; gap: var(--gap); text-align: left; }
+.own .samples pre { padding: .5rem .8rem; background: var(--wash); border-radius: .4rem; }
+@container main (max-width: 60rem) {
+  .own { flex: 1 0 auto; grid-template: auto minmax(36rem, 1fr) / 1fr; }
+  .dash .own .files { display: grid; grid-template-columns: repeat(auto-fit, minmax(19rem, 1fr)); }
+  .own .reading { grid-column: 1 / -1; }
+}
+</style>

@@ -1,0 +1,58 @@
+<template>
+  <div class="reading stack">
+    <label>
+      <span>A matrix's rows, or edges' sources, are <code>--direction</code></span>
+      <select :value="options.direction || ''" @change="set('direction', $event.target.value)">
+        <option value="">not stated</option>
+        <option value="borrower-to-lender">borrowers</option>
+        <option value="lender-to-borrower">lenders</option>
+      </select>
+    </label>
+    <label v-for="(label, name) in switches" v-if="name !== 'rescale' || options.reconstruct">
+      <span>{{ label }} <code>{{ flag(name) }}</code></span>
+      <input type="checkbox" :checked="options[name]" @change="set(name, $event.target.checked)">
+    </label>
+    <details>
+      <summary>Columns, sheets and formats</summary>
+      <label>
+        <code>--decimal</code>
+        <select :value="options.decimal || ''" @change="set('decimal', $event.target.value)">
+          <option value="">detect</option><option>point</option><option>comma</option>
+        </select>
+      </label>
+      <label v-for="name in ['encoding', 'exposures_sheet', 'banks_sheet', ...roles]">
+        <code>{{ flag(name) }}{{ roles.includes(name) ? '-column' : '' }}</code>
+        <text-field :text="options[name] || ''" placeholder="detect" @enter="set(name, $event)"></text-field>
+      </label>
+    </details>
+  </div>
+</template>
+
+<script>
+// Each control shows its flag, because that is what the messages about a file call it.
+module.exports = {
+  props: ['options', 'roles', 'send'],
+  data: () => ({
+    switches: {
+      gross: 'Do not net the exposures',
+      drop_invalid: 'Leave out invalid rows',
+      reconstruct: 'Estimate from totals',
+      rescale: 'Scale liabilities to assets',
+    },
+  }),
+  methods: {
+    flag: name => '--' + name.replaceAll('_', '-'),
+    set(name, value) {
+      this.send('data', {verb: 'option', name, value});
+    },
+  },
+};
+</script>
+
+<style>
+.dash .reading { gap: .3rem; font-size: .93rem; }
+.reading label { display: flex; align-items: center; justify-content: space-between; gap: .5rem; min-height: 1.6rem; }
+.reading details label { margin-top: .2rem; }
+.dash .reading select, .dash .reading input[type="text"] { flex: none; width: 6.8rem; height: 1.9rem; }
+.v-application .dash .reading code { padding: 0; font-size: .75rem !important; color: var(--muted) !important; white-space: nowrap; }
+</style>
