@@ -17,7 +17,7 @@ from crisis_abm.files.names import DROPPED
 from crisis_abm.files.reading import Reading
 from crisis_abm.files.text import quoted
 from crisis_abm.risk import checks
-from crisis_abm.risk.links import Floats
+from crisis_abm.risk.links import Floats, net_exposures
 from crisis_abm.risk.network import DEFAULT_PROBABILITY, ExposureNetwork, Progress
 
 PAPER_ZETA = 0.02
@@ -92,7 +92,7 @@ class BankingSystem:
     def exposures(self) -> sparse.csr_array:
         """What i owes j, after any netting, in the order of `names`."""
         owed = self._liabilities
-        return owed.copy() if self.gross else sparse.csr_array((owed - owed.T).maximum(0))
+        return owed.copy() if self.gross else net_exposures(owed)
 
     def expected_systemic_loss(self, include_initial: bool = False) -> float:
         """V Σ p_i R_i. A defaulting bank's own value counts only with `include_initial`."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crisis_abm.compiling import compiled
-from crisis_abm.risk.links import Floats, Links, rows_of
+from crisis_abm.risk.links import Floats, Links
 
 NEVER = np.iinfo(np.int32).max  # the round of a bank that distress does not reach
 
@@ -126,9 +126,17 @@ def _losses_by_walks(impacts: Links, value: Floats) -> Floats:
     return losses
 
 
+@compiled
+def _as_matrix(links: Links) -> Floats:
+    matrix = np.zeros((len(links.start) - 1, len(links.start) - 1))
+    for row in range(len(matrix)):
+        for link in range(links.start[row], links.start[row + 1]):
+            matrix[row, links.target[link]] = links.weight[link]
+    return matrix
+
+
 def _losses_by_products(impacts: Links, value: Floats) -> Floats:
-    matrix = np.zeros((len(value), len(value)))
-    matrix[rows_of(impacts), impacts.target] = impacts.weight
+    matrix = _as_matrix(impacts)
     losses = np.empty(len(value))
     for first in range(0, len(value), _SHOCKS_PER_PRODUCT):
         block = slice(first, first + _SHOCKS_PER_PRODUCT)

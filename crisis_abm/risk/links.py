@@ -24,10 +24,21 @@ class Links(NamedTuple):
 def links_of(matrix: Any) -> Links:
     """List the entries of a dense array, or of a SciPy CSR array that stores no zeros."""
     if isinstance(matrix, np.ndarray):
-        row, column = matrix.nonzero()
-        start = row.searchsorted(np.arange(len(matrix) + 1))
-        return Links(start.astype(np.uint32), column.astype(np.uint32), matrix[row, column])
+        size = len(matrix)
+        cells = np.flatnonzero(matrix != 0)  # counted row after row
+        start = cells.searchsorted(size * np.arange(size + 1)).astype(np.uint32)
+        return Links(start, cells.astype(np.uint32) % np.uint32(size), matrix.take(cells))
     return Links(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
+
+
+def net_exposures(liabilities: Any) -> Any:
+    """max(0, L − Lᵀ), dense or CSR as `liabilities` is."""
+    balance = liabilities - liabilities.T
+    if isinstance(balance, np.ndarray):
+        return np.maximum(balance, 0, out=balance)
+    balance = balance.maximum(0).tocsr()
+    balance.eliminate_zeros()  # older SciPy keeps them, and they would count as links
+    return balance
 
 
 def rows_of(links: Links) -> Integers:

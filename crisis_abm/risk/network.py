@@ -10,7 +10,15 @@ from numpy.typing import ArrayLike
 from crisis_abm.errors import InputError
 from crisis_abm.risk import checks, debtrank, marginal
 from crisis_abm.risk.cascade import SURVIVES, cascade
-from crisis_abm.risk.links import Floats, Integers, Links, links_of, rows_of, transposed
+from crisis_abm.risk.links import (
+    Floats,
+    Integers,
+    Links,
+    links_of,
+    net_exposures,
+    rows_of,
+    transposed,
+)
 
 DEFAULT_PROBABILITY = 0.0025  # the paper's, for banks rated about A
 MAX_BANKS_EXACT = 20
@@ -53,14 +61,13 @@ class ExposureNetwork:
         self._n_banks = n_banks = owed.shape[0]
         self._net = net
         if net:
-            owed = owed - owed.T
-            owed = np.maximum(owed, 0) if isinstance(owed, np.ndarray) else owed.maximum(0).tocsr()
+            owed = net_exposures(owed)
         self._exposures = start, lenders, amounts = links_of(owed)
         self._capital = checks.per_bank("capital", capital, n_banks)
         self._probability = checks.per_bank(
             "default_probability", default_probability, n_banks, 0, 1
         )
-        self._impacts = Links(start, lenders, debtrank.impact(amounts, self._capital[lenders]))
+        self._impacts = Links(start, lenders, debtrank.impact(amounts, self._capital.take(lenders)))
         self._value_is_assets = economic_value is None
         if economic_value is None:
             self._value = np.bincount(lenders, amounts, n_banks).astype(float)
