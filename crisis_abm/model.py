@@ -14,9 +14,18 @@ from crisis_abm.central_bank import CentralBank
 from crisis_abm.ledger import begin_step, open_ledger
 from crisis_abm.markets import credit, goods, interbank, labour, settlement
 from crisis_abm.observation import Collector, interbank_graph
-from crisis_abm.parameters import Parameters
+from crisis_abm.parameters import PARAMETERS, Parameters, check_names
 from crisis_abm.randomness import choose_seed
 from crisis_abm.taxes import Tax
+
+_OTHER_KEYWORDS = (
+    "run_seed",
+    "household_class",
+    "firm_class",
+    "bank_class",
+    "collect_risk",
+    "collect_banks",
+)
 
 
 class CrisisModel(mesa.Model):
@@ -44,7 +53,7 @@ class CrisisModel(mesa.Model):
 
     def __init__(
         self,
-        tax: str | Tax = "none",
+        tax: str | Tax | type[Tax] = "none",
         *,
         run_seed: int | None = None,
         rng: Any = None,
@@ -55,8 +64,11 @@ class CrisisModel(mesa.Model):
         collect_banks: bool = False,
         **parameters: Any,
     ) -> None:
+        tax = tax() if isinstance(tax, type) and issubclass(tax, Tax) else tax
         custom_tax = tax if isinstance(tax, Tax) else None
-        self.parameters = Parameters.from_mapping(parameters | ({} if custom_tax else {"tax": tax}))
+        check_names(parameters, [*PARAMETERS, *_OTHER_KEYWORDS], "parameter")
+        mode = {"tax": tax} if custom_tax is None else {}
+        self.parameters = Parameters(**parameters, **mode)
         self.run_seed = choose_seed(run_seed, rng)
         super().__init__(rng=self.run_seed)
         self._agent_ids = itertools.count(1)

@@ -153,6 +153,9 @@ PARAMETERS: dict[str, Parameter] = {
     for field in dataclasses.fields(Parameters)
 }
 SEED = Parameter("run_seed", 0, "", "Seed of all random draws", 0, MAX_SEED)
+RUNS = Parameter("runs", 1, "", "Seeds for each scenario", 1, 10_000_000)
+FIRST_SEED = Parameter("first_seed", 0, "", "First of those seeds", 0, MAX_SEED - RUNS.high)
+PROCESSES = Parameter("processes", 1, "", "Worker processes", 1, 1_024)
 
 
 def check_names(names: Iterable[str], known: Iterable[str], kind: str) -> None:

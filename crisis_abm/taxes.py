@@ -45,7 +45,7 @@ class ProposedLoan:
 
 
 class Tax(abc.ABC):
-    """Subclass this, and pass an instance to the model as `tax`."""
+    """Subclass this, and pass the class or an instance to the model as `tax`."""
 
     @abc.abstractmethod
     def charge(self, loan: ProposedLoan) -> float:
@@ -96,7 +96,7 @@ in_force: contextvars.ContextVar[tuple[Any, QuoteBook, bool]] = contextvars.Cont
 def _leave_compiled_code(borrower: int, lender: int, amount: float) -> float:
     with numba.objmode(tax="float64"):
         tax = _ask_custom_tax(borrower, lender, amount)
-    return tax
+    return tax  # noqa: RET504 (Numba cannot return from inside the block)
 
 
 def _ask_custom_tax(borrower: int, lender: int, amount: float) -> float:

@@ -68,5 +68,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"crisis-abm: error: {cause}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("\ncrisis-abm: interrupted", file=sys.stderr)
+        print("crisis-abm: interrupted", file=sys.stderr)
         return 130

@@ -1,10 +1,12 @@
 """Options that several commands share."""
 
 import argparse
+import re
 from collections.abc import Callable, Collection
 from typing import Any
 
-from crisis_abm.parameters import PARAMETERS, Parameter
+from crisis_abm.errors import InputError
+from crisis_abm.parameters import PARAMETERS, PROCESSES, RUNS, Parameter, Parameters
 
 
 def reader(parameter: Parameter) -> Callable[[str], Any]:
@@ -30,7 +32,7 @@ def add_parameters(parser: argparse.ArgumentParser, without: Collection[str] = (
     for name, parameter in PARAMETERS.items():
         if name in without:
             continue
-        flag = "--" + name.replace("_", "-")
+        flag = _flag(name)
         symbol = f"{parameter.symbol}; " if parameter.symbol else ""
         text = f"{parameter.description} ({symbol}{parameter.allowed}; default {parameter.default})"
         if isinstance(parameter.default, bool):
@@ -42,8 +44,17 @@ def add_parameters(parser: argparse.ArgumentParser, without: Collection[str] = (
 
 
 def given_parameters(args: argparse.Namespace) -> dict[str, Any]:
-    values = {name: getattr(args, name, None) for name in PARAMETERS}
-    return {name: value for name, value in values.items() if value is not None}
+    """The parameters on the command line, checked as a whole."""
+    given = {n: value for n, value in vars(args).items() if n in PARAMETERS and value is not None}
+    try:
+        Parameters(**given)
+    except InputError as error:
+        raise InputError(re.sub(r"\w+_\w+", lambda name: _flag(name[0]), str(error))) from None
+    return given
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
@@ -52,10 +63,25 @@ def add_format(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_processes(parser: argparse.ArgumentParser) -> None:
+def add_experiment_options(parser: argparse.ArgumentParser, default_runs: str) -> None:
+    parser.add_argument(
+        "--runs",
+        type=reader(RUNS),
+        metavar="N",
+        help=f"seeds for every scenario (default: {default_runs})",
+    )
+    where = parser.add_mutually_exclusive_group()
+    add_processes(where)
+    where.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on a Dask cluster, such as tcp://127.0.0.1:8786"
+    )
+    add_format(parser)
+
+
+def add_processes(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
         "--processes",
-        type=reader(Parameter("processes", 1, "", "", 1, 1024)),
+        type=reader(PROCESSES),
         metavar="N",
         help="worker processes (default: one for each core)",
     )

@@ -9,7 +9,7 @@ from typing import Any
 from crisis_abm.cli import options
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination
-from crisis_abm.parameters import SEED, Parameters
+from crisis_abm.parameters import SEED
 from crisis_abm.style import TAX_NAMES
 
 
@@ -32,7 +32,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     given = options.given_parameters(args)
-    Parameters.from_mapping(given)
     if args.series:
         check_destination(args.series, (".csv", ".parquet"))
     if args.network:

@@ -1,1 +1,6 @@
 """Monte Carlo experiments, their stored results, and the report on them."""
+
+from crisis_abm.experiments.results import Results, load_results
+from crisis_abm.experiments.running import run_experiment
+
+__all__ = ["Results", "load_results", "run_experiment"]

@@ -1,0 +1,45 @@
+# Each target sets up what it needs in .venv. To choose a Python: make run PYTHON=python3.12
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements-dev.txt --editable
+
+.PHONY: run dashboard reproduce test lint benchmark lock
+
+run: $(VENV)/.installed
+	$(BIN)/crisis-abm compare
+
+dashboard: $(VENV)/.installed
+	$(BIN)/crisis-abm dashboard
+
+reproduce: $(VENV)/.installed
+	$(BIN)/crisis-abm reproduce
+
+test: $(VENV)/.installed-dev
+	$(BIN)/pytest
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: $(VENV)/.installed-dev
+	$(BIN)/python batch/benchmark.py
+
+# Needs uv. Run it after changing the dependencies in pyproject.toml.
+lock:
+	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file requirements-dev.txt
+
+$(VENV)/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("crisis-abm needs Python 3.11 or later; name one with PYTHON=")'
+	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
+
+$(VENV)/.installed: pyproject.toml requirements-dev.txt | $(VENV)/pyvenv.cfg
+	@echo "Installing into $(VENV), which takes a minute or two..."
+	$(INSTALL) .
+	@touch $@
+
+$(VENV)/.installed-dev: $(VENV)/.installed
+	$(INSTALL) '.[dev]'
+	@touch $@

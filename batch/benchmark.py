@@ -1,0 +1,114 @@
+"""Time the model against its targets: python batch/benchmark.py [steps] [banks] [workers] [memory]
+
+Run it on an idle machine. All four parts take about six minutes. It exits with 1 on a miss.
+"""
+
+import platform
+import statistics
+import sys
+import tempfile
+import threading
+import time
+
+import mesa
+import psutil
+
+from crisis_abm import CrisisModel
+from crisis_abm.experiments import run_experiment
+from crisis_abm.warm_up import warm_up
+
+misses = []
+
+
+def report(name, shown, target="", met=True):
+    print(f"{name:46}{shown:30}{target:12}{'' if not target else 'met' if met else 'MISSED'}")
+    if not met:
+        misses.append(name)
+
+
+def seconds(function, *arguments, **options):
+    start = time.perf_counter()
+    function(*arguments, **options)
+    return time.perf_counter() - start
+
+
+def time_steps(n_runs, **arguments):
+    """Seconds for a step, over whole runs, and for the yardstick, timed between those runs."""
+    idle = mesa.Model()
+    mesa.Agent.create_agents(idle, 1420)
+    elapsed, steps, yardsticks = 0.0, 0, []
+    for seed in range(n_runs):
+        yardsticks += [seconds(idle.agents.shuffle_do, "step") for _ in range(10)]
+        model = CrisisModel(run_seed=seed, **arguments)
+        elapsed += seconds(model.run_model)
+        steps += model.steps
+    return elapsed / steps, statistics.median(yardsticks)
+
+
+def steps():
+    untaxed = None
+    for name, n_runs, arguments, target in [
+        ("Untaxed step", 100, {"tax": "none"}, 0.15),
+        ("SRT step, zeta = 0.02", 60, {"tax": "srt"}, 0.5),
+        ("SRT step, zeta = 1", 15, {"tax": "srt", "zeta": 1}, 1.5),
+    ]:
+        step, yardstick = time_steps(n_runs, **arguments)
+        untaxed = untaxed or step
+        shown = f"{1e3 * step:.3f} ms = {step / yardstick:.3f} x {1e3 * yardstick:.2f} ms"
+        report(name, shown, f"<= {target} x", step <= target * yardstick)
+    for name, equity in ("and the banks' equity", 150), ("on the same equity", 15):
+        step, _ = time_steps(10, n_firms=1000, n_workers=13_000, initial_equity=equity)
+        shown = f"{1e3 * step:.2f} ms = {step / untaxed:.1f} x untaxed"
+        report(f"10 x firms, households, {name}", shown, "<= 12 x", step <= 12 * untaxed)
+
+
+def banks():
+    """Firms and workers grow with the banks, or no bank would need to borrow."""
+    for n_banks in 50, 100, 200:
+        size = {"n_banks": n_banks, "n_firms": 5 * n_banks, "n_workers": 65 * n_banks}
+        step, _ = time_steps(2, tax="srt", max_steps=50, **size)
+        report(f"SRT step, {n_banks} banks", f"{1e3 * step:.1f} ms")
+
+
+def run_stored(experiment, processes):
+    with tempfile.TemporaryDirectory() as folder:
+        run_experiment(experiment, folder, processes=processes, progress=False)
+
+
+def workers():
+    """The whole of `run_experiment`: starting the workers and storing the results count."""
+    experiment = {"runs": 600, "parameters": {"tax": ["none", "ftt", "srt"]}}
+    one, two = (1800 / seconds(run_stored, experiment, processes) for processes in (1, 2))
+    shown = f"{two:.1f} / {one:.1f} runs/s = {two / one:.2f} x"
+    report("Two workers against one", shown, ">= 1.8 x", two >= 1.8 * one)
+
+
+def memory():
+    experiment = threading.Thread(target=run_stored, args=({"runs": 10_000}, 2))
+    experiment.start()
+    megabytes = []
+    while experiment.is_alive():
+        try:
+            sizes = [child.memory_info().rss / 1e6 for child in psutil.Process().children()]
+        except psutil.NoSuchProcess:
+            break
+        megabytes.append(max(sizes, default=0))
+        experiment.join(1)
+    experiment.join()
+    early, peak = max(megabytes[: len(megabytes) // 5]), max(megabytes)
+    report("A worker's memory, peak over 5,000 runs", f"{peak:.0f} MB", "< 500 MB", peak < 500)
+    growth = peak / early - 1
+    report("  growth after the first 1,000", f"{growth:.1%}", "< 5%", growth < 0.05)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (steps, banks, workers, memory)}
+    if not set(sys.argv[1:]) <= parts.keys():
+        sys.exit(__doc__)
+    warm_up()
+    print(
+        f"Python {platform.python_version()}, Mesa {mesa.__version__}, {psutil.cpu_count()} cores"
+    )
+    for name in sys.argv[1:] or parts:
+        parts[name]()
+    sys.exit(1 if misses else 0)

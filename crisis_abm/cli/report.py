@@ -1,0 +1,30 @@
+"""`crisis-abm report`: an HTML page and figure files from stored results."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from crisis_abm.cli import options
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("results", type=Path, metavar="DIR", help="a folder of results")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="folder for the report (default DIR/report)"
+    )
+    options.add_format(parser)
+
+
+def execute(args: argparse.Namespace) -> None:
+    from crisis_abm.experiments import load_results
+    from crisis_abm.report.page import write_report
+    from crisis_abm.report.scorecard import as_records, as_text
+
+    report = write_report(load_results(args.results), args.out or args.results / "report")
+    if args.format == "json":
+        outcome = {"page": str(report.page), "scorecard": as_records(report.scores)}
+        print(json.dumps(outcome, indent=2))
+    elif report.scores:
+        print(as_text(report.scores))
+    print(f"Saved {report.page} and its figures", file=sys.stderr)

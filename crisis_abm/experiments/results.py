@@ -1,0 +1,109 @@
+"""The results of an experiment, as pandas frames."""
+
+import functools
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.dataset as ds
+import pyarrow.parquet as pq
+
+from crisis_abm.errors import InputError
+from crisis_abm.experiments.plan import Experiment
+from crisis_abm.experiments.statistics import summarise
+from crisis_abm.experiments.store import (
+    BANK_COLUMNS,
+    LIABILITY_COLUMNS,
+    SCHEMA,
+    chunk_files,
+    read_manifest,
+)
+from crisis_abm.parameters import check_names
+
+
+class Results:
+    """Rows are in order of scenario, then seed, however the work was shared out.
+
+    Attributes:
+        runs: One row for each run, with its outcome and its parameters.
+        failures: The scenario, seed and error of each run that failed just now. Failed runs
+            are not stored, so resuming tries them again.
+    """
+
+    def __init__(
+        self, plan: Experiment, dataset: ds.Dataset, failures: Iterable[tuple[str, int, str]] = ()
+    ) -> None:
+        self._plan, self._dataset = plan, dataset
+        self.failures = pd.DataFrame(sorted(failures), columns=["scenario", "seed", "error"])
+
+    @functools.cached_property
+    def runs(self) -> pd.DataFrame:
+        flat = [name for name in SCHEMA.names[2:] if name not in BANK_COLUMNS + LIABILITY_COLUMNS]
+        return self._read(flat).to_pandas()
+
+    def summary(self) -> pd.DataFrame:
+        """One row for each scenario and measure: estimate, 95% interval, and runs counted."""
+        return summarise(self.runs)
+
+    def banks(self, scenario: str | None = None) -> pd.DataFrame:
+        """Each bank's capital, default probability and DebtRank at step 100."""
+        banks = self._unnest(BANK_COLUMNS, scenario)
+        banks.insert(2, "bank", banks.groupby(["scenario", "seed"], observed=True).cumcount())
+        return banks
+
+    def liabilities(self, scenario: str | None = None) -> pd.DataFrame:
+        """The gross interbank network at step 100: borrower, lender and amount."""
+        return self._unnest(LIABILITY_COLUMNS, scenario).rename(columns={"liability": "amount"})
+
+    def _unnest(self, columns: Sequence[str], scenario: str | None) -> pd.DataFrame:
+        if scenario is not None:
+            check_names([scenario], [known.name for known in self._plan.scenarios], "scenario")
+        table = self._read(columns, None if scenario is None else ds.field("scenario") == scenario)
+        run = pc.list_parent_indices(table[columns[0]].combine_chunks())
+        keys = {
+            "scenario": table["scenario"].dictionary_encode().take(run),
+            "seed": table["seed"].take(run),
+        }
+        return pa.table(keys | {name: pc.list_flatten(table[name]) for name in columns}).to_pandas()
+
+    def _read(self, columns: Sequence[str], condition: ds.Expression | None = None) -> pa.Table:
+        try:
+            table = self._dataset.to_table(["scenario", "seed", *columns], filter=condition)
+        except (pa.ArrowException, OSError) as error:
+            raise _damaged(self._dataset.files) or error from None
+        names = pa.array([scenario.name for scenario in self._plan.scenarios])
+        numbers, seeds = pc.index_in(table["scenario"], names), table["seed"].to_numpy()
+        if numbers.null_count:
+            stray = table["scenario"].filter(numbers.is_null())[0]
+            raise InputError(
+                f"the results hold runs of {stray!s}, a scenario of another experiment"
+            )
+        # A folder may hold more seeds than were asked for this time, or a copy of a file.
+        planned = np.array([scenario.runs for scenario in self._plan.scenarios])[numbers.to_numpy()]
+        wanted = np.flatnonzero(seeds - self._plan.first_seed < planned)
+        keys = np.column_stack([numbers.to_numpy(), seeds])[wanted]
+        return table.take(wanted[np.unique(keys, axis=0, return_index=True)[1]])
+
+
+def _damaged(files: Iterable[str]) -> InputError | None:
+    for file in files:
+        try:
+            pq.read_table(file, page_checksum_verification=True)
+        except (pa.ArrowException, OSError):
+            return InputError(f"{file} is damaged; run the experiment again to replace it")
+    return None
+
+
+def stored_runs(folder: Path) -> ds.Dataset:
+    checked = ds.ParquetFragmentScanOptions(page_checksum_verification=True)
+    parquet = ds.ParquetFileFormat(default_fragment_scan_options=checked)
+    return ds.dataset([str(path) for path in chunk_files(folder)], SCHEMA, parquet)
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """Open the results that `run_experiment` or `crisis-abm batch` stored, finished or not."""
+    return Results(read_manifest(Path(folder)), stored_runs(Path(folder)))

@@ -1,0 +1,113 @@
+"""The paper's measures over many runs, with 95% confidence intervals."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+
+class Estimate(NamedTuple):
+    estimate: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+    runs: int = 0
+
+
+class Measure(NamedTuple):
+    label: str
+    style: str  # a format specification
+
+
+MEASURES = {
+    "default_share": Measure("Runs with a default", ".1%"),
+    "losses": Measure("Losses", ".1f"),
+    "cascade_size": Measure("Cascade size", ".2f"),
+    "largest_cascade": Measure("Largest cascade", ".0f"),
+    "large_cascade_share": Measure("Runs where half the banks fall", ".1%"),
+    "past_100_share": Measure("Runs past step 100", ".1%"),
+    "volume": Measure("Volume per step", ".1f"),
+    "volume_first_100": Measure("Volume per step, first 100", ".1f"),
+    "expected_systemic_loss": Measure("Expected systemic loss", ".1f"),
+}
+NOTE = (
+    "Means, with 95% confidence intervals. Losses and cascades are over the runs with a default. "
+    "Volume is over the runs past step 100, and expected systemic loss is taken at that step."
+)
+
+
+def mean(values: ArrayLike) -> Estimate:
+    """With Student's interval. Missing values are left out."""
+    sample = pd.Series(values, dtype=float).dropna()
+    if len(sample) < 2:
+        return Estimate(sample.mean(), runs=len(sample))
+    margin = stats.t.ppf(0.975, len(sample) - 1) * sample.sem()
+    return Estimate(
+        sample.mean(), max(0.0, sample.mean() - margin), sample.mean() + margin, len(sample)
+    )
+
+
+def share(happened: ArrayLike) -> Estimate:
+    """With Wilson's interval, which stays sensible near 0 and 1."""
+    count, total = int(np.sum(happened)), int(np.size(happened))
+    return Estimate(
+        count / total, *stats.binomtest(count, total).proportion_ci(method="wilson"), total
+    )
+
+
+def measure(runs: pd.DataFrame) -> dict[str, Estimate]:
+    """The `MEASURES` of one scenario."""
+    crises = runs[runs["crisis"]]
+    return {
+        "default_share": share(runs["crisis"]),
+        "losses": mean(crises["losses"]),
+        "cascade_size": mean(crises["cascade_size"]),
+        "largest_cascade": Estimate(float(runs["cascade_size"].max()), runs=len(runs)),
+        "large_cascade_share": share(2 * runs["cascade_size"] >= runs["n_banks"]),
+        "past_100_share": share(runs["volume"].notna()),
+        "volume": mean(runs["volume"]),
+        "volume_first_100": mean(runs["volume_first_100"]),
+        "expected_systemic_loss": mean(runs["expected_systemic_loss"]),
+    }
+
+
+def summarise(runs: pd.DataFrame) -> pd.DataFrame:
+    rows = [
+        (scenario, name, *estimate)
+        for scenario, its_runs in runs.groupby("scenario", sort=False)
+        for name, estimate in measure(its_runs).items()
+    ]
+    return pd.DataFrame(rows, columns=["scenario", "measure", *Estimate._fields])
+
+
+def ratio(top: Estimate, bottom: Estimate) -> Estimate:
+    """The ratio of two means, by the delta method.
+
+    It treats them as independent. Shared seeds correlate them, so the interval errs wide.
+    """
+    if not (top.estimate > 0 and bottom.estimate > 0):
+        return Estimate()
+    value = top.estimate / bottom.estimate
+    margin = value * math.hypot(top.high / top.estimate - 1, bottom.high / bottom.estimate - 1)
+    return Estimate(value, max(0.0, value - margin), value + margin, min(top.runs, bottom.runs))
+
+
+def show(value: Estimate, style: str) -> str:
+    """For instance "6.70 (6.15 to 7.25)"."""
+    if math.isnan(value.estimate):
+        return "n/a"
+    if math.isnan(value.low):
+        return f"{value.estimate:{style}}"
+    return f"{value.estimate:{style}} ({value.low:{style}} to {value.high:{style}})"
+
+
+def summary_table(runs: pd.DataFrame) -> pd.DataFrame:
+    """The summary as text: one row for each measure, one column for each scenario."""
+    columns = {
+        scenario: {"Runs": f"{len(its_runs):,}"}
+        | {MEASURES[k].label: show(v, MEASURES[k].style) for k, v in measure(its_runs).items()}
+        for scenario, its_runs in runs.groupby("scenario", sort=False)
+    }
+    return pd.DataFrame(columns)

@@ -1,0 +1,173 @@
+"""A folder of results: `experiment.json`, and one Parquet file in `runs/` for each chunk.
+
+A file appears whole or not at all, and what is left to do is read from the files themselves.
+So the work can stop at any moment, and resume.
+"""
+
+import collections
+import contextlib
+import dataclasses
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import filelock
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from crisis_abm import __version__
+from crisis_abm.errors import InputError
+from crisis_abm.experiments.plan import DEFAULT_SETTINGS, Experiment, Scenario
+from crisis_abm.files.writing import replacing
+
+FORMAT_VERSION = 1
+MANIFEST = "experiment.json"
+
+_TYPES = {int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
+BANK_COLUMNS = ("capital", "default_probability", "debtrank")
+LIABILITY_COLUMNS = ("borrower", "lender", "liability")
+SCHEMA = pa.schema(
+    [
+        ("scenario", pa.string()),
+        ("seed", pa.int64()),
+        ("steps", pa.int64()),
+        ("crisis", pa.bool_()),
+        ("losses", pa.float64()),
+        ("cascade_size", pa.int64()),
+        ("volume", pa.float64()),
+        ("volume_first_100", pa.float64()),
+        ("expected_systemic_loss", pa.float64()),
+        ("employment", pa.float64()),
+        ("firm_defaults", pa.int64()),
+        ("refused_loans", pa.int64()),
+        ("tax_paid", pa.float64()),
+        *[(name, _TYPES.get(type(value), pa.string())) for name, value in DEFAULT_SETTINGS.items()],
+        ("package_version", pa.string()),
+        ("format_version", pa.int64()),
+        *[(name, pa.list_(pa.float64())) for name in BANK_COLUMNS],
+        ("borrower", pa.list_(pa.int16())),
+        ("lender", pa.list_(pa.int16())),
+        ("liability", pa.list_(pa.float64())),
+    ]
+)
+
+
+def as_table(scenario: Scenario, rows: list[dict[str, Any]]) -> pa.Table:
+    stamp = {"package_version": __version__, "format_version": FORMAT_VERSION}
+    shared = {"scenario": scenario.name, **scenario.settings, **stamp}
+    return pa.Table.from_pylist([shared | row for row in rows], SCHEMA)
+
+
+def chunk_files(folder: Path) -> list[Path]:
+    return sorted((folder / "runs").glob("[0-9]*.parquet"))
+
+
+def read_manifest(folder: Path) -> Experiment:
+    path = folder / MANIFEST
+    if not path.is_file():
+        cause = f"holds no results (no {MANIFEST})" if folder.is_dir() else "is not a folder"
+        raise InputError(f"{folder} {cause}")
+    try:
+        stored = json.loads(path.read_bytes())
+        if stored["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{folder} has results in format {stored['format_version']}, from a newer "
+                f"crisis-abm; this one reads up to format {FORMAT_VERSION}"
+            )
+        scenarios = [
+            # A parameter added since then had no effect, which is what its default must mean.
+            Scenario(str(entry["name"]), int(entry["runs"]), DEFAULT_SETTINGS | entry["settings"])
+            for entry in stored["scenarios"]
+        ]
+        return Experiment(str(stored["title"]), int(stored["first_seed"]), tuple(scenarios))
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged, or was not written by crisis-abm") from None
+
+
+class Store:
+    """Where one running experiment puts its chunks."""
+
+    def __init__(self, folder: Path, experiment: Experiment) -> None:
+        self._folder = folder
+        self._numbers = {scenario.name: n for n, scenario in enumerate(experiment.scenarios)}
+
+    def finished_seeds(self) -> dict[str, set[int]]:
+        """By scenario name. A damaged file is set aside, so that its runs are done again."""
+        finished: dict[str, set[int]] = collections.defaultdict(set)
+        versions = set()
+        for path in chunk_files(self._folder):
+            try:
+                with pq.ParquetFile(path, page_checksum_verification=True) as file:
+                    chunk = file.read(use_threads=False)
+                finished[chunk["scenario"][0].as_py()].update(chunk["seed"].to_pylist())
+                versions.add(chunk["package_version"][0].as_py())
+            except PermissionError:
+                raise
+            except (pa.ArrowException, OSError, KeyError, IndexError):
+                path.replace(path.with_name(f"_damaged-{path.name}"))
+                print(f"warning: {path} is damaged; its runs will be repeated", file=sys.stderr)
+        for version in versions - {__version__}:
+            print(f"warning: some stored runs are from crisis-abm {version}", file=sys.stderr)
+        return finished
+
+    def add(self, chunk: pa.Table) -> None:
+        number, first_seed = self._numbers[chunk["scenario"][0].as_py()], chunk["seed"][0].as_py()
+        with replacing(self._folder / "runs" / f"{number:04}-{first_seed:08}.parquet") as scratch:
+            pq.write_table(chunk, scratch, compression="zstd", write_page_checksum=True)
+
+
+@contextlib.contextmanager
+def open_store(folder: Path, experiment: Experiment) -> Iterator[Store]:
+    """Claim a new or empty folder, or one that holds the same experiment."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; results need a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    visible = [path for path in folder.iterdir() if not path.name.startswith(".")]
+    if visible and not (folder / MANIFEST).exists():
+        raise InputError(f"{folder} holds other files; choose a new or empty folder")
+
+    lock = filelock.FileLock(folder / ".lock")
+    try:
+        lock.acquire(blocking=False)
+    except filelock.Timeout:
+        raise InputError(f"{folder} is in use by another experiment that is running") from None
+    try:
+        if (folder / MANIFEST).exists():
+            experiment = _merged(folder, read_manifest(folder), experiment)
+        manifest = {"format_version": FORMAT_VERSION, "package_version": __version__}
+        with replacing(folder / MANIFEST) as scratch:
+            scratch.write_text(json.dumps(manifest | dataclasses.asdict(experiment), indent=2))
+        (folder / "runs").mkdir(exist_ok=True)
+        for leftover in (folder / "runs").glob(".*.partial.parquet"):
+            leftover.unlink()
+        yield Store(folder, experiment)
+    finally:
+        lock.release()
+
+
+def _merged(folder: Path, stored: Experiment, asked: Experiment) -> Experiment:
+    """The stored experiment with any higher numbers of runs. Any other change is refused."""
+    difference = next(_differences(stored, asked), None)
+    if difference:
+        raise InputError(f"{folder} holds another experiment ({difference}); choose a new folder")
+    runs = {scenario.name: scenario.runs for scenario in asked.scenarios}
+    scenarios = [dataclasses.replace(s, runs=max(s.runs, runs[s.name])) for s in stored.scenarios]
+    return dataclasses.replace(asked, scenarios=tuple(scenarios))
+
+
+def _differences(stored: Experiment, asked: Experiment) -> Iterator[str]:
+    if stored.first_seed != asked.first_seed:
+        yield f"its first_seed is {stored.first_seed}"
+    unmatched = {scenario.name: scenario.settings for scenario in stored.scenarios}
+    for scenario in asked.scenarios:
+        if scenario.name not in unmatched:
+            yield f"it has no scenario {scenario.name!r}"
+        for key, value in unmatched.pop(scenario.name, {}).items():
+            if scenario.settings.get(key) != value:
+                yield f"its scenario {scenario.name!r} has {key} = {value}"
+    for name in unmatched:
+        yield f"it also has a scenario {name!r}"

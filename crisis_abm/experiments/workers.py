@@ -1,0 +1,131 @@
+"""Run chunks of seeds in this process, on this computer's cores, or on a Dask cluster."""
+
+import concurrent.futures as futures
+import contextlib
+import gc
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Generator, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+from tqdm import tqdm
+
+from crisis_abm import __version__
+from crisis_abm.errors import InputError
+from crisis_abm.experiments.plan import Scenario, model_arguments
+from crisis_abm.experiments.runs import run_seeds
+from crisis_abm.experiments.store import as_table
+from crisis_abm.warm_up import warm_up
+
+RESUME = "finished chunks are kept, and the same command resumes"
+
+
+class Chunk(NamedTuple):
+    scenario: Scenario
+    seeds: Sequence[int]
+    version: str = __version__
+
+
+class Finished(NamedTuple):
+    runs: pa.Table
+    failures: list[tuple[str, int, str]]  # scenario, seed, error
+
+
+def run_chunk(chunk: Chunk) -> Finished:
+    if chunk.version != __version__:
+        raise InputError(f"it has crisis-abm {__version__}, and the client has {chunk.version}")
+    rows = run_seeds(model_arguments(chunk.scenario.settings), chunk.seeds)
+    failures = [(chunk.scenario.name, row["seed"], row["error"]) for row in rows if "error" in row]
+    return Finished(as_table(chunk.scenario, [row for row in rows if "error" not in row]), failures)
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_locally(chunks: list[Chunk], processes: int) -> Generator[Finished, None, None]:
+    warm_up()  # or every worker would compile for itself
+    processes = min(processes, len(chunks), 61 if sys.platform == "win32" else processes)
+    if processes == 1:
+        yield from map(run_chunk, chunks)
+        return
+    context = multiprocessing.get_context("spawn")
+    lifeline, our_end = context.Pipe(duplex=False)
+    with futures.ProcessPoolExecutor(processes, context, _start_worker, (lifeline,)) as pool:
+        try:
+            with _ctrl_c_held_back():
+                pending = futures.as_completed([pool.submit(run_chunk, c) for c in chunks])
+            for future in pending:
+                yield future.result()
+            pool.shutdown()
+        except futures.BrokenExecutor:
+            raise ChildProcessError(
+                f"a worker process died (killed, out of memory, or started from a script "
+                f"without `if __name__ == '__main__':`); {RESUME}"
+            ) from None
+        finally:
+            our_end.close()
+
+
+@contextlib.contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """Workers started in here inherit this, so Ctrl-C cannot catch them in their imports."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker(lifeline: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with_parent, args=(lifeline,), daemon=True).start()
+    tqdm.set_lock(threading.RLock())  # its default is a system semaphore, which a kill leaks
+    warm_up()
+    gc.freeze()  # or each collection of a finished model would also walk all imported modules
+
+
+def _exit_with_parent(lifeline: Any) -> None:
+    """The pipe closes when the parent gives up or is killed."""
+    with contextlib.suppress(EOFError, OSError):
+        lifeline.recv()
+    os._exit(1)
+
+
+def run_on_cluster(chunks: list[Chunk], address: str) -> Generator[Finished, None, None]:
+    """Results come back over the network, and Dask gives a dead worker's chunks to others."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('a scheduler needs Dask: pip install "distributed>=2024.8"') from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError, TimeoutError):
+        raise InputError(f"no Dask scheduler answers at {address}") from None
+    with client:
+        if not client.nthreads():
+            print(f"Waiting for a worker to join {address}...", file=sys.stderr)
+        # Dask would take a named tuple apart, looking for tasks, so each goes in a closure.
+        submitted = (client.submit(_task(chunk), pure=False) for chunk in chunks)
+        for future in distributed.as_completed(submitted, loop=client.loop):
+            try:
+                finished = future.result()
+            except Exception as error:
+                cause = f"{type(error).__name__}: {error}"
+                raise ChildProcessError(f"the cluster failed ({cause}); {RESUME}") from None
+            future.release()
+            yield finished
+
+
+def _task(chunk: Chunk) -> Any:
+    def crisis_abm_chunk() -> Finished:
+        return run_chunk(chunk)
+
+    return crisis_abm_chunk

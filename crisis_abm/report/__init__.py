@@ -1,0 +1,1 @@
+"""Figures, the scorecard and the HTML page, from the results of an experiment."""

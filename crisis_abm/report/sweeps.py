@@ -1,0 +1,135 @@
+"""Figures across many scenarios: an overview, risk against volume, and the open choices."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from crisis_abm.experiments.plan import describe_changes
+from crisis_abm.experiments.statistics import MEASURES, Estimate, ratio
+from crisis_abm.files.text import printable
+from crisis_abm.report.figures import panels, styled
+from crisis_abm.report.samples import Sample
+from crisis_abm.style import TAX_COLOURS, TAX_NAMES
+
+RELATIVE_MEASURES = ("losses", "cascade_size", "volume")
+Comparison = tuple[str, Sample, list[Sample]]  # an economy's name, untaxed and taxed
+
+
+def by_economy(samples: Sequence[Sample]) -> list[list[Sample]]:
+    """Groups of scenarios that differ only in the tax."""
+    groups: dict[str, list[Sample]] = {}
+    for sample in samples:
+        groups.setdefault(repr(sample.economy), []).append(sample)
+    return list(groups.values())
+
+
+def tax_curves(samples: Sequence[Sample]) -> dict[str, list[Sample]]:
+    """Each tax's levels from no tax upwards, if an economy has one at three levels or more."""
+    group = max(by_economy(samples), key=len)
+    untaxed = [sample for sample in group if sample.tax[0] == "none"][:1]
+    curves = {}
+    for kind in "ftt", "srt":
+        levels = sorted((s for s in group if s.tax[0] == kind), key=lambda sample: sample.tax)
+        if levels:
+            curves[kind] = untaxed + levels
+    return curves if any(len(curve) >= 3 + len(untaxed) for curve in curves.values()) else {}
+
+
+def comparisons(samples: Sequence[Sample]) -> list[Comparison]:
+    """The economies that were run both with and without a tax, named by how they differ."""
+    found: list[Comparison] = []
+    for group in by_economy(samples):
+        untaxed = [sample for sample in group if sample.tax[0] == "none"]
+        taxed = [sample for sample in group if sample.tax[0] != "none"]
+        if untaxed and taxed:
+            found.append((describe_changes(group[0].economy) or "defaults", untaxed[0], taxed))
+    return found
+
+
+def _draw_interval(axes: Axes, value: Estimate, row: float, colour: str, **style: Any) -> None:
+    axes.plot([value.low, value.high], [row, row], color=colour, linewidth=1.2)
+    axes.plot(value.estimate, row, "o", color=colour, markersize=4, clip_on=False, **style)
+
+
+def _label_rows(axes: Sequence[Axes], labels: list[str], measures: Sequence[str]) -> None:
+    axes[0].set_yticks(range(len(labels)), labels)
+    axes[0].set_ylim(len(labels) - 0.5, -0.5)
+    for panel, name in zip(axes, measures, strict=True):
+        panel.set_title(MEASURES[name].label.replace(" systemic", ""))
+        panel.set_xlim(0, 1.08 * max(panel.get_xlim()[1], 1e-9))
+        panel.tick_params(axis="y", length=0)
+        panel.grid(axis="y")
+
+
+@styled
+def overview(samples: Sequence[Sample]) -> Figure:
+    measures = (*RELATIVE_MEASURES, "expected_systemic_loss")
+    figure, axes = panels(1, 4, 0.8 + 0.2 * len(samples), sharey=True)
+    for panel, name in zip(axes, measures, strict=True):
+        for row, sample in enumerate(samples):
+            colour = TAX_COLOURS.get(sample.tax[0], "#555555")
+            _draw_interval(panel, sample.measures[name], row, colour)
+    _label_rows(axes, [sample.label for sample in samples], measures)
+    return figure
+
+
+@styled
+def trade_off(curves: dict[str, list[Sample]]) -> Figure:
+    figure, axes = panels(1, 2, 3.4)
+    for panel, name in zip(axes, ["expected_systemic_loss", "losses"], strict=True):
+        for kind, samples in curves.items():
+            volumes, risks = ([s.measures[m] for s in samples] for m in ("volume", name))
+            panel.errorbar(
+                [volume.estimate for volume in volumes],
+                [risk.estimate for risk in risks],
+                [risk.high - risk.estimate for risk in risks],
+                fmt="o-",
+                markersize=3.5,
+                elinewidth=0.8,
+                color=TAX_COLOURS[kind],
+                label=f"{TAX_NAMES[kind]}, by {'ζ' if kind == 'srt' else 'rate'}",
+            )
+            for sample, volume, risk in zip(samples, volumes, risks, strict=True):
+                _label_level(panel, sample, (volume.estimate, risk.estimate))
+        panel.set(xlabel="Interbank volume per step", xmargin=0.16, ymargin=0.08)
+        panel.set_ylim(bottom=min(0, panel.get_ylim()[0]))
+    axes[0].set_title("(a) Expected systemic loss at step 100")
+    axes[1].set_title("(b) Mean losses in a crisis")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
+
+
+def _label_level(axes: Axes, sample: Sample, point: tuple[float, float]) -> None:
+    kind, level = sample.tax
+    text = {"none": "no tax", "ftt": f"{100 * level:g}%", "srt": f"{level:g}"}[kind]
+    # The SRT's curve lies below and to the right of the Tobin tax's, so labels point apart.
+    offset, side = ((4, -7), "left") if kind == "srt" else ((-4, 3), "right")
+    style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 7.5, "ha": side}
+    axes.annotate(text, point, offset, color=TAX_COLOURS[kind], **style)
+    if kind == "none":
+        axes.plot(*point, "o", color=TAX_COLOURS[kind], markersize=5, zorder=3)
+
+
+@styled
+def sensitivity(compared: Sequence[Comparison]) -> Figure:
+    figure, axes = panels(1, 3, 1.2 + 0.3 * len(compared), sharey=True)
+    for panel, name in zip(axes, RELATIVE_MEASURES, strict=True):
+        panel.axvline(1, color=TAX_COLOURS["none"], linewidth=1)
+        for row, (_, untaxed, taxed) in enumerate(compared):
+            for place, sample in enumerate(taxed):
+                shift = 0.5 * (place + 0.5) / len(taxed) - 0.25
+                relative = ratio(sample.measures[name], untaxed.measures[name])
+                kind = sample.tax[0]
+                label = TAX_NAMES.get(kind, "Your own tax")
+                _draw_interval(
+                    panel, relative, row + shift, TAX_COLOURS.get(kind, "#555555"), label=label
+                )
+        panel.set_xlabel("Relative to no tax")
+    labels = [printable(name, 44).replace("$", r"\$") for name, *_ in compared]
+    _label_rows(axes, labels, RELATIVE_MEASURES)
+    handles, names = axes[0].get_legend_handles_labels()
+    legend = dict(zip(names, handles, strict=True))
+    figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=3)
+    return figure

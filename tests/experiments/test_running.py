@@ -1,0 +1,170 @@
+"""Running, storing and resuming experiments."""
+
+import errno
+import json
+import os
+import shutil
+from pathlib import Path
+
+import filelock
+import networkx as nx
+import pandas as pd
+import pytest
+
+from crisis_abm import CrisisModel, InputError, Tax
+from crisis_abm.cli import main
+from crisis_abm.experiments import load_results, run_experiment, store
+
+SMALL = {"n_banks": 6, "n_firms": 12, "n_workers": 156, "max_steps": 110, "initial_equity": 12}
+EXPERIMENT = {"runs": 8, "first_seed": 3, "parameters": SMALL | {"tax": ["none", "srt"]}}
+
+
+def run(out=None, experiment=EXPERIMENT, **options):
+    return run_experiment(experiment, out, **{"processes": 1, "progress": False} | options)
+
+
+def assert_same(first, second):
+    pd.testing.assert_frame_equal(first.runs, second.runs, check_exact=True)
+    pd.testing.assert_frame_equal(first.banks(), second.banks(), check_exact=True)
+    pd.testing.assert_frame_equal(first.liabilities(), second.liabilities(), check_exact=True)
+
+
+def files(folder):
+    return {path: path.stat().st_mtime_ns for path in (folder / "runs").iterdir()}
+
+
+@pytest.fixture(scope="module")
+def unbroken():
+    return run()
+
+
+def test_a_row_is_what_the_model_gives_for_its_seed(unbroken):
+    row = unbroken.runs.dropna(subset="volume").iloc[-1]
+    model = CrisisModel(row["tax"], run_seed=row["seed"], collect_risk=True, **SMALL)
+    for _ in range(100):
+        model.step()
+    graph = model.interbank
+    model.run_model()
+    series = model.datacollector.get_model_vars_dataframe()
+
+    assert (row["steps"], row["losses"]) == (len(series), series["losses"].iloc[-1])
+    assert row["volume"] == pytest.approx(series["volume"].mean())
+    assert row["volume_first_100"] == pytest.approx(series["volume"][:100].mean())
+    assert row["expected_systemic_loss"] == series["expected_systemic_loss"][99]
+    owed = unbroken.liabilities(row["scenario"]).query(f"seed == {row['seed']}")
+    edges = owed[["borrower", "lender", "amount"]].itertuples(index=False, name=None)
+    assert list(edges) == list(graph.edges(data="weight"))
+    banks = unbroken.banks(row["scenario"]).query(f"seed == {row['seed']}").set_index("bank")
+    assert banks["debtrank"].to_dict() == nx.get_node_attributes(graph, "debtrank")
+
+
+def test_results_do_not_depend_on_the_processes_or_on_being_stored(unbroken, tmp_path):
+    assert_same(run(tmp_path, processes=2), unbroken)
+    assert_same(load_results(tmp_path), unbroken)
+    plain = pd.read_parquet(tmp_path / "runs")
+    assert len(plain) == 16
+    assert set(plain["format_version"]) == {1}
+
+
+def test_raising_the_number_of_runs_adds_only_the_new_ones(unbroken, tmp_path):
+    run(tmp_path, runs=5)
+    before = files(tmp_path)
+    assert_same(run(tmp_path), unbroken)
+    assert files(tmp_path).items() > before.items()
+    assert len(pd.read_parquet(tmp_path / "runs")) == 16
+    assert len(run(tmp_path, runs=2).runs) == 4
+    assert_same(load_results(tmp_path), unbroken)
+
+
+def test_a_full_disk_loses_only_the_chunk_being_written(unbroken, tmp_path, monkeypatch):
+    write_table, written = store.pq.write_table, []
+
+    def fill_up(table, path, **options):
+        if len(written) == 3:
+            path.write_bytes(b"PAR1 half a file")
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        written.append(write_table(table, path, **options))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(store.pq, "write_table", fill_up)
+        with pytest.raises(OSError, match=r"No space left.*\.parquet"):
+            run(tmp_path)
+    assert len(files(tmp_path)) == 3
+    assert_same(run(tmp_path), unbroken)
+
+
+def test_a_damaged_file_is_named_and_then_redone(unbroken, tmp_path, capsys):
+    run(tmp_path)
+    damaged = min(files(tmp_path))
+    damaged.write_bytes(damaged.read_bytes()[:100])
+    with pytest.raises(InputError, match=f"{damaged.name} is damaged"):
+        load_results(tmp_path).summary()
+    assert_same(run(tmp_path), unbroken)
+    assert damaged.name in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"first_seed": 4}, "its first_seed is 3"),
+        ({"parameters": EXPERIMENT["parameters"] | {"zeta": 1}}, "has zeta = 0.02"),
+        ({"parameters": SMALL | {"tax": ["none"]}}, "also has a scenario 'tax=srt'"),
+        ({"parameters": SMALL | {"tax": ["ftt"]}}, "has no scenario 'tax=ftt'"),
+    ],
+)
+def test_another_experiment_is_refused(tmp_path, change, message):
+    run(tmp_path, runs=1)
+    before = files(tmp_path), (tmp_path / "experiment.json").read_bytes()
+    with pytest.raises(InputError, match=f"holds another experiment.*{message}"):
+        run(tmp_path, EXPERIMENT | change)
+    assert (files(tmp_path), (tmp_path / "experiment.json").read_bytes()) == before
+
+
+def test_folders_that_are_not_ours_or_are_in_use_are_refused(tmp_path):
+    with filelock.FileLock(tmp_path / ".lock"), pytest.raises(InputError, match="in use"):
+        run(tmp_path)
+    (tmp_path / "thesis.tex").touch()
+    with pytest.raises(InputError, match="holds other files"):
+        run(tmp_path)
+    with pytest.raises(InputError, match="holds no results"):
+        load_results(tmp_path)
+    (tmp_path / "experiment.json").write_text(json.dumps({"format_version": 99}))
+    with pytest.raises(InputError, match="format 99, from a newer"):
+        load_results(tmp_path)
+
+
+def test_a_failed_run_is_reported_with_its_seed_and_the_others_are_kept(tmp_path, capsys):
+    (tmp_path / "unlucky_rules.py").write_text(
+        "from crisis_abm import Firm\n"
+        "class Unlucky(Firm):\n"
+        "    def dividend(self):\n"
+        "        return 0 / (self.model.run_seed - 2)\n"
+    )
+    path = tmp_path / "mine.toml"
+    path.write_text("runs = 4\n[parameters]\nmax_steps = 2\nfirm_class = 'unlucky_rules:Unlucky'")
+    assert main(["batch", str(path), "--out", str(tmp_path / "out"), "--processes", "1"]) == 1
+    assert "failed with seed 2: ZeroDivisionError" in capsys.readouterr().err
+    assert list(load_results(tmp_path / "out").runs["seed"]) == [0, 1, 3]
+
+
+class FlatTax(Tax):
+    def charge(self, loan):
+        return 0.002 * loan.amount
+
+
+def test_a_tax_of_ones_own_can_be_a_scenario():
+    parameters = SMALL | {"max_steps": 10, "tax": [FlatTax, "ftt"]}
+    own, standard = run(experiment={"runs": 1, "parameters": parameters}).runs["tax_paid"]
+    assert own == pytest.approx(standard)
+    assert own > 0
+
+
+def test_results_stored_in_format_1_open_whole(tmp_path):
+    folder = shutil.copytree(Path(__file__).parent / "format_1", tmp_path / "results")
+    results = load_results(folder)
+    assert list(results.runs["seed"]) == [7, 8]
+    assert list(results.runs["steps"]) == [120, 120]
+    assert results.liabilities()["amount"].sum() == pytest.approx(27.21746066884359)
+    assert len(results.banks()) == 6
+    # Its experiment file is still read, and still counts as the same experiment.
+    assert len(run(folder, folder / "experiment.toml", runs=3).runs) == 3

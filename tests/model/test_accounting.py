@@ -1,0 +1,87 @@
+"""The identities that hold after every stage, whatever the parameters."""
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from crisis_abm import CrisisModel
+
+
+@st.composite
+def economies(draw):
+    n_banks, n_firms = draw(st.integers(2, 8)), draw(st.integers(1, 15))
+    shares = st.sampled_from([0, 1]) | st.floats(0.01, 0.99)
+    return {
+        "tax": draw(st.sampled_from(["none", "ftt", "srt"])),
+        "zeta": draw(st.sampled_from([0.02, 1, 100])),
+        "ftt_rate": draw(st.sampled_from([0.002, 0.1])),
+        "run_seed": draw(st.integers(0, 2**63 - 1)),
+        "n_banks": n_banks,
+        "n_firms": n_firms,
+        "n_workers": draw(st.integers(1, 200)),
+        "max_steps": 60,
+        "credit_applications": draw(st.integers(1, n_banks)),
+        "shop_visits": draw(st.integers(1, n_firms)),
+        "wage": draw(st.floats(0.1, 3)),
+        "productivity": draw(st.floats(0.01, 3)),
+        "propensity_to_consume": draw(shares),
+        "dividend_share": draw(shares),
+        "credit_contraction": draw(shares),
+        "repayment_rate": draw(st.floats(0.01, 0.2) | shares),
+        "max_adjustment": draw(st.floats(0, 0.9)),
+        "benchmark_rate": draw(st.floats(0, 0.2)),
+        "max_firm_rate": draw(st.floats(0, 0.1)),
+        "initial_equity": draw(st.floats(0.5, 60)),
+        "initial_workforce": draw(st.integers(1, 20)),
+        "initial_markup": draw(st.floats(0, 1)),
+        "net_quotes": draw(st.booleans()),
+        "net_cascades": draw(st.booleans()),
+    }
+
+
+def check_books(model):
+    ledger, parameters = model.ledger, model.parameters
+    households, firms = ledger.households, ledger.firms
+    for table in ledger:
+        for name in table.dtype.names:
+            assert np.isfinite(table[name]).all(), name
+
+    for bank in model.banks:
+        customers = [t["deposit"][t["bank"] == bank.index].sum() for t in (households, firms)]
+        assert bank.deposits == pytest.approx(sum(customers))
+        assets = bank.cash + bank.firm_loans + bank.interbank_loans
+        assert abs(assets - (bank.deposits + bank.interbank_debts + bank.equity)) < 1e-7
+    cash = ledger.banks["cash"].sum() + model.central_bank.fund
+    assert abs(cash - parameters.n_banks * parameters.initial_equity) < 1e-7
+
+    assert min(households["deposit"].min(), firms["deposit"].min()) >= 0
+    assert np.abs(firms["debt"] - ledger.firm_loans["principal"].sum(axis=1)).max() < 1e-9
+    assert np.abs(firms["interest_owed"] - ledger.firm_loans["interest"].sum(axis=1)).max() < 1e-9
+    assert not ledger.interbank_loans["principal"].diagonal().any()
+
+    # Each job that a firm pays for is held by a different worker, and by no owner.
+    employers = households["employer"]
+    jobs_held = np.bincount(employers[employers >= 0], minlength=len(firms))
+    assert (jobs_held == firms["workers"]).all()
+    assert (employers[parameters.n_workers :] == -1).all()
+
+
+TINY = {"n_banks": 2, "n_firms": 1, "n_workers": 1, "credit_applications": 2, "shop_visits": 1}
+
+
+@settings(max_examples=60, deadline=None, derandomize=True, database=None)
+@given(economies())
+@example(TINY | {"tax": "srt", "run_seed": 0, "max_steps": 60})
+@example({"tax": "srt", "run_seed": 0, "n_banks": 2, "credit_applications": 1, "max_steps": 60})
+@example({"tax": "none", "run_seed": 1, "initial_equity": 8})
+@example({"tax": "ftt", "run_seed": 1, "initial_equity": 8, "net_cascades": False})
+@example({"tax": "srt", "run_seed": 1, "initial_equity": 8})
+def test_books_balance_after_every_stage(arguments):
+    model = CrisisModel(**arguments, collect_risk=True)
+    while model.step_stage():
+        check_books(model)
+    series = model.datacollector.get_model_vars_dataframe()
+    assert len(series) == model.steps
+    assert np.isfinite(series).all(axis=None)
+    assert series["tax_paid"].sum() == pytest.approx(model.central_bank.fund)
