@@ -26,7 +26,7 @@ def kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     dispatcher = numba.njit(cache=True, error_model="numpy", **options)(function)
     # Numba checks only the function's own file, and would go on running the old code of an
     # edited rule that lives in another. Stamp the cache with every file the function can call.

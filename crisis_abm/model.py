@@ -41,6 +41,8 @@ class CrisisModel(mesa.Model):
         **parameters: Any of `crisis_abm.parameters.Parameters`.
     """
 
+    running: bool
+
     STAGES = (
         "firms_plan",
         "banks_lend",
@@ -67,7 +69,7 @@ class CrisisModel(mesa.Model):
         tax = tax() if isinstance(tax, type) and issubclass(tax, Tax) else tax
         custom_tax = tax if isinstance(tax, Tax) else None
         check_names(parameters, [*PARAMETERS, *_OTHER_KEYWORDS], "parameter")
-        mode = {"tax": tax} if custom_tax is None else {}
+        mode: dict[str, Any] = {"tax": tax} if custom_tax is None else {}
         self.parameters = Parameters(**parameters, **mode)
         self.run_seed = choose_seed(run_seed, rng)
         super().__init__(rng=self.run_seed)

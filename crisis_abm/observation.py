@@ -9,7 +9,6 @@ import numpy as np
 from crisis_abm.compiling import kernel
 from crisis_abm.ledger import deposits_by_bank
 
-
 COLUMNS = (
     "losses",
     "cascade_size",

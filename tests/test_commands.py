@@ -47,7 +47,7 @@ def test_run_saves_what_the_model_gives(tmp_path, monkeypatch, capsys, series, n
     saved = pd.read_csv(series) if series == "s.csv" else pd.read_parquet(series)
     pd.testing.assert_frame_equal(saved, model.datacollector.get_model_vars_dataframe())
     if network == "n.csv":
-        edges = pd.read_csv(network, float_precision="round_trip").itertuples(
+        edges = pd.read_csv(network, converters={"amount": float}).itertuples(
             index=False, name=None
         )
     else:

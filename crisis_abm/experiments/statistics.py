@@ -52,9 +52,8 @@ def mean(values: ArrayLike) -> Estimate:
 def share(happened: ArrayLike) -> Estimate:
     """With Wilson's interval, which stays sensible near 0 and 1."""
     count, total = int(np.sum(happened)), int(np.size(happened))
-    return Estimate(
-        count / total, *stats.binomtest(count, total).proportion_ci(method="wilson"), total
-    )
+    low, high = stats.binomtest(count, total).proportion_ci(method="wilson")
+    return Estimate(count / total, low, high, total)
 
 
 def measure(runs: pd.DataFrame) -> dict[str, Estimate]:

@@ -7,7 +7,7 @@ import numpy as np
 from crisis_abm.compiling import compiled, kernel
 from crisis_abm.ledger import DUST, Ledger, Record
 from crisis_abm.markets.ranking import cheapest_first
-from crisis_abm.randomness import Kind, numbers_below, random_order, stream
+from crisis_abm.randomness import Kind, random_order, stream
 from crisis_abm.risk.quote_book import QuoteBook, set_liability
 from crisis_abm.taxes import Schedule, tax_due
 
@@ -35,9 +35,9 @@ class Funding(NamedTuple):
 @compiled
 def open_market(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> Market:
     n_banks = len(ledger.banks)
-    lenders = np.empty((n_banks, n_banks), np.uint32)
+    lenders = np.empty((n_banks, n_banks), np.int64)
     # Starting from the order of ψ leaves little to sort, and breaks ties at random.
-    ranking = numbers_below(n_banks)
+    ranking = np.arange(n_banks)
     cheapest_first(ranking, n_banks, ledger.banks["interbank_specificity"])
     for borrower in range(n_banks):
         for place in range(n_banks):
@@ -53,7 +53,7 @@ def _choose_lender(market: Market, borrower: int, wanted: float, leg: Record) ->
     """Fill in `leg` with the lowest total rate for `wanted`, or for all that a lender has."""
     best_rate = np.inf
     for place in range(len(market.banks)):
-        lender = np.int64(market.lenders[borrower, place])
+        lender = market.lenders[borrower, place]
         cash, rate = market.banks[lender].cash, market.loans[borrower, lender].offered_rate
         if rate + market.schedule.flat_rate >= best_rate:
             break  # the rest ask more still, and a tax is never negative
@@ -124,8 +124,8 @@ def cover_overdrafts(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> Non
     """Banks with negative cash, in random order, borrow as much of it as they can."""
     market = open_market(ledger, schedule, book)
     legs = np.empty(len(ledger.banks), LEG)
-    for number in random_order(len(ledger.banks), stream(ledger.economy, Kind.OVERDRAFT_QUEUE)):
-        borrower = np.int64(number)
+    queue = random_order(len(ledger.banks), stream(ledger.economy, Kind.OVERDRAFT_QUEUE))
+    for borrower in queue.astype(np.int64):  # one type for banks, or all is compiled twice
         shortfall = -ledger.banks[borrower].cash
         funding = price_funding(market, borrower, shortfall, np.inf, legs)
         borrow(market, borrower, legs, funding.n_legs)

@@ -54,7 +54,7 @@ def empty_book(n_banks: int) -> QuoteBook:
         passed_on=np.zeros(with_spare_row),
         round_hit=np.zeros(with_spare_row, np.int32),
         queue=np.zeros(n_banks, np.uint32),
-        pending=np.zeros(n_banks, np.uint32),
+        pending=np.zeros(n_banks, np.int64),
     )
 
 
@@ -199,7 +199,7 @@ def _total_loss_added(book: QuoteBook, change: _Change, enough: float) -> float:
     # Elsewhere the loss can fall: a bank that is hit earlier has less distress to pass on.
     for waiting in False, True:
         for place in range(n_pending):
-            source = np.int64(book.pending[place])
+            source = book.pending[place]
             hit = book.round_hit[source]
             if waiting == (hit[change.lender] == hit[change.borrower] + 1):
                 if waiting and total > enough:
