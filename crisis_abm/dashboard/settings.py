@@ -16,7 +16,14 @@ OPENING_STEP = 50
 
 # Lower than the model's own limits: one server carries a whole class, and a ring of banks
 # must stay legible.
-LIMITS = {"n_banks": 50, "n_firms": 1_000, "n_workers": 20_000, "max_steps": 2_000}
+LIMITS = {
+    "n_banks": 50,
+    "n_firms": 500,
+    "n_workers": 10_000,
+    "max_steps": 2_000,
+    "credit_applications": 20,
+    "shop_visits": 20,
+}
 
 FIELDS: dict[str, Parameter] = {
     "seed": dataclasses.replace(SEED, name="seed", default=OPENING_SEED),

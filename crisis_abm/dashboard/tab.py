@@ -62,6 +62,7 @@ class Tab:
             self.comparison.advance(self._opening_step - self.comparison.step, SECONDS_TO_OPEN)
 
     def on_reset(self) -> None:
+        self.notice = ""
         self._start_again()
         self.on_refresh()
 

@@ -1,0 +1,157 @@
+"""A real server and a real browser, both watched for errors and for calls to other machines."""
+
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PATIENCE = 120  # seconds; only a failing test waits this long
+ELSEWHERE = re.compile(r"^(https?|wss?)://(?!127\.0\.0\.1[:/])")
+
+# Loaded by the server and its workers. It refuses and reports any call beyond the machine.
+WATCHMAN = """
+import sys
+
+def watch(event, arguments):
+    if event == "socket.getaddrinfo":
+        host = arguments[0]
+    elif event == "socket.connect" and isinstance(arguments[1], tuple):
+        host = arguments[1][0]
+    else:
+        return
+    if host not in ("127.0.0.1", "::1", "localhost"):
+        print("LEFT THE MACHINE for", host, flush=True)
+        raise OSError("no network here")
+
+sys.addaudithook(watch)
+"""
+
+
+class Server:
+    def __init__(self, arguments, folder, **variables):
+        (folder / "sitecustomize.py").write_text(WATCHMAN)
+        # Solara holds its calls home back under pytest, and makes some only once for each user.
+        environment = {k: v for k, v in os.environ.items() if k != "PYTEST_CURRENT_TEST"}
+        environment |= {"SOLARA_HOME": str(folder), "PYTHONPATH": str(folder), **variables}
+        self.process = subprocess.Popen(
+            [sys.executable, "-u", "-m", *arguments],
+            cwd=ROOT,
+            env=environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        self.url, self.output, self._announced = None, "", threading.Event()
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
+
+    def _read(self):
+        for line in self.process.stdout:
+            self.output += line
+            if found := re.search(r"(?:dashboard is at|running on) (http://[\d.]+:\d+)", line):
+                self.url = found[1]
+                self._announced.set()
+        self._announced.set()
+
+    def __enter__(self):
+        self._announced.wait(PATIENCE)
+        if not self.url:
+            self.process.kill()
+            pytest.fail(f"The server did not start:\n{self.output}")
+        return self
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.process.wait(20)
+        self.process.kill()
+        self._reader.join(20)
+        self.process.stdout.close()
+        assert "LEFT THE MACHINE" not in self.output
+        assert "Traceback" not in self.output, self.output
+
+
+@pytest.fixture(scope="session")
+def start_server(tmp_path_factory):
+    def start(arguments=("crisis_abm", "dashboard", "--port", "0", "--no-browser"), **variables):
+        return Server(arguments, tmp_path_factory.mktemp("server"), **variables)
+
+    return start
+
+
+@pytest.fixture(scope="module")
+def server(browser, start_server):
+    with start_server() as running:
+        yield running
+
+
+# Not for the whole session: Playwright keeps an event loop running, which other tests would meet.
+@pytest.fixture(scope="module")
+def browser():
+    do_without = pytest.fail if os.environ.get("CRISIS_ABM_REQUIRE_BROWSER") else pytest.skip
+    try:
+        from playwright.sync_api import expect, sync_playwright
+    except ImportError:
+        do_without("the browser tests need Playwright: pip install playwright")
+    expect.set_options(timeout=PATIENCE * 1000)
+    with sync_playwright() as playwright:
+        path = shutil.which("chromium") or shutil.which("chromium-browser")
+        path = path or playwright.chromium.executable_path
+        if not Path(path).exists():
+            do_without("no Chromium: put chromium on PATH, or run playwright install chromium")
+        with playwright.chromium.launch(executable_path=path, args=["--disable-quic"]) as chromium:
+            yield chromium
+
+
+@pytest.fixture
+def open_tab(browser):
+    """Opens tabs of one browser window, and afterwards checks that none of them complained."""
+    complaints = []
+
+    def refuse(route):
+        complaints.append(f"request to {route.request.url}")
+        route.abort()
+
+    def open_at(url, ready=".node"):
+        page = context.new_page()
+        page.on("pageerror", lambda error: complaints.append(str(error)))
+        page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
+        page.on("websocket", lambda ws: ELSEWHERE.match(ws.url) and complaints.append(ws.url))
+        page.goto(url)
+        page.wait_for_selector(ready)
+        page.wait_for_selector('.dash[aria-busy="false"]')
+        return page
+
+    with browser.new_context(viewport={"width": 1280, "height": 720}) as context:
+        context.set_default_timeout(PATIENCE * 1000)
+        context.route(ELSEWHERE, refuse)
+        yield open_at
+    assert complaints == []
+
+
+@pytest.fixture(scope="session")
+def contagion():
+    """A run in which the untaxed economy is the first to fail, in three rounds or more."""
+    from crisis_abm import CrisisModel
+    from crisis_abm.dashboard.settings import OPENING_STEP
+
+    def run(tax, seed, max_steps):
+        model = CrisisModel(tax, run_seed=seed, max_steps=max_steps)
+        model.run_model()
+        return model
+
+    for seed in range(200):
+        model = run("none", seed, 200)
+        crisis = model.crisis
+        if crisis and crisis.triggers and crisis.step > OPENING_STEP and len(crisis.rounds) >= 3:
+            others = (run(tax, seed, crisis.step + 5) for tax in ("ftt", "srt"))
+            if not any(other.crisis for other in others):
+                return model
+    pytest.fail("no seed gives a cascade in the untaxed economy")

@@ -1,0 +1,134 @@
+"""The views that hand their work to the workers, here carried out job by job."""
+
+import base64
+from concurrent.futures import BrokenExecutor, Future
+from statistics import fmean
+
+import pytest
+
+from crisis_abm.dashboard import own_data, workers
+from crisis_abm.dashboard.tab import Tab
+from crisis_abm.experiments.runs import run_seeds
+from crisis_abm.parameters import TAXES
+
+BANKS = "bank,capital\n=Alpha,4\nBeta,10\n"
+
+
+class Jobs(list):
+    def submit(self, job, *arguments):
+        self.append((Future(), job, arguments))
+        return self[-1][0]
+
+    def finish(self, count=1000):
+        while self and count:
+            (future, job, arguments), count = self.pop(0), count - 1
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(job(*arguments))
+                except ValueError as error:
+                    future.set_exception(error)
+
+
+@pytest.fixture
+def jobs(monkeypatch):
+    waiting = Jobs()
+    monkeypatch.setattr(workers, "submit", waiting.submit)
+    return waiting
+
+
+def tab_at(view, query="seed=7&step=0&initial_equity=5"):
+    tab = Tab(query)
+    tab.answer("view", view=view)
+    return tab
+
+
+def upload(tab, role, text, **changes):
+    piece = {"name": f"{role}.csv", "size": len(text), "offset": 0, "content": text.encode()}
+    return tab.answer("data", verb="upload", role=role, **piece | changes)["data"]
+
+
+def test_the_distributions_fill_in_with_the_experiments_own_runs(jobs):
+    tab = tab_at("runs")
+    tab.answer("start_runs", text="6")
+    jobs.finish(2)
+    screen = tab.answer("refresh")
+    assert (screen["runs"]["done"], screen["is_waiting"]) == (2, True)
+
+    jobs.finish()
+    screen = tab.answer("refresh")
+    assert (screen["runs"]["done"], screen["is_waiting"]) == (6, False)
+    losses, sizes, _ = screen["runs"]["measures"]
+    for tax in TAXES:
+        rows = run_seeds({"tax": tax, "initial_equity": 5}, range(7, 13))
+        crises = [row for row in rows if row["crisis"]]
+        assert losses["taxes"][tax]["mean"] == f"{fmean(row['losses'] for row in crises):,.1f}"
+        assert sum(losses["taxes"][tax]["counts"]) == len(crises)
+        assert sizes["taxes"][tax]["counts"] == [
+            sum(row["cascade_size"] == size for row in crises) for size in range(1, 21)
+        ]
+    assert tab.answer("set", name="zeta", text="1")["runs"]["study"]["is_stale"]
+
+
+@pytest.mark.parametrize("stop", [Tab.on_cancel_runs, Tab.close])
+def test_cancelling_or_closing_keeps_what_came_and_runs_no_more(jobs, stop):
+    tab = tab_at("runs")
+    tab.answer("start_runs", text="50")
+    jobs.finish(1)
+    stop(tab)
+    jobs.finish()
+    runs = tab.answer("refresh")["runs"]
+    assert (runs["done"], runs["running"]) == (1, False)
+
+
+def test_a_dead_worker_and_a_bad_number_of_seeds_are_reported(jobs):
+    tab = tab_at("runs")
+    assert "1 to 10,000" in tab.answer("start_runs", text="1e9")["runs"]["seeds"]["error"]
+    assert not jobs
+    tab.answer("start_runs", text="50")
+    jobs[0][0].set_exception(BrokenExecutor("a worker died"))
+    runs = tab.answer("refresh")["runs"]
+    assert (runs["failure"], runs["running"]) == ("The runs stopped early: a worker died", False)
+
+
+def test_invalid_rows_are_refused_or_dropped_and_listed_as_text(jobs):
+    tab = tab_at("data")
+    upload(tab, "banks", BANKS)
+    upload(tab, "exposures", "borrower,lender,amount\n=Alpha,Beta,5\n=Alpha,Beta,-1\n")
+    jobs.finish()
+    assert "--drop-invalid" in tab.answer("refresh")["data"]["report"]["error"]
+
+    tab.answer("data", verb="option", name="drop_invalid", value=True)
+    jobs.finish()
+    assert tab.answer("refresh")["data"]["report"]["names"] == ["=Alpha", "Beta"]
+    for name in "banks.csv", "liabilities.csv", "dropped.csv":
+        text = base64.b64decode(tab.answer("download", what=name)["download"]["base64"]).decode()
+        assert text.count("=Alpha") == text.count("'=Alpha") == 1
+
+    tab.answer("data", verb="shock", banks=["=Alpha"], distress="0.5")
+    tab.answer("data", verb="quote", texts={"borrower": "Beta", "amount": "x"}, on_top=False)
+    jobs.finish()
+    shown = tab.answer("refresh")["data"]
+    assert "DebtRank of 0.2500" in shown["shock"]["summary"]
+    assert shown["quote"]["error"].startswith("amount must be a number")
+
+    shown = tab.answer("data", verb="remove", role="exposures")["data"]
+    assert ("report" in shown, shown["downloads"]) == (False, [])
+
+
+def test_an_oversized_or_broken_upload_is_refused_and_the_earlier_file_stays(jobs):
+    tab = tab_at("data")
+    upload(tab, "banks", BANKS, name="good.csv")
+    too_large = upload(tab, "banks", "", size=own_data.MAX_MEGABYTES * 10**6 + 1)
+    assert "larger than the 50 MB" in too_large["upload_errors"]["banks"]
+    with_a_gap = upload(tab, "banks", "Beta,10\n", size=108, offset=100)
+    assert "Try again" in with_a_gap["upload_errors"]["banks"]
+    assert with_a_gap["uploads"] == {"banks": "good.csv"}
+
+
+def test_the_example_gives_a_report_with_the_exact_expected_loss(jobs):
+    tab = tab_at("data")
+    tab.answer("data", verb="example")
+    jobs.finish()
+    report = tab.answer("refresh")["data"]["report"]
+    assert len(report["names"]) == 20
+    assert "Exact" in report["page"]

@@ -1,0 +1,253 @@
+"""The dashboard in Chromium, used as a teacher would."""
+
+import io
+import re
+
+import pandas as pd
+
+from crisis_abm import CrisisModel
+from crisis_abm.dashboard.settings import OPENING_SEED, OPENING_STEP
+from crisis_abm.style import TAX_NAMES
+
+CALM = "/?initial_equity=40&max_steps=2000"  # no early crisis to end the play
+
+
+def expect(locator):
+    from playwright import sync_api  # the `browser` fixture says so if it is missing
+
+    return sync_api.expect(locator)
+
+
+def settle(page):
+    page.wait_for_selector('.dash[aria-busy="false"]')
+
+
+def press(where, name):
+    where.get_by_role("button", name=name, exact=True).click()
+    settle(getattr(where, "page", where))
+
+
+def enter(page, label, text):
+    field = page.get_by_role("textbox", name=label)
+    field.fill(text)
+    field.press("Enter")
+    settle(page)
+
+
+def clock(page):
+    return page.locator(".clock b")
+
+
+def panel(page, tax):
+    return page.get_by_role("region", name=TAX_NAMES[tax], exact=True)
+
+
+def expected_loss(page, tax):
+    return panel(page, tax).locator(".figures b").first
+
+
+def run(tax, steps, seed=OPENING_SEED, **parameters):
+    model = CrisisModel(tax, run_seed=seed, max_steps=steps, **parameters)
+    model.run_model()
+    return model
+
+
+def loss_of(model):
+    return f"{model.central_bank.network().expected_systemic_loss():,.2f}"
+
+
+def download(page, name):
+    with page.expect_download() as started:
+        press(page, name)
+    return started.value.path().read_bytes()
+
+
+def overflow(page):
+    """How far the view could be scrolled, across and down."""
+    return page.locator("main").evaluate(
+        "e => [e.scrollWidth - e.clientWidth, e.scrollHeight - e.clientHeight]"
+    )
+
+
+def test_it_opens_on_three_formed_networks_that_fit_a_projector_and_a_tablet(server, open_tab):
+    page = open_tab(server.url)
+    expect(clock(page)).to_have_text(str(OPENING_STEP))
+    for tax in TAX_NAMES:
+        model = run(tax, OPENING_STEP)
+        owed = model.ledger.interbank_loans["principal"]
+        expect(expected_loss(page, tax)).to_have_text(loss_of(model))
+        expect(panel(page, tax).locator(".node")).to_have_count(20)
+        expect(panel(page, tax).locator(".links path")).to_have_count(int((owed > owed.T).sum()))
+    expect(page.locator(".chart polyline")).to_have_count(4 * 3)
+    assert overflow(page) == [0, 0]
+
+    page.set_viewport_size({"width": 820, "height": 1180})
+    assert overflow(page) == [0, 0]
+
+
+def test_play_pause_step_stage_and_reset(server, open_tab):
+    page = open_tab(server.url + CALM)
+    expect(clock(page)).to_have_text(str(OPENING_STEP))
+    place = panel(page, "none").get_by_role("button", name="Bank 3", exact=True)
+    before = place.get_attribute("transform")
+
+    page.get_by_role("button", name="Play").click()
+    page.wait_for_function(f"+document.querySelector('.clock b').textContent > {OPENING_STEP + 3}")
+    press(page, "Pause")
+    paused_at = int(clock(page).inner_text())
+    press(page, "Step")
+    expect(clock(page)).to_have_text(str(paused_at + 1))
+    assert place.get_attribute("transform") == before
+
+    press(page, "Stage")
+    press(page, "Stage")
+    expect(page.locator('[aria-current="step"]')).to_have_text("2 Banks lend")
+    expect(panel(page, "srt")).to_contain_text("Banks lent firms")
+    expect(clock(page)).to_have_text(str(paused_at + 2))
+
+    press(page, "Reset")
+    expect(clock(page)).to_have_text(str(OPENING_STEP))
+
+
+def test_a_changed_tax_travels_in_the_link_and_stays_out_of_other_tabs(server, open_tab):
+    page, other = open_tab(server.url + "/?step=10"), open_tab(server.url + "/?step=10")
+    page.bring_to_front()
+    press(page, "Parameters")
+    enter(page, "zeta", "1")
+    press(page, "Systemic risk tax")
+    expect(expected_loss(page, "srt")).to_have_text(loss_of(run("srt", 10, zeta=1)))
+    expect(panel(page, "none")).to_have_count(0)
+    press(page, "Share and download")
+    link = page.get_by_label("Link to this run").input_value()
+    assert link == page.url == f"{server.url}/?seed={OPENING_SEED}&step=10&zeta=1&tax=srt"
+    series = pd.read_csv(io.BytesIO(download(page, "Download the time series (CSV)")))
+    assert series.groupby("tax")["step"].max().to_dict() == dict.fromkeys(TAX_NAMES, 10)
+
+    other.bring_to_front()
+    press(other, "Step")
+    expect(expected_loss(other, "srt")).to_have_text(loss_of(run("srt", 11)))
+    expect(clock(page)).to_have_text("10")
+
+    other.goto(link)
+    expect(expected_loss(other, "srt")).to_have_text(expected_loss(page, "srt").inner_text())
+
+
+def test_a_crisis_is_told_and_replayed_while_the_others_go_on(server, open_tab, contagion):
+    crisis = contagion.crisis
+    page = open_tab(f"{server.url}/?seed={contagion.run_seed}")
+    untaxed = panel(page, "none")
+    page.get_by_role("button", name="Run to the crisis").click()
+    expect(untaxed).to_contain_text(f"Crisis in step {crisis.step}")
+    expect(page.get_by_role("button", name="Play", exact=True)).to_be_visible()
+    expect(clock(page)).to_have_text(str(crisis.step))
+    expect(untaxed).to_contain_text(re.compile(rf"Firms? {crisis.triggers[0].firm}\b.* failed"))
+
+    expect(untaxed).to_contain_text("fell, in")  # the replay gets to its end by itself
+    expect(untaxed.locator(".fallen")).to_have_count(crisis.cascade_size)
+    expect(untaxed).to_contain_text(f"{crisis.losses:,.1f}")
+    for _ in crisis.rounds:
+        press(untaxed, "Previous round")
+    expect(untaxed.locator(".fallen text")).to_have_text([str(n) for n in crisis.rounds[0]])
+    press(untaxed, "Next round")
+    expect(untaxed.locator(".falling text")).to_have_text([str(n) for n in crisis.rounds[1]])
+    assert overflow(page) == [0, 0]
+
+    press(page, "Step")
+    expect(clock(page)).to_have_text(str(crisis.step + 1))
+    later = run("srt", crisis.step + 1, contagion.run_seed)
+    expect(expected_loss(page, "srt")).to_have_text(loss_of(later))
+
+
+def test_a_bank_can_be_opened_failed_in_thought_and_quoted_a_loan(server, open_tab):
+    page, model = open_tab(server.url), run("srt", OPENING_STEP)
+    expect(clock(page)).to_have_text(str(OPENING_STEP))
+    press(panel(page, "srt"), "Bank 4")
+    books = page.get_by_role("region", name="Books of bank 4")
+    expect(books.get_by_role("row", name="Deposits")).to_contain_text(
+        f"{model.banks[4].deposits:,.1f}"
+    )
+    press(page, "What if it failed now?")
+    expect(panel(page, "srt")).to_contain_text("Suppose that bank 4 failed now.")
+    assert overflow(page) == [0, 0]
+    press(page, "Back to the run")
+    expect(expected_loss(page, "srt")).to_have_text(loss_of(model))
+
+    press(page, "Central bank's desk")
+    page.get_by_label("Borrower").select_option("4")
+    enter(page, "Amount", "7")
+    quote = model.central_bank.quote(4, 11, 7)
+    cells = page.get_by_role("row", name="Bank 11").get_by_role("cell")
+    for column, rate in enumerate((quote.interest_rate, quote.rate, quote.total_rate), 3):
+        expect(cells.nth(column)).to_have_text(f"{rate:.3%}")
+    expect(page.get_by_role("group", name="With the tax")).to_contain_text("lends")
+    assert overflow(page) == [0, 0]
+
+    enter(page, "Amount", "-3")
+    expect(page.get_by_role("alert")).to_contain_text("amount must be a number")
+
+
+def test_bad_values_get_a_message_beside_their_control(server, open_tab):
+    page = open_tab(server.url + "/?n_banks=100000&wage=<b>x</b>&zetta=1&step=3")
+    expect(page.locator("#parameter-n_banks ~ [role=alert]")).to_contain_text("from 2 to 50")
+    expect(page.locator("#parameter-wage ~ [role=alert]")).to_contain_text("not '<b>x</b>'")
+    expect(page.locator(".notice")).to_contain_text("did you mean 'zeta'?")
+    enter(page, "Seed", "1.5")
+    expect(page.locator("#seed ~ [role=alert]")).to_contain_text("must be a whole number")
+
+    enter(page, "n_banks", "8")
+    expect(page.locator("#parameter-n_banks ~ [role=alert]")).to_have_count(0)
+    expect(panel(page, "ftt").locator(".node")).to_have_count(8)
+
+
+def test_many_runs_fill_in_as_they_come_and_can_be_cancelled(server, open_tab):
+    page = open_tab(server.url + "/?step=0&initial_equity=5")
+    press(page, "Many runs")
+    page.get_by_label("seeds, each under").fill("10000")
+    press(page, "Start")
+    expect(page.get_by_role("figure", name="No tax: Cascade size")).to_contain_text("mean")
+    press(page, "Cancel")
+    expect(page.locator(".count")).to_contain_text("of 10000 done, stopped")
+    runs = pd.read_csv(io.BytesIO(download(page, "Download the runs")))
+    assert page.locator(".count").inner_text().startswith(f"{len(runs) // 3} of")
+    assert overflow(page) == [0, 0]
+
+
+def test_uploaded_files_are_measured_and_names_stay_text(server, open_tab):
+    page, name = open_tab(server.url + "/?step=0"), "<img src=x> & Co"
+    press(page, "Your data")
+    padding = " " * 1000  # makes the file longer than one piece of an upload
+    exposures = "source,target,amount\n" + f"{name},Beta,0.002{padding}\n" * 2500
+    for label, text in {
+        "Banks": f"bank,capital\n{name},4\nBeta,10\n",
+        "Exposures": exposures,
+    }.items():
+        file = {"name": f"{label}.csv", "mimeType": "text/csv", "buffer": text.encode()}
+        page.get_by_label(label, exact=True).set_input_files(file)
+    expect(page.get_by_role("alert")).to_contain_text("--direction")
+
+    page.get_by_label("--direction").select_option("borrower-to-lender")
+    report = page.frame_locator("iframe")
+    # It owes Beta 5, which is half of Beta's capital, and Beta has all the assets.
+    expect(report.get_by_role("row", name=name).first).to_contain_text("0.5000")
+    press(page, "Quote a loan")
+    page.get_by_label("Amount", exact=True).fill("5")
+    press(page, "Quote")
+    expect(page.locator(".question p")).to_contain_text(f"a loan of 5 to {name}")
+    # The expected loss goes from 0.0025 × 2.5 to 0.0025 × 10, and ζ is 0.02.
+    expect(page.get_by_role("row", name="Beta")).to_contain_text("0.000375")
+
+
+def test_solara_run_serves_the_same_page_without_calling_home(start_server, open_tab):
+    command = "solara run app.py --host 127.0.0.1 --port 0 --no-open --no-check-version"
+    with start_server([*command.split(), "--log-level-uvicorn", "info"]) as running:
+        page = open_tab(running.url + "/?step=5")
+        press(page, "Step")
+        expect(expected_loss(page, "none")).to_have_text(loss_of(run("none", 6)))
+        page.close()
+
+
+def test_it_says_so_while_it_compiles(start_server, open_tab, tmp_path):
+    with start_server(NUMBA_CACHE_DIR=str(tmp_path)) as running:
+        page = open_tab(running.url, ready=".waiting")
+        expect(page.get_by_role("status")).to_contain_text("Compiling the model")
+        page.close()
