@@ -108,6 +108,7 @@ def a_class(window: BrowserContext, url: str, server: psutil.Process) -> Iterato
             if not resources["kernels"]["total"]:
                 break
             time.sleep(0.2)
+        time.sleep(3)  # the server tidies up a moment later
         return resources["kernels"]["total"]
 
     def step_of(page: Page) -> int:

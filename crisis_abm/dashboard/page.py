@@ -1,8 +1,11 @@
 """The Solara app. Importing it sets Solara up, whichever way the server was started."""
 
+import contextlib
+import ctypes
 import gc
 import json
 import os
+import threading
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -27,6 +30,8 @@ settings.theme.title = TITLE
 # A tab that vanishes without a word would otherwise be kept for a day.
 settings.kernel.cull_timeout = os.environ.get("SOLARA_KERNEL_CULL_TIMEOUT", "15m")
 warnings.filterwarnings("ignore", "Cookies with samesite=none")  # matters only inside a frame
+
+_releasing = threading.Lock()
 
 with kernel_context.without_context():
     start_up.begin()
@@ -53,7 +58,18 @@ class Connection:
         if self._tab:
             self._tab.close()
             self._tab = None
-            gc.collect()  # a model and its agents refer to each other
+            with kernel_context.without_context():
+                release = threading.Timer(1, _release_memory)  # once Solara has let go too
+                release.daemon = True
+                release.start()
+
+
+def _release_memory() -> None:
+    with _releasing:
+        gc.collect()  # a model and its agents refer to each other
+        # On Linux, freed memory would stay with the thread that served the tab.
+        with contextlib.suppress(AttributeError, OSError, TypeError):
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 @solara.component_vue("vue/dashboard.vue")

@@ -29,6 +29,8 @@ def listen(host: str, port: int) -> socket.socket:
 
 def serve(host: str, port: int, open_browser: bool) -> None:
     with listen(host, port) as listener:
+        # Or each frame would wait 40 ms for the acknowledgement of the message before it.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         os.environ["SOLARA_APP"] = "crisis_abm.dashboard.page"  # Solara reads it on import
 
         import uvicorn

@@ -11,7 +11,7 @@ from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
 from crisis_abm.parameters import PARAMETERS, SEED, Parameter, Parameters, check_names
 
-OPENING_SEED = 1
+OPENING_SEED = 102
 OPENING_STEP = 50
 
 # Lower than the model's own limits: one server carries a whole class, and a ring of banks

@@ -10,6 +10,7 @@ from crisis_abm.dashboard.settings import OPENING_SEED, OPENING_STEP
 from crisis_abm.style import TAX_NAMES
 
 CALM = "/?initial_equity=40&max_steps=2000"  # no early crisis to end the play
+HAS_INK = "c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)"
 
 
 def expect(locator):
@@ -46,6 +47,11 @@ def expected_loss(page, tax):
     return panel(page, tax).locator(".figures b").first
 
 
+def banks(panel, state):
+    labels = panel.locator(state).evaluate_all("nodes => nodes.map(node => node.ariaLabel)")
+    return tuple(int(label.removeprefix("Bank ")) for label in labels)
+
+
 def run(tax, steps, seed=OPENING_SEED, **parameters):
     model = CrisisModel(tax, run_seed=seed, max_steps=steps, **parameters)
     model.run_model()
@@ -74,10 +80,9 @@ def test_it_opens_on_three_formed_networks_that_fit_a_projector_and_a_tablet(ser
     expect(clock(page)).to_have_text(str(OPENING_STEP))
     for tax in TAX_NAMES:
         model = run(tax, OPENING_STEP)
-        owed = model.ledger.interbank_loans["principal"]
         expect(expected_loss(page, tax)).to_have_text(loss_of(model))
         expect(panel(page, tax).locator(".node")).to_have_count(20)
-        expect(panel(page, tax).locator(".links path")).to_have_count(int((owed > owed.T).sum()))
+        page.wait_for_function(HAS_INK, arg=panel(page, tax).locator("canvas").element_handle())
     expect(page.locator(".chart polyline")).to_have_count(4 * 3)
     assert overflow(page) == [0, 0]
 
@@ -147,9 +152,9 @@ def test_a_crisis_is_told_and_replayed_while_the_others_go_on(server, open_tab, 
     expect(untaxed).to_contain_text(f"{crisis.losses:,.1f}")
     for _ in crisis.rounds:
         press(untaxed, "Previous round")
-    expect(untaxed.locator(".fallen text")).to_have_text([str(n) for n in crisis.rounds[0]])
+    assert banks(untaxed, ".fallen") == crisis.rounds[0]
     press(untaxed, "Next round")
-    expect(untaxed.locator(".falling text")).to_have_text([str(n) for n in crisis.rounds[1]])
+    assert banks(untaxed, ".falling") == crisis.rounds[1]
     assert overflow(page) == [0, 0]
 
     press(page, "Step")

@@ -1,9 +1,7 @@
 <template>
   <div class="network">
-    <svg viewBox="-119 -119 238 238" role="group" aria-label="Interbank network">
-      <g class="links">
-        <path v-for="arrow in arrows" :d="arrow.outline" :fill="arrow.colour" :fill-opacity="arrow.opacity"></path>
-      </g>
+    <network-arrows :arrows="arrows" :reach="reach"></network-arrows>
+    <svg :view-box.camel="`${-reach} ${-reach} ${2 * reach} ${2 * reach}`" role="group" aria-label="Interbank network">
       <g v-for="(node, bank) in nodes" class="node" :class="node.state" :transform="`translate(${node.x} ${node.y})`"
         role="button" tabindex="0" :aria-label="`Bank ${bank}`" :aria-pressed="String(bank === selected)"
         @click="$emit('pick', bank)" @keydown.enter="$emit('pick', bank)">
@@ -11,16 +9,15 @@
         <circle class="reach" :r="room + 2"></circle>
         <rect class="halo" v-bind="shape(node, 3)"></rect>
         <rect class="disc" v-bind="shape(node, 0)" :fill="node.state ? '#1f2328' : node.colour"></rect>
-        <text :x="node.label.x" :y="node.label.y" dy=".35em" :fill="node.label.colour">{{ bank }}</text>
+        <text v-bind="node.label" dy=".35em">{{ bank }}</text>
       </g>
     </svg>
   </div>
 </template>
 
 <script>
-const RING = 100;
+const RING = 100, REACH = 119;
 const SMALLEST_WITH_LABEL = 7.5;
-
 // Pale green vanishes in a thin line, so the safer a borrower, the deeper the shade of its links.
 function ink({colour, debtrank}) {
   const depth = 1 + 1.8 * Math.max(0, 1 - 3 * debtrank);
@@ -28,27 +25,10 @@ function ink({colour, debtrank}) {
   return `rgb(${channels})`;
 }
 
-// The outline of an arrow that bends towards the middle of the ring.
-function outline(tail, head, width) {
-  const apart = Math.hypot(head.x - tail.x, head.y - tail.y);
-  const pull = 0.5 * Math.min(0.75, 0.35 + apart / 300);
-  const bend = {x: pull * (tail.x + head.x), y: pull * (tail.y + head.y)};
-  const heading = (from, to) => {
-    const length = Math.hypot(to.x - from.x, to.y - from.y);
-    return {x: (to.x - from.x) / length, y: (to.y - from.y) / length};
-  };
-  const at = (point, way, along, aside) =>
-    `${(point.x + way.x * along - way.y * aside).toFixed(1)} ${(point.y + way.y * along + way.x * aside).toFixed(1)}`;
-  const [out, across, into] = [heading(tail, bend), heading(tail, head), heading(bend, head)];
-  const tip = -head.radius - 0.5, neck = tip - 2.5 - 1.5 * width, side = width / 2, barb = 0.9 + width;
-  return `M${at(tail, out, 0, side)}Q${at(bend, across, 0, side)} ${at(head, into, neck, side)}`
-    + `L${at(head, into, neck, barb)} ${at(head, into, tip, 0)} ${at(head, into, neck, -barb)} ${at(head, into, neck, -side)}`
-    + `Q${at(bend, across, 0, -side)} ${at(tail, out, 0, -side)}Z`;
-}
-
 module.exports = {
   // `cascade` at `scene`, or `proposals`, are drawn over the network, which then fades.
   props: ['network', 'selected', 'cascade', 'scene', 'proposals'],
+  data: () => ({reach: REACH}),
   methods: {
     // A failed bank is square: to some eyes, black is no different from dark red.
     shape({radius, state}, margin) {
@@ -68,17 +48,19 @@ module.exports = {
         const fellIn = rounds.findIndex(fallen => fallen.includes(number));
         const state = fellIn < 0 ? '' : fellIn === this.scene ? 'fallen falling' : 'fallen';
         const share = Math.min(1, Math.max(state ? 0.4 : 0.04, bank.capital / (2 * unit)));
-        const radius = this.room * Math.sqrt(share);
-        const label = radius >= SMALLEST_WITH_LABEL
-          ? {x: 0, y: 0, colour: state || bank.debtrank > 0.62 ? 'white' : '#1f2328'}
-          : {x: way.x * (radius + 6), y: way.y * (radius + 6), colour: '#1f2328'};
+        const radius = Math.round(4 * this.room * Math.sqrt(share)) / 4; // so that few change in a frame
+        const fits = radius >= SMALLEST_WITH_LABEL, distance = fits ? 0 : radius + 6;
+        const colour = fits && (state || bank.debtrank > 0.62) ? 'white' : '#1f2328';
+        const label = {x: distance * way.x, y: distance * way.y, fill: colour};
         return {...bank, x: RING * way.x, y: RING * way.y, radius, state, label, ink: ink(bank)};
       });
     },
     arrows() {
       const {links, unit} = this.network, {nodes, selected} = this;
       const arrow = (borrower, lender, amount, colour, opacity, least = 0.25) => ({
-        outline: outline(nodes[borrower], nodes[lender], Math.max(least, 3 * Math.min(amount / unit, 2.5))),
+        tail: nodes[borrower],
+        head: nodes[lender],
+        width: Math.max(least, 3 * Math.min(amount / unit, 2.5)),
         colour,
         opacity,
       });
@@ -94,18 +76,17 @@ module.exports = {
         if (this.cascade || this.proposals) return arrow(borrower, lender, amount, '#8b95a0', weight / 5);
         const isOwn = borrower === selected || lender === selected;
         const opacity = selected === null ? weight : isOwn ? 0.9 : weight / 8;
-        return arrow(borrower, lender, amount, nodes[borrower].ink, opacity.toFixed(2), isOwn ? 0.5 : 0.25);
+        return arrow(borrower, lender, amount, nodes[borrower].ink, opacity, isOwn ? 0.5 : 0.25);
       });
-      return [...under, ...over];
+      return Object.freeze([...under, ...over]);
     },
   },
 };
 </script>
 
 <style>
-.network { flex: 1; position: relative; min-width: 0; }
-.network svg { position: absolute; inset: 0; width: 100%; height: 100%; overflow: visible; }
-.network .links { pointer-events: none; }
+.network { flex: 1; position: relative; min-width: 0; min-height: 0; }
+.network svg, .network canvas { position: absolute; inset: 0; width: 100%; height: 100%; overflow: visible; }
 .dash .network .node { cursor: pointer; outline: none; }
 .network .reach { fill: transparent; }
 .network .disc { stroke: #39414a; stroke-width: .7; }

@@ -45,17 +45,21 @@ module.exports = {
 
 <style>
 .dash .live { flex: 1; gap: .45rem; }
+/* No size depends on its contents, or the browser would lay out each frame several times. */
+.dash .live, .live .panels, .live .charts, .live .picture, .live .plot { min-height: 0; }
+.live .panels, .live .charts { grid-auto-rows: minmax(0, 1fr); }
+.live > * { flex: none; }
 .live .lead, .live .stages { min-height: 1.5rem; line-height: 1.5rem; }
 .live .lead b { font-weight: 500; }
 .dash .live .stages { display: flex; gap: .15rem; padding: 0; list-style: none; }
 .live .stages li { flex: auto; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; padding: 0 .3rem; text-align: center; color: var(--muted); background: #e2e7ec; border-radius: .3rem; }
 .live .stages li[aria-current] { flex-shrink: 0; color: white; background: var(--accent); }
-.live .panels { flex: 3 0 19rem; display: grid; grid-template-columns: repeat(3, 1fr); gap: var(--gap); }
+.live .panels { flex: 3 0 19rem; display: grid; grid-template-columns: repeat(3, minmax(0, 1fr)); gap: var(--gap); }
 .live .panels.alone { grid-template-columns: 3fr 2fr; }
-.live .charts { flex: 1.2 0 8.2rem; display: grid; grid-template-columns: repeat(4, 1fr); gap: var(--gap); }
+.live .charts { flex: 1.2 0 8.2rem; display: grid; grid-template-columns: repeat(4, minmax(0, 1fr)); gap: var(--gap); }
 @container main (max-width: 60rem) {
   .live .panels { flex: .6 0 27rem; }
-  .live .panels.alone { flex: 4 0 46rem; grid-template: 3fr minmax(21rem, 2fr) / 1fr; }
+  .live .panels.alone { flex: 4 0 46rem; grid-template: minmax(0, 3fr) minmax(21rem, 2fr) / 1fr; }
   .live .charts { flex: 1 0 17rem; grid-template-columns: repeat(2, 1fr); }
 }
 @container main (max-width: 40rem) {
