@@ -1,4 +1,4 @@
-"""A real server and a real browser, both watched for errors and for calls to other machines."""
+"""Fixtures. The server and the browser are real, and watched for errors and outside calls."""
 
 import contextlib
 import os
@@ -7,9 +7,14 @@ import shutil
 import subprocess
 import sys
 import threading
+from concurrent.futures import Future
 from pathlib import Path
 
 import pytest
+
+from crisis_abm import CrisisModel
+from crisis_abm.dashboard import workers
+from crisis_abm.dashboard.settings import OPENING_STEP
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 120  # seconds; only a failing test waits this long
@@ -37,12 +42,13 @@ sys.addaudithook(watch)
 class Server:
     def __init__(self, arguments, folder, **variables):
         (folder / "sitecustomize.py").write_text(WATCHMAN)
+        shutil.copy(ROOT / "app.py", folder)
         # Solara holds its calls home back under pytest, and makes some only once for each user.
         environment = {k: v for k, v in os.environ.items() if k != "PYTEST_CURRENT_TEST"}
         environment |= {"SOLARA_HOME": str(folder), "PYTHONPATH": str(folder), **variables}
         self.process = subprocess.Popen(
             [sys.executable, "-u", "-m", *arguments],
-            cwd=ROOT,
+            cwd=folder,  # so that it is the installed package that runs
             env=environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -139,8 +145,6 @@ def open_tab(browser):
 @pytest.fixture(scope="session")
 def contagion():
     """A run in which the untaxed economy is the first to fail, in three rounds or more."""
-    from crisis_abm import CrisisModel
-    from crisis_abm.dashboard.settings import OPENING_STEP
 
     def run(tax, seed, max_steps):
         model = CrisisModel(tax, run_seed=seed, max_steps=max_steps)
@@ -155,3 +159,27 @@ def contagion():
             if not any(other.crisis for other in others):
                 return model
     pytest.fail("no seed gives a cascade in the untaxed economy")
+
+
+class Jobs(list):
+    """In place of the workers: jobs wait here until the test has them carried out."""
+
+    def submit(self, job, *arguments):
+        self.append((Future(), job, arguments))
+        return self[-1][0]
+
+    def finish(self, count=1000):
+        while self and count:
+            (future, job, arguments), count = self.pop(0), count - 1
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(job(*arguments))
+                except ValueError as error:
+                    future.set_exception(error)
+
+
+@pytest.fixture
+def jobs(monkeypatch):
+    waiting = Jobs()
+    monkeypatch.setattr(workers, "submit", waiting.submit)
+    return waiting

@@ -1,39 +1,17 @@
 """The views that hand their work to the workers, here carried out job by job."""
 
 import base64
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor
 from statistics import fmean
 
 import pytest
 
-from crisis_abm.dashboard import own_data, workers
+from crisis_abm.dashboard import own_data
 from crisis_abm.dashboard.tab import Tab
 from crisis_abm.experiments.runs import run_seeds
 from crisis_abm.parameters import TAXES
 
 BANKS = "bank,capital\n=Alpha,4\nBeta,10\n"
-
-
-class Jobs(list):
-    def submit(self, job, *arguments):
-        self.append((Future(), job, arguments))
-        return self[-1][0]
-
-    def finish(self, count=1000):
-        while self and count:
-            (future, job, arguments), count = self.pop(0), count - 1
-            if future.set_running_or_notify_cancel():
-                try:
-                    future.set_result(job(*arguments))
-                except ValueError as error:
-                    future.set_exception(error)
-
-
-@pytest.fixture
-def jobs(monkeypatch):
-    waiting = Jobs()
-    monkeypatch.setattr(workers, "submit", waiting.submit)
-    return waiting
 
 
 def tab_at(view, query="seed=7&step=0&initial_equity=5"):

@@ -197,7 +197,9 @@ def test_bad_values_get_a_message_beside_their_control(server, open_tab):
     expect(page.locator("#parameter-wage ~ [role=alert]")).to_contain_text("not '<b>x</b>'")
     expect(page.locator(".notice")).to_contain_text("did you mean 'zeta'?")
     enter(page, "Seed", "1.5")
-    expect(page.locator("#seed ~ [role=alert]")).to_contain_text("must be a whole number")
+    expect(page.get_by_role("toolbar").get_by_role("alert")).to_contain_text(
+        "must be a whole number"
+    )
 
     enter(page, "n_banks", "8")
     expect(page.locator("#parameter-n_banks ~ [role=alert]")).to_have_count(0)

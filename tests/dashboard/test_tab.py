@@ -10,6 +10,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from dashboard.tabs import opened
 
 from crisis_abm import CrisisModel
 from crisis_abm.analysis import Upload, load
@@ -20,13 +21,6 @@ from crisis_abm.dashboard.tab import Tab
 from crisis_abm.dashboard.views import cascades
 from crisis_abm.parameters import TAXES
 from crisis_abm.style import DEBTRANK_COLOURS
-
-
-def opened(query=""):
-    tab = Tab(query)
-    while tab.answer("refresh")["is_opening"]:
-        pass
-    return tab
 
 
 def books(tab):
@@ -68,7 +62,7 @@ def test_what_if_follows_the_models_cascade(net, rounds):
     owed[0, 1], owed[0, 2], owed[2, 0], owed[1, 3] = 11, 12, 5, 4
     crisis = cascades.what_if(model, 0)
     assert list(crisis.rounds) == rounds
-    assert cascades.largest_possible(model) == crisis.cascade_size
+    assert cascades.largest_possible(model) == (0, crisis.cascade_size)
     scenes = cascades.replay(crisis, is_real=False)["scenes"]
     assert [scene["losses"] for scene in scenes] == (
         ["18.0", "18.0", "22.0"] if net else ["23.0", "23.0", "32.0"]

@@ -22,11 +22,11 @@ def what_if(model: CrisisModel, bank: int) -> Crisis:
     return unfold(books, np.empty(0, WRITE_OFF), model.parameters.net_cascades)
 
 
-def largest_possible(model: CrisisModel) -> int:
-    """The most banks that one bank's failure would bring down now, itself included."""
+def largest_possible(model: CrisisModel) -> tuple[int, int]:
+    """The bank whose failure would now start the largest cascade, and the size of that."""
     owed, capital = model.ledger.interbank_loans["principal"], model.ledger.banks["equity"]
     sizes, _ = ExposureNetwork(owed, capital, net=model.parameters.net_cascades).cascades()
-    return int(sizes.max())
+    return int(sizes.argmax()), int(sizes.max())
 
 
 def replay(crisis: Crisis, is_real: bool) -> dict[str, Any]:
@@ -47,7 +47,8 @@ def replay(crisis: Crisis, is_real: bool) -> dict[str, Any]:
         "heading": f"Crisis in step {crisis.step}" if is_real else "What if? The run is untouched",
         "cause": _cause(crisis) if is_real else f"Suppose that {_banks(first)} failed now.",
         "write_offs": [
-            f"Firm {firm} cost bank {bank} {amount:,.2f}" for firm, bank, amount in crisis.triggers
+            f"Bank {bank} lost {amount:,.1f} on firm {firm}"
+            for firm, bank, amount in crisis.triggers
         ],
         "rounds": crisis.rounds,
         "hits": [loss._asdict() for loss in crisis.interbank_losses],

@@ -73,6 +73,8 @@ def _rate(model: CrisisModel) -> str:
 def _how_it_works(model: CrisisModel) -> str:
     if not model.running:
         return f"No bank failed in {model.steps:,} steps."
+    parameters = model.parameters
+    is_levied = {"ftt": parameters.ftt_rate, "srt": parameters.zeta}.get(parameters.tax)
     return {
         "none": "Banks borrow from the cheapest lender, and pay nothing for the risk that "
         "this puts on all the others.",
@@ -80,7 +82,7 @@ def _how_it_works(model: CrisisModel) -> str:
         "is still the same one.",
         "srt": "A loan pays for the risk that it adds. Banks go on borrowing, but from "
         "lenders where it does less harm.",
-    }[model.parameters.tax]
+    }[parameters.tax if is_levied else "none"]
 
 
 def _figures(model: CrisisModel, untaxed: CrisisModel) -> list[dict[str, str]]:
@@ -97,9 +99,13 @@ def _figures(model: CrisisModel, untaxed: CrisisModel) -> list[dict[str, str]]:
         return f"{value / base - 1:+z.0%} vs no tax".replace("-", "−")
 
     (loss, volume), (base_loss, base_volume) = measure(model), measure(untaxed)
-    worst = cascades.largest_possible(model)
+    bank, size = cascades.largest_possible(model)
     return [
         {"label": "Expected loss", "value": f"{loss:,.2f}", "note": against(loss, base_loss)},
         {"label": "Volume", "value": f"{volume:,.1f}", "note": against(volume, base_volume)},
-        {"label": "Worst cascade", "value": str(worst), "note": f"of {len(model.banks)} banks"},
+        {
+            "label": "Worst cascade",
+            "value": f"{size} of {len(model.banks)}",
+            "note": f"from bank {bank}" if size > 1 else "",
+        },
     ]

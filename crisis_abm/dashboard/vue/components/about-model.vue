@@ -22,7 +22,7 @@
       <dt>Tobin tax</dt>
       <dd>The same rate on every loan between banks.</dd>
       <dt>Systemic risk tax (SRT)</dt>
-      <dd>The share ζ of what a loan adds to the expected systemic loss. Many loans add nothing.</dd>
+      <dd>The share ζ of what a loan adds to the expected systemic loss. A loan that adds nothing pays nothing.</dd>
     </dl>
   </div>
 </template>

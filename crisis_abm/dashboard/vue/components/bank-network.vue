@@ -1,7 +1,8 @@
 <template>
   <div class="network">
     <network-arrows :arrows="arrows" :reach="reach"></network-arrows>
-    <svg :view-box.camel="`${-reach} ${-reach} ${2 * reach} ${2 * reach}`" role="group" aria-label="Interbank network">
+    <svg :view-box.camel="`${-reach} ${-reach} ${2 * reach} ${2 * reach}`" role="group"
+      aria-label="Interbank network" :font-size="Math.min(10, 1.2 * room)">
       <g v-for="(node, bank) in nodes" class="node" :class="node.state" :transform="`translate(${node.x} ${node.y})`"
         role="button" tabindex="0" :aria-label="`Bank ${bank}`" :aria-pressed="String(bank === selected)"
         @click="$emit('pick', bank)" @keydown.enter="$emit('pick', bank)">
@@ -67,8 +68,10 @@ module.exports = {
       const over = this.cascade
         ? this.cascade.hits.filter(hit => hit.round < Math.max(this.scene, 1)).map(hit => {
           const isLatest = hit.round === Math.max(this.scene, 1) - 1 || this.scene === this.cascade.rounds.length;
-          const weight = Math.min(0.9, 0.2 + hit.amount / unit);
-          return arrow(hit.borrower, hit.lender, hit.amount, isLatest ? '#a4161a' : '#6b7580', isLatest ? weight : weight / 2, 0.5);
+          const fells = (this.cascade.rounds[hit.round + 1] || []).includes(hit.lender); // bold, however small
+          const weight = fells ? 1 : Math.min(0.7, 0.2 + hit.amount / unit);
+          const [colour, opacity] = isLatest ? ['#a4161a', weight] : ['#6b7580', weight / 2];
+          return arrow(hit.borrower, hit.lender, hit.amount, colour, opacity, fells ? 1.5 : 0.5);
         })
         : (this.proposals || []).map(loan => arrow(selected, loan.lender, unit * loan.weight, loan.colour, 1));
       const under = links.map(([borrower, lender, amount]) => {
@@ -94,5 +97,5 @@ module.exports = {
 .network .node:hover .halo, .network .node:focus-visible .halo { stroke: #2f7de1; }
 .network .node[aria-pressed="true"] .halo { stroke: var(--accent); }
 .network .node.falling .halo { stroke: #d62828; stroke-width: 3; }
-.network text { font-size: 10px; font-weight: 500; text-anchor: middle; user-select: none; }
+.network text { font-weight: 500; text-anchor: middle; user-select: none; }
 </style>

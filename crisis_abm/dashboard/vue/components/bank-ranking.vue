@@ -41,5 +41,5 @@ module.exports = {
 .ranking button { flex: 1; position: relative; min-width: 0; }
 .ranking button:hover { background: #2f7de11a; }
 .ranking button i { position: absolute; inset: auto 10% 0; border: 1px solid #39414a66; }
-.ranking button span { position: absolute; inset: 101% 0 auto; font-size: .85rem; }
+.ranking button span { position: absolute; inset: 101% 0 auto; font-size: .8rem; }
 </style>

@@ -106,8 +106,8 @@ module.exports = {
   .economy .figures { width: 9rem; }
 }
 @container economy (max-width: 22rem) {
-  .economy header { flex-wrap: wrap; }
-  .economy .badge { order: 1; margin: 0 2rem .2rem 0; }
+  .economy header { position: relative; flex-wrap: wrap; min-height: 1.8rem; padding-right: 2rem; }
+  .economy header .control { position: absolute; right: 0; }
   .economy .story { min-height: 3.9em; }
   .economy .picture { flex-direction: column; }
   .economy .figures { width: auto; flex-direction: row; justify-content: space-between; gap: .3rem; font-size: .9rem; }

@@ -18,7 +18,6 @@
 
 <script>
 const LABELS = {none: 'None', ftt: 'Tobin', srt: 'SRT'};
-const LABEL_HEIGHT = 15; // per cent of the plot
 
 module.exports = {
   props: ['chart', 'taxes', 'focus'],
@@ -32,11 +31,10 @@ module.exports = {
         const end = {left: x + '%', top: y + '%', color: colour, opacity};
         return {...line, colour, opacity, end, x, y, label: LABELS[line.tax]};
       });
-      let above = -LABEL_HEIGHT;
+      let above = '-1em';
       [...lines].sort((a, b) => a.y - b.y).forEach((line, place) => {
-        const lowest = 100 - LABEL_HEIGHT * (lines.length - 1 - place);
-        above = Math.min(lowest, Math.max(line.y, above + LABEL_HEIGHT));
-        line.tag = {left: line.x + '%', top: above + '%', color: line.colour};
+        above = `min(100% - ${lines.length - 1 - place}em, max(${line.y}%, ${above} + 1em))`;
+        line.tag = {left: line.x + '%', top: above, color: line.colour};
       });
       return lines;
     },

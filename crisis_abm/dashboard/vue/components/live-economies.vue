@@ -8,6 +8,10 @@
     <p v-else-if="!screen.running" class="lead">
       The run is over. One seed proves little: try another, or open <b>Many runs</b>.
     </p>
+    <p v-else-if="!screen.focus && screen.crashed.length" class="lead">
+      A bank's failure ends its economy's run, and the others go on. Neither tax stops firms from going
+      bankrupt: <b>what matters is how far the failure spreads.</b>
+    </p>
     <p v-else-if="!screen.focus" class="lead">
       One economy, three times, with the same luck: only the tax on loans between banks differs.
       <b>The redder a bank, the more its failure would hurt the others.</b>

@@ -30,7 +30,7 @@
       <div v-else-if="data.report.error" class="stack" role="alert">
         <h2>The files cannot be used yet</h2>
         <p class="notice message">{{ data.report.error }}</p>
-        <p class="muted">Options such as --direction are beside the files. A change reads them again.</p>
+        <p class="muted">The options that a message names are under the files, some of them in <i>Columns, sheets and formats</i>.</p>
       </div>
       <template v-else>
         <div class="line">

@@ -20,7 +20,6 @@
       <button class="control quiet slim" aria-label="Random seed" title="Random seed" @click="act('new_seed')">
         <i class="mdi mdi-dice-5-outline" aria-hidden="true"></i>
       </button>
-      <span v-if="seed.error" class="fault card" role="alert">{{ seed.error }}</span>
     </span>
     <span class="clock">Step <b>{{ screen.step }}</b> <span class="muted">of {{ screen.max_steps }}</span></span>
     <span class="choice push" role="group" aria-label="Tax">
@@ -29,6 +28,7 @@
       <button v-for="{tax, name} in screen.taxes" class="control" :aria-pressed="String(shown === tax)"
         @click="send('focus', {tax, bank: screen.bank ? screen.bank.bank : null})">{{ name }}</button>
     </span>
+    <p v-if="seed.error" class="fault" role="alert">{{ seed.error }}</p>
   </div>
 </template>
 
@@ -56,9 +56,9 @@ module.exports = {
 
 <style>
 .run-controls .play { width: 5.8rem; }
-.run-controls .seed { position: relative; margin-left: .4rem; }
+.run-controls .seed { margin-left: .4rem; }
 .run-controls .seed input { width: 4.4rem; }
-.run-controls .seed .fault { position: absolute; top: 108%; left: 0; z-index: 2; width: 19rem; padding: .4rem .6rem; border-color: var(--alarm); }
+.run-controls .fault { flex: 100%; text-align: center; }
 .run-controls .clock { min-width: 8rem; }
 .run-controls .clock b { font-size: 1.2rem; }
 .run-controls .choice { display: flex; }

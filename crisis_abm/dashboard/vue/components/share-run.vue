@@ -4,6 +4,10 @@
     <p class="small muted">It carries the seed and the parameters. Whoever opens it gets a copy of their own.</p>
     <input id="link" ref="link" type="text" readonly :value="link" @focus="$event.target.select()">
     <button class="control" @click="copy">{{ copied === link ? 'Copied' : 'Copy the link' }}</button>
+    <p v-if="isLocal" class="small muted">
+      This address works only on this computer. For a class, start the dashboard with
+      --host 0.0.0.0 and open it by the computer's name.
+    </p>
     <h3>Time series</h3>
     <p class="small muted">A row for each step so far, under each tax.</p>
     <button class="control" @click="send('download', {what: 'series'})">Download the time series (CSV)</button>
@@ -20,7 +24,7 @@
 <script>
 module.exports = {
   props: ['screen', 'send'],
-  data: () => ({copied: null}),
+  data: () => ({copied: null, isLocal: ['127.0.0.1', 'localhost', '[::1]'].includes(location.hostname)}),
   computed: {
     link() {
       return location.origin + location.pathname + this.screen.link;
