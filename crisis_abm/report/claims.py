@@ -65,8 +65,8 @@ def _distance(first: np.ndarray, second: np.ndarray) -> float:
     return stats.ks_2samp(first.ravel(), second.ravel(), method="asymp").statistic
 
 
-def _shape_distance(key: str) -> Callable[[Evidence, Evidence], float]:
-    return lambda a, b: _distance(a[key] / a[key].mean(), b[key] / b[key].mean())
+def _loss_shape_distance(first: Evidence, second: Evidence) -> float:
+    return _distance(*(mode["losses"] / mode["losses"].mean() for mode in (first, second)))
 
 
 def _variation(values: np.ndarray) -> float:
@@ -93,7 +93,8 @@ CLAIMS = {
         Claim("Without a tax, many links are red",
               "Share of net debt owed by banks with DebtRank above 0.5",
               ("none",), _red_links, Rule(low=0.25)),
-        Claim("Under the SRT, links are green", "The same share",
+        Claim("Under the SRT, links are green",
+              "Share of net debt owed by banks with DebtRank above 0.5",
               ("srt",), _red_links, Rule(high=0.05)),
         Claim("The SRT drastically reduces DebtRanks", "Mean DebtRank, SRT ÷ no tax",
               SRT, _ratio("debtrank"), MUCH_LOWER),
@@ -127,9 +128,11 @@ CLAIMS = {
     "Appendix": [
         Claim("Losses have a similar shape at all FTT rates",
               "Kolmogorov–Smirnov distance, 0.5% to 0.1%, each scaled to mean 1",
-              FTT_RATES, _shape_distance("losses"), Rule(high=0.2)),
-        Claim("So have cascades", "The same distance",
-              FTT_RATES, _shape_distance("cascade_size"), Rule(high=0.2)),
+              FTT_RATES, _loss_shape_distance, Rule(high=0.2)),
+        Claim("Cascades have a similar shape at all FTT rates",
+              "Kolmogorov–Smirnov distance, 0.5% to 0.1%",
+              FTT_RATES, lambda a, b: _distance(a["cascade_size"], b["cascade_size"]),
+              Rule(high=0.2)),
         Claim("A higher FTT cuts losses and volume by roughly the same factor",
               "Loss ratio ÷ volume ratio, 0.5% against 0.1%",
               FTT_RATES, lambda a, b: _ratio("losses")(a, b) / _ratio("volume")(a, b), roughly(1)),
@@ -149,6 +152,8 @@ CLAIMS = {
               SRT, _low_in_degrees, MUCH_HIGHER),
         Claim("The SRT broadens the in-degrees", "Coefficient of variation, SRT ÷ no tax",
               SRT, _ratio("in_degree", _variation), HIGHER),
+        Claim("The SRT gives the in-degrees a fat tail", "99th percentile, SRT ÷ no tax",
+              SRT, _ratio("in_degree", lambda degrees: np.quantile(degrees, 0.99)), HIGHER),
         Claim("Out-degrees are less affected than in-degrees",
               "Kolmogorov–Smirnov distance from no tax, out ÷ in",
               SRT, lambda a, b: (_distance(a["out_degree"], b["out_degree"])

@@ -115,7 +115,7 @@ def debtranks(samples: Sequence[Sample]) -> Figure:
     for place, sample in enumerate(samples):
         loss = sample.measures["expected_systemic_loss"]
         bar = right.bar(place, loss.estimate, yerr=loss.high - loss.estimate, color=sample.colour)
-        right.bar_label(bar, fmt="{:.3g}", padding=2)
+        right.bar_label(bar, fmt="{:#.3g}", padding=2)
     right.set(title="(b) Expected systemic loss", xticks=[], ymargin=0.12)
     return _add_legend(figure, samples)
 
