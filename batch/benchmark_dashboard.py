@@ -155,9 +155,13 @@ def a_class(window: BrowserContext, url: str, server: psutil.Process) -> Iterato
         close_tab(page)
     left = tabs_left()
     yield "tabs still held after closing (none)", str(left), left == 0
-    freed = peak - megabytes()
-    figure = f"{freed:.0f} of {peak - before:.0f} MB"
-    yield "memory returned to the system (over half)", figure, freed > (peak - before) / 2
+    returned = f"{peak - megabytes():.0f} of {peak - before:.0f} MB"
+    yield "memory returned to the system", returned, None
+    # Python keeps the rest for its own use. If it is really free, new tabs fit into it.
+    for seed in list(pages)[:8]:
+        open_tab(window, f"{url}?seed={seed}", speed=1)
+    growth = megabytes() - peak
+    yield "memory with 8 new tabs, against the peak (less)", f"{growth:+.0f} MB", growth < 0
 
 
 def report(title: str, checks: Iterator[Check]) -> bool:

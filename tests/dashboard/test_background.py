@@ -110,3 +110,13 @@ def test_the_example_gives_a_report_with_the_exact_expected_loss(jobs):
     report = tab.answer("refresh")["data"]["report"]
     assert len(report["names"]) == 20
     assert "Exact" in report["page"]
+
+
+def test_totals_in_named_columns_give_a_network_that_is_marked_as_an_estimate(jobs):
+    tab = tab_at("data")
+    upload(tab, "exposures", "bank,T1,out,in\nA,9,4,6\nB,9,6,4\nC,9,5,5\n")
+    columns = {"capital": "T1", "interbank_assets": "out", "interbank_liabilities": "in"}
+    for name, value in (columns | {"reconstruct": True}).items():
+        tab.answer("data", verb="option", name=name, value=value)
+    jobs.finish()
+    assert "This network is an estimate" in tab.answer("refresh")["data"]["report"]["page"]

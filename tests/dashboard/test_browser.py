@@ -169,7 +169,7 @@ def test_a_bank_can_be_opened_failed_in_thought_and_quoted_a_loan(server, open_t
     press(panel(page, "srt"), "Bank 4")
     books = page.get_by_role("region", name="Books of bank 4")
     expect(books.get_by_role("row", name="Deposits")).to_contain_text(
-        f"{model.banks[4].deposits:,.1f}"
+        f"{list(model.banks)[4].deposits:,.1f}"
     )
     press(page, "What if it failed now?")
     expect(panel(page, "srt")).to_contain_text("Suppose that bank 4 failed now.")

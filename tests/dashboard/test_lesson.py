@@ -19,7 +19,7 @@ def effects(tab):
 def failures(tab):
     sheet = tab.answer("focus", tax="none", bank=14)["bank"]
     [doomed] = [creditor for creditor in sheet["creditors"] if creditor["is_fatal"]]
-    equity = tab.model.banks[doomed["bank"]].equity
+    equity = list(tab.model.banks)[doomed["bank"]].equity
     yield f"Bank {doomed['bank']} is owed {doomed['amount']} and has equity of {equity:.1f}."
     cascade = tab.answer("what_if")["panels"][0]["cascade"]
     *first, last = [str(bank) for [bank] in cascade["rounds"]]
