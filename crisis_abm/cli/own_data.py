@@ -11,12 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.options import COLUMN_ROLES, DECIMAL_MARKS, DIRECTIONS
-from crisis_abm.files.text import counted, spreadsheet_text
+from crisis_abm.files.text import counted
 from crisis_abm.files.writing import check_destination, replacing
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from crisis_abm.analysis import BankingSystem
 
 _SUFFIXES = {"table": ".txt", "csv": ".csv", "json": ".json", "html": ".html"}
@@ -126,11 +124,6 @@ def heading(system: "BankingSystem") -> str:
     return "\n".join([f"{counted(len(system.names), 'bank')}, {liabilities}", *lines])
 
 
-def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
-    """A result's rows for JSON, in which a name is text whatever file it came from."""
-    return _named(frame, str).to_dict("records")
-
-
 def as_json(system: "BankingSystem", results: dict[str, Any]) -> str:
     about = {
         "exposures": "gross" if system.gross else "net",
@@ -139,21 +132,6 @@ def as_json(system: "BankingSystem", results: dict[str, Any]) -> str:
     }
     problems = {"warnings": system.warnings, "dropped": system.dropped().to_dict("records")}
     return json.dumps(about | results | problems, indent=2)
-
-
-def as_csv(frame: "pd.DataFrame", system: "BankingSystem | None" = None) -> str:
-    """A result as CSV. With `system`, a last column says which exposures it rests on."""
-    frame = _named(frame, spreadsheet_text)
-    if system is not None:
-        basis = "gross" if system.gross else "net"
-        frame["exposures"] = f"{basis} (estimated)" if system.estimated else basis
-    return frame.to_csv(index=False, lineterminator="\n").removesuffix("\n")
-
-
-def _named(frame: "pd.DataFrame", as_text: Any) -> "pd.DataFrame":
-    frame = frame.reset_index(drop=frame.index.name is None)
-    names = frame.columns.intersection(["bank", "borrower", "lender"])
-    return frame.assign(**{column: frame[column].map(as_text) for column in names})
 
 
 def write(text: str, output: Path | None, form: str) -> None:

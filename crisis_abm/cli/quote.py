@@ -3,6 +3,7 @@
 import argparse
 
 from crisis_abm.cli import own_data
+from crisis_abm.files import frames
 from crisis_abm.files.text import printable
 
 
@@ -46,9 +47,9 @@ def execute(args: argparse.Namespace) -> None:
     terms = {name: getattr(args, name) for name in names}
     quotes = system.quote(**terms, lender=args.lender, progress=True)
     if form == "json":
-        text = own_data.as_json(system, terms | {"quotes": own_data.records(quotes)})
+        text = own_data.as_json(system, terms | {"quotes": frames.records(quotes)})
     elif form == "csv":
-        text = own_data.as_csv(quotes, system)
+        text = frames.as_csv(quotes, system)
     else:
         text = f"{own_data.heading(system)}\n\n{_describe(args)}\n{display.text_table(quotes)}"
     own_data.write(text, args.output, form)

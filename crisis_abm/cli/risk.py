@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from crisis_abm.cli import own_data
 from crisis_abm.errors import InputError
+from crisis_abm.files import frames
 
 if TYPE_CHECKING:
     from crisis_abm.analysis.system import BankingSystem, Shock
@@ -85,7 +86,7 @@ def _estimate(args: argparse.Namespace) -> str:
     with own_data.printed_warnings():
         estimate = reconstruct(args.exposures, **own_data.reading_options(args))
     own_data.warn("this is a maximum-entropy estimate, which tends to understate contagion")
-    return own_data.as_csv(estimate)
+    return frames.as_csv(estimate)
 
 
 def _results(args: argparse.Namespace, form: str) -> str:
@@ -97,7 +98,7 @@ def _results(args: argparse.Namespace, form: str) -> str:
     if form == "csv" and system.estimated:
         own_data.warn(f"the exposures are {system.assumptions()['exposures']}")
     if form == "csv" and args.table != "liabilities":
-        return own_data.as_csv(shock.banks if shock else system.banks(), system)
+        return frames.as_csv(shock.banks if shock else system.banks(), system)
 
     largest: Any = getattr(args, "largest", "auto")
     liabilities = system.liabilities(largest, progress=True)
@@ -106,21 +107,21 @@ def _results(args: argparse.Namespace, form: str) -> str:
     if form == "csv":
         if coverage:
             own_data.warn(coverage)
-        return own_data.as_csv(liabilities, system)
+        return frames.as_csv(liabilities, system)
     if form == "html":
         return html_report(system, top=top, largest=largest, exact=args.exact, shock=shock)
     if form == "json":
         results: dict[str, Any] = {
             "expected_systemic_loss": system.expected_systemic_loss(),
-            "banks": own_data.records(system.banks()),
+            "banks": frames.records(system.banks()),
             "liabilities_in_all": system.n_liabilities,
             "liabilities_evaluated": len(liabilities),
-            "liabilities": own_data.records(liabilities.head(top)),
+            "liabilities": frames.records(liabilities.head(top)),
         }
         if exact is not None:
             results["exact_expected_loss"] = exact.drop(columns="measure").to_dict("index")
         if shock:
-            results["shock"] = shock._asdict() | {"banks": own_data.records(shock.banks)}
+            results["shock"] = shock._asdict() | {"banks": frames.records(shock.banks)}
         return own_data.as_json(system, results)
 
     parts = [

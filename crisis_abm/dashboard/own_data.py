@@ -9,10 +9,10 @@ from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
 from crisis_abm.analysis import BankingSystem, DataWarning, Upload, display, html_report, load
-from crisis_abm.cli.own_data import as_csv
 from crisis_abm.dashboard import downloads, workers
 from crisis_abm.dashboard.settings import FIELDS, OPENING_SEED, OPENING_STEP, read
 from crisis_abm.errors import InputError
+from crisis_abm.files.frames import as_csv
 from crisis_abm.files.options import COLUMN_ROLES
 from crisis_abm.files.text import printable, spreadsheet_text
 from crisis_abm.model import CrisisModel

@@ -8,6 +8,8 @@ import socket
 import sys
 import threading
 import webbrowser
+from typing import Any
+from urllib.parse import urlsplit
 
 from crisis_abm.errors import InputError
 
@@ -25,6 +27,20 @@ def listen(host: str, port: int) -> socket.socket:
             ) from None
         cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
         raise InputError(f"cannot listen on {host}, port {port}: {cause}") from None
+
+
+def for_own_pages(app: Any) -> Any:
+    """Refuse WebSockets from other sites' pages. Browsers allow those, even to loopback."""
+
+    async def guarded(scope: Any, receive: Any, send: Any) -> None:
+        if scope["type"] == "websocket":
+            headers = dict(scope["headers"])
+            if b"origin" in headers and urlsplit(headers[b"origin"]).netloc != headers.get(b"host"):
+                await send({"type": "websocket.close"})
+                return
+        await app(scope, receive, send)
+
+    return guarded
 
 
 def serve(host: str, port: int, open_browser: bool) -> None:
@@ -52,7 +68,10 @@ def serve(host: str, port: int, open_browser: bool) -> None:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         # Compressing every frame would cost the server more than it saves.
         config = uvicorn.Config(
-            app, log_level="warning", ws_per_message_deflate=False, timeout_graceful_shutdown=2
+            for_own_pages(app),
+            log_level="warning",
+            ws_per_message_deflate=False,
+            timeout_graceful_shutdown=2,
         )
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up as after Ctrl-C
         try:

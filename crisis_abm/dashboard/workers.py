@@ -2,15 +2,14 @@
 
 import multiprocessing
 import os
-import signal
 import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from typing import Any
 
-from tqdm import tqdm
+from crisis_abm.experiments.workers import available_cores, serve_parent
 
-N_WORKERS = max(1, min(4, (os.cpu_count() or 1) - 1))  # one core is left for the pages
+N_WORKERS = max(1, min(4, available_cores() - 1))  # one core is left for the pages
 
 _pool: ProcessPoolExecutor | None = None
 _lock = threading.Lock()
@@ -29,14 +28,7 @@ def submit(job: Callable[..., Any], *arguments: Any) -> Future[Any]:
 
 
 def _settle_in() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server to answer
-    tqdm.set_lock(threading.RLock())  # or Mesa's progress bar leaves a semaphore behind
+    if server := multiprocessing.parent_process():
+        serve_parent(server.join)
     if hasattr(os, "nice"):
         os.nice(5)
-    threading.Thread(target=_leave_with_server, daemon=True).start()
-
-
-def _leave_with_server() -> None:
-    if server := multiprocessing.parent_process():
-        server.join()
-        os._exit(0)

@@ -8,7 +8,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -84,19 +84,23 @@ def _ctrl_c_held_back() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start_worker(lifeline: Any) -> None:
+def serve_parent(wait_for_parent: Callable[[], object]) -> None:
+    """Set up a worker process: it leaves Ctrl-C to its parent, and ends when the wait does."""
+
+    def exit_after_wait() -> None:
+        with contextlib.suppress(EOFError, OSError):
+            wait_for_parent()
+        os._exit(1)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_with_parent, args=(lifeline,), daemon=True).start()
+    threading.Thread(target=exit_after_wait, daemon=True).start()
     tqdm.set_lock(threading.RLock())  # its default is a system semaphore, which a kill leaks
+
+
+def _start_worker(lifeline: Any) -> None:
+    serve_parent(lifeline.recv)  # the pipe closes when the parent gives up or is killed
     warm_up()
     gc.freeze()  # or each collection of a finished model would also walk all imported modules
-
-
-def _exit_with_parent(lifeline: Any) -> None:
-    """The pipe closes when the parent gives up or is killed."""
-    with contextlib.suppress(EOFError, OSError):
-        lifeline.recv()
-    os._exit(1)
 
 
 def run_on_cluster(chunks: list[Chunk], address: str) -> Generator[Finished, None, None]:
