@@ -16,7 +16,7 @@ from crisis_abm.experiments.results import Results
 from crisis_abm.files.writing import replacing
 from crisis_abm.pages import render
 from crisis_abm.report import figures, paper, scorecard, sweeps
-from crisis_abm.report.samples import Sample, samples_of
+from crisis_abm.report.samples import Sample, give_colours, samples_of
 
 MAX_IN_DETAIL = 6  # scenarios that one figure can tell apart
 MAX_ROWS = 60  # in a figure with a row for each scenario or economy
@@ -45,18 +45,20 @@ def write_report(results: Results, folder: Path) -> Report:
     folder.mkdir(parents=True, exist_ok=True)
 
     modes = paper.find_modes(samples)
-    has_main_modes = {"none", "ftt", "srt"} <= modes.keys()
-    detailed = [modes[m] for m in ("none", "ftt", "srt")] if has_main_modes else samples
+    if not {"none", "ftt", "srt"} <= modes.keys():
+        modes = {}
+    in_detail = [modes[mode] for mode in paper.MODES if mode in modes] or samples[:MAX_IN_DETAIL]
+    give_colours(in_detail)
     exhibits = []
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        drawn = _exhibits(samples, detailed[:MAX_IN_DETAIL], modes if has_main_modes else {})
+        drawn = _exhibits(samples, in_detail[:3] if modes else in_detail, modes)
         for exhibit in tqdm(drawn, "Drawing", unit=" figures", delay=3, leave=False):
             for suffix in ".pdf", ".png":
                 figures.save(exhibit.figure, folder / f"{exhibit.file_name}{suffix}")
             exhibits.append(exhibit)
 
-    scores = scorecard.score(modes) if has_main_modes else []
+    scores = scorecard.score(modes)
     compared = sweeps.comparisons(samples)
     html = render(
         "results.html",
@@ -64,17 +66,13 @@ def write_report(results: Results, folder: Path) -> Report:
         missing=sum(scenario.runs for scenario in results._plan.scenarios) - len(results.runs),
         runs=results.runs,
         samples=samples,
-        measured=[
-            sample
-            for sample in (modes.values() if has_main_modes else samples[:MAX_IN_DETAIL])
-            if sample.networks
-        ],
-        left_out=len(detailed) - MAX_IN_DETAIL,
+        measured=[sample for sample in in_detail if sample.networks],
+        left_out=0 if modes else len(samples) - len(in_detail),
         n_detailed=MAX_IN_DETAIL,
         compared=compared if len(compared) > 1 else [],
         exhibits=exhibits,
         scores=scores,
-        scored_economy=describe_changes(detailed[0].economy),
+        scored_economy=describe_changes(in_detail[0].economy),
         describe_changes=describe_changes,
         scorecard=scorecard,
         statistics=statistics,

@@ -1,6 +1,7 @@
 """One scenario's results, in the shape that the figures and the scorecard need."""
 
 import dataclasses
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -44,8 +45,8 @@ class Sample:
     name: str
     settings: dict[str, Any]
     runs: pd.DataFrame
-    colour: str
     _results: Results
+    colour: str = ""
 
     @property
     def label(self) -> str:
@@ -127,12 +128,18 @@ def _describe(network: Network) -> dict[str, Any]:
 def samples_of(results: Results) -> list[Sample]:
     """One for each scenario that has any runs."""
     by_name = dict(list(results.runs.groupby("scenario", sort=False)))
-    scenarios = [scenario for scenario in results._plan.scenarios if scenario.name in by_name]
-    shades = {tax: iter(colours) for tax, colours in _SHADES.items()}
-    colours = [next(shades.get(s.settings["tax"], iter([])), "") for s in scenarios]
-    if not all(colours):
-        colours = [to_hex(colormaps["tab10"](number % 10)) for number in range(len(scenarios))]
-    return [
-        Sample(scenario.name, scenario.settings, by_name[scenario.name], colour, results)
-        for scenario, colour in zip(scenarios, colours, strict=True)
+    samples = [
+        Sample(scenario.name, scenario.settings, by_name[scenario.name], results)
+        for scenario in results._plan.scenarios
+        if scenario.name in by_name
     ]
+    give_colours(samples)
+    return samples
+
+
+def give_colours(samples: Sequence[Sample]) -> None:
+    """Tell apart samples that are drawn together: by their tax, if there are shades enough."""
+    shades = {tax: iter(colours) for tax, colours in _SHADES.items()}
+    by_tax = [next(shades.get(sample.tax[0], iter([])), "") for sample in samples]
+    for number, sample in enumerate(samples):
+        sample.colour = by_tax[number] if all(by_tax) else to_hex(colormaps["tab10"](number % 10))
