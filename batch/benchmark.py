@@ -1,6 +1,6 @@
 """Time the model against its targets: python batch/benchmark.py [steps] [banks] [workers] [memory]
 
-Run it on an idle machine. All four parts take about six minutes. It exits with 1 on a miss.
+Run it on an idle machine. All four parts take about nine minutes. It exits with 1 on a miss.
 """
 
 import platform
@@ -21,7 +21,10 @@ misses = []
 
 
 def report(name, shown, target="", met=True):
-    print(f"{name:46}{shown:30}{target:12}{'' if not target else 'met' if met else 'MISSED'}")
+    print(
+        f"{name:46}{shown:30}{target:12}{'' if not target else 'met' if met else 'MISSED'}",
+        flush=True,
+    )
     if not met:
         misses.append(name)
 
@@ -63,11 +66,18 @@ def steps():
 
 
 def banks():
-    """Firms and workers grow with the banks, or no bank would need to borrow."""
+    """Firms and workers grow with the banks, or no bank would need to borrow.
+
+    The first steps, in which the whole network is built, are far slower than the later ones.
+    """
     for n_banks in 50, 100, 200:
         size = {"n_banks": n_banks, "n_firms": 5 * n_banks, "n_workers": 65 * n_banks}
-        step, _ = time_steps(2, tax="srt", max_steps=50, **size)
-        report(f"SRT step, {n_banks} banks", f"{1e3 * step:.1f} ms")
+        model = CrisisModel("srt", run_seed=0, **size)
+        times = [seconds(model.step) for _ in range(20) if model.running]
+        shown = (
+            f"{1e3 * statistics.mean(times):.0f} ms; step {len(times)}: {1e3 * times[-1]:.0f} ms"
+        )
+        report(f"SRT step, {n_banks} banks, first {len(times)} steps", shown)
 
 
 def run_stored(experiment, processes):

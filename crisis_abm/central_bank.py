@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from crisis_abm import taxes
-from crisis_abm.compiling import kernel
+from crisis_abm.compiling import fixed_types, kernel
 from crisis_abm.errors import InputError
 from crisis_abm.ledger import DUST, Ledger
 from crisis_abm.parameters import Parameter, Parameters
@@ -79,6 +79,7 @@ class CentralBank:
             taxes.in_force.reset(token)
 
 
+@fixed_types
 @kernel
 def _open_book(banks: np.ndarray, loans: np.ndarray, book: QuoteBook) -> None:
     for borrower, bank in enumerate(banks):

@@ -26,6 +26,23 @@ def kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def fixed_types(dispatcher: Function) -> Function:
+    """Put above a compiled function that only Python calls, always with the same types.
+
+    Numba otherwise works out the ledger's type on every call, which adds a tenth to a step.
+    """
+    machine_code = None
+
+    @functools.wraps(dispatcher, updated=())
+    def call(*arguments: Any) -> Any:
+        nonlocal machine_code
+        if machine_code is None:
+            machine_code = cast(Any, dispatcher).compile(tuple(map(numba.typeof, arguments)))
+        return machine_code(*arguments)
+
+    return cast(Function, call)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     dispatcher = numba.njit(cache=True, error_model="numpy", **options)(function)
     # Numba checks only the function's own file, and would go on running the old code of an

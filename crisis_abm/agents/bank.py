@@ -6,7 +6,7 @@ import numpy as np
 
 from crisis_abm.agents.base import Column, LedgerAgent, Population, checked
 from crisis_abm.agents.firm import Firm, dividend, fragility
-from crisis_abm.compiling import compiled, kernel
+from crisis_abm.compiling import compiled, fixed_types, kernel
 from crisis_abm.ledger import DUST, Ledger, deposits_by_bank
 from crisis_abm.parameters import Parameters
 from crisis_abm.randomness import Kind, stream, uniform
@@ -102,6 +102,7 @@ def decide_dividends(banks: Population, ledger: Ledger, parameters: Parameters) 
     banks.ask("dividend", "payout")
 
 
+@fixed_types
 @compiled
 def _all_interbank_rates(ledger: Ledger) -> None:
     rules, draws = ledger.rules[0], stream(ledger.economy, Kind.BANK_TERMS)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crisis_abm.compiling import compiled, kernel
+from crisis_abm.compiling import compiled, fixed_types, kernel
 from crisis_abm.ledger import DUST, Ledger, pay_in
 from crisis_abm.markets.interbank import LEG, Market, borrow, open_market, price_funding
 from crisis_abm.markets.ranking import cheapest_first
@@ -57,6 +57,7 @@ def _lend(ledger: Ledger, number: int, bank: int, amount: float, rate: float) ->
     pay_in(ledger.banks, firm, amount)
 
 
+@fixed_types
 @compiled
 def clear(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> None:
     """Serve the firms in random order. Only the chosen offer's interbank legs are executed."""

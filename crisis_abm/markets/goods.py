@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from crisis_abm.compiling import compiled, kernel
+from crisis_abm.compiling import compiled, fixed_types, kernel
 from crisis_abm.ledger import Ledger, pay_in, pay_out
 from crisis_abm.randomness import Kind, draw_to_front, numbers_below, random_order, stream
 
 
+@fixed_types
 @compiled
 def clear(ledger: Ledger) -> None:
     """Households shop in random order, and move on when a firm is sold out."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crisis_abm.compiling import compiled, kernel
+from crisis_abm.compiling import compiled, fixed_types, kernel
 from crisis_abm.ledger import DUST, Ledger, Record
 from crisis_abm.markets.ranking import cheapest_first
 from crisis_abm.randomness import Kind, random_order, stream
@@ -119,6 +119,7 @@ def borrow(market: Market, borrower: int, legs: np.ndarray, n_legs: int) -> None
         _tell_central_bank(market, borrower, leg.lender, 0.0)
 
 
+@fixed_types
 @compiled
 def cover_overdrafts(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> None:
     """Banks with negative cash, in random order, borrow as much of it as they can."""

@@ -3,11 +3,12 @@
 import numpy as np
 
 from crisis_abm.agents.firm import workers_wanted
-from crisis_abm.compiling import compiled, kernel
+from crisis_abm.compiling import compiled, fixed_types, kernel
 from crisis_abm.ledger import DUST, NO_EMPLOYER, Ledger, pay
 from crisis_abm.randomness import Kind, draw_to_front, pick, stream, uniform
 
 
+@fixed_types
 @compiled
 def hire_and_produce(ledger: Ledger) -> None:
     rules = ledger.rules[0]

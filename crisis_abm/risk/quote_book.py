@@ -67,6 +67,25 @@ def _impact(exposure: float, capital: float) -> float:
 
 
 @kernel
+def _pass_on(
+    impact: np.ndarray, debtors: np.ndarray, count: int, distress: np.ndarray, received: np.ndarray
+) -> None:
+    """received += distress × W, for each of debtors[:count]. Three at a time is quicker."""
+    in_threes = count - count % 3
+    for place in range(0, in_threes, 3):
+        a, b, c = debtors[place], debtors[place + 1], debtors[place + 2]
+        from_a, from_b, from_c = distress[a], distress[b], distress[c]
+        for bank in range(len(received)):
+            total = received[bank] + from_a * impact[a, bank]
+            received[bank] = total + from_b * impact[b, bank] + from_c * impact[c, bank]
+    for place in range(in_threes, count):
+        a = debtors[place]
+        from_a = distress[a]
+        for bank in range(len(received)):
+            received[bank] += from_a * impact[a, bank]
+
+
+@kernel
 def _follow_default(book: QuoteBook, source: int, row: int) -> None:
     """Run DebtRank from the default of `source`, into `row` of the book."""
     impact, queue = book.impact, book.queue
@@ -89,11 +108,7 @@ def _follow_default(book: QuoteBook, source: int, row: int) -> None:
         for place in range(n_hit):
             round_hit[queue[place]] = this_round
             passed_on[queue[place]] = min(1.0, received[queue[place]])
-        for place in range(n_hit):
-            debtor = queue[place]
-            distress = passed_on[debtor]
-            for bank in range(n_banks):
-                received[bank] += distress * impact[debtor, bank]
+        _pass_on(impact, queue, n_hit, passed_on, received)
 
 
 @kernel
