@@ -85,10 +85,12 @@ def _chunks(
     placed = []
     for scenario in plan.scenarios:
         seeds, size = left[scenario.name], max(1, min(fair_share, _largest_chunk(scenario)))
-        for start in range(0, len(seeds), size):
-            placed.append(
-                (start / len(seeds), workers.Chunk(scenario, seeds[start : start + size]))
-            )
+        start = 0
+        while start < len(seeds):
+            # Smaller chunks at the end, so that no worker waits long for the last one.
+            stop = start + min(size, max(math.ceil(size / 5), (len(seeds) - start) // 2))
+            placed.append((start / len(seeds), workers.Chunk(scenario, seeds[start:stop])))
+            start = stop
     # All scenarios advance together: the time left is then right, and partial results usable.
     return [chunk for _, chunk in sorted(placed, key=lambda pair: pair[0])]
 

@@ -51,7 +51,8 @@ def run_locally(chunks: list[Chunk], processes: int) -> Generator[Finished, None
     warm_up()  # or every worker would compile for itself
     processes = min(processes, len(chunks), 61 if sys.platform == "win32" else processes)
     if processes == 1:
-        yield from map(run_chunk, chunks)
+        with _quick_collection():
+            yield from map(run_chunk, chunks)
         return
     context = multiprocessing.get_context("spawn")
     lifeline, our_end = context.Pipe(duplex=False)
@@ -69,6 +70,18 @@ def run_locally(chunks: list[Chunk], processes: int) -> Generator[Finished, None
             ) from None
         finally:
             our_end.close()
+
+
+@contextlib.contextmanager
+def _quick_collection() -> Iterator[None]:
+    """Freeze the garbage collector's old objects as a worker does, but only for a while."""
+    already_frozen = gc.get_freeze_count() > 0
+    gc.freeze()
+    try:
+        yield
+    finally:
+        if not already_frozen:
+            gc.unfreeze()
 
 
 @contextlib.contextmanager
