@@ -1,6 +1,5 @@
 """The economy of Poledna and Thurner (2016): seven stages a step, until banks default."""
 
-import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -73,7 +72,7 @@ class CrisisModel(mesa.Model):
         self.parameters = Parameters(**parameters, **mode)
         self.run_seed = choose_seed(run_seed, rng)
         super().__init__(rng=self.run_seed)
-        self._agent_ids = itertools.count(1)
+        self._agents_created = 0
         self._next_stage = 0
 
         self.ledger = open_ledger(self.parameters, self.run_seed)
@@ -163,7 +162,8 @@ class CrisisModel(mesa.Model):
         super().register_agent(agent)
         # Mesa 3.3 numbers agents in a class-level table, which keeps every model alive for ever.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
-        agent.unique_id = next(self._agent_ids)
+        self._agents_created += 1
+        agent.unique_id = self._agents_created
 
     def _stages_remain(self) -> bool:
         return self.crisis is None and self._next_stage < len(self.STAGES)
