@@ -7,6 +7,7 @@ import numpy as np
 
 from crisis_abm.ledger import Ledger
 from crisis_abm.risk.cascade import default_rounds
+from crisis_abm.risk.links import net_exposures
 
 
 class WriteOff(NamedTuple):
@@ -56,7 +57,7 @@ def unfold(ledger: Ledger, write_offs: np.ndarray, net: bool) -> Crisis:
     """
     banks, exposures = ledger.banks, ledger.interbank_loans["principal"].copy()
     if net:
-        exposures = np.maximum(0.0, exposures - exposures.T)
+        exposures = net_exposures(exposures)
     equity = banks["equity"].copy()
     fell_in = default_rounds(exposures, equity, equity < 0)
 

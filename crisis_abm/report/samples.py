@@ -14,6 +14,7 @@ from crisis_abm.experiments.results import Results
 from crisis_abm.experiments.statistics import Estimate, measure
 from crisis_abm.files.text import printable
 from crisis_abm.risk import ExposureNetwork, topology
+from crisis_abm.risk.links import net_exposures
 from crisis_abm.style import TAX_COLOURS
 
 MAX_NETWORKS = 1000  # as many as the paper averages over
@@ -37,7 +38,7 @@ class Network(NamedTuple):
 
     @property
     def net(self) -> np.ndarray:
-        return np.maximum(0.0, self.gross - self.gross.T)
+        return net_exposures(self.gross)
 
 
 @dataclasses.dataclass(eq=False)

@@ -12,14 +12,14 @@ from crisis_abm.dashboard.views.charts import VOLUME_WINDOW
 from crisis_abm.model import CrisisModel
 from crisis_abm.plotting import DEBTRANK_COLOURMAP
 from crisis_abm.risk import ExposureNetwork
+from crisis_abm.risk.links import net_exposures
 from crisis_abm.style import TAX_COLOURS, TAX_NAMES
 
 TAX_STYLES = [{"tax": tax, "name": TAX_NAMES[tax], "colour": TAX_COLOURS[tax]} for tax in TAX_NAMES]
 
 
 def net_liabilities(model: CrisisModel) -> np.ndarray:
-    owed = model.ledger.interbank_loans["principal"]
-    return np.maximum(owed - owed.T, 0)
+    return net_exposures(model.ledger.interbank_loans["principal"])
 
 
 def standing_network(model: CrisisModel) -> tuple[ExposureNetwork, np.ndarray]:
