@@ -1,14 +1,13 @@
 """The decorators that compile a function with Numba and cache the result on disk."""
 
-import contextlib
 import functools
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import is_jitted
+
+from crisis_abm.machine.cache import Cache, config
+from crisis_abm.machine.interpreting import interpreted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,6 +30,8 @@ def fixed_types(dispatcher: Function) -> Function:
 
     Numba otherwise works out the ledger's type on every call, which adds a tenth to a step.
     """
+    if config.DISABLE_JIT:
+        return dispatcher
     machine_code = None
 
     @functools.wraps(dispatcher, updated=())
@@ -44,24 +45,8 @@ def fixed_types(dispatcher: Function) -> Function:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    dispatcher = numba.njit(cache=True, error_model="numpy", **options)(function)
-    # Numba checks only the function's own file, and would go on running the old code of an
-    # edited rule that lives in another. Stamp the cache with every file the function can call.
-    with contextlib.suppress(AttributeError, OSError):
-        stamp = [_digest(file) for file in sorted(_reachable_files(function, set()))]
-        dispatcher._cache._cache_file._source_stamp = stamp
+    if config.DISABLE_JIT:
+        return cast(Function, interpreted(function))
+    dispatcher = numba.njit(error_model="numpy", **options)(function)
+    dispatcher._cache = Cache(function, dict(dispatcher.targetoptions))
     return cast(Function, dispatcher)
-
-
-def _reachable_files(function: Any, files: set[str]) -> set[str]:
-    if function.__code__.co_filename not in files:
-        files.add(function.__code__.co_filename)
-        for value in function.__globals__.values():
-            if is_jitted(value):
-                _reachable_files(value.py_func, files)
-    return files
-
-
-@functools.cache
-def _digest(file: str) -> str:
-    return hashlib.sha256(Path(file).read_bytes()).hexdigest()

@@ -14,6 +14,8 @@ from typing import NoReturn
 
 from crisis_abm import __version__
 from crisis_abm.errors import InputError
+from crisis_abm.machine.cores import limit_threads
+from crisis_abm.machine.folders import house_libraries
 
 COMMANDS = {
     "run": "run one economy and summarise it",
@@ -54,8 +56,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a legacy Windows code page has no ζ
+    limit_threads()
     try:
         args = _parse(list(sys.argv[1:] if arguments is None else arguments))
+        house_libraries()
         return args.execute(args) or 0
     except InputError as error:
         print(f"crisis-abm: error: {error}", file=sys.stderr)

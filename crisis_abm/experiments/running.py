@@ -15,6 +15,7 @@ from crisis_abm.experiments import workers
 from crisis_abm.experiments.plan import Experiment, Scenario, plan_experiment, read_experiment
 from crisis_abm.experiments.results import Results, stored_runs
 from crisis_abm.experiments.store import SCHEMA, open_store
+from crisis_abm.machine.cores import available_cores
 from crisis_abm.parameters import PROCESSES
 
 MAX_CHUNK = 50  # runs of the paper's size: a few seconds, which is all that a crash can lose
@@ -43,7 +44,7 @@ def run_experiment(
         plan = plan_experiment(experiment, runs)
     else:
         plan = read_experiment(Path(experiment), runs)
-    processes = workers.available_cores() if processes is None else PROCESSES.check(processes)
+    processes = available_cores() if processes is None else PROCESSES.check(processes)
     in_memory: list[pa.Table] = []
     failures = []
 

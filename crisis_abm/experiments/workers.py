@@ -43,10 +43,6 @@ def run_chunk(chunk: Chunk) -> Finished:
     return Finished(as_table(chunk.scenario, [row for row in rows if "error" not in row]), failures)
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def run_locally(chunks: list[Chunk], processes: int) -> Generator[Finished, None, None]:
     warm_up()  # or every worker would compile for itself
     processes = min(processes, len(chunks), 61 if sys.platform == "win32" else processes)
