@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from crisis_abm.analysis.history import History
 from crisis_abm.analysis.system import BankingSystem, Shock
-from crisis_abm.files.text import display_width, printable
+from crisis_abm.files.options import spelled
+from crisis_abm.files.text import counted, display_width, printable
 
 
 class Column(NamedTuple):
@@ -30,7 +32,7 @@ def _money_column(amounts: pd.Series) -> list[str]:
     decimals = max(0, 2 - math.floor(math.log10(typical)))
     if decimals > 9:
         return [f"{amount:.2e}" for amount in amounts]
-    return [f"{amount:z,.{decimals}f}" for amount in amounts]
+    return ["–" if math.isnan(amount) else f"{amount:z,.{decimals}f}" for amount in amounts]
 
 
 def _each(layout: str) -> Callable[[pd.Series], list[str]]:
@@ -38,6 +40,7 @@ def _each(layout: str) -> Callable[[pd.Series], list[str]]:
 
 
 _NAMES = {"bank": "Bank", "borrower": "Borrower", "lender": "Lender"}
+_NAMES |= {"period": "Period", "riskiest_bank": "Riskiest bank"}
 _NUMBERS: dict[str, tuple[str, Callable[[pd.Series], list[str]]]] = {
     "debtrank": ("DebtRank", _each("{:.4f}")),
     "loss_share": ("Share of loss", _each("{:.1%}")),
@@ -52,6 +55,12 @@ _NUMBERS: dict[str, tuple[str, Callable[[pd.Series], list[str]]]] = {
     "tax": ("Tax", _money_column),
     "rate": ("Rate", lambda rates: [f"{cell}%" for cell in _money_column(100 * rates)]),
     "expected_loss_change": ("Change in expected loss", _money_column),
+    "n_banks": ("Banks", _each("{:,}")),
+    "n_liabilities": ("Liabilities", _each("{:,}")),
+    "lending": ("Lending", _money_column),
+    "expected_systemic_loss": ("Expected loss", lambda amounts: list(map(money, amounts))),
+    "highest_debtrank": ("Highest DebtRank", _each("{:.4f}")),
+    "largest_cascade": ("Largest cascade", _each("{:,}")),
     "measure": ("Expected systemic loss", list),
     "approximation": ("Approximation", lambda values: [f"{value:,.6g}" for value in values]),
     "exact": ("Exact", lambda values: [f"{value:,.6g}" for value in values]),
@@ -102,8 +111,25 @@ def exact_losses(system: BankingSystem) -> pd.DataFrame:
     return pd.DataFrame(rows, ["without_own_loss", "with_own_loss"])
 
 
-def assumptions(system: BankingSystem) -> dict[str, str]:
-    return {key.replace("_", " ").capitalize(): text for key, text in system.assumptions().items()}
+def facts(system: BankingSystem | History) -> dict[str, str]:
+    """What was read and what was assumed, with which every result starts."""
+    assumed = {key: text for key, text in system.assumptions().items() if key != "capital"}
+    return _titled(system.what_was_read() | assumed)
+
+
+def _titled(lines: dict[str, str]) -> dict[str, str]:
+    return {key.replace("_", " ").capitalize(): text for key, text in lines.items()}
+
+
+def as_lines(lines: dict[str, str]) -> str:
+    return "\n".join(f"{name}: {text}" for name, text in _titled(lines).items())
+
+
+def heading(system: BankingSystem | History) -> str:
+    if isinstance(system, History):
+        return as_lines(facts(system))
+    liabilities = counted(system.n_liabilities, "liability", "liabilities")
+    return f"{counted(len(system.names), 'bank')}, {liabilities}\n{as_lines(facts(system))}"
 
 
 def coverage(system: BankingSystem, liabilities: pd.DataFrame) -> str:
@@ -112,7 +138,7 @@ def coverage(system: BankingSystem, liabilities: pd.DataFrame) -> str:
         return ""
     return (
         f"Only the {len(liabilities):,} largest of the {system.n_liabilities:,} liabilities were "
-        "evaluated; --largest all evaluates every one."
+        f"evaluated; {spelled('--largest all', 'largest=None')} evaluates every one."
     )
 
 

@@ -4,9 +4,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from crisis_abm.analysis.history import History
 from crisis_abm.analysis.system import BankingSystem
 from crisis_abm.files.text import printable
 from crisis_abm.plotting import DEBTRANK_COLOURMAP, MAX_BANKS_IN_RING, draw_network
@@ -14,6 +18,32 @@ from crisis_abm.plotting import DEBTRANK_COLOURMAP, MAX_BANKS_IN_RING, draw_netw
 CORE_BANKS = 20  # the paper shows this many of the Austrian banks on their own
 _MAX_COLOURED_POINTS = 2000  # more would hide each other's colours
 _INK = "#33516e"
+_SLANTED: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+
+
+class _Shades:
+    """Colours by rank among these banks, whose DebtRanks may all be tiny, or all alike."""
+
+    def __init__(self, debtranks: pd.Series) -> None:
+        self._levels = np.unique(debtranks.round(12))
+        self._steps = np.linspace(0, 1, len(self._levels))
+        if len(self._levels) == 1:  # nothing to tell apart
+            self._steps = self._levels
+
+    def of(self, debtranks: pd.Series) -> np.ndarray:
+        return np.interp(debtranks, self._levels, self._steps)
+
+    def add_legend(self, figure: Figure, axes: Axes, title: str, shrink: float) -> None:
+        scale = ScalarMappable(Normalize(0, 1), DEBTRANK_COLOURMAP)
+        label = f"{title}, coloured by rank"
+        bar = figure.colorbar(scale, ax=axes, label=label, shrink=shrink, aspect=22)
+        shown = np.unique(np.linspace(0, len(self._levels) - 1, 5).round().astype(int))
+        levels = self._levels[shown]
+        digits = next(
+            (n for n in range(2, 9) if len({f"{x:.{n}g}" for x in levels}) == len(levels)), 9
+        )
+        texts = [np.format_float_positional(x, digits, fractional=False, trim="-") for x in levels]
+        bar.set_ticks(self._steps[shown].tolist(), labels=texts)
 
 
 def network_figure(system: BankingSystem, core_only: bool = False) -> Figure:
@@ -25,8 +55,9 @@ def network_figure(system: BankingSystem, core_only: bool = False) -> Figure:
     figure = Figure(figsize=(7.5, 6.4))
     axes = figure.subplots()
     exposures = system.exposures()[order][:, order]
-    scale = draw_network(axes, exposures, banks["capital"], banks["debtrank"], list(banks.index))
-    figure.colorbar(scale, ax=axes, label="DebtRank", shrink=0.5, aspect=22)
+    shades, capital = _Shades(banks["debtrank"]), banks["capital"].fillna(0)
+    draw_network(axes, exposures, capital, shades.of(banks["debtrank"]), list(banks.index))
+    shades.add_legend(figure, axes, "DebtRank", shrink=0.6)
     return figure
 
 
@@ -37,12 +68,11 @@ def rank_figure(system: BankingSystem) -> Figure:
     figure = Figure(figsize=(8.5, 3.6))
     axes = figure.subplots()
     if len(ranks) <= MAX_BANKS_IN_RING:
-        colours = DEBTRANK_COLOURMAP(debtranks.to_numpy())
+        colours = DEBTRANK_COLOURMAP(_Shades(debtranks).of(debtranks))
         axes.bar(ranks, debtranks, color=colours, edgecolor="#444444", linewidth=0.4)
         names = [printable(name, 22) for name in debtranks.index]
-        slanted: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
         crowded = max(map(len, names)) * len(names) > 90
-        axes.set_xticks(ranks, names, parse_math=False, **(slanted if crowded else {}))
+        axes.set_xticks(ranks, names, parse_math=False, **(_SLANTED if crowded else {}))
         axes.set_xlabel("Banks, by rank")
     else:
         axes.plot(ranks, debtranks, color=_INK)
@@ -63,10 +93,35 @@ def contribution_figure(liabilities: pd.DataFrame, debtranks: pd.Series) -> Figu
     if len(rising) > _MAX_COLOURED_POINTS:
         axes.scatter(*points, s=6, color=_INK, alpha=0.35, linewidths=0, rasterized=True)
     else:
-        dots = axes.scatter(*points, s=22, c=debtranks.loc[rising["borrower"]], linewidths=0.3)
-        dots.set(cmap=DEBTRANK_COLOURMAP, clim=(0, 1), edgecolor="#444444")
-        figure.colorbar(dots, ax=axes, label="Borrower's DebtRank", shrink=0.8, aspect=22)
+        shades = _Shades(debtranks)
+        colours = DEBTRANK_COLOURMAP(shades.of(debtranks.loc[rising["borrower"]]))
+        axes.scatter(*points, s=22, c=colours, linewidths=0.3, edgecolor="#444444")
+        shades.add_legend(figure, axes, "Borrower's DebtRank", shrink=1)
     axes.set(xscale="log", yscale="log", xlabel="Size of the liability")
     axes.set_ylabel("Marginal contribution to the expected loss")
     axes.grid()
+    return figure
+
+
+def history_figure(history: History) -> Figure:
+    """Four measures over the periods, which are spaced evenly."""
+    measures = history.measures()
+    titles = {
+        "expected_systemic_loss": "Expected systemic loss",
+        "lending": f"Interbank lending, {'gross' if history.gross else 'net'}",
+        "highest_debtrank": "Highest DebtRank",
+        "largest_cascade": "Banks in the largest cascade",
+    }
+    figure = Figure(figsize=(7.5, 5.4))
+    places = np.arange(len(measures))
+    labelled = places[:: -(-len(places) // 8)]
+    panels = figure.subplots(2, 2, sharex=True).flat
+    for axes, (measure, title) in zip(panels, titles.items(), strict=True):
+        axes.plot(places, measures[measure], color=_INK, marker="o" * (len(places) < 50), ms=4)
+        axes.set(title=title, ylim=(0, 1.1 * measures[measure].max() or 1))
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=measure == "largest_cascade"))
+        axes.yaxis.set_major_formatter("{x:,.10g}")
+        names = [printable(name, 16) for name in measures.index[labelled]]
+        axes.set_xticks(labelled, names, parse_math=False, **_SLANTED)
+        axes.grid(axis="y")
     return figure

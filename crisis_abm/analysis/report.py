@@ -3,11 +3,13 @@
 from typing import Literal
 
 from crisis_abm.analysis import display
+from crisis_abm.analysis.history import History
 from crisis_abm.analysis.system import BankingSystem, Shock
+from crisis_abm.errors import InputError
 
 
 def html_report(
-    system: BankingSystem,
+    system: BankingSystem | History,
     *,
     top: int = 10,
     largest: int | Literal["auto"] | None = "auto",
@@ -17,13 +19,26 @@ def html_report(
     """One self-contained page with the measures and the paper's empirical figures.
 
     It lists the `top` liabilities of the `largest` evaluated (see `BankingSystem.liabilities`),
-    and on request the `exact` expected loss and the outcome of a `shock`.
+    and on request the `exact` expected loss and the outcome of a `shock`. For a `History`, it
+    has the measures over time instead.
     """
     # Matplotlib takes a while to import, and only this needs it.
     import matplotlib
 
     from crisis_abm import pages, plotting
     from crisis_abm.analysis import figures
+
+    if isinstance(system, History):
+        if exact or shock:
+            raise InputError("exact and shock apply to one period's system, not to a History")
+        with matplotlib.rc_context(plotting.FIGURE_STYLE):
+            return pages.render(
+                "periods.html",
+                system=system,
+                facts=display.facts(system),
+                figure=figures.history_figure(system),
+                measures=display.columns_of(system.measures()),
+            )
 
     banks, liabilities = display.ranked_banks(system), system.liabilities(largest)
     contributions = liabilities["marginal_contribution"]
@@ -34,7 +49,7 @@ def html_report(
         return pages.render(
             "risk.html",
             system=system,
-            assumptions=display.assumptions(system),
+            facts=display.facts(system),
             cards={
                 "Expected systemic loss": display.money(system.expected_systemic_loss()),
                 "Highest DebtRank": f"{banks['debtrank'].max():.3f}",

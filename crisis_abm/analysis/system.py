@@ -11,10 +11,10 @@ from scipy.special import exprel
 from tqdm import tqdm
 
 from crisis_abm.errors import InputError
-from crisis_abm.files.banks import Banks
-from crisis_abm.files.exposures import Exposures
 from crisis_abm.files.names import DROPPED
-from crisis_abm.files.reading import Reading
+from crisis_abm.files.notes import Notes
+from crisis_abm.files.options import option
+from crisis_abm.files.reading.network import Network
 from crisis_abm.files.text import quoted
 from crisis_abm.risk import checks
 from crisis_abm.risk.links import Floats, net_exposures
@@ -42,18 +42,18 @@ class BankingSystem:
     what the reading found odd.
     """
 
-    def __init__(self, exposures: Exposures, banks: Banks, reading: Reading, gross: bool) -> None:
-        self.names = banks.numbers.index
+    def __init__(self, network: Network, notes: Notes, gross: bool) -> None:
+        self._liabilities, self._banks, self.estimated = network
+        numbers = self._banks.numbers
+        self.names = numbers.index
         self.gross = gross
-        self.estimated = exposures.estimated
-        self.warnings = tuple(reading.warnings)
-        self._liabilities, self._banks, self._reading = exposures.liabilities, banks, reading
-        self._given = banks.numbers.assign(
-            default_probability=banks.numbers.get("default_probability", DEFAULT_PROBABILITY)
-        )
+        self.warnings = tuple(notes.warnings)
+        self._notes = notes
+        probability = numbers.get("default_probability", pd.Series(np.nan, self.names))
+        self._given = numbers.assign(default_probability=probability.fillna(DEFAULT_PROBABILITY))
         self._network = ExposureNetwork(
             self._liabilities,
-            self._given["capital"],
+            self._given["capital"].fillna(0.0),  # only a bank that lends nothing can lack it
             self._given["default_probability"],
             self._given.get("economic_value"),
             net=not gross,
@@ -71,14 +71,21 @@ class BankingSystem:
         """The number of pairs of a borrower and a lender, before netting."""
         return int(self._liabilities.count_nonzero())
 
+    def what_was_read(self) -> dict[str, str]:
+        """Which column served as what, the direction, unit and period, and what was left out."""
+        return self._notes.facts()
+
     def assumptions(self) -> dict[str, str]:
         """What the numbers rest on, in words."""
-        column = {role: f"column {quoted(name)}" for role, name in self._banks.headings.items()}
+        column = {
+            role: f"column {label.removeprefix('column ')}"
+            for role, label in self._banks.labels.items()
+        }
         basis = "gross" if self.gross else "net"
         estimate = ", estimated by maximum entropy, which tends to understate contagion"
         return {
             "exposures": basis + (estimate if self.estimated else ""),
-            "capital": column["capital"],
+            "capital": column.get("capital", "assets less liabilities"),
             "default_probability": column.get(
                 "default_probability", f"{DEFAULT_PROBABILITY} for every bank, as in the paper"
             ),
@@ -87,7 +94,7 @@ class BankingSystem:
 
     def dropped(self) -> pd.DataFrame:
         """Every row that `drop_invalid` left out: its file, row, problem and cells."""
-        return self._reading.dropped()
+        return self._notes.dropped()
 
     def exposures(self) -> sparse.csr_array:
         """What i owes j, after any netting, in the order of `names`."""
@@ -179,9 +186,12 @@ class BankingSystem:
         if checks.number("amount", amount) <= 0:
             raise InputError(f"amount must be more than 0, not {amount}")
         zeta, owing = checks.number("zeta", zeta, 0), self._position(borrower)
-        lenders = np.delete(np.arange(len(self.names)), owing)
+        has_capital = self._given["capital"].notna().to_numpy()
+        lenders = np.setdiff1d(np.flatnonzero(has_capital), [owing])
         if lender is not None:
             lenders = np.array([self._position(lender)])
+            if not has_capital[lenders[0]]:
+                raise InputError(f"the tax on a loan from {quoted(lender)} needs its capital")
         effects = self._network.marginal_effects(
             owing,
             lenders,
@@ -203,18 +213,16 @@ class BankingSystem:
         """∫₀ᵀ e^(−r t) h e^(−h t) dt, which takes the place of p in the paper's footnote."""
         if maturity is None:
             if hazard_rate is not None or discount_rate is not None:
-                raise InputError("a hazard rate or a discount rate needs a --maturity too")
+                raise InputError(f"a hazard rate or a discount rate needs {option('maturity')} too")
             return None
         years = checks.number("maturity", maturity, 0, 100)
         interest = checks.number("discount_rate", discount_rate or 0.0, -1, 1)
+        # The rate that gives p within one year; a certain default is just short of it.
+        hazard = -np.log1p(-np.minimum(self._given["default_probability"].to_numpy(), 1 - 1e-16))
         if hazard_rate is not None:
             hazard = np.full(len(self.names), checks.number("hazard_rate", hazard_rate, 0))
         elif "hazard_rate" in self._given:
-            hazard = self._given["hazard_rate"].to_numpy()
-        else:  # the rate that gives p within one year; a certain default is just short of it
-            hazard = -np.log1p(
-                -np.minimum(self._given["default_probability"].to_numpy(), 1 - 1e-16)
-            )
+            hazard = np.where(self._given["hazard_rate"].isna(), hazard, self._given["hazard_rate"])
         return hazard * years * exprel(-(hazard + interest) * years)
 
     def _position(self, bank: Hashable) -> int:

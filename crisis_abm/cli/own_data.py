@@ -5,19 +5,26 @@ import contextlib
 import json
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from crisis_abm.errors import InputError
-from crisis_abm.files.options import COLUMN_ROLES, DECIMAL_MARKS, DIRECTIONS
-from crisis_abm.files.text import counted
+from crisis_abm.files.options import COLUMN_ROLES, DECIMAL_MARKS, DIRECTIONS, conditions
 from crisis_abm.files.writing import check_destination, replacing
 
 if TYPE_CHECKING:
-    from crisis_abm.analysis import BankingSystem
+    from crisis_abm.analysis import BankingSystem, History
 
 _SUFFIXES = {"table": ".txt", "csv": ".csv", "json": ".json", "html": ".html"}
+_SWITCHES = {
+    "by_position": "a table without names above its columns is in the usual order",
+    "reverse_negative": "a negative amount is a debt the other way",
+    "fill_gaps": "keep a bank that only borrows or has no default probability, even with "
+    "--drop-invalid or if its name resembles another's",
+    "keep_sums": "a row that is the sum of others is not a total",
+}
+ROWS_SHOWN = 25  # of a table of banks, in the terminal
 
 
 def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> None:
@@ -25,8 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> No
         "exposures",
         type=Path,
         metavar="EXPOSURES",
-        help="who owes whom: a list of loans or a labelled matrix, as CSV, TSV, Excel, Parquet "
-        "or GraphML",
+        help="who owes whom: a list of loans or a matrix, as CSV, Excel, Parquet, GraphML, JSON "
+        "or another common format",
     )
     parser.add_argument(
         "banks",
@@ -46,6 +53,14 @@ def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> No
         choices=DIRECTIONS,
         help="who the rows of a matrix are, or the sources of edges: borrowers or lenders",
     )
+    add("--period", metavar="VALUE", help="the one date of a panel to read, such as 2019-Q4")
+    add(
+        "--where",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="read only these rows; repeat for more columns, or more values of one",
+    )
     add("--drop-invalid", action="store_true", help="leave out invalid rows, and list them")
     add(
         "--reconstruct",
@@ -54,6 +69,15 @@ def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> No
         "network by maximum entropy",
     )
     add("--rescale", action="store_true", help="scale those liabilities to the sum of the assets")
+    add(
+        "--amount-scale",
+        type=float,
+        default=1.0,
+        metavar="X",
+        help="multiply the exposures by X, to bring them to the unit of the capital",
+    )
+    for name, meaning in _SWITCHES.items():
+        add(f"--{name.replace('_', '-')}", action="store_true", help=meaning)
     add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, if the numbers do not show it")
     add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")
     for table in ("exposures", "banks"):
@@ -61,6 +85,15 @@ def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> No
     add = parser.add_argument_group("columns that the header does not make clear").add_argument
     for role in COLUMN_ROLES:
         add(f"--{role.replace('_', '-')}-column", metavar="NAME")
+
+
+def count(text: str) -> int | None:
+    """The type of an option that takes a whole number, or all."""
+    if text == "all":
+        return None
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"must be a whole number or all, not {text!r}")
+    return int(text)
 
 
 def output_format(args: argparse.Namespace) -> str:
@@ -78,8 +111,10 @@ def output_format(args: argparse.Namespace) -> str:
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords that `load` and `reconstruct` have in common."""
     columns = {role: getattr(args, f"{role}_column") for role in COLUMN_ROLES}
-    shared = ("rescale", "drop_invalid", "decimal", "encoding", "exposures_sheet")
+    shared = ["rescale", "drop_invalid", "decimal", "encoding", "exposures_sheet", "period"]
+    shared += ["direction", "amount_scale", *_SWITCHES]
     return {
+        "where": conditions(args.where),
         "columns": {role: name for role, name in columns.items() if name is not None},
         **{name: getattr(args, name) for name in shared},
     }
@@ -100,32 +135,43 @@ def warn(message: object) -> None:
     print(f"crisis-abm: warning: {message}", file=sys.stderr)
 
 
-def load_system(args: argparse.Namespace) -> "BankingSystem":
-    from crisis_abm.analysis import load
-
+def read(reader: Callable[..., Any], args: argparse.Namespace) -> Any:
+    """Call `load` or `by_period` with the files and options of the command line."""
     with printed_warnings():
-        return load(
+        return reader(
             args.exposures,
             args.banks,
             gross=args.gross,
-            direction=args.direction,
             reconstruct=args.reconstruct,
             banks_sheet=args.banks_sheet,
             **reading_options(args),
         )
 
 
-def heading(system: "BankingSystem") -> str:
-    """What was read, and what the numbers rest on."""
+def as_csv(table: Any, system: "BankingSystem | History") -> str:
+    """A CSV file has no place for what was read, so that is printed beside it."""
+    from crisis_abm.analysis import display
+    from crisis_abm.files import frames
+
+    print(display.heading(system), file=sys.stderr)
+    return frames.as_csv(table, system)
+
+
+def top_of(table: Any, n_rows: int | None, things: str, as_csv: str = "--format csv") -> str:
+    """The first rows of a table as text, and how to get the rest."""
     from crisis_abm.analysis import display
 
-    liabilities = counted(system.n_liabilities, "liability", "liabilities")
-    lines = [f"{name}: {text}" for name, text in display.assumptions(system).items()]
-    return "\n".join([f"{counted(len(system.names), 'bank')}, {liabilities}", *lines])
+    if n_rows is None or len(table) <= n_rows:
+        return display.text_table(table)
+    return (
+        f"{display.text_table(table.head(n_rows))}\n… and {len(table) - n_rows:,} more {things}: "
+        f"see them with --top all, or {as_csv}."
+    )
 
 
-def as_json(system: "BankingSystem", results: dict[str, Any]) -> str:
+def as_json(system: "BankingSystem | History", results: dict[str, Any]) -> str:
     about = {
+        "read": system.what_was_read(),
         "exposures": "gross" if system.gross else "net",
         "estimated": system.estimated,
         "assumptions": system.assumptions(),

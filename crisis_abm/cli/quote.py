@@ -3,8 +3,8 @@
 import argparse
 
 from crisis_abm.cli import own_data
-from crisis_abm.files import frames
-from crisis_abm.files.text import printable
+from crisis_abm.files.options import spelled_as_flags
+from crisis_abm.files.text import counted, printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,24 +34,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "gives each bank's default probability in one year",
     )
     add("--discount-rate", type=float, metavar="X", help="per year, continuous; default 0")
+    add(
+        "--top",
+        type=own_data.count,
+        default=argparse.SUPPRESS,
+        metavar="N",
+        help=f"lenders to list in a table, or all; default {own_data.ROWS_SHOWN}",
+    )
     own_data.add_arguments(parser, ("table", "csv", "json"))
 
 
+@spelled_as_flags()
 def execute(args: argparse.Namespace) -> None:
     form = own_data.output_format(args)
+    if "top" in args and form != "table":
+        own_data.warn(f"--top has no effect: the format {form} lists every lender")
 
-    from crisis_abm.analysis import display
+    from crisis_abm.analysis import display, load
+    from crisis_abm.files import frames
 
-    system = own_data.load_system(args)
+    system = own_data.read(load, args)
     names = ("borrower", "amount", "zeta", "on_top", "maturity", "hazard_rate", "discount_rate")
     terms = {name: getattr(args, name) for name in names}
     quotes = system.quote(**terms, lender=args.lender, progress=True)
+    if args.lender is None and (n_left_out := len(system.names) - 1 - len(quotes)):
+        own_data.warn(f"no quote from {counted(n_left_out, 'bank')} whose capital is not known")
     if form == "json":
         text = own_data.as_json(system, terms | {"quotes": frames.records(quotes)})
     elif form == "csv":
-        text = frames.as_csv(quotes, system)
+        text = own_data.as_csv(quotes, system)
     else:
-        text = f"{own_data.heading(system)}\n\n{_describe(args)}\n{display.text_table(quotes)}"
+        table = own_data.top_of(quotes, getattr(args, "top", own_data.ROWS_SHOWN), "lenders")
+        text = f"{display.heading(system)}\n\n{_describe(args)}\n{table}"
     own_data.write(text, args.output, form)
 
 

@@ -1,14 +1,17 @@
 """`crisis-abm risk`: the systemic risk in the user's own interbank data."""
 
 import argparse
+import sys
 from typing import TYPE_CHECKING, Any
 
-from crisis_abm.cli import own_data
+from crisis_abm.cli import over_time, own_data
 from crisis_abm.errors import InputError
-from crisis_abm.files import frames
+from crisis_abm.files.options import spelled_as_flags
 
 if TYPE_CHECKING:
     from crisis_abm.analysis.system import BankingSystem, Shock
+
+_LIABILITIES_SHOWN = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,14 +19,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("measures").add_argument
     add(
         "--top",
-        type=_count,
-        default=10,
+        type=own_data.count,
+        default=argparse.SUPPRESS,
         metavar="N",
-        help="liabilities to list, or all; default 10",
+        help=f"rows of each table to list, or all; default {_LIABILITIES_SHOWN} liabilities, and "
+        f"at least {own_data.ROWS_SHOWN} banks",
     )
     add(
         "--largest",
-        type=_count,
+        type=own_data.count,
         default=argparse.SUPPRESS,
         metavar="N",
         help="evaluate the N largest liabilities, or all; default: as many as take a few seconds",
@@ -43,25 +47,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=("banks", "liabilities", "shock", "estimate"),
         help="print just this table, as CSV; estimate is the network of --reconstruct",
     )
+    over_time.add_arguments(parser)
     own_data.add_arguments(parser, ("table", "csv", "json", "html"))
 
 
-def _count(text: str) -> int | None:
-    if text == "all":
-        return None
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"must be a whole number or all, not {text!r}")
-    return int(text)
-
-
+@spelled_as_flags()
 def execute(args: argparse.Namespace) -> None:
     if args.table and not args.format:
         args.format = "csv"
     form = own_data.output_format(args)
     _check_options(args, form)
-    own_data.write(
-        _estimate(args) if args.table == "estimate" else _results(args, form), args.output, form
-    )
+    if args.by_period:
+        text = over_time.results(args, form)
+    else:
+        text = _estimate(args) if args.table == "estimate" else _results(args, form)
+    own_data.write(text, args.output, form)
 
 
 def _check_options(args: argparse.Namespace, form: str) -> None:
@@ -78,36 +78,50 @@ def _check_options(args: argparse.Namespace, form: str) -> None:
         raise InputError(f"--table {args.table} would not show the shock")
     if args.table == "estimate" and not args.reconstruct:
         raise InputError("--table estimate applies only with --reconstruct")
+    if args.figure and not args.by_period:
+        raise InputError(
+            "--figure draws the measures of --by-period; for others, --output FILE.html"
+        )
+    idle = ["--top"] * ("top" in args and form == "csv")
+    idle += ["--largest"] * ("largest" in args and form == "csv" and args.table != "liabilities")
+    if args.table == "estimate":
+        idle += ["--gross"] * args.gross + ["the table of banks"] * bool(args.banks)
+    if idle:
+        own_data.warn(f"{' and '.join(idle)} had no effect on this CSV table")
 
 
 def _estimate(args: argparse.Namespace) -> str:
-    from crisis_abm.analysis import reconstruct
+    from crisis_abm.analysis import display, reconstruct
+    from crisis_abm.files import frames
 
     with own_data.printed_warnings():
         estimate = reconstruct(args.exposures, **own_data.reading_options(args))
+    print(display.as_lines(estimate.attrs["read"]), file=sys.stderr)
     own_data.warn("this is a maximum-entropy estimate, which tends to understate contagion")
     return frames.as_csv(estimate)
 
 
 def _results(args: argparse.Namespace, form: str) -> str:
-    from crisis_abm.analysis import display, html_report
+    from crisis_abm.analysis import display, html_report, load
+    from crisis_abm.files import frames
 
-    system = own_data.load_system(args)
+    system = own_data.read(load, args)
     shock = _shock(system, args)
     exact = display.exact_losses(system) if args.exact else None
     if form == "csv" and system.estimated:
         own_data.warn(f"the exposures are {system.assumptions()['exposures']}")
     if form == "csv" and args.table != "liabilities":
-        return frames.as_csv(shock.banks if shock else system.banks(), system)
+        return own_data.as_csv(shock.banks if shock else system.banks(), system)
 
     largest: Any = getattr(args, "largest", "auto")
     liabilities = system.liabilities(largest, progress=True)
     coverage = display.coverage(system, liabilities)
-    top = len(liabilities) if args.top is None else args.top
+    asked = getattr(args, "top", _LIABILITIES_SHOWN)
+    top = len(liabilities) if asked is None else asked
     if form == "csv":
         if coverage:
             own_data.warn(coverage)
-        return frames.as_csv(liabilities, system)
+        return own_data.as_csv(liabilities, system)
     if form == "html":
         return html_report(system, top=top, largest=largest, exact=args.exact, shock=shock)
     if form == "json":
@@ -124,18 +138,20 @@ def _results(args: argparse.Namespace, form: str) -> str:
             results["shock"] = shock._asdict() | {"banks": frames.records(shock.banks)}
         return own_data.as_json(system, results)
 
+    n_banks = None if asked is None else max(asked, own_data.ROWS_SHOWN)
     parts = [
-        own_data.heading(system),
+        display.heading(system),
         f"Expected systemic loss: {display.money(system.expected_systemic_loss())}",
-        display.text_table(display.ranked_banks(system)),
+        own_data.top_of(display.ranked_banks(system), n_banks, "banks"),
     ]
     if top and len(liabilities):
         title = f"The liabilities that add most to the expected loss. {coverage}".strip()
-        parts.append(f"{title}\n{display.text_table(liabilities.head(top))}")
+        table = own_data.top_of(liabilities, top, "liabilities", "--table liabilities")
+        parts.append(f"{title}\n{table}")
     if exact is not None:
         parts.append(display.text_table(exact))
     if shock:
-        table = display.text_table(display.distressed_banks(shock))
+        table = own_data.top_of(display.distressed_banks(shock), n_banks, "banks")
         parts.append(f"{display.describe_shock(shock)}\n{table}")
     return "\n\n".join(parts)
 

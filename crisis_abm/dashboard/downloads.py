@@ -11,7 +11,7 @@ import pandas as pd
 
 from crisis_abm.dashboard.comparison import Comparison
 from crisis_abm.files.export import write_network
-from crisis_abm.files.reading import Upload
+from crisis_abm.files.opening.sources import Upload
 from crisis_abm.model import CrisisModel
 
 

@@ -8,12 +8,12 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
-from crisis_abm.analysis import BankingSystem, DataWarning, Upload, display, html_report, load
+from crisis_abm.analysis import DataWarning, History, Upload, by_period, display, html_report, load
 from crisis_abm.dashboard import downloads, workers
 from crisis_abm.dashboard.settings import FIELDS, OPENING_SEED, OPENING_STEP, read
 from crisis_abm.errors import InputError
 from crisis_abm.files.frames import as_csv
-from crisis_abm.files.options import COLUMN_ROLES
+from crisis_abm.files.options import COLUMN_ROLES, conditions, spelled_as_flags
 from crisis_abm.files.text import printable, spreadsheet_text
 from crisis_abm.model import CrisisModel
 from crisis_abm.parameters import Parameter
@@ -28,6 +28,7 @@ TERMS = {
     "hazard_rate": Parameter("hazard_rate", 1.0, "", "", 0, 100),
     "discount_rate": Parameter("discount_rate", 1.0, "", "", -1, 1),
 }
+AMOUNT_SCALE = Parameter("amount_scale", 1.0, "", "", 0, 10**18)
 DISTRESS = Parameter("distress", 1.0, "", "", 0, 1)
 
 
@@ -124,23 +125,29 @@ class OwnData:
 # The rest runs in a worker, where a large file holds up nobody's page.
 
 
+@spelled_as_flags()
 def report(uploads: Mapping[str, Upload], options: Mapping[str, Any]) -> dict[str, Any]:
     system = _load(uploads, options)
-    page = html_report(system, exact=len(system.names) <= MAX_BANKS_EXACT)
-    files = [
-        Upload("report.html", page.encode()),
-        _csv("banks.csv", display.ranked_banks(system), system),
-        _csv("liabilities.csv", system.liabilities("auto"), system),
-    ]
+    if isinstance(system, History):  # a quote or a shock needs one period, and so gets no names
+        page, names = html_report(system), []
+        tables = {"periods.csv": system.measures(), "banks.csv": system.banks()}
+    else:
+        page = html_report(system, exact=len(system.names) <= MAX_BANKS_EXACT)
+        banks = display.ranked_banks(system)
+        names = list(map(str, banks.index))
+        tables = {"banks.csv": banks, "liabilities.csv": system.liabilities("auto")}
+    files = [Upload("report.html", page.encode())]
+    files += [_csv(name, table, system) for name, table in tables.items()]
     if len(dropped := system.dropped()):
         files.append(_csv("dropped.csv", dropped.map(spreadsheet_text), None))
     return {
         "page": page,
-        "names": [str(name) for name in display.ranked_banks(system).index],
+        "names": names,
         "files": {file.name: file for file in files},
     }
 
 
+@spelled_as_flags()
 def quote(
     uploads: Mapping[str, Upload],
     options: Mapping[str, Any],
@@ -162,6 +169,7 @@ def quote(
     }
 
 
+@spelled_as_flags()
 def shock(
     uploads: Mapping[str, Upload], options: Mapping[str, Any], banks: list[str], distress: str
 ) -> dict[str, Any]:
@@ -174,15 +182,21 @@ def shock(
     }
 
 
-def _load(uploads: Mapping[str, Upload], options: Mapping[str, Any]) -> BankingSystem:
+def _load(uploads: Mapping[str, Upload], options: Mapping[str, Any]) -> Any:
     given = {name: value for name, value in options.items() if value}
-    columns = {role: given.pop(role) for role in COLUMN_ROLES if role in given}
+    fields = {role: role for role in COLUMN_ROLES} | {"period": "period_column"}
+    columns = {role: given.pop(field) for role, field in fields.items() if field in given}
     if not given.get("reconstruct"):
         given.pop("rescale", None)  # its box is hidden
+    if "where" in given:
+        given["where"] = conditions([text for text in given["where"].split(";") if text.strip()])
+    if "amount_scale" in given:
+        given["amount_scale"] = read(AMOUNT_SCALE, given["amount_scale"])
+    reader = by_period if given.pop("by_period", False) else load
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report has them
-        return load(uploads["exposures"], uploads.get("banks"), columns=columns, **given)
+        return reader(uploads["exposures"], uploads.get("banks"), columns=columns, **given)
 
 
-def _csv(name: str, table: Any, system: BankingSystem | None) -> Upload:
+def _csv(name: str, table: Any, system: Any) -> Upload:
     text = as_csv(table, system) + "\n"
     return Upload(name, text.encode("utf-8" if text.isascii() else "utf-8-sig"))

@@ -16,7 +16,7 @@ from crisis_abm.dashboard.own_data import OwnData
 from crisis_abm.dashboard.settings import Settings, read
 from crisis_abm.dashboard.views import bank, cascades, charts, distributions, networks
 from crisis_abm.errors import InputError
-from crisis_abm.files.reading import Upload
+from crisis_abm.files.opening.sources import Upload
 from crisis_abm.model import CrisisModel
 from crisis_abm.parameters import PARAMETERS, TAXES
 from crisis_abm.style import DEBTRANK_COLOURS

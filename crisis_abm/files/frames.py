@@ -1,22 +1,19 @@
 """Results on users' data as CSV or JSON, with the banks' names kept as text."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from crisis_abm.files.text import spreadsheet_text
 
-if TYPE_CHECKING:
-    import pandas as pd
 
-    from crisis_abm.analysis import BankingSystem
-
-
-def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
     """A result's rows for JSON, in which a name is text whatever file it came from."""
-    return _named(frame, str).to_dict("records")
+    return _named(frame, str).astype(object).where(pd.notna, None).to_dict("records")
 
 
-def as_csv(frame: "pd.DataFrame", system: "BankingSystem | None" = None) -> str:
+def as_csv(frame: pd.DataFrame, system: Any = None) -> str:
     """A result as CSV. With `system`, a last column says which exposures it rests on."""
     frame = _named(frame, spreadsheet_text)
     if system is not None:
@@ -25,7 +22,7 @@ def as_csv(frame: "pd.DataFrame", system: "BankingSystem | None" = None) -> str:
     return frame.to_csv(index=False, lineterminator="\n").removesuffix("\n")
 
 
-def _named(frame: "pd.DataFrame", as_text: Callable[[object], str]) -> "pd.DataFrame":
-    frame = frame.reset_index(drop=frame.index.name is None)
-    names = frame.columns.intersection(["bank", "borrower", "lender"])
+def _named(frame: pd.DataFrame, as_text: Callable[[object], str]) -> pd.DataFrame:
+    frame = frame.reset_index(drop=not any(frame.index.names))
+    names = frame.columns.intersection(["bank", "borrower", "lender", "period", "riskiest_bank"])
     return frame.assign(**{column: frame[column].map(as_text) for column in names})

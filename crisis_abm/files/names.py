@@ -10,16 +10,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crisis_abm.files.reading import Fault, is_blank
+from crisis_abm.files.cells import is_blank
+from crisis_abm.files.notes import Fault
 from crisis_abm.files.text import quoted
 
 # What `Register.position` gives for a name that has no position.
-UNKNOWN, UNNAMED, TOTAL, DROPPED = -1, -2, -3, -4
+UNKNOWN, UNNAMED, DROPPED = -1, -2, -3
 
 NO_NAME = Fault("a missing bank name", "Fill it in.")
 
 _TOTAL = re.compile(r"(grand |row |column )?(totals?|sum)(:| \(.*\))?|summe|gesamt", re.IGNORECASE)
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\0]")
+_WHOLE_NUMBER = re.compile(r"\d+[.,]0+|\d(\.\d+)?e\+\d\d")
 
 
 def bank_name(cell: Any) -> str:
@@ -31,8 +33,23 @@ def bank_name(cell: Any) -> str:
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", str(cell))).split())
 
 
+def loosely(name: str) -> str:
+    """A name without the differences that programs introduce: letter case, and 1.0 for 1."""
+    name = name.casefold()
+    if _WHOLE_NUMBER.fullmatch(name):
+        return f"{float(name):.0f}" if "e" in name else re.split("[.,]", name)[0]
+    return name
+
+
 def is_total(name: str) -> bool:
     return bool(_TOTAL.fullmatch(name))
+
+
+def coded(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
+    """A column as its different names, and the place of each cell among them."""
+    codes, distinct = pd.factorize(cells)  # a missing cell gets the code -1
+    places, names = pd.factorize(np.array([*map(bank_name, distinct), ""], object))
+    return places[codes], names.tolist()
 
 
 class Register:
@@ -40,40 +57,52 @@ class Register:
 
     def __init__(self, place: str, names: Iterable[str], dropped: Iterable[str] = ()) -> None:
         self.place = place
+        self.names = list(dict.fromkeys(name for name in names if name))
         self._positions = dict.fromkeys(dropped, DROPPED)
-        self._positions.update((name, at) for at, name in enumerate(names))
-        # Letter case is overlooked unless it tells two banks apart.
-        spellings = Counter(name.casefold() for name in self._positions)
-        self._in_any_case = {
-            name.casefold(): at
-            for name, at in self._positions.items()
-            if spellings[name.casefold()] == 1
-        }
+        self._positions.update((name, at) for at, name in enumerate(self.names))
+        # A loose match is good enough unless it fits two banks.
+        spellings = Counter(map(loosely, self._positions))
+        self._loose = {loosely(n): n for n in self._positions if spellings[loosely(n)] == 1}
+
+    def extended(self, names: Iterable[str], dropped: Iterable[str] = ()) -> "Register":
+        gone = [name for name, at in self._positions.items() if at == DROPPED]
+        return Register(self.place, [*self.names, *names], [*gone, *dropped])
+
+    def spelling(self, cell: Any) -> str:
+        """The name as the table of banks writes it, if it is there."""
+        name = bank_name(cell)
+        return name if name in self._positions else self._loose.get(loosely(name), name)
 
     def position(self, cell: Any) -> int:
-        name = bank_name(cell)
-        if name in self._positions:
-            return self._positions[name]
-        otherwise = UNNAMED if not name else TOTAL if is_total(name) else UNKNOWN
-        return self._in_any_case.get(name.casefold(), otherwise)
+        name = self.spelling(cell)
+        return self._positions.get(name, UNKNOWN) if name else UNNAMED
 
-    def positions(self, cells: pd.Series) -> np.ndarray:
-        codes, distinct = pd.factorize(cells)  # a missing cell gets the code -1
-        return np.array([*map(self.position, distinct), UNNAMED])[codes]
+    def positions(self, cells: Iterable[Any]) -> np.ndarray:
+        return np.fromiter(map(self.position, cells), int)
 
     def knows(self, cell: Any) -> bool:
-        return self.position(cell) not in (UNKNOWN, UNNAMED, TOTAL)
+        return self.position(cell) not in (UNKNOWN, UNNAMED)
+
+    def lookalike(self, name: str) -> str | None:
+        """The bank of which an unknown name may be a misspelling."""
+        alike = [known for known in self._positions if known.lstrip("0") == name.lstrip("0")]
+        alike = alike or difflib.get_close_matches(name, self._positions, 1, 0.8)
+        words = _words(name)
+        longer_or_shorter = (n for n in self._positions if _words(n) <= words or words <= _words(n))
+        return alike[0] if alike else next(longer_or_shorter, None)
 
     def with_suggestion(self, cell: Any) -> str:
         """An unknown name, followed by the bank that it most resembles."""
-        name = bank_name(cell)
-        alike = [known for known in self._positions if known.lstrip("0") == name.lstrip("0")]
-        alike = alike or difflib.get_close_matches(name, self._positions, 1, 0.8)
-        return quoted(name) + (f" (did you mean {quoted(alike[0])}?)" if alike else "")
+        alike = self.lookalike(name := bank_name(cell))
+        return quoted(name) + (f" (did you mean {quoted(alike)}?)" if alike else "")
 
-    def unknown(self, cells: Iterable[Any]) -> Fault:
+    def unknown(self, names: Iterable[str], advice: str = "") -> Fault:
         """The fault of rows that use these names."""
-        names = list(dict.fromkeys(map(bank_name, cells)))
-        listed = ", ".join(map(self.with_suggestion, names[:3]))
+        names = list(dict.fromkeys(names))
+        shown = ", ".join(map(self.with_suggestion, names[:3]))
         more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
-        return Fault("an unknown bank", f"Correct, or add to {self.place}: {listed}{more}.")
+        return Fault("an unknown bank", f"Correct, or add to {self.place}: {shown}{more}.{advice}")
+
+
+def _words(name: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", name.casefold())) or {name}

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from crisis_abm.files.reading import Fault, is_blank
+from crisis_abm.files.cells import are_gaps, is_blank
+from crisis_abm.files.notes import Fault, Faults
+from crisis_abm.files.options import option
 
 _WITH_POINT = (
     r"-?(?:(?:[0-9]+"
@@ -22,14 +24,13 @@ _PATTERNS = {
 }
 _LARGEST = 1e100  # no sum of money, and far from overflowing when added up
 _CURRENCIES = "€$£¥₹"
-_MISSING = ["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "–", "—", ".", "..", "?"]
 
 
 class Numbers(NamedTuple):
     """A column's values, NaN where there is none, and the rows that have each fault."""
 
     values: np.ndarray
-    faults: list[tuple[Fault, np.ndarray]]
+    faults: Faults
 
 
 class _Spelling(NamedTuple):
@@ -124,13 +125,15 @@ def _read(what: str, spelling: _Spelling, mark: str, doubtful: str) -> Numbers:
     values[spelling.percent] /= 100
 
     missing = np.isnan(values)
-    missing[missing] = _mask(text[missing].str.lower().isin(_MISSING))
+    values[abs(values) >= _LARGEST] = np.nan
+    missing[missing] = _mask(are_gaps(text[missing]))
     mark_name = "point" if mark == "." else "comma"
     faults = [
         (f"a missing value for {what}", "Fill it in.", missing),
         (
             f"a number for {what} that could be read two ways",
-            "Name the decimal mark with --decimal point or --decimal comma.",
+            f"Name the decimal mark with {option('decimal', 'point')} or "
+            f"{option('decimal', 'comma')}.",
             two_ways,
         ),
         (
@@ -141,7 +144,7 @@ def _read(what: str, spelling: _Spelling, mark: str, doubtful: str) -> Numbers:
         (
             f"something other than a number for {what}",
             "Leave only the number.",
-            ~(abs(values) < _LARGEST),
+            np.isnan(values),
         ),
     ]
     return Numbers(values, [(Fault(problem, remedy), rows) for problem, remedy, rows in faults])

@@ -1,4 +1,15 @@
-"""The values that the reading options take. Free of heavy imports, for the sake of `--help`."""
+"""What the user says about the files. Free of heavy imports, for the sake of `--help`."""
+
+import contextlib
+import contextvars
+import math
+import numbers
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from crisis_abm.errors import InputError
+from crisis_abm.files.text import quoted
 
 DIRECTIONS = ("borrower-to-lender", "lender-to-borrower")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -13,4 +24,116 @@ COLUMN_ROLES = (
     "hazard_rate",
     "interbank_assets",
     "interbank_liabilities",
+    "external_assets",
+    "external_liabilities",
+    "total_assets",
+    "total_liabilities",
+    "period",
+    "item",
+    "item_value",
 )
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `crisis_abm.analysis.load`, which explains them."""
+
+    direction: str | None = None
+    reconstruct: bool = False
+    rescale: bool = False
+    drop_invalid: bool = False
+    columns: Mapping[str, str] = field(default_factory=dict)
+    decimal: str | None = None
+    encoding: str | None = None
+    exposures_sheet: str | None = None
+    banks_sheet: str | None = None
+    period: Any = None
+    where: Mapping[str, Any] = field(default_factory=dict)
+    by_position: bool = False
+    amount_scale: float = 1.0
+    reverse_negative: bool = False
+    fill_gaps: bool = False
+    keep_sums: bool = False
+
+    def __post_init__(self) -> None:
+        if isinstance(self.direction, str):
+            object.__setattr__(self, "direction", self.direction.replace("_", "-"))
+        for name in ("columns", "where"):
+            try:
+                object.__setattr__(self, name, dict(getattr(self, name) or {}))
+            except (TypeError, ValueError):
+                raise InputError(f"{name} must be a dict, not {getattr(self, name)!r}") from None
+        checks: list[tuple[str, list[Any], tuple[str | None, ...]]] = [
+            ("direction", [self.direction], (None, *DIRECTIONS)),
+            ("decimal", [self.decimal], (None, *DECIMAL_MARKS)),
+            ("columns", list(self.columns), COLUMN_ROLES),
+        ]
+        for name, given, allowed in checks:
+            for value in given:
+                if value not in allowed:
+                    choices = ", ".join(choice for choice in allowed if choice)
+                    raise InputError(f"{name} takes {choices}; not {quoted(value)}")
+        scale = self.amount_scale
+        if not isinstance(scale, numbers.Real) or not 0 < scale < math.inf:
+            raise InputError(f"{option('amount_scale')} must be a number above 0, not {scale!r}")
+        if self.rescale and not self.reconstruct:
+            raise InputError(
+                f"{option('rescale', True)} applies only with {option('reconstruct', True)}"
+            )
+
+    @property
+    def decimal_mark(self) -> str | None:
+        return DECIMAL_MARKS.get(self.decimal or "")
+
+    @property
+    def fills_gaps(self) -> bool:
+        """Who drops invalid rows may mean to drop those with gaps, too."""
+        return self.fill_gaps or not self.drop_invalid
+
+
+def conditions(texts: list[str]) -> dict[str, list[str]]:
+    """Texts of the form COLUMN=VALUE, as `where` takes them."""
+    where: dict[str, list[str]] = {}
+    for text in texts:
+        column, equals, value = text.partition("=")
+        if not equals or not column.strip():
+            raise InputError(f"--where takes COLUMN=VALUE, not {quoted(text)}")
+        where.setdefault(column.strip(), []).append(value.strip())
+    return where
+
+
+_as_flags = contextvars.ContextVar("as_flags", default=False)
+
+
+@contextlib.contextmanager
+def spelled_as_flags() -> Iterator[None]:
+    """Let messages name options as the command line does. Otherwise they name keywords."""
+    token = _as_flags.set(True)
+    try:
+        yield
+    finally:
+        _as_flags.reset(token)
+
+
+def spelled(flag: str, keyword: str) -> str:
+    return flag if _as_flags.get() else keyword
+
+
+def option(name: str, value: object = ...) -> str:
+    """An option for a message: --decimal comma, or decimal="comma"."""
+    flag = f"--{name.replace('_', '-')}"
+    if value is ...:
+        return spelled(flag, f"{name}=")
+    if isinstance(value, str):
+        is_a_word = not any(letter.isspace() for letter in value)
+        return spelled(f"{flag} {value if is_a_word else quoted(value)}", f"{name}={quoted(value)}")
+    return spelled(flag if value is True else f"{flag} {value}", f"{name}={value}")
+
+
+def column_option(role: str) -> str:
+    return spelled(f"--{role.replace('_', '-')}-column", f'columns={{"{role}": …}}')
+
+
+def where_option(heading: object, value: object) -> str:
+    condition = quoted(f"{heading}={value}")
+    return spelled(f"--where {condition}", f"where={{{quoted(heading)}: {quoted(value)}}}")

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 # Control codes, line separators, direction overrides and what XML cannot hold.
 _ACTIVE = re.compile(
@@ -37,3 +38,10 @@ def display_width(text: str) -> int:
 def counted(number: int, thing: str, things: str = "") -> str:
     """A number with its noun: 1 bank, 1,200 banks."""
     return f"{number:,} {thing if number == 1 else things or thing + 's'}"
+
+
+def listed(texts: Iterable[object], most: int = 5) -> str:
+    """The first few of some names or cells, quoted."""
+    texts = list(texts)
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(map(quoted, texts[:most])) + more

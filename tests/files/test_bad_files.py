@@ -7,7 +7,7 @@ import pytest
 
 from crisis_abm.analysis import DataWarning, Upload, load
 from crisis_abm.errors import InputError
-from crisis_abm.files import banks, exposures, matrices, sources
+from crisis_abm.files import limits
 
 LOANS = "borrower,lender,amount\nAlpha,Beta,5\n"
 BANKS = "bank,capital\nAlpha,10\nBeta,20\n007,30\n"
@@ -34,7 +34,7 @@ def read(loans=LOANS, banks=BANKS, **options):
         (",Alpha,1", "a missing bank name"),
         ("Betta,Alpha,1", 'add to banks.csv: "Betta" .did you mean "Beta"'),
         ("7,Alpha,1", 'did you mean "007"'),
-        ('Beta,Alpha,"1,234"', "could be read two ways.*--decimal"),
+        ('Beta,Alpha,"1,234"', "could be read two ways.*decimal="),
         ("Beta,Alpha,1,234", "more cells than the header"),
     ],
 )
@@ -81,19 +81,20 @@ def test_a_bad_matrix(matrix, message):
         (b"\xd0\xcf\x11\xe0", "Save it as a plain .xlsx"),
         ((LOANS + "ééé,").encode() + b"\xe9,1", "row 3: the text is not valid utf-8"),
         (LOANS + '"Beta,Alpha,1\nAlpha,Beta,2\n', "row 3: a quotation mark is never closed"),
-        (",Alpha,Beta\nAlpha,0,1\nBeta,2,0", "does not say who owes whom.*--direction"),
-        ("source,target,weight\nAlpha,Beta,1", "does not say who owes whom.*--direction"),
+        (",Alpha,Beta\nAlpha,0,1\nBeta,2,0", "does not say who owes whom.*direction="),
+        ("source,target,weight\nAlpha,Beta,1", "does not say who owes whom.*direction="),
         ("Alpha,Beta,1\nBeta,Alpha,2", "add a header row"),
-        ("0,1\n2,0", "not a matrix with the banks of banks.csv"),
-        ("x,y,z,kind\nAlpha,Beta,1,loan", 'columns are "x", "y", "z", "kind"'),
-        ("borrower,lender,rate\nAlpha,Beta,1", "no amount column.*--amount-column"),
+        ("x,y\nz,0", "not a matrix with the banks of banks.csv"),
+        ("x,y,z,kind\nAlpha,Beta,1,loan", 'if "x" owes "y"'),
+        ("borrower,lender,rate\nAlpha,Beta,1", "no amount column.*columns=..amount"),
         ("borrower,lender,value,exposure\nAlpha,Beta,1,2", '"value" and "exposure"'),
         ("borrower;lender;amount\nAlpha;Beta;1.234", "two ways"),
         (LOANS + 'Beta,Alpha,2.5\nBeta,Alpha,"3,5"', "lacks the decimal point.*\n +row 4"),
         (LOANS + "Beta,Alpha,$2\nBeta,Alpha,€3", "2 with something other than a number"),
-        ("bank,assets,liabilities\nAlpha,1,1", "--reconstruct"),
+        ("bank,assets,liabilities\nAlpha,1,1", "reconstruct=True"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::crisis_abm.analysis.DataWarning")
 def test_a_file_that_cannot_be_used(loans, message):
     with pytest.raises(InputError, match=message):
         read(loans)
@@ -105,13 +106,13 @@ def test_a_file_that_cannot_be_used(loans, message):
         (["nowhere.csv"], {}, "nowhere.csv: No such file"),
         ([Upload("l.csv", LOANS.encode())], {}, "holds no capital"),
         ([nx.Graph([(0, 1)])], {}, "undirected"),
-        ([nx.DiGraph([(0, 1, {"weight": 1})]), {0: 1, 1: 1}], {}, "--direction"),
+        ([nx.DiGraph([(0, 1, {"weight": 1})]), {0: 1, 1: 1}], {}, "direction="),
         (
             [nx.DiGraph(direction="lender_to_borrower"), {0: 1}],
             ROWS_OWE,
             "runs lender-to-borrower",
         ),
-        ([np.zeros((2, 2)), [1, 1]], {}, "--direction"),
+        ([np.zeros((2, 2)), [1, 1]], {}, "direction="),
         ([np.zeros((2, 2)), {"a": 1, "b": 1}], ROWS_OWE, "no bank names"),
         ([np.zeros((2, 2)), [1, 1, 1]], ROWS_OWE, "2 values of capital"),
         ([np.zeros((2, 3)), [1, 1]], ROWS_OWE, "square"),
@@ -133,7 +134,13 @@ MESSY_BANKS = BANKS + "Gamma,?\nAlpha,99\n"
 def test_all_problems_are_counted_at_once():
     with pytest.raises(InputError) as refusal:
         read(MESSY_LOANS, MESSY_BANKS)
-    for part in ("found 10 invalid", "7 with a negative", "and 2 more", "row 10", "--drop-invalid"):
+    for part in (
+        "found 10 invalid",
+        "7 with a negative",
+        "and 2 more",
+        "row 10",
+        "drop_invalid=True",
+    ):
         assert part in str(refusal.value)
 
 
@@ -166,24 +173,23 @@ def test_usable_but_suspect_data_gets_a_warning(loans, message):
 
 
 def test_too_many_lines_are_refused_without_reading_them(monkeypatch):
-    for module in (sources, exposures):
-        monkeypatch.setattr(module, "MAX_LINKS", 200)
+    monkeypatch.setattr(limits, "MAX_LINKS", 200)
     assert read(LOANS + "Beta,Alpha,1\n\n" * 199).n_liabilities == 2
-    with pytest.raises(InputError, match="more than 200 links"):
-        read(LOANS + "Beta,Alpha,1\n" * 199 + '"a quote that reading would trip over\n\n')
+    with pytest.raises(InputError, match="more than 200 rows"):
+        read(LOANS + "Beta,Alpha,1\n" * 300 + '"a quote that reading would trip over\n\n')
 
 
 @pytest.mark.parametrize(
-    ("module", "limit", "loans", "message"),
+    ("limit", "most", "loans", "message"),
     [
-        (banks, "MAX_BANKS", LOANS, "more than 2 banks"),
-        (exposures, "MAX_LINKS", LOANS + "Beta,Alpha,1\n" * 2, "more than 2 links"),
-        (sources, "MAX_BYTES", LOANS, "more than 2 bytes"),
-        (matrices, "MAX_LINKS", ",Alpha,Beta,007\nAlpha,0,1,1\nBeta,1,0,1\n007,1,1,0", "2 links"),
+        ("MAX_BANKS", 2, LOANS, "more than 2 banks"),
+        ("MAX_LINKS", 3, LOANS + "Beta,Alpha,1\n" * 3, "more than 3 rows"),
+        ("MAX_BYTES", 2, LOANS, "more than 2 bytes"),
+        ("MAX_CELLS", 6, LOANS + "Beta,Alpha,1\n" * 2, "more than 6 cells"),
+        ("MAX_LINKS", 3, ",Alpha,Beta,007\nAlpha,0,1,1\nBeta,1,0,1\n007,1,1,0", "3 links"),
     ],
-    ids=["banks", "links", "bytes", "matrix"],
 )
-def test_limits(monkeypatch, module, limit, loans, message):
-    monkeypatch.setattr(module, limit, 2)
+def test_limits(monkeypatch, limit, most, loans, message):
+    monkeypatch.setattr(limits, limit, most)
     with pytest.raises(InputError, match=message):
-        read(loans, **(ROWS_OWE if module is matrices else {}))
+        read(loans, **(ROWS_OWE if loans.startswith(",") else {}))

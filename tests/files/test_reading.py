@@ -176,7 +176,7 @@ def test_one_workbook_with_both_sheets(tmp_path):
 
     book.copy_worksheet(loans)["C4"] = 1
     book.save(tmp_path / "book.xlsx")
-    with pytest.raises(ValueError, match='"Loans", "Loans Copy" with --exposures-sheet'):
+    with pytest.raises(ValueError, match='"Loans", "Loans Copy" with exposures_sheet='):
         load(tmp_path / "book.xlsx")
     assert_is_the_network(tmp_path / "book.xlsx", exposures_sheet="loans")
 

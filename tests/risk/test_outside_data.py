@@ -45,15 +45,19 @@ def test_the_claims_between_sixteen_countries():
     assert system.banks()["debtrank"].idxmax() == "US"
 
 
-def test_the_eba_banks_in_long_form_are_refused():
-    with pytest.raises(InputError, match=r'no capital column\. Its columns are "LEI_code"'):
-        load(DATA / "nrm3_exposures.csv", DATA / "eba_2020_banks.csv")
-    with pytest.raises(InputError, match="1,036 with a bank that an earlier row already lists"):
-        load(
-            DATA / "nrm3_exposures.csv",
-            DATA / "eba_2020_banks.csv",
-            columns={"capital": "Total_Amount"},
-        )
+def test_the_eba_banks_in_long_form():
+    eba = DATA / "eba_2020_banks.csv"
+    with pytest.raises(InputError, match=r'no interbank liabilities item.*"Institutions"'):
+        load(eba, reconstruct=True)
+    columns = {"bank": "Bank_name", "interbank_liabilities": "Total assets"}
+    with pytest.warns(DataWarning, match="multiplied by"):
+        system = load(eba, reconstruct=True, rescale=True, gross=True, columns=columns)
+    rows = pd.read_csv(eba).query("Country == 'Total'").groupby("Exposure")["Total_Amount"]
+    capital, lent = (
+        rows.get_group(item) for item in ("Common tier1 equity capital", "Institutions")
+    )
+    assert list(system.banks()["capital"]) == pytest.approx(list(capital), rel=1e-12)
+    assert list(system.exposures().sum(axis=0)) == pytest.approx(list(lent), rel=1e-9)
 
 
 def test_a_network_estimated_for_the_eba_banks(tmp_path):

@@ -18,7 +18,7 @@
       <div v-else-if="!data.report" class="waiting stack">
         <h2>Systemic risk in your own interbank data</h2>
         <p class="muted">
-          Choose CSV, TSV, Excel, Parquet or GraphML files of up to {{ data.max_bytes / 1e6 }} MB, such as these two.
+          Choose CSV, Excel, Parquet, GraphML or other common files of up to {{ data.max_bytes / 1e6 }} MB, such as these two.
           They go to the computer that runs this dashboard, which forgets them when you close the tab.
         </p>
         <div class="samples small">
@@ -34,14 +34,14 @@
       </div>
       <template v-else>
         <div class="line">
-          <button v-for="(label, name) in parts" class="control" :aria-pressed="String(part === name)" @click="part = name">{{ label }}</button>
+          <button v-for="(label, name) in parts" v-if="data.report.names.length" class="control" :aria-pressed="String(part === name)" @click="part = name">{{ label }}</button>
           <span class="push"></span>
           <button v-for="name in data.downloads" class="control quiet slim" @click="send('download', {what: name})">
             <i class="mdi mdi-download" aria-hidden="true"></i>{{ name }}
           </button>
         </div>
-        <iframe v-show="part === 'report'" title="Systemic risk report" sandbox="" :srcdoc="data.report.page"></iframe>
-        <data-question v-if="part !== 'report'" :key="part" :verb="part" :data="data" :send="send"></data-question>
+        <iframe v-show="part === 'report' || !data.report.names.length" title="Systemic risk report" sandbox="" :srcdoc="data.report.page"></iframe>
+        <data-question v-if="part !== 'report' && data.report.names.length" :key="part" :verb="part" :data="data" :send="send"></data-question>
       </template>
     </section>
   </div>

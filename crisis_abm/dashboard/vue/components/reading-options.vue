@@ -12,17 +12,25 @@
       <span>{{ label }} <code>{{ flag(name) }}</code></span>
       <input type="checkbox" :checked="options[name]" @change="set(name, $event.target.checked)">
     </label>
+    <label v-for="(example, name) in {period: 'such as 2019-Q4', where: 'column=value; …'}">
+      <span>{{ name === 'period' ? 'One period' : 'Only some rows' }} <code>{{ flag(name) }}</code></span>
+      <text-field :text="options[name] || ''" :placeholder="example" @enter="set(name, $event)"></text-field>
+    </label>
     <details>
       <summary>Columns, sheets and formats</summary>
+      <label v-for="name in ['by_position', 'reverse_negative', 'fill_gaps', 'keep_sums']">
+        <code>{{ flag(name) }}</code>
+        <input type="checkbox" :checked="options[name]" @change="set(name, $event.target.checked)">
+      </label>
       <label>
         <code>--decimal</code>
         <select :value="options.decimal || ''" @change="set('decimal', $event.target.value)">
           <option value="">detect</option><option>point</option><option>comma</option>
         </select>
       </label>
-      <label v-for="name in ['encoding', 'exposures_sheet', 'banks_sheet', ...roles]">
+      <label v-for="name in ['amount_scale', 'encoding', 'exposures_sheet', 'banks_sheet', ...columnOptions]">
         <code>{{ flag(name) }}{{ roles.includes(name) ? '-column' : '' }}</code>
-        <text-field :text="options[name] || ''" placeholder="detect" @enter="set(name, $event)"></text-field>
+        <text-field :text="options[name] || ''" :placeholder="name === 'amount_scale' ? '1' : 'detect'" @enter="set(name, $event)"></text-field>
       </label>
     </details>
   </div>
@@ -38,8 +46,14 @@ module.exports = {
       drop_invalid: 'Leave out invalid rows',
       reconstruct: 'Estimate from totals',
       rescale: 'Scale liabilities to assets',
+      by_period: 'Each period in turn',
     },
   }),
+  computed: {
+    columnOptions() {
+      return this.roles.map(role => (role === 'period' ? 'period_column' : role)); // --period is another
+    },
+  },
   methods: {
     flag: name => '--' + name.replaceAll('_', '-'),
     set(name, value) {
@@ -53,6 +67,6 @@ module.exports = {
 .dash .reading { gap: .3rem; font-size: .93rem; }
 .reading label { display: flex; align-items: center; justify-content: space-between; gap: .5rem; min-height: 1.6rem; }
 .reading details label { margin-top: .2rem; }
-.dash .reading select, .dash .reading input[type="text"] { flex: none; width: 6.8rem; height: 1.9rem; }
+.dash .reading select, .dash .reading input[type="text"] { flex: none; width: 8.2rem; height: 1.9rem; }
 .v-application .dash .reading code { padding: 0; font-size: .75rem !important; color: var(--muted) !important; white-space: nowrap; }
 </style>

@@ -1,4 +1,4 @@
-"""What one reading of a user's files is told, its limits, and what it finds wrong."""
+"""What a reading has to tell the user: what it did, what it doubts, and the invalid rows."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,21 +7,24 @@ import numpy as np
 import pandas as pd
 
 from crisis_abm.errors import InputError
+from crisis_abm.files.cells import is_blank
+from crisis_abm.files.options import option
 from crisis_abm.files.text import counted, printable
 
-MAX_BANKS = 10_000
-MAX_LINKS = 5_000_000
-MAX_BYTES = 2**30
-
+# The lines with which a result starts, and what each says if nothing was noted.
+_TOPICS = {
+    "loans": "",
+    "totals": "",
+    "banks": "",
+    "format": "",
+    "direction": "",
+    "unit": "",
+    "period": "not stated",
+    "added_up": "nothing",
+    "filled_in": "",
+    "left_out": "nothing",
+}
 _ROWS_SHOWN = 5  # of each kind of problem
-
-
-@dataclass(frozen=True)
-class Upload:
-    """A file held in memory."""
-
-    name: str
-    content: bytes = field(repr=False)
 
 
 class Fault(NamedTuple):
@@ -29,6 +32,9 @@ class Fault(NamedTuple):
 
     problem: str  # follows "3 rows with"
     remedy: str
+
+
+Faults = list[tuple[Fault, np.ndarray]]  # each with a mask of the rows that have it
 
 
 class _Finding(NamedTuple):
@@ -39,25 +45,36 @@ class _Finding(NamedTuple):
 
 
 @dataclass
-class Reading:
-    """The options of one reading, and the warnings and invalid rows that it collects."""
-
-    columns: dict[str, str] = field(default_factory=dict)  # a role, and the user's column for it
-    direction: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    drop_invalid: bool = False
+class Notes:
     warnings: list[str] = field(default_factory=list)
-    units: dict[str, str] = field(default_factory=dict)  # a unit, and a heading that states it
+    _facts: list[tuple[str, str]] = field(default_factory=list)
     _findings: list[_Finding] = field(default_factory=list)
+
+    def copy(self) -> "Notes":
+        return Notes([*self.warnings], [*self._facts], [*self._findings])
+
+    def state(self, topic: str, fact: str) -> None:
+        if (topic, fact) not in self._facts:
+            self._facts.append((topic, fact))
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
 
-    def screen(
-        self, place: str, unit: str, cells: pd.DataFrame, faults: list[tuple[Fault, np.ndarray]]
-    ) -> np.ndarray:
+    def leave_out(self, place: str, what: str) -> None:
+        """Say, as a fact and as a warning, that rows with something in them were not used."""
+        self.state("left_out", f"in {place}, {what}")
+        self.warn(f"{place}: left out {what}")
+
+    def facts(self) -> dict[str, str]:
+        """A line for each topic."""
+        lines = {topic: "; ".join(self.about(topic)) or usual for topic, usual in _TOPICS.items()}
+        return {topic: line for topic, line in lines.items() if line}
+
+    def about(self, topic: str) -> list[str]:
+        return [fact for about, fact in self._facts if about == topic]
+
+    def screen(self, place: str, unit: str, cells: pd.DataFrame, faults: Faults) -> np.ndarray:
         """Record each row of `cells` under the first fault it has. Returns a mask of the rest."""
         valid = np.ones(len(cells), bool)
         for fault, has_fault in faults:
@@ -66,14 +83,13 @@ class Reading:
                 valid &= ~found
         return valid
 
-    def settle(self) -> None:
+    def settle(self, drop_invalid: bool) -> None:
         """Refuse all the invalid rows at once, or say that they were dropped."""
         if not self._findings:
             return
         lines = []
         for place, unit, fault, rows in self._findings:
-            remedy = "" if self.drop_invalid else f" {fault.remedy}"
-            lines.append(f"  {place}: {len(rows):,} with {fault.problem}.{remedy}")
+            lines.append(f"  {place}: {len(rows):,} with {fault.problem}. {fault.remedy}".rstrip())
             shown = rows.head(_ROWS_SHOWN)
             lines += [
                 f"    {unit} {printable(row)}: {printable(cells, 200)}"
@@ -83,11 +99,12 @@ class Reading:
                 lines.append(f"    and {len(rows) - len(shown):,} more")
         total = sum(len(finding.rows) for finding in self._findings)
         entries = counted(total, "invalid entry", "invalid entries")
-        if self.drop_invalid:
-            self.warn("\n".join([f"dropped {entries}:", *lines]))
-        else:
-            advice = "Correct the data, or pass --drop-invalid to go on without what is listed."
+        drop = option("drop_invalid", True)
+        if not drop_invalid:
+            advice = f"Correct the data, or pass {drop} to go on without what is listed."
             raise InputError("\n".join([f"found {entries}:", *lines, advice]))
+        self.state("left_out", f"{entries} ({drop})")
+        self.warn("\n".join([f"dropped {entries}:", *lines]))
 
     def dropped(self) -> pd.DataFrame:
         """Every invalid row: its file, its number, its problem and its cells."""
@@ -99,8 +116,10 @@ class Reading:
         return pd.DataFrame(records, columns=["file", "row", "problem", "cells"])
 
 
-def too_large(place: str, limit: int, things: str) -> InputError:
-    return InputError(f"{place} has more than {limit:,} {things}, which is the limit")
+def some_rows(unit: str, rows: pd.Index) -> str:
+    """Rows by number, for a message: row 4, or rows 4, 9."""
+    numbers = [printable(row, 40) for row in rows.unique()[:6]]
+    return f"{unit}{'s' * (len(numbers) > 1)} {', '.join(numbers[:5])}{', …' * (len(numbers) > 5)}"
 
 
 def _joined(rows: pd.DataFrame) -> list[str]:
@@ -108,7 +127,3 @@ def _joined(rows: pd.DataFrame) -> list[str]:
         " | ".join("(empty)" if is_blank(cell) else str(cell).strip() for cell in row)
         for row in rows.itertuples(index=False)
     ]
-
-
-def is_blank(cell: object) -> bool:
-    return not cell.strip() if isinstance(cell, str) else pd.isna(cell) is True

@@ -1,0 +1,248 @@
+"""The layout of a table about banks: their capital, their interbank totals, or both."""
+
+import itertools
+from collections.abc import Collection
+
+import numpy as np
+
+from crisis_abm.errors import InputError
+from crisis_abm.files.cells import Percentage
+from crisis_abm.files.layout import items, periods, rows, words
+from crisis_abm.files.layout.picker import Picker
+from crisis_abm.files.layout.table import Layout, Table
+from crisis_abm.files.names import bank_name
+from crisis_abm.files.notes import Notes
+from crisis_abm.files.options import Options, column_option, option
+
+OPTIONAL = ("default_probability", "economic_value", "hazard_rate")
+TOTALS = ("interbank_assets", "interbank_liabilities")
+EXTERNAL = ("external_assets", "external_liabilities")
+WHOLE = ("total_assets", "total_liabilities")
+_NUMBER_ROLES = ("capital", *OPTIONAL, *TOTALS, *EXTERNAL, *WHOLE)
+
+
+def bank_layout(
+    table: Table,
+    required: tuple[str, ...],
+    in_use: list[set[str]],
+    wheres: Collection[str],
+    options: Options,
+    notes: Notes,
+) -> Layout:
+    """`in_use` are the names in each column of the other table that may hold banks."""
+    picker = Picker(table, options)
+    _take_names(picker, in_use, notes)
+    deselected = _apply_where(picker, wheres, notes)
+    periods.take_period(picker)
+
+    shape = "one row a bank"
+    has_headings = all(map(picker.fitting, required)) or any(
+        all(map(picker.fitting, pair)) for pair in (EXTERNAL, WHOLE)
+    )
+    if not has_headings and required == ("capital",) and (dated := periods.across(picker)):
+        periods.lengthen(picker, dated, "capital")
+        shape = periods.WIDE
+    elif (not has_headings or picker.is_named("item")) and items.take_item(picker, _NUMBER_ROLES):
+        shape = items.widen(picker, _NUMBER_ROLES, notes)
+    _keep_period_only_in_a_panel(picker)
+
+    if "capital" in required:
+        _take_optional(picker, notes)
+    if TOTALS[0] in required:
+        _take_totals(picker, notes)
+    if "capital" in required and "capital" not in picker.chosen:
+        _take_capital(picker, bool(in_use) or TOTALS[0] in required, notes)
+    order = ("bank", *_NUMBER_ROLES, "period")
+    picker.chosen = {role: picker.chosen[role] for role in order if role in picker.chosen}
+    return picker.layout(shape, deselected=deselected)
+
+
+def _take_names(picker: Picker, in_use: list[set[str]], notes: Notes) -> None:
+    """The column that holds the names in use. Headings decide where that leaves a choice."""
+    table, ranks = picker.table, picker.ranks("bank")
+    if picker.is_named("bank"):
+        picker.take("bank", list(ranks))
+        return
+    if table.header_row is None and len(table.headings) == 1:  # nothing but capital
+        picker.table = table.with_column("position", np.arange(1, len(table.cells) + 1))
+        picker.chosen["bank"] = 1
+        return
+
+    is_headed = {at for at, rank in ranks.items() if rank < words.HINTED}
+    if not table.headings[0]:  # pandas and R write the names first, under no heading
+        ranks[0] = words.HINTED - 1
+    others = ("borrower", "lender", "period", *_NUMBER_ROLES)
+    usage = {
+        at: _usage(table.names(at), in_use)
+        for at in picker.free()[:300]
+        if at in is_headed or all(words.fit(table.headings[at], role) is None for role in others)
+    }
+    merits = {
+        at: (
+            used * (1.5 if at in is_headed else 1),  # a stray match must not beat a heading
+            len(table.values(at)) > 1,
+            -ranks.get(at, 2 * words.HINTED),
+        )
+        for at, used in usage.items()
+        if used or at in ranks or not table.is_numeric(at)
+    }
+    best = [at for at, merit in merits.items() if merit == max(merits.values())]
+    at = picker.take("bank", best if set(best) <= is_headed else best[:1])
+    for other in merits:
+        is_rival = usage[at] and table.headings[other] and table.names(other) == table.names(at)
+        if is_rival and list(map(bank_name, table.values(other))) != list(
+            map(bank_name, table.values(at))
+        ):
+            notes.warn(
+                f"{table.place}: the banks were matched by {table.label(at)}, but "
+                f"{table.label(other)} holds the same names in another order; "
+                f"{column_option('bank')} overrides this"
+            )
+
+
+def _usage(names: set[str], in_use: list[set[str]]) -> float:
+    """How well the names cover the two columns of the other table that they cover best."""
+    # A number counts half, since it can match an amount by chance.
+    covers = [
+        sum(0.5 if name.isdigit() else 1 for name in names & used) * len(names & used) / len(used)
+        for used in in_use
+        if used
+    ]
+    return sum(sorted(covers)[-2:])
+
+
+def _apply_where(picker: Picker, wheres: Collection[str], notes: Notes) -> frozenset[str]:
+    """Returns the banks that are left without a row.
+
+    `wheres` are the conditions that only this table can meet. The others apply here too if they
+    choose among a bank's rows.
+    """
+    whole, at = picker.table, picker.chosen["bank"]
+    for heading, wanted in picker.options.where.items():
+        table, column = picker.table, rows.column_called(picker.table, heading)
+        if column is not None and (
+            heading in wheres or table.telling_apart(table.key([at]), [column])
+        ):
+            picker.table = rows.picked(table, heading, wanted, notes)
+    return frozenset(map(bank_name, whole.values(at))) - set(
+        map(bank_name, picker.table.values(at))
+    )
+
+
+def _keep_period_only_in_a_panel(picker: Picker) -> None:
+    """Banks that each report once, on days of their own, are no panel."""
+    table, at = picker.table, picker.chosen.get("period")
+    if at is None or len(table.values(at)) < 2 or picker.is_named("period"):
+        return
+    if not table.telling_apart(table.key([picker.chosen["bank"]]), [at]):
+        del picker.chosen["period"]
+
+
+def _take_optional(picker: Picker, notes: Notes) -> None:
+    table = picker.table
+    for role in OPTIONAL:
+        if picker.options.columns.get(role) == "none":
+            continue
+        ranks = picker.ranks(role)
+        best = [at for at, rank in ranks.items() if rank == min(ranks.values())]
+        if picker.is_named(role) or (best and ranks[best[0]] < words.HINTED):
+            picker.take(role, best)
+        elif best := [at for at in best if table.is_numeric(at)]:
+            notes.warn(
+                f"{table.place}: {table.labels(best)} was not used. If it is the "
+                f"{role.replace('_', ' ')}, name it with {column_option(role)}"
+            )
+
+
+def _take_totals(picker: Picker, notes: Notes) -> None:
+    table = picker.table
+    found = {role: picker.fitting(role) for role in TOTALS}
+    is_named = any(map(picker.is_named, TOTALS))
+    bare = [at for at in itertools.chain(*found.values()) if words.is_bare(table.headings[at])]
+    is_whole = not is_named and len(bare) == 2 and _are_whole_balance_sheets(picker, *bare)
+    spare = [at for at in picker.spare_amounts() if at not in bare + picker.fitting("capital")]
+    if not is_named and (is_whole or not any(found.values())):
+        # Every loan is one bank's asset and another's liability, so the two have the same sum.
+        sums = {at: np.nansum(table.numbers(at)) for at in spare[:30]}
+        pairs = [
+            (a, b)
+            for a, b in itertools.combinations(sums, 2)
+            if abs(sums[a] - sums[b]) < sums[a] / 200
+        ]
+        if len(pairs) == 1:
+            found = {role: [at] for role, at in zip(TOTALS, pairs[0], strict=True)}
+            notes.warn(
+                f"{table.place}: {table.labels(pairs[0])} have the same sum, and were taken as "
+                f"interbank assets and liabilities, in that order; {column_option(TOTALS[0])} and "
+                f"{column_option(TOTALS[1])} override this"
+            )
+        elif is_whole and spare:
+            raise InputError(
+                f"{table.place}: {table.labels(bare)} differ by the capital, so they are whole "
+                f"balance sheets and not interbank totals. Choose among {table.labels(spare)} with "
+                f"{column_option(TOTALS[0])} and {column_option(TOTALS[1])}"
+            )
+    picker.take(TOTALS[0], found[TOTALS[0]])
+    in_proportion = (
+        ". If the source has none, name a measure of size that they follow, such as total "
+        f"assets, and pass {option('rescale', True)}"
+    )
+    picker.take(TOTALS[1], found[TOTALS[1]], in_proportion)
+
+
+def _are_whole_balance_sheets(picker: Picker, assets: int, liabilities: int) -> bool:
+    owned, owed = picker.table.numbers(assets), picker.table.numbers(liabilities)
+    capital = [picker.table.numbers(at) for at in picker.fitting("capital")]
+    return bool((owned > owed).all()) and any(
+        np.nanmedian(abs(owned - owed - equity) / owned) < 0.05 for equity in capital
+    )
+
+
+def _take_capital(picker: Picker, may_guess: bool, notes: Notes) -> None:
+    table = picker.table
+    ratios = [at for at in picker.ranks("capital") if _is_ratio(table, at)]
+    if not picker.is_named("capital"):
+        picker.chosen |= {f"ratio {at}": at for at in ratios}
+    if found := [at for at in picker.fitting("capital") if at not in ratios]:
+        picker.take("capital", found)
+        return
+    for pair in (WHOLE, EXTERNAL) if not picker.is_named("capital") else ():
+        if all(map(picker.fitting, pair)) and not _could_be_interbank(picker, pair):
+            has_totals = pair == EXTERNAL and all(map(picker.fitting, TOTALS))
+            for role in (*pair, *(TOTALS if has_totals and TOTALS[0] not in picker.chosen else ())):
+                picker.take(role, picker.fitting(role))
+            return
+    if ratios:
+        raise InputError(
+            f"{table.place}: {table.label(ratios[0])} is a ratio, and capital must be an amount of "
+            "money. Multiply it by what it is a share of, such as risk-weighted assets"
+        )
+    is_about_size = [at for role in _NUMBER_ROLES for at in picker.ranks(role)]
+    spare = [at for at in picker.spare_amounts() if at not in is_about_size]
+    spare = [at for at in spare if "asset" not in words.words(table.headings[at])]
+    if table.header_row is None:
+        spare = [at for at in picker.free() if table.is_numeric(at)][:1]
+    elif len(spare) != 1 or is_about_size or not may_guess or picker.is_named("capital"):
+        spare = []
+    at = picker.take("capital", spare, "" if may_guess else ", or give a table of banks as well")
+    if table.header_row is not None:
+        notes.warn(
+            f"{table.place}: {table.label(at)} was taken as the capital, as the only column that "
+            f"could be; {column_option('capital')} overrides this"
+        )
+
+
+def _could_be_interbank(picker: Picker, pair: tuple[str, str]) -> bool:
+    """Plain "assets" and "liabilities" are whole balance sheets only if they leave capital."""
+    assets, liabilities = (picker.fitting(role)[0] for role in pair)
+    owned, owed = picker.table.numbers(assets), picker.table.numbers(liabilities)
+    return words.is_bare(picker.table.headings[assets]) and float(np.mean(owned > owed)) < 0.9
+
+
+def _is_ratio(table: Table, at: int) -> bool:
+    heading, cells = table.headings[at], table.values(at)[:200]
+    is_shown_so = [
+        isinstance(cell, Percentage) or str(cell).strip().endswith("%") for cell in cells
+    ]
+    is_small = words.suggests(heading, "percent") or not (table.numbers(at) > 100).any()
+    return (words.suggests(heading, "ratio") and is_small) or 2 * sum(is_shown_so) > len(cells)

@@ -1,0 +1,72 @@
+"""Who owes whom, where the columns are not called borrower and lender."""
+
+import re
+
+from crisis_abm.errors import InputError
+from crisis_abm.files.layout import words
+from crisis_abm.files.layout.table import Table
+from crisis_abm.files.notes import Notes
+from crisis_abm.files.options import DIRECTIONS, Options, option
+from crisis_abm.files.text import quoted
+
+FIRST_OWES, FIRST_LENDS = DIRECTIONS
+
+
+def first_borrows(
+    table: Table, first: str, second: str, options: Options, notes: Notes, corner: str = ""
+) -> bool:
+    """Whether `first` owes `second`. `corner` is the heading above a matrix's rows."""
+    stated = str(table.grid.direction).replace("_", "-")
+    hinted = _hinted_by(corner)
+    if stated in DIRECTIONS:
+        if options.direction not in (None, stated):
+            raise InputError(
+                f"{table.place} says that it runs {stated}; leave out {option('direction')}"
+            )
+        direction, source = stated, "as the file states"
+    elif options.direction:
+        direction, source = options.direction, f"as {option('direction')} says"
+        if hinted not in (None, direction):
+            source += f", though the rows are headed {quoted(corner)}"
+            notes.warn(
+                f"{option('direction', direction)} contradicts {table.place}, whose rows are "
+                f"headed {quoted(corner)}. The option was followed; leave it out to follow the file"
+            )
+    elif hinted:
+        direction, source = hinted, f"guess from {quoted(corner)}; {option('direction')}"
+    else:
+        raise InputError(
+            f"{table.place} does not say who owes whom. Pass {option('direction', FIRST_OWES)} if "
+            f"{first} owes {second}, or {option('direction', FIRST_LENDS)} if it lends to {second}"
+        )
+    verb = "owes" if direction == FIRST_OWES else "lends to"
+    notes.state("direction", f"{first} {verb} {second} ({source})")
+    return direction == FIRST_OWES
+
+
+def _hinted_by(corner: str) -> str | None:
+    """In "lender \\ borrower", the first word is for the rows. "Lending to" is for the columns."""
+    text = words.words(corner)
+    if re.search(r"\b(to|from|columns?)\b", text):
+        return None
+    for word in text.split():
+        if words.suggests(word, "borrower"):
+            return FIRST_OWES
+        if words.suggests(word, "lender"):
+            return FIRST_LENDS
+    return None
+
+
+def check_directed(table: Table, columns: list[int], options: Options, notes: Notes) -> None:
+    """Programs that draw networks mark an edge without a direction in a column of its own."""
+    for at in columns:
+        is_flag = words.words(table.headings[at]) in ("directed", "is directed")
+        marks = {"false", "0", "no"} if is_flag else {"undirected", "mutual"}
+        if len(table.values(at)) < 5 and table.names(at) & marks:
+            said = f"{table.place} has undirected edges, by its column {table.label(at)}"
+            if options.direction is None:
+                raise InputError(
+                    f"{said}, so it does not say who owes whom. If the order of the two banks "
+                    f"does, pass {option('direction')}"
+                )
+            notes.warn(f"{said}. They were read as directed, as {option('direction')} says")

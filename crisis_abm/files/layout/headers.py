@@ -1,0 +1,161 @@
+"""Find the header: which sheet, which separator, and which row."""
+
+import statistics
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crisis_abm.errors import InputError
+from crisis_abm.files.cells import is_blank, looks_like_number
+from crisis_abm.files.layout import words
+from crisis_abm.files.layout.table import Table
+from crisis_abm.files.names import bank_name
+from crisis_abm.files.opening.grids import HEADER_ROWS, Grid
+from crisis_abm.files.options import Options, option
+from crisis_abm.files.text import listed, quoted
+
+_WIDEST_HEADER = 300
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
+
+
+class Header(NamedTuple):
+    grid: Grid
+    at: int  # among the grid's rows
+    named: int = 0  # how many of the roles that were looked for it names
+    is_data: bool = False  # the table has no header, and this is its first row
+
+    @property
+    def headings(self) -> list[str]:
+        cells = [_heading(cell) for cell in self.grid.head[self.at][1]]
+        if self.is_data:
+            return [str(number + 1) for number in range(len(cells))]
+        below = self.sample()
+        # R's write.table puts no heading above its row names: 1, 2, 3 or those of the columns.
+        if below and all(len(row) == len(cells) + 1 and str(row[-1]).strip() for row in below):
+            names = [str(row[0]) for row in below]
+            is_numbered = names == [str(n + 1) for n in range(len(names))]
+            as_r_heads_them = {r_name(name) for name in names}
+            is_square = set(names) <= set(cells) or as_r_heads_them <= set(cells)
+            if (is_numbered and self.grid.separator != ",") or is_square:
+                return ["", *cells]
+        return cells
+
+    def sample(self) -> list[Sequence[Any]]:
+        """The first rows of the body."""
+        return [cells for _, cells in self.grid.head[self.at + (not self.is_data) :]]
+
+    def table(self) -> Table:
+        grid, headings = self.grid, self.headings
+        _refuse_mixed_separators(self)
+        cells = grid.body(self.at + (not self.is_data), len(headings))
+        overflowed = np.zeros(len(cells), bool)
+        if grid.separator and cells.shape[1] > len(headings):
+            for at in range(_span(headings), cells.shape[1]):
+                overflowed |= (cells[at].fillna("").str.strip() != "").to_numpy(bool)
+            overflowed &= cells[len(headings)].notna().to_numpy()
+            cells = cells.iloc[:, : len(headings)]
+        headings += [""] * (cells.shape[1] - len(headings))
+        title = " ".join(bank_name(cell) for _, row in grid.head[: self.at] for cell in row)
+        number = None if self.is_data else grid.head[self.at][0]
+        return Table(grid, headings, cells, overflowed, title, number)
+
+
+def r_name(name: str) -> str:
+    """A name as R rewrites it above a column: Ash.Bank, X701."""
+    dotted = "".join(letter if letter.isalnum() or letter == "_" else "." for letter in name)
+    return dotted if name[:1].isalpha() or name[:1] == "." else f"X{dotted}"
+
+
+def on_sheet(grids: list[Grid], sheet: str | None, argument: str) -> list[Grid]:
+    """The grids that have any rows, or just the sheet that the user names."""
+    if sheet is not None:
+        sheets = list(dict.fromkeys(grid.sheet for grid in grids if grid.sheet is not None))
+        grids = [g for g in grids if g.sheet and words.plain(g.sheet) == words.plain(sheet)]
+        if not grids:
+            there = f"the sheets are {listed(sheets, 30)}" if sheets else "this is not a workbook"
+            raise InputError(f"{option(f'{argument}_sheet', sheet)}: no such sheet; {there}")
+    if not any(grid.head for grid in grids):
+        next(grids[0].rows(), None)  # a damaged file says so here
+        raise InputError(f"{grids[0].place} is empty")
+    return [grid for grid in grids if grid.head]
+
+
+def likeliest(
+    grids: list[Grid], roles: Collection[str], needed: int, options: Options
+) -> list[Header]:
+    """The likeliest header of each sheet, or of the one table in a text file."""
+    by_sheet: dict[str, list[Header]] = {}
+    for grid in grids:
+        by_sheet.setdefault(grid.place, []).append(_likeliest_row(grid, roles, needed, options))
+
+    def merit(header: Header) -> tuple[int, bool, float]:
+        width, rows = len(header.headings), header.sample()
+        agreement = statistics.fmean([len(row) == width for row in rows] or [1]) * (width > 1)
+        is_split = header.grid.separator != " " and any(len(row) > 1 for row in rows[-3:])
+        # Names and titles hold spaces too, so those separate cells only if nothing else does.
+        named = header.named if header.grid.separator != " " or agreement > 0.5 else 0
+        return min(named, needed), is_split and agreement >= 0.5, agreement
+
+    return [max(headers, key=merit) for headers in by_sheet.values()]
+
+
+def refuse_rival_sheets(headers: list[Header], argument: str) -> None:
+    sheets = dict.fromkeys(header.grid.sheet for header in headers if header.grid.sheet is not None)
+    if len(sheets) > 1:
+        raise InputError(
+            f"{headers[0].grid.place} is not the only sheet that could hold the {argument}. "
+            f"Choose among {listed(sheets, 30)} with {option(f'{argument}_sheet')}"
+        )
+
+
+def _likeliest_row(grid: Grid, roles: Collection[str], needed: int, options: Options) -> Header:
+    """The first row that names enough roles, or else the last row of words above the numbers."""
+    first_rows = grid.head[: 1 if grid.frame is not None else HEADER_ROWS]
+    rows = [[_heading(cell) for cell in cells[:_WIDEST_HEADER]] for _, cells in first_rows]
+    named = []
+    for at, cells in enumerate(rows):
+        named.append(sum(_names_role(cells, role, options) for role in roles))
+        if named[-1] >= needed or grid.frame is not None:
+            return Header(grid, at, named[-1])
+
+    usual_span = statistics.mode(map(_span, rows))
+    has_number = [any(map(looks_like_number, cells)) for cells in rows]
+    is_body = [has and _span(row) >= usual_span for has, row in zip(has_number, rows, strict=True)]
+    body_at = next((at for at in range(len(rows)) if all(is_body[at : at + 2])), 0)
+
+    def merit(at: int) -> tuple[bool, bool, int, int]:
+        is_wide = _span(Header(grid, at).headings[:_WIDEST_HEADER]) >= usual_span or named[at] > 1
+        is_words = not has_number[at]
+        return is_wide, is_words or named[at] > 1, named[at], at if is_words else -at
+
+    at = max(range(body_at + 1), key=merit)
+    return Header(grid, at, named[at])
+
+
+def _names_role(cells: list[str], role: str, options: Options) -> bool:
+    if role in options.columns:
+        wanted = words.plain(options.columns[role])
+        is_position = options.by_position and wanted.isdecimal()
+        return not is_position and wanted in map(words.plain, cells)
+    return any(words.is_name_for(cell, role) for cell in cells)
+
+
+def _refuse_mixed_separators(header: Header) -> None:
+    used, rows = header.grid.separator, header.sample()
+    unsplit = [str(row[0]) for row in rows if len(row) == 1]
+    if used and len(header.headings) > 1 and 2 * len(unsplit) > len(rows):
+        for mark, name in _SEPARATORS.items():
+            if all(line.count(mark) >= len(header.headings) - 1 for line in unsplit):
+                raise InputError(
+                    f"{header.grid.place} mixes separators: its header has {_SEPARATORS[used]} "
+                    f"but its rows have {name}, as in {quoted(unsplit[0])}. Use one throughout"
+                )
+
+
+def _heading(cell: Any) -> str:
+    return "" if str(cell) == "Unnamed: 0" else bank_name(cell).removesuffix(" 00:00:00")
+
+
+def _span(cells: Sequence[Any]) -> int:
+    return max((at + 1 for at, cell in enumerate(cells) if not is_blank(cell)), default=0)

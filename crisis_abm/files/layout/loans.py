@@ -1,0 +1,136 @@
+"""The layout of a list with one row for each loan."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from crisis_abm.errors import InputError
+from crisis_abm.files.layout import direction, periods, words
+from crisis_abm.files.layout.picker import Picker
+from crisis_abm.files.layout.table import Layout, Table
+from crisis_abm.files.names import Register, bank_name
+from crisis_abm.files.notes import Notes
+from crisis_abm.files.options import Options, column_option, option
+
+PARTIES = ("borrower", "lender")
+ENDS = ("source", "target")  # of an edge, which may run either way
+ROLES = (*PARTIES, *ENDS, "amount")
+
+
+def list_layout(table: Table, banks: Register, options: Options, notes: Notes) -> Layout:
+    picker = Picker(table, options)
+    is_neutral = _take_parties(picker, banks)
+    shape = "a list"
+    if not picker.fitting("amount") and (dated := periods.across(picker)):
+        periods.lengthen(picker, dated, "amount")
+        shape = periods.WIDE
+    else:
+        periods.take_period(picker)
+        _take_amount(picker, notes)
+    if len({picker.chosen[role] for role in (*PARTIES, "amount")}) < 3:
+        raise InputError(f"{table.place}: the borrower, lender and amount need a column each")
+
+    table, chosen = picker.table, picker.chosen
+    first, second = (table.label(chosen[role]) for role in PARTIES)
+    if is_neutral:
+        direction.check_directed(table, picker.free(), options, notes)
+        if not direction.first_borrows(table, first, second, options, notes):
+            chosen["borrower"], chosen["lender"] = chosen["lender"], chosen["borrower"]
+    else:
+        notes.state("direction", f"{first} owes {second}")
+        if options.direction:
+            notes.warn(
+                f"{option('direction')} was not used: in {table.place}, {first} owes {second}"
+            )
+    picker.chosen = {
+        role: chosen[role] for role in (*PARTIES, "amount", "period") if role in chosen
+    }
+    return picker.layout(shape)
+
+
+def _take_parties(picker: Picker, banks: Register) -> bool:
+    """Find the two columns of banks. Returns whether they leave open which one borrows."""
+    table = picker.table
+    by_role = {role: _by_heading(picker, role, banks) for role in PARTIES}
+    is_neutral = not any(by_role.values()) and not any(map(picker.is_named, PARTIES))
+    if is_neutral:
+        by_role = {
+            role: _by_heading(picker, end, banks) for role, end in zip(PARTIES, ENDS, strict=True)
+        }
+    for role, found in by_role.items():
+        if found or picker.is_named(role):
+            picker.take(role, found)
+
+    lacking = [role for role in PARTIES if role not in picker.chosen]
+    shares = {
+        at: _n_known(table.values(at)[:500], banks) / len(table.values(at)[:500])
+        for at in (picker.free() if lacking else [])
+        if table.values(at) and not _is_for_something_else(table.headings[at])
+    }
+    by_data = sorted((at for at in shares if shares[at] >= 0.25), key=lambda at: -shares[at])
+    if len(lacking) == 2 and len(by_data) < 2:
+        raise InputError(_no_parties(picker, banks))
+    for place, role in enumerate(lacking):
+        picker.take(role, sorted(by_data[: len(lacking)])[place : place + 1])
+    # Without a header, the order is borrower, lender and amount unless the user says otherwise.
+    return is_neutral and (table.header_row is not None or picker.options.direction is not None)
+
+
+def _by_heading(picker: Picker, role: str, banks: Register) -> list[int]:
+    """Of an id and a name, the one that the table of banks uses."""
+    merits = {}
+    for at, rank in picker.ranks(role).items():
+        heading, n_known = picker.table.headings[at], _n_known(picker.table.values(at)[:500], banks)
+        n_meanings = sum(words.suggests(heading, other) for other in (*PARTIES, "amount"))
+        if rank < words.HINTED or (n_known and n_meanings <= 1):
+            merits[at] = rank < words.HINTED and n_known > 0, n_known, -rank
+    return [at for at, merit in merits.items() if merit == max(merits.values())]
+
+
+def _n_known(cells: Iterable[Any], banks: Register) -> float:
+    """A number counts half, since it can match an id by chance."""
+    return sum(0.5 if bank_name(cell).isdigit() else 1 for cell in cells if banks.knows(cell))
+
+
+def _is_for_something_else(heading: str) -> bool:
+    is_row_id = words.words(heading) in ("", "id", "index", "key", "loan id", "edge id")
+    return is_row_id or any(words.fit(heading, role) is not None for role in ("amount", "period"))
+
+
+def _no_parties(picker: Picker, banks: Register) -> str:
+    table = picker.table
+    if picker.ranks("interbank_assets") or picker.ranks("interbank_liabilities"):
+        return (
+            f"{table.place} holds totals, not loans; pass {option('reconstruct', True)} to use them"
+        )
+    return (
+        f"{table.place} has no borrower and lender columns, and is not a matrix with the banks "
+        f"of {banks.place} as row and column labels. {table.columns_seen()} Name them with "
+        f"{column_option('borrower')} and {column_option('lender')}, or pass "
+        f"{option('reconstruct', True)} if it holds each bank's totals"
+    )
+
+
+def _take_amount(picker: Picker, notes: Notes) -> None:
+    table, found = picker.table, picker.fitting("amount")
+    if picker.is_named("amount") or (len(found) == 1 and picker.ranks("amount")[found[0]] == 0):
+        picker.take("amount", found)
+        return
+    spare = [at for at in picker.spare_amounts() if not _is_all_ones(table, at)]
+    hinted = [at for at in spare if words.fit(table.headings[at], "amount") is not None]
+    telling = [at for at in found if not _is_all_ones(table, at)]
+    by_data = spare[:1] if table.header_row is None else spare if len(spare) == 1 else []
+    at = picker.take("amount", telling or hinted or by_data or found or spare)
+
+    override = f"{column_option('amount')} overrides this"
+    said = f"{table.place}: {table.label(at)} was taken as the amount"
+    if found and at not in found:
+        notes.warn(f"{said}, since {table.label(found[0])} is 1 on every row; {override}")
+    elif not found and table.header_row is not None:
+        notes.warn(f"{said}, as the only column that could be; {override}")
+    elif rivals := [other for other in (hinted if telling else spare) if other != at]:
+        notes.warn(f"{said}, but {table.labels(rivals)} could be meant; {override}")
+
+
+def _is_all_ones(table: Table, at: int) -> bool:
+    """A weight of 1 on every row says only that there is a link."""
+    return len(table.cells) > 1 and table.names(at) == {"1"}

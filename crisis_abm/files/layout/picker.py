@@ -1,0 +1,97 @@
+"""Give each role a column: the one that the user names, or else the one that fits best."""
+
+from typing import Any
+
+import numpy as np
+
+from crisis_abm.errors import InputError
+from crisis_abm.files.layout import words
+from crisis_abm.files.layout.table import Layout, Table
+from crisis_abm.files.options import Options, column_option
+from crisis_abm.files.text import quoted
+
+
+class Picker:
+    def __init__(self, table: Table, options: Options, chosen: dict[str, int] | None = None):
+        self.table, self.options = table, options
+        self.chosen = dict(chosen or {})
+
+    def free(self) -> list[int]:
+        """The columns that have no role yet, and to which the user has not given one."""
+        claimed = {words.plain(heading) for heading in self.options.columns.values()}
+        return [
+            at
+            for at, heading in enumerate(self.table.headings)
+            if at not in self.chosen.values() and words.plain(heading) not in claimed
+        ]
+
+    def is_named(self, role: str) -> bool:
+        return role in self.options.columns
+
+    def ranks(self, role: str) -> dict[int, int]:
+        """The columns whose headings fit the role at all. The lower its rank, the better."""
+        headings = self.table.headings
+        if self.is_named(role):
+            wanted = words.plain(self.options.columns[role])
+            return {at: 0 for at, heading in enumerate(headings) if words.plain(heading) == wanted}
+        ranks = {at: words.fit(headings[at], role) for at in self.free()}
+        return {at: rank for at, rank in ranks.items() if rank is not None}
+
+    def fitting(self, role: str) -> list[int]:
+        """The columns of numbers whose headings fit best."""
+        table = self.table
+        ranks = {
+            at: rank
+            for at, rank in self.ranks(role).items()
+            if rank != words.HINTED
+            or (table.is_numeric(at) and words.could_be_money(table.headings[at]))
+        }
+        # A column of text wins only if no other fits, so that its cells are shown as the fault.
+        ranks = {at: rank for at, rank in ranks.items() if table.is_numeric(at)} or ranks
+        return [at for at, rank in ranks.items() if rank == min(ranks.values())]
+
+    def spare_amounts(self) -> list[int]:
+        """The free columns that could hold money: numbers, and not a count of the rows."""
+        table = self.table
+
+        def counts_rows(at: int) -> bool:
+            numbers = table.numbers(at)
+            return len(numbers) > 2 and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
+
+        return [
+            at
+            for at in self.free()
+            if words.could_be_money(table.headings[at])
+            and table.is_numeric(at)
+            and not counts_rows(at)
+        ]
+
+    def take(self, role: str, found: list[int], otherwise: str = "") -> int:
+        """Give the role the one column that was `found`, or say why there is not just one."""
+        table, what, name_it = self.table, role.replace("_", " "), column_option(role)
+        if len(found) > 1:
+            rivals = " and ".join(map(table.label, found[:8]))
+            are_alike = len({words.plain(table.headings[at]) for at in found}) == 1
+            remedy = "Rename all but one" if are_alike else f"Choose with {name_it}"
+            raise InputError(f"{table.place}: the {what} could be in {rivals}. {remedy}")
+        part = "item" if table.items else "column"
+        if not found and self.is_named(role):
+            wanted = quoted(self.options.columns[role])
+            raise InputError(
+                f"{table.place} has no {part} {wanted} ({name_it}). {table.columns_seen()}"
+            )
+        if not found:
+            raise InputError(
+                f"{table.place} has no {what} {part}. {table.columns_seen()} Name the right one "
+                f"with {name_it}{otherwise}"
+            )
+        self.chosen[role] = found[0]
+        return found[0]
+
+    def layout(self, shape: str, **more: Any) -> Layout:
+        guessed = frozenset(
+            role
+            for role, at in self.chosen.items()
+            if not self.is_named(role) and words.fit(self.table.headings[at], role) != 0
+        )
+        return Layout(self.table, shape, self.chosen, guessed, **more)

@@ -1,0 +1,100 @@
+"""Which rows count: those that the user picks, and not the notes around them."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from crisis_abm.errors import InputError
+from crisis_abm.files.cells import is_blank, looks_like_number
+from crisis_abm.files.layout import periods, words
+from crisis_abm.files.layout.table import Table
+from crisis_abm.files.names import bank_name, coded, loosely
+from crisis_abm.files.notes import Notes, some_rows
+from crisis_abm.files.options import where_option
+from crisis_abm.files.text import counted, listed, quoted
+
+_MOST_FOOTNOTES = 50
+_LABELLED = re.compile(r"[^\W\d][\w ]{0,25} ?[:：]( |$)|[*©†]|#\s|\(?\d\) ")  # "Source: …"
+
+
+def without_notes(table: Table, is_bank: Callable[[Any], bool], notes: Notes) -> Table:
+    """Leave out footnotes, comments, a row of units, and the header where it comes again."""
+    if table.cells.empty:
+        return table
+    codes, firsts = table.factorized(0)
+    marked = [
+        code
+        for code, cell in enumerate(firsts[:20_000])
+        if isinstance(cell, str) and (cell.startswith("#") or bank_name(cell) == table.headings[0])
+    ]
+
+    def filled(row: Any) -> list[str]:
+        return [bank_name(cell) for cell in table.cells.iloc[row] if not is_blank(cell)]
+
+    def has_no_data(cells: list[str]) -> bool:
+        return not any(looks_like_number(cell) or is_bank(cell) for cell in cells)
+
+    is_note = np.zeros(len(codes), bool)
+    for row in np.flatnonzero(np.isin(codes, marked))[:1000]:
+        cells = filled(row)
+        is_header = cells == list(filter(None, table.headings))
+        is_note[row] = is_header or (cells[:1] != [] and cells[0][0] == "#" and has_no_data(cells))
+    is_note[0] |= is_blank(table.cells.iloc[0, 0]) and has_no_data(filled(0))
+
+    start = len(codes)  # of the footnotes: the earliest row that reads like one
+    for row in range(len(codes) - 1, max(0, len(codes) - _MOST_FOOTNOTES), -1):
+        cells = filled(row)
+        is_labelled = bool(cells and _LABELLED.match(cells[0]) and not is_bank(cells[0]))
+        if not is_labelled and not has_no_data(cells):
+            break
+        numbers = table.cells.index[row - 1 : row + 1]
+        follows_gap = table.grid.frame is None and numbers[1] > numbers[0] + 1
+        if is_labelled or follows_gap or len(" ".join(cells).split()) > 4 + len(cells):
+            start = row
+    is_note[start:] = True
+
+    if not is_note.any():
+        return table
+    texts = [" ".join(filled(row)) for row in np.flatnonzero(is_note)]
+    where = some_rows(table.grid.unit, table.cells.index[is_note])
+    notes.leave_out(table.place, f"{where} as a note or heading ({listed(texts, 1)})")
+    return replace(table.rows(~is_note), title=" ".join([table.title, *texts]))
+
+
+def column_called(table: Table, heading: Any) -> int | None:
+    wanted = words.plain(heading)
+    return next((at for at, text in enumerate(table.headings) if words.plain(text) == wanted), None)
+
+
+def picked(table: Table, heading: Any, wanted: Any, notes: Notes) -> Table:
+    """The rows that have the `wanted` value, or one of several, under the heading."""
+    at = column_called(table, heading)
+    assert at is not None
+    values = [wanted] if isinstance(wanted, str) or not isinstance(wanted, Iterable) else [*wanted]
+    codes, names = coded(table.cells[at])
+    there = [loosely(periods.label(name)) for name in names]
+    kept = np.zeros(len(codes), bool)
+    for value in values:
+        rows = np.isin(there, [loosely(periods.label(value))])[codes]
+        if not rows.any():
+            raise InputError(
+                f"{where_option(heading, value)} picks no row of {table.place}. Under "
+                f"{table.label(at)} it has {listed(table.values(at), 12)}"
+            )
+        kept |= rows
+    others = counted(int((~kept).sum()), table.grid.unit)
+    choice = " or ".join(map(quoted, values))
+    notes.state("left_out", f"in {table.place}, {others} where {table.label(at)} is not {choice}")
+    return replace(table.rows(kept), picked_by=(*table.picked_by, heading))
+
+
+def how_to_pick(table: Table, apart: list[int]) -> str:
+    """Advice for rows that should be one, and differ in these columns. Empty without any."""
+    for at in sorted(apart, key=lambda at: (table.is_numeric(at), len(table.values(at))))[:1]:
+        kinds = list(map(bank_name, table.values(at)))
+        pick = where_option(table.headings[at], kinds[0])
+        return f"They differ in {table.label(at)} ({listed(kinds)}): pick one kind, as with {pick}."
+    return ""

@@ -1,0 +1,146 @@
+"""A table: the cells below a header. And its layout: which column serves as what."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from crisis_abm.files.cells import is_blank, is_gap, looks_like_number
+from crisis_abm.files.names import bank_name, loosely
+from crisis_abm.files.number_cells import read_numbers
+from crisis_abm.files.opening.grids import Grid
+from crisis_abm.files.options import column_option
+from crisis_abm.files.text import counted, listed, quoted
+
+_MOST_VALUES = 20_000  # of a column's different cells, as many as a guess looks at
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    grid: Grid
+    headings: list[str]
+    cells: pd.DataFrame  # by row number, in columns 0, 1, 2 and so on
+    overflowed: np.ndarray  # the rows that have more cells than the header
+    title: str = ""  # all the text around the table
+    header_row: Any = None  # its number; None if the columns are known by position
+    items: list[str] = field(default_factory=list)  # of a long table, which are now its columns
+    picked_by: tuple[str, ...] = ()  # the headings of the user's conditions on its rows
+    _values: dict[int, list[Any]] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def place(self) -> str:
+        return self.grid.place
+
+    def rows(self, kept: np.ndarray) -> "Table":
+        if kept.all():
+            return self
+        return replace(self, cells=self.cells[kept], overflowed=self.overflowed[kept])
+
+    def with_column(self, heading: str, cells: Any) -> "Table":
+        wider = pd.concat([self.cells, pd.Series(cells, self.cells.index)], axis=1)
+        headings = [*self.headings, heading]
+        return replace(self, headings=headings, cells=wider.set_axis(range(len(headings)), axis=1))
+
+    def factorized(self, at: int) -> tuple[np.ndarray, Any]:
+        try:
+            return pd.factorize(self.cells[at])
+        except TypeError:  # a graph's attribute can be a list
+            return pd.factorize(self.cells[at].astype(str))
+
+    def values(self, at: int) -> list[Any]:
+        """The different cells of a column."""
+        if at not in self._values:
+            distinct = self.factorized(at)[1][:_MOST_VALUES].tolist()
+            self._values[at] = [cell for cell in distinct if not is_blank(cell)]
+        return self._values[at]
+
+    def names(self, at: int) -> set[str]:
+        return {loosely(bank_name(cell)) for cell in self.values(at)}
+
+    def is_numeric(self, at: int) -> bool:
+        cells = [cell for cell in self.values(at)[:200] if not is_gap(cell)]
+        return bool(cells) and 2 * sum(map(looks_like_number, cells)) >= len(cells)
+
+    def numbers(self, at: int) -> np.ndarray:
+        """A column as far as it can be read, for a guess. NaN elsewhere."""
+        return read_numbers(self.cells[[at]].set_axis(["x"], axis=1), None, ".")["x"].values
+
+    def key(self, columns: Iterable[int], start: np.ndarray | None = None) -> np.ndarray:
+        """A number for each row, the same for rows that agree in these columns."""
+        key = np.zeros(len(self.cells), int) if start is None else pd.factorize(start)[0]
+        for at in columns:
+            codes, distinct = self.factorized(at)
+            key = pd.factorize(key * (len(distinct) + 1) + codes + 1)[0]
+        return key
+
+    def telling_apart(self, key: np.ndarray, columns: Iterable[int]) -> list[int]:
+        """Those of the columns in which rows with the same `key` differ."""
+        n_keys = len(pd.unique(key))
+        if n_keys == len(key):
+            return []
+        return [at for at in columns if self.key([at], key).max() >= n_keys]
+
+    def label(self, at: int) -> str:
+        """A column, for a message."""
+        is_headed = self.headings[at] and self.header_row is not None
+        return quoted(self.headings[at]) if is_headed else f"column {at + 1}"
+
+    def labels(self, columns: Iterable[int]) -> str:
+        labels = list(map(self.label, columns))
+        return ", ".join(labels[:8]) + (f" and {len(labels) - 8:,} more" * (len(labels) > 8))
+
+    def columns_seen(self) -> str:
+        what, names = ("items", self.items) if self.items else ("columns", self.headings)
+        return f"Its {what} are {listed(filter(None, names), 12)}."
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    table: Table
+    shape: str  # in words
+    columns: dict[str, int]  # the position of each role
+    guessed: frozenset[str]  # the roles whose column neither the user nor its heading states
+    counterparts: dict[int, str] = field(
+        default_factory=dict
+    )  # a matrix's columns, and their banks
+    deselected: frozenset[str] = frozenset()  # banks that `where` leaves out
+
+    def __str__(self) -> str:
+        parts = []
+        for role, at in self.columns.items():
+            label, what = self.table.label(at), role.replace("_", " ")
+            if self.counterparts and role != "period":
+                n_columns = counted(len(self.counterparts), "column")
+                parts.append(f"{counted(len(self.table.cells), 'row')} and {n_columns}")
+            elif label.casefold().replace("_", " ") == quoted(what):
+                parts.append(label)
+            else:
+                override = f" (guess; {column_option(role)})" if role in self.guessed else ""
+                parts.append(f"{label} as {what}{override}")
+        return f"{self.table.place}, {self.shape}: {', '.join(parts)}"
+
+    @property
+    def labels_at(self) -> int:
+        """The column that names a matrix's rows."""
+        return self.columns["borrower" if "borrower" in self.columns else "lender"]
+
+    def heading(self, role: str) -> str:
+        return self.table.headings[self.columns[role]]
+
+    def select(self, roles: Iterable[str]) -> pd.DataFrame:
+        """The cells of these roles, in the order of the file, as messages show them."""
+        roles = sorted(roles, key=self.columns.__getitem__)
+        return self.table.cells[[self.columns[role] for role in roles]].set_axis(roles, axis=1)
+
+    def unused(self) -> list[int]:
+        """The columns that hold something, and have no role."""
+        used = {*self.columns.values(), *self.counterparts}
+        others = (at for at in range(len(self.table.headings)) if at not in used)
+        return [at for at in others if self.table.values(at)]
+
+
+class Layouts(NamedTuple):
+    exposures: Layout  # of loans, or of each bank's totals
+    banks: Layout  # the same one, if one table has totals and capital

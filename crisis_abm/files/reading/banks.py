@@ -1,0 +1,170 @@
+"""Read a table with one row for each bank."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from crisis_abm.errors import InputError
+from crisis_abm.files import limits
+from crisis_abm.files.layout import words
+from crisis_abm.files.layout.rows import how_to_pick
+from crisis_abm.files.layout.table import Layout
+from crisis_abm.files.names import NO_NAME, UNKNOWN, Register, bank_name, is_total
+from crisis_abm.files.notes import Fault, Faults, Notes, some_rows
+from crisis_abm.files.number_cells import read_numbers
+from crisis_abm.files.options import Options, column_option, option
+from crisis_abm.files.reading import sums
+from crisis_abm.files.reading.faults import cell_faults
+from crisis_abm.files.text import counted, listed
+from crisis_abm.risk.network import DEFAULT_PROBABILITY
+
+_RATES = ("default_probability", "hazard_rate")
+
+
+class BankRows(NamedTuple):
+    """All the rows, valid or not."""
+
+    layout: Layout
+    cells: pd.DataFrame
+    names: pd.Series
+    values: pd.DataFrame  # a column for each role
+    faults: dict[str, Faults]  # for each role; the first is that of a missing value
+
+    @property
+    def money(self) -> np.ndarray:
+        roles = [role for role in self.values if role not in (*_RATES, "economic_value")]
+        return self.values[roles].to_numpy()
+
+
+class Banks(NamedTuple):
+    numbers: pd.DataFrame  # a row for each valid bank, by name, and a column for each role
+    labels: dict[str, str]  # the user's column for each role
+    register: Register
+
+
+def bank_rows(layout: Layout, options: Options) -> BankRows:
+    table = layout.table
+    limits.check(table.place, len(table.cells), limits.MAX_BANKS, "banks")
+    cells = layout.select(role for role in layout.columns if role != "period")
+    numbers = read_numbers(
+        cells.drop(columns="bank"), options.decimal_mark, table.grid.decimal, _RATES
+    )
+    values = pd.DataFrame({role: number.values for role, number in numbers.items()})
+    for role in values:
+        heading = layout.heading(role)
+        is_percent = words.suggests(heading, "percent")
+        if is_percent and role not in _RATES:
+            raise InputError(f"{table.place}: {role} must be an amount, not a percentage")
+        if role in _RATES and (is_percent or words.suggests(heading, "basis_points")):
+            scale = 100 if is_percent else 10_000
+            values[role] /= [1 if "%" in str(cell) else scale for cell in cells[role]]
+    faults = {
+        role: [*number.faults, *_range_faults(role, values[role].to_numpy())]
+        for role, number in numbers.items()
+    }
+    names = pd.Series([bank_name(cell) for cell in cells["bank"]], dtype=object)
+    return BankRows(layout, cells, names, values, faults)
+
+
+def called_total(rows: BankRows) -> np.ndarray:
+    """A row called Total is a bank after all if its amount is not the sum of the others."""
+    is_called, amounts = np.array([is_total(name) for name in rows.names], bool), rows.money[:, 0]
+    is_sum = np.isclose(amounts, np.nansum(amounts[~is_called]), rtol=0.01) | np.isnan(amounts)
+    return is_called & is_sum
+
+
+def summing(rows: BankRows, options: Options) -> np.ndarray:
+    """The rows that are the sum of others. Such a row is a bank after all if it has loans."""
+    eligible = np.full(len(rows.names), not options.keep_sums)
+    return sums.summing_rows(rows.money, eligible, least_evidence=4)
+
+
+def accept_banks(
+    rows: BankRows,
+    is_sum: np.ndarray,
+    only_borrow: Collection[str],
+    options: Options,
+    notes: Notes,
+    among: Register | None = None,
+) -> Banks:
+    """Keep the valid rows. With `among`, every bank must be one of those."""
+    table, names, values = rows.layout.table, rows.names, rows.values.copy()
+    _note_totals(rows, is_sum, notes)
+    faults = [*cell_faults(table, rows.cells), (NO_NAME, (names == "").to_numpy())]
+    faults.append((_repeated(rows), names.duplicated().to_numpy()))
+    if among is not None:
+        unknown = among.positions(names) == UNKNOWN
+        faults.append((among.unknown(names[unknown]), unknown))
+    gaps = {}
+    for role, [(fault, is_missing), *others] in rows.faults.items():
+        can_do_without = names.isin(only_borrow) if role == "capital" else role == _RATES[0]
+        gaps[role] = is_missing & np.asarray(can_do_without) & ~is_sum
+        if role in ("economic_value", "hazard_rate"):
+            fault = fault._replace(remedy=f"Fill it in, or set {column_option(role)} to none.")
+        elif gaps[role].any() and not options.fills_gaps:
+            fault = fault._replace(remedy=f"To keep the bank, pass {option('fill_gaps', True)}.")
+        gaps[role] &= options.fills_gaps
+        faults += [(kind, has & ~gaps[role]) for kind, has in [(fault, is_missing), *others]]
+    faults = [(fault, has_it & ~is_sum) for fault, has_it in faults]
+    valid = notes.screen(table.place, table.grid.unit, rows.cells, faults) & ~is_sum
+    if not valid.any():
+        notes.settle(options.drop_invalid)
+        raise InputError(f"{table.place} lists no {'valid ' if len(names) else ''}banks")
+
+    if _RATES[0] in gaps and len(unrated := names[gaps[_RATES[0]] & valid]):
+        usual = f"the usual default probability, {DEFAULT_PROBABILITY}, for {listed(unrated)}"
+        notes.state("filled_in", usual)
+        notes.warn(f"{table.place} has {counted(len(unrated), 'gap')}, filled with {usual}")
+    # Whole numbers stay numbers, so that results line up with the user's own frame or graph.
+    labels = rows.cells["bank"] if rows.cells["bank"].dtype.kind in "iu" else names
+    values = values[valid].set_axis(pd.Index(labels[valid].tolist(), name="bank"))
+    dropped = names[~valid & ~is_sum & (names != "")]
+    columns = {role: table.label(at) for role, at in rows.layout.columns.items()}
+    return Banks(values, columns, Register(table.place, names[valid], dropped))
+
+
+def with_outsiders(banks: Banks, names: list[str]) -> Banks:
+    """Add banks of which nothing is known but that they borrow."""
+    if not names:
+        return banks
+    are_numbers = banks.numbers.index.dtype.kind in "iu" and all(map(str.isdecimal, names))
+    labels = [*banks.numbers.index, *(map(int, names) if are_numbers else names)]
+    numbers = banks.numbers.reindex(pd.Index(labels, name="bank")).fillna({"economic_value": 0.0})
+    limits.check(
+        banks.register.place, len(numbers), limits.MAX_BANKS, "banks, with those that only borrow"
+    )
+    return banks._replace(numbers=numbers, register=banks.register.extended(names))
+
+
+def _note_totals(rows: BankRows, is_sum: np.ndarray, notes: Notes) -> None:
+    table = rows.layout.table
+    if is_sum.any():
+        where = some_rows(table.grid.unit, rows.cells.index[is_sum])
+        override = f"; {option('keep_sums', True)} keeps it" * bool(
+            (is_sum & ~called_total(rows)).any()
+        )
+        notes.leave_out(table.place, f"{where} as a total ({listed(rows.names[is_sum])}{override})")
+    if kept := [name for name in rows.names[~is_sum] if is_total(name)]:
+        notes.warn(
+            f"{table.place}: {listed(kept)} is not the sum of the others, and was read as a bank"
+        )
+
+
+def _repeated(rows: BankRows) -> Fault:
+    table = rows.layout.table
+    apart = table.telling_apart(rows.names.to_numpy(), rows.layout.unused())
+    remedy = how_to_pick(table, apart) or "Keep one row for each bank."
+    return Fault("a bank that an earlier row already lists", remedy)
+
+
+def _range_faults(role: str, values: np.ndarray) -> Faults:
+    if role == "capital":
+        return []
+    if role == "default_probability":
+        remedy = "Write a quarter of a per cent as 0.0025 or 0.25%."
+        return [
+            (Fault("a default probability outside 0 to 1", remedy), (values < 0) | (values > 1))
+        ]
+    return [(Fault(f"negative {role.replace('_', ' ')}", "Write 0 or more."), values < 0)]

@@ -1,0 +1,192 @@
+"""From entries to who owes whom: leave out totals and invalid rows, and add up the rest."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from crisis_abm.files.layout import words
+from crisis_abm.files.layout.rows import how_to_pick
+from crisis_abm.files.layout.table import Layout
+from crisis_abm.files.names import DROPPED, NO_NAME, UNKNOWN, UNNAMED, Register, is_total
+from crisis_abm.files.notes import Fault, Notes, some_rows
+from crisis_abm.files.options import Options, option
+from crisis_abm.files.reading import sums
+from crisis_abm.files.reading.entries import Entries
+from crisis_abm.files.text import counted, listed
+
+_SELF_LOAN = Fault("a bank lending to itself", "Remove it, or correct one of the names.")
+_OF_DROPPED_BANK = Fault("a bank that was itself dropped", "")
+_MOST_KINDS = 50  # a column with more values is an id or a measure, not a kind of loan
+
+
+def total_names(entries: Entries, banks: Register, options: Options) -> np.ndarray:
+    """A mask of the names, other than those of `banks`, that stand for a total."""
+    eligible = banks.positions(entries.names) == UNKNOWN
+    found = eligible & np.array([is_total(name) for name in entries.names], bool)
+    if not options.keep_sums:
+        for own, other in (entries.borrower, entries.lender), (entries.lender, entries.borrower):
+            found[sums.margins(own, other, entries.amount, eligible)] = True
+    return found
+
+
+def total_entries(
+    entries: Entries, totals: np.ndarray, banks: Register, options: Options
+) -> np.ndarray:
+    """A mask of the entries of `totals`, and of those without a bank that sum the others."""
+    found = totals[entries.borrower] | totals[entries.lender]
+    if not entries.labels and not options.keep_sums:
+        is_bank = banks.positions(entries.names) >= 0
+        eligible = ~is_bank[entries.borrower] & ~is_bank[entries.lender]
+        # A spreadsheet heads its subtotals "Ash Total", and leaves the other party empty.
+        is_called = np.array([bool(re.search(r"(?i)total\b|^$", n)) for n in entries.names])
+        has_name = np.array([bool(name) for name in entries.names])
+        is_called = is_called[entries.borrower] & is_called[entries.lender]
+        found |= eligible & is_called & (has_name[entries.borrower] | has_name[entries.lender])
+        rest = ~found
+        found[rest] = sums.summing_rows(entries.amount[rest, None], eligible[rest], 3)
+    return found
+
+
+def reversed_if_negative(entries: Entries, notes: Notes) -> Entries:
+    is_negative = entries.amount < 0
+    turned = counted(int(is_negative.sum()), "negative amount")
+    notes.state("direction", f"{turned} reversed ({option('reverse_negative', True)})")
+    return entries._replace(
+        borrower=np.where(is_negative, entries.lender, entries.borrower),
+        lender=np.where(is_negative, entries.borrower, entries.lender),
+        amount=abs(entries.amount),
+    )
+
+
+def only_borrowers(entries: Entries, is_loan: np.ndarray) -> list[str]:
+    """The names that borrow and never lend. Nothing rests on their capital."""
+    is_loan = is_loan & (entries.amount != 0)
+    places = np.setdiff1d(entries.borrower[is_loan], entries.lender[is_loan])
+    return [name for place in places if (name := entries.names[place])]
+
+
+def outsiders(
+    entries: Entries, is_loan: np.ndarray, banks: Register, options: Options
+) -> list[str]:
+    """Those who only borrow and are not listed, unless a mistake explains them better."""
+    unlisted = [name for name in only_borrowers(entries, is_loan) if not banks.knows(name)]
+    if options.fill_gaps or not unlisted:
+        return unlisted
+    size, borrower = len(entries.names), entries.borrower[is_loan]
+    n_loans = np.bincount(borrower, minlength=size)
+    owed = np.bincount(borrower, np.nan_to_num(entries.amount[is_loan]), size)
+    # "All countries" owes half of everything or more, and a bank 0 comes of counting from 0.
+    like_total = {
+        entries.names[at] for at in np.flatnonzero((n_loans > 2) & (2 * owed >= owed.sum()))
+    }
+    is_other_column = 2 < len(unlisted) == np.count_nonzero(n_loans)
+    if not options.fills_gaps or is_other_column or len(unlisted) * len(banks.names) > 2e6:
+        return []
+    return [
+        name
+        for name in unlisted
+        if name not in like_total and name != "0" and not banks.lookalike(name)
+    ]
+
+
+def accept_loans(
+    entries: Entries,
+    layout: Layout,
+    left_out: np.ndarray,
+    excused: Collection[str],
+    banks: Register,
+    options: Options,
+    notes: Notes,
+) -> sparse.csr_array:
+    """[i, j] is what bank i owes bank j. `excused` are names whose entries are all `left_out`."""
+    table, names = layout.table, np.array(entries.names, object)
+    place, unit = table.place, table.grid.unit
+    position = banks.positions(names)
+    is_unknown = (position == UNKNOWN) & np.array([name not in excused for name in names], bool)
+    could_join = set(only_borrowers(entries, ~left_out))
+
+    def unknown(places: np.ndarray) -> Fault:
+        strangers = names[pd.unique(places[is_unknown[places]])]
+        advice = f" To keep those that only borrow, pass {option('fill_gaps', True)}."
+        return banks.unknown(strangers, advice * bool(could_join.intersection(strangers)))
+
+    wanted = ~left_out
+    for kind, cells, name, faults, of_entry in entries.labels:
+        is_repeated = pd.Series(name).duplicated().to_numpy() & (position[name] >= 0)
+        faults = [*faults, (NO_NAME, position[name] == UNNAMED), (unknown(name), is_unknown[name])]
+        faults = [
+            (Fault(f"{fault.problem} (a whole {kind})", fault.remedy), has_it)
+            for fault, has_it in [*faults, (_repeated_label(layout), is_repeated)]
+        ]
+        wanted &= notes.screen(place, unit, cells, faults)[of_entry]
+
+    borrower, lender = position[entries.borrower], position[entries.lender]
+    both_ends = np.column_stack([entries.borrower, entries.lender])[wanted].ravel()
+    reverse = f"If the debt runs the other way, pass {option('reverse_negative', True)}."
+    faults = [
+        *entries.faults[:2],  # of the row as a whole
+        (NO_NAME, (borrower == UNNAMED) | (lender == UNNAMED)),
+        (unknown(both_ends), (borrower == UNKNOWN) | (lender == UNKNOWN)),
+        *entries.faults[2:],
+        (Fault("a negative amount", reverse), entries.amount < 0),
+        (_SELF_LOAN, (borrower == lender) & (borrower >= 0) & (entries.amount != 0)),
+        (_OF_DROPPED_BANK, ((borrower == DROPPED) | (lender == DROPPED)) & options.drop_invalid),
+    ]
+    valid = notes.screen(place, unit, entries.cells, [(f, has & wanted) for f, has in faults])
+    valid &= wanted & (borrower >= 0) & (lender >= 0)
+
+    size = len(banks.names)
+    if entries.n_empty:
+        notes.warn(f"{place}: {counted(entries.n_empty, 'empty cell')} taken to mean no loan")
+    if not entries.labels:
+        _note_repeated_pairs(layout, valid, borrower[valid] * size + lender[valid], notes)
+    return sparse.csr_array((entries.amount[valid], (borrower[valid], lender[valid])), (size, size))
+
+
+def note_totals(
+    entries: Entries, layout: Layout, is_sum: np.ndarray, totals: Collection[str], notes: Notes
+) -> None:
+    table = layout.table
+    if not is_sum.any():
+        return
+    where = (
+        "the margins" if entries.labels else some_rows(table.grid.unit, entries.cells.index[is_sum])
+    )
+    details = [listed(totals)] if totals else []
+    if not totals or not all(map(is_total, totals)):
+        details.append(f"{option('keep_sums', True)} keeps them")
+    notes.leave_out(table.place, f"{where} as totals ({'; '.join(details)})")
+
+
+def _repeated_label(layout: Layout) -> Fault:
+    table = layout.table
+    periods = [at for role, at in layout.columns.items() if role == "period"]
+    apart = table.telling_apart(table.key([layout.labels_at]), periods + layout.unused())
+    remedy = how_to_pick(table, apart) or "Keep one row and one column for each."
+    return Fault("a bank that the matrix already lists", remedy)
+
+
+def _note_repeated_pairs(layout: Layout, valid: np.ndarray, pair: np.ndarray, notes: Notes) -> None:
+    """Say how many rows were added up, and warn if they are of different kinds."""
+    n_repeats = len(pair) - len(pd.unique(pair))
+    if not n_repeats:
+        return
+    table = layout.table.rows(valid)
+    apart = table.telling_apart(pair, layout.unused())
+    differing = f", though they differ in {table.labels(apart)} ({option('where')})" * bool(apart)
+    notes.state(
+        "added_up",
+        f"{counted(len(pair), 'row')} into {counted(len(pair) - n_repeats, 'pair')}{differing}",
+    )
+    for at in apart:
+        heading, kinds = table.headings[at], table.values(at)
+        is_id = len(kinds) == len(pair) and (
+            table.is_numeric(at) or words.suggests(heading, "not_money")
+        )
+        is_measure = table.is_numeric(at) and (table.numbers(at) % 1 > 0).any()
+        if len(kinds) <= _MOST_KINDS and not is_id and not is_measure:
+            added = "rows of the same two banks were added up"
+            notes.warn(f"{table.place}: {added}. {how_to_pick(table, [at])}")

@@ -1,0 +1,109 @@
+"""Read the two tables together: each helps to tell the other's totals and gaps."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from crisis_abm.files.layout.banks import EXTERNAL, TOTALS, WHOLE
+from crisis_abm.files.layout.table import Layouts
+from crisis_abm.files.names import Register
+from crisis_abm.files.notes import Notes
+from crisis_abm.files.options import Options, column_option, option
+from crisis_abm.files.reading import loans
+from crisis_abm.files.reading.banks import (
+    Banks,
+    accept_banks,
+    bank_rows,
+    called_total,
+    summing,
+    with_outsiders,
+)
+from crisis_abm.files.reading.entries import read_entries
+from crisis_abm.files.text import counted, listed
+
+ESTIMATE_HEADING = "estimated_amount"
+
+
+class Network(NamedTuple):
+    liabilities: sparse.csr_array  # [i, j] is what i owes j
+    banks: Banks
+    estimated: bool
+
+
+def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
+    layout, rows = layouts.exposures, bank_rows(layouts.banks, options)
+    place, deselected = layouts.banks.table.place, layouts.banks.deselected
+    entries = read_entries(layout, Register(place, rows.names, deselected), options)
+    names = np.array(entries.names, object)
+
+    is_called, may_be_sum = called_total(rows), summing(rows, options)
+    surely_banks = Register(place, [*rows.names[~is_called & ~may_be_sum], *deselected])
+    totals = loans.total_names(entries, surely_banks, options)
+    is_total = loans.total_entries(entries, totals, surely_banks, options)
+    loans.note_totals(entries, layout, is_total, list(names[totals]), notes)
+    is_deselected = np.array([name in deselected for name in names], bool)
+    not_picked = (is_deselected[entries.borrower] | is_deselected[entries.lender]) & ~is_total
+    if n_not_picked := int(not_picked.sum()):
+        whose = f"of banks that {option('where')} does not pick"
+        notes.leave_out(layout.table.place, f"{counted(n_not_picked, 'loan')} {whose}")
+    is_loan = ~is_total & ~not_picked
+    if options.reverse_negative:
+        entries = loans.reversed_if_negative(entries, notes)
+
+    in_use = names[np.union1d(entries.borrower[~is_total], entries.lender[~is_total])]
+    is_sum = is_called | (may_be_sum & ~rows.names.isin(in_use).to_numpy())
+    banks = accept_banks(rows, is_sum, loans.only_borrowers(entries, is_loan), options, notes)
+    banks = with_outsiders(banks, loans.outsiders(entries, is_loan, banks.register, options))
+    excused = {*names[totals], *deselected}
+    owed = loans.accept_loans(entries, layout, ~is_loan, excused, banks.register, options, notes)
+    notes.settle(options.drop_invalid)
+    is_estimate = "amount" in layout.columns and layout.heading("amount") == ESTIMATE_HEADING
+    return Network(owed, with_capital(banks, owed, notes), is_estimate)
+
+
+def read_totals(layouts: Layouts, options: Options, notes: Notes) -> tuple[Banks, Banks]:
+    """Each bank's interbank totals, and the table of banks, which may be the same."""
+    rows = bank_rows(layouts.exposures, options)
+    rows.values[list(TOTALS)] *= options.amount_scale
+    is_sum = called_total(rows) | summing(rows, options)
+    only_borrow = rows.names[rows.values[TOTALS[0]] == 0]
+    if layouts.banks is layouts.exposures:
+        totals = banks = accept_banks(rows, is_sum, list(only_borrow), options, notes)
+    else:
+        of_banks = bank_rows(layouts.banks, options)
+        known = Register(layouts.banks.table.place, of_banks.names)
+        names = rows.names.map(known.spelling)
+        has_totals = of_banks.names.isin(names[~is_sum]).to_numpy()
+        bank_is_sum = called_total(of_banks) | (summing(of_banks, options) & ~has_totals)
+        banks = accept_banks(of_banks, bank_is_sum, list(names[only_borrow.index]), options, notes)
+        is_sum &= banks.register.positions(names) < 0
+        not_picked = rows.names.isin(layouts.banks.deselected).to_numpy()
+        among = banks.register.extended([], dropped=rows.names[not_picked])
+        totals = accept_banks(rows, is_sum, (), options, notes, among)
+    notes.settle(options.drop_invalid)
+    return totals, banks
+
+
+def with_capital(banks: Banks, liabilities: sparse.csr_array, notes: Notes) -> Banks:
+    """Where the table has balance sheets in place of capital, it is assets less liabilities."""
+    numbers, labels = banks.numbers, banks.labels
+    if "capital" not in numbers:
+        assets, debts = WHOLE if WHOLE[0] in numbers else EXTERNAL
+        capital, formula = (
+            numbers[assets] - numbers[debts],
+            f"{labels[assets]} less {labels[debts]}",
+        )
+        if assets in EXTERNAL:
+            lent = numbers.get(TOTALS[0], liabilities.sum(axis=0))
+            capital += lent - numbers.get(TOTALS[1], liabilities.sum(axis=1))
+            formula += ", plus interbank assets less interbank debts"
+        notes.state("filled_in", f"capital, as {formula} ({column_option('capital')})")
+        banks = banks._replace(numbers=numbers.assign(capital=capital))
+    if len(without := banks.numbers.index[banks.numbers["capital"].isna()]):
+        fact = f"no capital for {listed(without)}, which only borrow{'s' * (len(without) == 1)}"
+        notes.state("filled_in", f"{fact}, so that none is needed")
+        notes.warn(
+            f"{banks.register.place} has {fact} and so needs none; check that the names are right"
+        )
+    return banks
