@@ -1,6 +1,7 @@
 """`crisis-abm run` and `compare`, and what all commands share."""
 
 import json
+import os
 import subprocess
 import sys
 
@@ -27,6 +28,22 @@ def test_help_imports_nothing_slow(command):
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "argparse" in imported
     assert not imported & {"mesa", "numba", "pandas", "matplotlib", "solara"}
+
+
+def test_a_command_that_compiles_says_so(tmp_path):
+    (tmp_path / "loans.csv").write_text("borrower,lender,amount\nA,B,1\nB,C,2\n")
+    (tmp_path / "banks.csv").write_text("bank,capital\nA,4\nB,4\nC,4\n")
+    with subprocess.Popen(
+        [sys.executable, "-m", "crisis_abm", "risk", "loans.csv", "banks.csv"],
+        cwd=tmp_path,
+        env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "empty")},
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as command:
+        said_so = any("Compiling, once only" in line for line in command.stderr)
+        command.kill()  # the compiling itself is slow, and tested on a tiny package
+    assert said_so
 
 
 def test_help_lists_every_parameter(capsys):

@@ -19,6 +19,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import caching, compiler, serialize
+from tqdm import tqdm
 
 from crisis_abm.machine.fingerprint import fingerprint
 from crisis_abm.machine.folders import is_writable, own_folder
@@ -118,4 +119,4 @@ def _announce(sources: Path) -> None:
 @functools.cache  # so each thing is said once
 def _say(message: str) -> None:
     if multiprocessing.parent_process() is None and sys.stderr:  # not by every worker as well
-        print(message, file=sys.stderr, flush=True)
+        tqdm.write(message, sys.stderr)  # above any progress bar

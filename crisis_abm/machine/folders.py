@@ -9,7 +9,8 @@ import tempfile
 from pathlib import Path
 
 # Where libraries keep their files, if not in the home folder.
-_LIBRARY_FOLDERS = {"MPLCONFIGDIR": "matplotlib", "SOLARA_HOME": "solara", "IPYTHONDIR": "ipython"}
+_WRITTEN_TO = {"MPLCONFIGDIR": "matplotlib", "SOLARA_HOME": "solara", "IPYTHONDIR": "ipython"}
+_LOOKED_IN = {"JUPYTER_CONFIG_DIR": "jupyter", "JUPYTER_DATA_DIR": "jupyter"}
 
 
 def is_writable(folder: Path) -> bool:
@@ -45,8 +46,10 @@ def own_folder() -> Path | None:
 
 def house_libraries() -> None:
     """Without a writable home, give the libraries folders that outlast this process."""
-    if not os.access(os.path.expanduser("~"), os.W_OK) and (folder := own_folder()):  # noqa: PTH111
-        for variable, name in _LIBRARY_FOLDERS.items():
+    home = os.path.expanduser("~")  # noqa: PTH111 (`Path` raises for a user who has none)
+    if not os.access(home, os.W_OK) and (folder := own_folder()):
+        wanted = _WRITTEN_TO if os.access(home, os.X_OK) else _WRITTEN_TO | _LOOKED_IN
+        for variable, name in wanted.items():
             if variable not in os.environ and is_writable(folder / name):
                 os.environ[variable] = str(folder / name)
 

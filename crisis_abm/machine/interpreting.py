@@ -14,7 +14,7 @@ _inside = contextvars.ContextVar("inside", default=False)
 
 
 class _Row(np.void):  # type: ignore[misc]
-    """A record whose fields are attributes, whatever they are called."""
+    """A record whose fields are attributes."""
 
     def __getattr__(self, name: str) -> Any:
         if name not in (self.dtype.fields or ()):
@@ -42,7 +42,11 @@ def interpreted(function: Any) -> Callable[..., Any]:
 
     @functools.wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
-        arguments = _as_in_numba(arguments)
+        # Named tuples were converted on the way in, and doing it again would double the time.
+        arguments = tuple(
+            value if _inside.get() and hasattr(type(value), "_fields") else _as_in_numba(value)
+            for value in arguments
+        )
         keywords = {name: _as_in_numba(value) for name, value in keywords.items()}
         if _inside.get():
             return _as_in_numba(function(*arguments, **keywords))

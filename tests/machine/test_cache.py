@@ -200,5 +200,6 @@ def test_libraries_get_folders_when_there_is_no_home(locked_down, monkeypatch):
     monkeypatch.setattr(os, "environ", variables)
     forget_process()
     folders.house_libraries()
-    assert Path(variables["MPLCONFIGDIR"]).parent.parent == locked_down
+    for name in "MPLCONFIGDIR", "JUPYTER_CONFIG_DIR":
+        assert Path(variables[name]).parent.parent == locked_down
     assert variables["SOLARA_HOME"] == "chosen"
