@@ -17,10 +17,13 @@ import solara.checks
 from solara.server import kernel_context, settings
 
 from crisis_abm.dashboard import start_up
+from crisis_abm.dashboard.guard import guard_server
 from crisis_abm.dashboard.tab import Tab
 
 TITLE = "Systemic risk tax · crisis-abm"
 VUE = Path(__file__).with_name("vue")
+
+guard_server()
 
 # Left alone, Solara reports to its makers: from the server, and once from a hidden frame.
 settings.telemetry.mixpanel_enable = False

@@ -8,9 +8,9 @@ import socket
 import sys
 import threading
 import webbrowser
-from typing import Any
-from urllib.parse import urlsplit
+from collections.abc import Sequence
 
+from crisis_abm.dashboard.guard import ALLOWED_HOSTS
 from crisis_abm.errors import InputError
 
 
@@ -29,25 +29,14 @@ def listen(host: str, port: int) -> socket.socket:
         raise InputError(f"cannot listen on {host}, port {port}: {cause}") from None
 
 
-def for_own_pages(app: Any) -> Any:
-    """Refuse WebSockets from other sites' pages. Browsers allow those, even to loopback."""
-
-    async def guarded(scope: Any, receive: Any, send: Any) -> None:
-        if scope["type"] == "websocket":
-            headers = dict(scope["headers"])
-            if b"origin" in headers and urlsplit(headers[b"origin"]).netloc != headers.get(b"host"):
-                await send({"type": "websocket.close"})
-                return
-        await app(scope, receive, send)
-
-    return guarded
-
-
-def serve(host: str, port: int, open_browser: bool) -> None:
+def serve(host: str, port: int, open_browser: bool, allowed_hosts: Sequence[str] = ()) -> None:
     with listen(host, port) as listener:
         # Or each frame would wait 40 ms for the acknowledgement of the message before it.
         listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         os.environ["SOLARA_APP"] = "crisis_abm.dashboard.page"  # Solara reads it on import
+        # For the page's guard, which gets them in the same way under `solara run`.
+        os.environ["SERVER_NAME"] = host
+        os.environ[ALLOWED_HOSTS] = ",".join([os.environ.get(ALLOWED_HOSTS, ""), *allowed_hosts])
 
         import uvicorn
         from solara.server.starlette import app
@@ -68,7 +57,7 @@ def serve(host: str, port: int, open_browser: bool) -> None:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         # Compressing every frame would cost the server more than it saves.
         config = uvicorn.Config(
-            for_own_pages(app),
+            app,
             log_level="warning",
             ws_per_message_deflate=False,
             timeout_graceful_shutdown=2,

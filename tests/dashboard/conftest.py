@@ -45,7 +45,9 @@ class Server:
         shutil.copy(ROOT / "app.py", folder)
         # Solara holds its calls home back under pytest, and makes some only once for each user.
         environment = {k: v for k, v in os.environ.items() if k != "PYTEST_CURRENT_TEST"}
-        environment |= {"SOLARA_HOME": str(folder), "PYTHONPATH": str(folder), **variables}
+        paths = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
+        environment |= {"SOLARA_HOME": str(folder), "PYTHONPATH": paths, **variables}
+        self.folder = folder
         self.process = subprocess.Popen(
             [sys.executable, "-u", "-m", *arguments],
             cwd=folder,  # so that it is the installed package that runs

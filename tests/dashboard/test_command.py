@@ -1,7 +1,5 @@
 """`crisis-abm dashboard`."""
 
-import contextlib
-import http.client
 import socket
 import urllib.request
 
@@ -16,28 +14,6 @@ def test_a_port_in_use_gets_one_line(capsys):
         assert main(["dashboard", "--port", str(port), "--no-browser"]) == 2
     [message] = capsys.readouterr().err.splitlines()
     assert f"port {port} is in use" in message
-
-
-def handshake(url, origin):
-    connection = http.client.HTTPConnection(url.removeprefix("http://"), timeout=120)
-    headers = {
-        "Connection": "Upgrade",
-        "Upgrade": "websocket",
-        "Sec-WebSocket-Version": "13",
-        "Sec-WebSocket-Key": "A" * 22 + "==",
-        "Origin": origin,
-    }
-    with contextlib.closing(connection):
-        connection.request(
-            "GET", "/jupyter/api/kernels/none/channels?session_id=1", headers=headers
-        )
-        return connection.getresponse().status
-
-
-def test_only_its_own_pages_may_connect(start_server):
-    with start_server() as server:
-        assert handshake(server.url, origin=server.url) == 101
-        assert handshake(server.url, origin="http://127.0.0.1:1") == 403
 
 
 def test_it_listens_on_loopback_and_stops_cleanly(start_server):
