@@ -29,6 +29,7 @@ def execute(args: argparse.Namespace) -> int:
         runs=args.runs,
         processes=args.processes,
         scheduler=args.scheduler,
+        allow_changed_rules=args.allow_changed_rules,
     )
     status = print_results(results, args.format)
     if len(results.runs):

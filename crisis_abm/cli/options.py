@@ -75,6 +75,11 @@ def add_experiment_options(parser: argparse.ArgumentParser, default_runs: str) -
     where.add_argument(
         "--scheduler", metavar="ADDRESS", help="run on a Dask cluster, such as tcp://127.0.0.1:8786"
     )
+    parser.add_argument(
+        "--allow-changed-rules",
+        action="store_true",
+        help="resume even if the stored runs were made under other rules; new runs are marked",
+    )
     add_format(parser)
 
 

@@ -26,7 +26,12 @@ def execute(args: argparse.Namespace) -> int:
     from crisis_abm.report.scorecard import as_records, as_text
 
     results = run_experiment(
-        EXPERIMENT, args.out, runs=args.runs, processes=args.processes, scheduler=args.scheduler
+        EXPERIMENT,
+        args.out,
+        runs=args.runs,
+        processes=args.processes,
+        scheduler=args.scheduler,
+        allow_changed_rules=args.allow_changed_rules,
     )
     report = write_report(results, args.out / "report")
     status = print_results(results, args.format, scorecard=as_records(report.scores))

@@ -163,3 +163,8 @@ def model_arguments(settings: Mapping[str, Any]) -> dict[str, Any]:
         if ":" in (settings[key] or ""):
             arguments[key] = _import_class(key, settings[key])
     return arguments
+
+
+def own_classes(settings: Mapping[str, Any]) -> tuple[type, ...]:
+    """The user's classes that a scenario runs with."""
+    return tuple(value for value in model_arguments(settings).values() if isinstance(value, type))

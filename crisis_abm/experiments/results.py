@@ -1,7 +1,9 @@
 """The results of an experiment, as pandas frames."""
 
+import contextlib
 import functools
 import os
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -19,8 +21,8 @@ from crisis_abm.experiments.store import (
     BANK_COLUMNS,
     LIABILITY_COLUMNS,
     SCHEMA,
-    chunk_files,
     read_manifest,
+    stored_runs,
 )
 from crisis_abm.parameters import check_names
 
@@ -44,6 +46,23 @@ class Results:
     def runs(self) -> pd.DataFrame:
         flat = [name for name in SCHEMA.names[2:] if name not in BANK_COLUMNS + LIABILITY_COLUMNS]
         return self._read(flat).to_pandas()
+
+    @functools.cached_property
+    def _mix(self) -> str | None:
+        """What every reader of these results must be told, if they mix rules."""
+        marks = self._read(["changed_rules"])["changed_rules"]
+        if marks.null_count == len(marks):
+            return None
+        return (
+            f"These results mix models: {len(marks) - marks.null_count:,} of {len(marks):,} runs "
+            "were added after the rules changed. The column changed_rules marks them."
+        )
+
+    def _warn_of_mix(self) -> "Results":
+        with contextlib.suppress(InputError):  # damage is reported when the runs are read
+            if mix := self._mix:
+                print(f"warning: {mix}", file=sys.stderr)
+        return self
 
     def summary(self) -> pd.DataFrame:
         """One row for each scenario and measure: estimate, 95% interval, and runs counted."""
@@ -98,12 +117,6 @@ def _damaged(files: Iterable[str]) -> InputError | None:
     return None
 
 
-def stored_runs(folder: Path) -> ds.Dataset:
-    checked = ds.ParquetFragmentScanOptions(page_checksum_verification=True)
-    parquet = ds.ParquetFileFormat(default_fragment_scan_options=checked)
-    return ds.dataset([str(path) for path in chunk_files(folder)], SCHEMA, parquet)
-
-
 def load_results(folder: str | os.PathLike[str]) -> Results:
     """Open the results that `run_experiment` or `crisis-abm batch` stored, finished or not."""
-    return Results(read_manifest(Path(folder)), stored_runs(Path(folder)))
+    return Results(read_manifest(Path(folder)), stored_runs(Path(folder)))._warn_of_mix()

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +11,13 @@ import pyarrow as pa
 import pyarrow.dataset
 from tqdm import tqdm
 
-from crisis_abm.experiments import workers
+from crisis_abm.experiments.cluster import run_on_cluster
 from crisis_abm.experiments.plan import Experiment, Scenario, plan_experiment, read_experiment
-from crisis_abm.experiments.results import Results, stored_runs
-from crisis_abm.experiments.store import SCHEMA, open_store
+from crisis_abm.experiments.results import Results
+from crisis_abm.experiments.resuming import WorkerCheck, changed_scenarios
+from crisis_abm.experiments.rules import rules_of
+from crisis_abm.experiments.store import SCHEMA, marked, open_store, stored_runs
+from crisis_abm.experiments.workers import Chunk, Finished, run_locally
 from crisis_abm.machine.cores import available_cores
 from crisis_abm.parameters import PROCESSES
 
@@ -29,6 +32,7 @@ def run_experiment(
     processes: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
+    allow_changed_rules: bool = False,
 ) -> Results:
     """Run an experiment file, or a dictionary with the same contents.
 
@@ -39,58 +43,75 @@ def run_experiment(
         processes: The number of worker processes; by default, one for each core.
         scheduler: The address of a Dask scheduler, to run there instead.
         progress: Whether to show a progress bar.
+        allow_changed_rules: Add to `out` even if its runs were made under other rules. The
+            new runs are marked in the column "changed_rules".
     """
     if isinstance(experiment, Mapping):
         plan = plan_experiment(experiment, runs)
     else:
         plan = read_experiment(Path(experiment), runs)
     processes = available_cores() if processes is None else PROCESSES.check(processes)
-    in_memory: list[pa.Table] = []
-    failures = []
+    rules = rules_of(plan)
+    check_worker = WorkerCheck(plan, rules)
 
+    def run(seeds: Mapping[str, list[int]], done: int = 0) -> Generator[Finished, None, None]:
+        count = sum(map(len, seeds.values()))
+        if not count:
+            return
+        chunks = _chunks(plan, seeds, processes)
+        if scheduler is None:
+            source = run_locally(chunks, processes)
+        else:
+            source = run_on_cluster(chunks, scheduler)
+        # The delay keeps the bar from being drawn above a message about compiling.
+        bar = tqdm(
+            total=done + count,
+            initial=done,
+            unit="run",
+            smoothing=0,
+            delay=0.1,
+            disable=not progress,
+        )
+        with contextlib.closing(source), bar:
+            for finished in source:
+                check_worker(finished)
+                yield finished
+                bar.update(finished.runs.num_rows + len(finished.failures))
+
+    in_memory: list[pa.Table] = []
+    failures, changed = [], set()
     with contextlib.ExitStack() as stack:
         store = None if out is None else stack.enter_context(open_store(Path(out), plan))
-        chunks = _chunks(plan, store.finished_seeds() if store else {}, processes)
-        total = sum(scenario.runs for scenario in plan.scenarios)
-        done = total - sum(len(chunk.seeds) for chunk in chunks)
-        if chunks:
-            if scheduler is None:
-                source = workers.run_locally(chunks, processes)
-            else:
-                source = workers.run_on_cluster(chunks, scheduler)
-            stack.enter_context(contextlib.closing(source))
-            # The delay keeps the bar from being drawn above a message about compiling.
-            bar = tqdm(
-                total=total, initial=done, unit="run", smoothing=0, delay=0.1, disable=not progress
-            )
-            stack.enter_context(bar)
-            for finished in source:
-                if finished.runs.num_rows:
-                    (store.add if store else in_memory.append)(finished.runs)
-                failures += finished.failures
-                bar.update(finished.runs.num_rows + len(finished.failures))
+        stored = store.finished_seeds() if store else {}
+        if store:
+            changed = changed_scenarios(store, plan, rules, allow_changed_rules, run)
+            store.begin(store.rules if changed else rules)
+        left = {
+            s.name: sorted({*plan.seeds(s)} - stored.get(s.name, set())) for s in plan.scenarios
+        }
+        done = sum(scenario.runs - len(left[scenario.name]) for scenario in plan.scenarios)
+        for runs_made, failed, _ in stack.enter_context(contextlib.closing(run(left, done))):
+            failures += failed
+            if runs_made.num_rows:
+                name = runs_made["scenario"][0].as_py()
+                keep = store.add if store else in_memory.append
+                keep(marked(runs_made, rules[name]) if name in changed else runs_made)
 
     if out is None:
         return Results(plan, pyarrow.dataset.dataset(in_memory or SCHEMA.empty_table()), failures)
-    return Results(plan, stored_runs(Path(out)), failures)
+    return Results(plan, stored_runs(Path(out)), failures)._warn_of_mix()
 
 
-def _chunks(
-    plan: Experiment, finished: Mapping[str, set[int]], processes: int
-) -> list[workers.Chunk]:
-    left = {
-        scenario.name: sorted(set(plan.seeds(scenario)) - finished.get(scenario.name, set()))
-        for scenario in plan.scenarios
-    }
+def _chunks(plan: Experiment, left: Mapping[str, list[int]], processes: int) -> list[Chunk]:
     fair_share = math.ceil(sum(map(len, left.values())) / (8 * processes))
     placed = []
     for scenario in plan.scenarios:
-        seeds, size = left[scenario.name], max(1, min(fair_share, _largest_chunk(scenario)))
+        seeds, size = left.get(scenario.name, []), max(1, min(fair_share, _largest_chunk(scenario)))
         start = 0
         while start < len(seeds):
             # Smaller chunks at the end, so that no worker waits long for the last one.
             stop = start + min(size, max(math.ceil(size / 5), (len(seeds) - start) // 2))
-            placed.append((start / len(seeds), workers.Chunk(scenario, seeds[start:stop])))
+            placed.append((start / len(seeds), Chunk(scenario, seeds[start:stop])))
             start = stop
     # All scenarios advance together: the time left is then right, and partial results usable.
     return [chunk for _, chunk in sorted(placed, key=lambda pair: pair[0])]

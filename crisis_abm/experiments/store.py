@@ -9,17 +9,19 @@ import contextlib
 import dataclasses
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import filelock
 import pyarrow as pa
+import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 
 from crisis_abm import __version__
 from crisis_abm.errors import InputError
 from crisis_abm.experiments.plan import DEFAULT_SETTINGS, Experiment, Scenario
+from crisis_abm.experiments.rules import Rules
 from crisis_abm.files.writing import replacing
 
 FORMAT_VERSION = 1
@@ -46,6 +48,7 @@ SCHEMA = pa.schema(
         *[(name, _TYPES.get(type(value), pa.string())) for name, value in DEFAULT_SETTINGS.items()],
         ("package_version", pa.string()),
         ("format_version", pa.int64()),
+        ("changed_rules", pa.string()),
         *[(name, pa.list_(pa.float64())) for name in BANK_COLUMNS],
         ("borrower", pa.list_(pa.int16())),
         ("lender", pa.list_(pa.int16())),
@@ -62,6 +65,18 @@ def as_table(scenario: Scenario, rows: list[dict[str, Any]]) -> pa.Table:
 
 def chunk_files(folder: Path) -> list[Path]:
     return sorted((folder / "runs").glob("[0-9]*.parquet"))
+
+
+def stored_runs(folder: Path) -> ds.Dataset:
+    checked = ds.ParquetFragmentScanOptions(page_checksum_verification=True)
+    parquet = ds.ParquetFileFormat(default_fragment_scan_options=checked)
+    return ds.dataset([str(path) for path in chunk_files(folder)], SCHEMA, parquet)
+
+
+def marked(runs: pa.Table, rules: Rules) -> pa.Table:
+    """Runs that were made under other rules than those with which their folder began."""
+    column = pa.array([str(rules)] * runs.num_rows)
+    return runs.set_column(SCHEMA.get_field_index("changed_rules"), "changed_rules", column)
 
 
 def read_manifest(folder: Path) -> Experiment:
@@ -88,18 +103,52 @@ def read_manifest(folder: Path) -> Experiment:
         raise InputError(f"{path} is damaged, or was not written by crisis-abm") from None
 
 
+def _read_rules(path: Path) -> dict[str, Rules]:
+    try:
+        stored = json.loads(path.read_bytes()).get("rules", {}) if path.exists() else {}
+        return {name: Rules(**rules) for name, rules in stored.items()}
+    except (AttributeError, TypeError):
+        raise InputError(f"{path} is damaged, or was not written by crisis-abm") from None
+
+
 class Store:
     """Where one running experiment puts its chunks."""
 
     def __init__(self, folder: Path, experiment: Experiment) -> None:
-        self._folder = folder
+        self.folder, self._experiment = folder, experiment
+        self.rules = _read_rules(folder / MANIFEST)  # by scenario name; older results have none
         self._numbers = {scenario.name: n for n, scenario in enumerate(experiment.scenarios)}
+
+    def begin(self, rules: Mapping[str, Rules]) -> None:
+        """Write the manifest. Until then, a refusal leaves the experiment as it was."""
+        manifest = {
+            "format_version": FORMAT_VERSION,
+            "package_version": __version__,
+            **dataclasses.asdict(self._experiment),
+            "rules": {name: its_rules._asdict() for name, its_rules in rules.items()},
+        }
+        with replacing(self.folder / MANIFEST) as scratch:
+            scratch.write_text(json.dumps(manifest, indent=2))
+        (self.folder / "runs").mkdir(exist_ok=True)
+        for leftover in (self.folder / "runs").glob(".*.partial.parquet"):
+            leftover.unlink()
+
+    def original_runs(self, scenarios: Collection[str]) -> dict[str, pa.Table]:
+        """The runs that are not `marked`, for each of these scenarios that has any."""
+        if not scenarios:
+            return {}
+        wanted = ds.field("scenario").isin(list(scenarios)) & ds.field("changed_rules").is_null()
+        chunks = collections.defaultdict(list)
+        for chunk in stored_runs(self.folder).to_batches(filter=wanted):
+            if chunk.num_rows:
+                chunks[chunk["scenario"][0].as_py()].append(chunk)
+        return {name: pa.Table.from_batches(its_chunks) for name, its_chunks in chunks.items()}
 
     def finished_seeds(self) -> dict[str, set[int]]:
         """By scenario name. A damaged file is set aside, so that its runs are done again."""
         finished: dict[str, set[int]] = collections.defaultdict(set)
         versions = set()
-        for path in chunk_files(self._folder):
+        for path in chunk_files(self.folder):
             try:
                 with pq.ParquetFile(path, page_checksum_verification=True) as file:
                     chunk = file.read(use_threads=False)
@@ -116,7 +165,7 @@ class Store:
 
     def add(self, chunk: pa.Table) -> None:
         number, first_seed = self._numbers[chunk["scenario"][0].as_py()], chunk["seed"][0].as_py()
-        with replacing(self._folder / "runs" / f"{number:04}-{first_seed:08}.parquet") as scratch:
+        with replacing(self.folder / "runs" / f"{number:04}-{first_seed:08}.parquet") as scratch:
             pq.write_table(chunk, scratch, compression="zstd", write_page_checksum=True)
 
 
@@ -138,12 +187,6 @@ def open_store(folder: Path, experiment: Experiment) -> Iterator[Store]:
     try:
         if (folder / MANIFEST).exists():
             experiment = _merged(folder, read_manifest(folder), experiment)
-        manifest = {"format_version": FORMAT_VERSION, "package_version": __version__}
-        with replacing(folder / MANIFEST) as scratch:
-            scratch.write_text(json.dumps(manifest | dataclasses.asdict(experiment), indent=2))
-        (folder / "runs").mkdir(exist_ok=True)
-        for leftover in (folder / "runs").glob(".*.partial.parquet"):
-            leftover.unlink()
         yield Store(folder, experiment)
     finally:
         lock.release()

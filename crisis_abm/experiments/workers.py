@@ -1,7 +1,8 @@
-"""Run chunks of seeds in this process, on this computer's cores, or on a Dask cluster."""
+"""Run chunks of seeds in this process, or on this computer's cores."""
 
 import concurrent.futures as futures
 import contextlib
+import functools
 import gc
 import multiprocessing
 import os
@@ -14,9 +15,8 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 from tqdm import tqdm
 
-from crisis_abm import __version__
-from crisis_abm.errors import InputError
-from crisis_abm.experiments.plan import Scenario, model_arguments
+from crisis_abm.experiments.plan import Scenario, model_arguments, own_classes
+from crisis_abm.experiments.rules import Rules, rules_with
 from crisis_abm.experiments.runs import run_seeds
 from crisis_abm.experiments.store import as_table
 from crisis_abm.warm_up import warm_up
@@ -27,20 +27,26 @@ RESUME = "finished chunks are kept, and the same command resumes"
 class Chunk(NamedTuple):
     scenario: Scenario
     seeds: Sequence[int]
-    version: str = __version__
 
 
 class Finished(NamedTuple):
     runs: pa.Table
     failures: list[tuple[str, int, str]]  # scenario, seed, error
+    rules: Rules | None = None  # those of the worker, if it was another process
 
 
 def run_chunk(chunk: Chunk) -> Finished:
-    if chunk.version != __version__:
-        raise InputError(f"it has crisis-abm {__version__}, and the client has {chunk.version}")
     rows = run_seeds(model_arguments(chunk.scenario.settings), chunk.seeds)
     failures = [(chunk.scenario.name, row["seed"], row["error"]) for row in rows if "error" in row]
     return Finished(as_table(chunk.scenario, [row for row in rows if "error" not in row]), failures)
+
+
+_rules_as_loaded = functools.cache(rules_with)
+
+
+def run_in_worker(chunk: Chunk) -> Finished:
+    rules = _rules_as_loaded(own_classes(chunk.scenario.settings))
+    return run_chunk(chunk)._replace(rules=rules)
 
 
 def run_locally(chunks: list[Chunk], processes: int) -> Generator[Finished, None, None]:
@@ -55,7 +61,7 @@ def run_locally(chunks: list[Chunk], processes: int) -> Generator[Finished, None
     with futures.ProcessPoolExecutor(processes, context, _start_worker, (lifeline,)) as pool:
         try:
             with _ctrl_c_held_back():
-                pending = futures.as_completed([pool.submit(run_chunk, c) for c in chunks])
+                pending = futures.as_completed([pool.submit(run_in_worker, c) for c in chunks])
             for future in pending:
                 yield future.result()
             pool.shutdown()
@@ -110,35 +116,3 @@ def _start_worker(lifeline: Any) -> None:
     serve_parent(lifeline.recv)  # the pipe closes when the parent gives up or is killed
     warm_up()
     gc.freeze()  # or each collection of a finished model would also walk all imported modules
-
-
-def run_on_cluster(chunks: list[Chunk], address: str) -> Generator[Finished, None, None]:
-    """Results come back over the network, and Dask gives a dead worker's chunks to others."""
-    try:
-        import distributed
-    except ImportError:
-        raise InputError('a scheduler needs Dask: pip install "distributed>=2024.8"') from None
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError, TimeoutError):
-        raise InputError(f"no Dask scheduler answers at {address}") from None
-    with client:
-        if not client.nthreads():
-            print(f"Waiting for a worker to join {address}...", file=sys.stderr)
-        # Dask would take a named tuple apart, looking for tasks, so each goes in a closure.
-        submitted = (client.submit(_task(chunk), pure=False) for chunk in chunks)
-        for future in distributed.as_completed(submitted, loop=client.loop):
-            try:
-                finished = future.result()
-            except Exception as error:
-                cause = f"{type(error).__name__}: {error}"
-                raise ChildProcessError(f"the cluster failed ({cause}); {RESUME}") from None
-            future.release()
-            yield finished
-
-
-def _task(chunk: Chunk) -> Any:
-    def crisis_abm_chunk() -> Finished:
-        return run_chunk(chunk)
-
-    return crisis_abm_chunk

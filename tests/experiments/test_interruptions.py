@@ -10,8 +10,9 @@ import pandas as pd
 import psutil
 import pytest
 
+from crisis_abm import InputError
 from crisis_abm.cli import main
-from crisis_abm.experiments import load_results, run_experiment
+from crisis_abm.experiments import cluster, load_results, run_experiment
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 
@@ -41,13 +42,14 @@ def start(tmp_path):
     (tmp_path / "gated.py").write_text(RULES)
     (tmp_path / "mine.toml").write_text(EXPERIMENT + "bank_class = 'gated:Gated'")
     started = []
+    paths = os.pathsep.join(filter(None, [str(tmp_path), os.environ.get("PYTHONPATH")]))
 
     def start(*arguments, cwd=tmp_path):
         with (tmp_path / f"log-{len(started)}").open("w") as log:
             process = psutil.Popen(
                 [sys.executable, "-m", *arguments],
                 cwd=cwd,
-                env=os.environ | {"PYTHONPATH": str(tmp_path)},
+                env=os.environ | {"PYTHONPATH": paths},
                 stdout=subprocess.DEVNULL,
                 stderr=log,
                 start_new_session=True,
@@ -119,21 +121,42 @@ def test_the_same_command_resumes(tmp_path, start, unbroken, monkeypatch, blow, 
     assert_complete(tmp_path / "out", unbroken)
 
 
-def test_a_dask_cluster_survives_the_loss_of_a_worker(tmp_path, start, unbroken):
+def test_a_dask_cluster_survives_the_loss_of_its_workers(tmp_path, start, unbroken):
     distributed = pytest.importorskip("distributed")
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(
         n_workers=0, protocol="tcp", scheduler_port=0, **loopback
-    ) as cluster:
-        address = cluster.scheduler_address
-        for name in "first", "second":  # in folders of their own: they share no results folder
+    ) as local:
+        address = local.scheduler_address
+
+        def start_worker(name):  # in a folder of its own: workers share no results folder
             (tmp_path / name).mkdir()
             options = "--host 127.0.0.1 --dashboard-address 127.0.0.1:0 --no-dashboard --no-nanny"
             arguments = [address, "--nthreads", "1", *options.split()]
             start("distributed.cli.dask_worker", *arguments, cwd=tmp_path / name)
-        wait_until(lambda: len(cluster.scheduler.workers) == 2)
+
+        start_worker("first")
+        start_worker("second")
+        wait_until(lambda: len(local.scheduler.workers) == 2)
         command = start("crisis_abm", "batch", "mine.toml", "--out", "out", "--scheduler", address)
-        wait_for_two_blocked_workers(tmp_path)[0].kill()
+        for worker in wait_for_two_blocked_workers(tmp_path):
+            worker.kill()
+        wait_until(lambda: f"The last worker has left {address}" in command.log.read_text())
         (tmp_path / "go").touch()
+        start_worker("third")
         assert command.wait(240) == 0, command.log.read_text()
     assert_complete(tmp_path / "out", unbroken)
+
+
+def test_a_dask_worker_on_another_python_is_named(tmp_path, monkeypatch, capsys):
+    distributed = pytest.importorskip("distributed")
+    theirs = cluster.PYTHON
+    monkeypatch.setattr(cluster, "PYTHON", "3.99")
+    (tmp_path / "mine.toml").write_text(EXPERIMENT)
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with distributed.LocalCluster(n_workers=1, processes=False, **loopback) as local:
+        arguments = [str(tmp_path / "mine.toml"), "--out", str(tmp_path / "out")]
+        assert main(["batch", *arguments, "--scheduler", local.scheduler_address]) == 2
+    assert f"runs Python {theirs}, and this command Python 3.99" in capsys.readouterr().err
+    with pytest.raises(InputError, match=r"a worker runs Python 3\.99"):  # one that joins late
+        cluster._crisis_abm_chunk(b"", theirs, "")

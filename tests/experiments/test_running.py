@@ -159,7 +159,7 @@ def test_a_tax_of_ones_own_can_be_a_scenario():
     assert own > 0
 
 
-def test_results_stored_in_format_1_open_whole(tmp_path):
+def test_results_stored_in_format_1_open_whole(tmp_path, capsys):
     folder = shutil.copytree(Path(__file__).parent / "format_1", tmp_path / "results")
     results = load_results(folder)
     assert list(results.runs["seed"]) == [7, 8]
@@ -168,3 +168,4 @@ def test_results_stored_in_format_1_open_whole(tmp_path):
     assert len(results.banks()) == 6
     # Its experiment file is still read, and still counts as the same experiment.
     assert len(run(folder, folder / "experiment.toml", runs=3).runs) == 3
+    assert "warning" not in capsys.readouterr().err  # its seeds still give the same runs
