@@ -14,6 +14,7 @@ import mesa
 import psutil
 
 from crisis_abm import CrisisModel
+from crisis_abm.machine.cores import available_cores
 from crisis_abm.experiments import run_experiment
 from crisis_abm.warm_up import warm_up
 
@@ -117,7 +118,7 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     warm_up()
     print(
-        f"Python {platform.python_version()}, Mesa {mesa.__version__}, {psutil.cpu_count()} cores"
+        f"Python {platform.python_version()}, Mesa {mesa.__version__}, {available_cores()} cores"
     )
     for name in sys.argv[1:] or parts:
         parts[name]()

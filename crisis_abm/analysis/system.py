@@ -22,8 +22,9 @@ from crisis_abm.risk.network import DEFAULT_PROBABILITY, ExposureNetwork, Progre
 
 PAPER_ZETA = 0.02
 
-# Pairs of a default and a liability that take a few seconds to work through.
+# What takes a few seconds: pairs of a default and a liability, and links visited for them.
 _QUICK_REVISIONS = 10_000_000
+_QUICK_LINKS = 600_000_000
 
 
 class Shock(NamedTuple):
@@ -123,8 +124,7 @@ class BankingSystem:
         amount; "auto" to as many as take a few seconds.
         """
         if largest == "auto":
-            crowding = max(1.0, self.n_liabilities / len(self.names) / 40)
-            largest = max(20, int(_QUICK_REVISIONS / len(self.names) / crowding))
+            largest = self._quick_count
         elif largest is not None:
             largest = int(checks.number("largest", largest, 0))
         count = self.n_liabilities if largest is None else min(largest, self.n_liabilities)
@@ -235,6 +235,15 @@ class BankingSystem:
         if position < 0:
             raise InputError(f"{register.place} has no bank {register.with_suggestion(bank)}")
         return position
+
+    @cached_property
+    def _quick_count(self) -> int:
+        """How many liabilities can be evaluated in a few seconds."""
+        crowding = max(1.0, self.n_liabilities / len(self.names) / 40)
+        count = min(max(20, int(_QUICK_REVISIONS / len(self.names) / crowding)), self.n_liabilities)
+        work = self._network._work_per_contribution(min(count, 200)) if count else 0.0
+        # The largest liabilities take the most work, so the estimate errs on the high side.
+        return count if count * work <= 3 * _QUICK_LINKS else max(10, int(_QUICK_LINKS / work))
 
     @cached_property
     def _bank_measures(self) -> pd.DataFrame:

@@ -63,6 +63,7 @@ def write_report(results: Results, folder: Path) -> Report:
     html = render(
         "results.html",
         plan=results._plan,
+        mix=results._mix,
         missing=sum(scenario.runs for scenario in results._plan.scenarios) - len(results.runs),
         runs=results.runs,
         samples=samples,

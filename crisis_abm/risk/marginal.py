@@ -53,10 +53,13 @@ def expected_loss_changes(
     defaults: Defaults,
     probability: Floats,
     changes: Changes,
-) -> Floats:
-    """Σ_i p_i (V⁺ R⁺_i − V R_i) for each change, over the banks i in `defaults`."""
+) -> tuple[Floats, int]:
+    """Σ_i p_i (V⁺ R⁺_i − V R_i) for each change, over the banks i in `defaults`.
+
+    Also returns the work done, as the number of links visited.
+    """
     pair, old_impact, new_impact, value_gain = changes
-    effects = np.zeros(len(pair))
+    effects, work = np.zeros(len(pair)), 0
     revised = undisturbed(len(value))
     first_hit, passed, received = revised
     touched = np.empty(len(value), np.uint32)
@@ -80,7 +83,7 @@ def expected_loss_changes(
             onward = new_impact[change, side] - old_impact[change, side]
             if onward != 0 and first_hit[early] < first_hit[late]:
                 is_touched[early] = is_touched[late] = True
-                n_touched = _revise_downstream(
+                n_touched, n_links = _revise_downstream(
                     impacts,
                     impacts_by_lender,
                     revised,
@@ -88,6 +91,7 @@ def expected_loss_changes(
                     (touched, is_touched),
                     (waiting, is_waiting),
                 )
+                work += n_links
             back = new_impact[change, 1 - side] - old_impact[change, 1 - side]
             received[late] += onward * passed[early]
             received[early] += back * passed[late]
@@ -106,7 +110,7 @@ def expected_loss_changes(
                 passed[bank], received[bank] = defaults.passed[row, bank], before
                 is_touched[bank] = False
             effects[change] += probability[defaulter] * extra_loss
-    return effects
+    return effects, work
 
 
 @kernel
@@ -117,17 +121,18 @@ def _revise_downstream(
     new_impact: float,
     touched_banks: tuple[NDArray[np.uint32], NDArray[np.bool_]],
     waiting_banks: tuple[NDArray[np.uint32], NDArray[np.bool_]],
-) -> int:
+) -> tuple[int, int]:
     """Revise `contagion`, round by round, for a new impact of one bank on another.
 
     The two are the first entries of `touched_banks`. Each bank that is revised joins them
-    there, and their number is returned. `waiting_banks` is room for two rounds' banks.
+    there. Returns their number, and that of the links visited. `waiting_banks` is room for two
+    rounds' banks.
     """
     first_hit, passed, received = contagion
     touched, is_touched = touched_banks
     waiting, is_waiting = waiting_banks
     early, late, n_touched = touched[0], touched[1], 2
-    this_round = first_hit[early] + 1
+    this_round, n_links = first_hit[early] + 1, 0
     waiting[this_round % 2, 0], n_waiting = late, 1
 
     while n_waiting:
@@ -143,6 +148,7 @@ def _revise_downstream(
             hit_now = bank == late and first_hit[early] == this_round - 1 and new_impact > 0
             inflow = new_impact * passed[early] if hit_now else 0.0
             hit_later = False
+            n_links += impacts_by_lender.start[bank + 1] - impacts_by_lender.start[bank]
             for link in range(impacts_by_lender.start[bank], impacts_by_lender.start[bank + 1]):
                 borrower = impacts_by_lender.target[link]
                 if first_hit[borrower] != this_round - 1:
@@ -159,6 +165,7 @@ def _revise_downstream(
             if rise == 0 and new_round == first_hit[bank]:
                 continue
             first_hit[bank], passed[bank] = new_round, min(1.0, inflow)
+            n_links += impacts.start[bank + 1] - impacts.start[bank]
             for link in range(impacts.start[bank], impacts.start[bank + 1]):
                 lender = impacts.target[link]
                 received[lender] += impacts.weight[link] * rise
@@ -169,4 +176,4 @@ def _revise_downstream(
                     waiting[following, n_following], is_waiting[lender] = lender, True
                     n_following += 1
         this_round, n_waiting = this_round + 1, n_following
-    return n_touched
+    return n_touched, n_links

@@ -25,6 +25,7 @@ MAX_BANKS_EXACT = 20
 
 _MAX_BANKS_REMEMBERED = 2000  # the contagion of every default then takes 80 MB
 _REVISIONS_PER_BLOCK = 100_000  # short enough for a progress bar to move and Ctrl-C to answer
+_SAMPLE = 20
 
 # Wraps a loop, as `tqdm` does.
 Progress = Callable[[range], Iterable[int]]
@@ -174,13 +175,30 @@ class ExposureNetwork:
         exposures. With `removed` it is what would be saved if the liability were not there,
         and so no longer netted either. `largest` keeps to that many liabilities, by amount.
         """
-        gross = links_of(self._gross)
-        borrower, lender, amount = rows_of(gross), gross.target.astype(np.int64), gross.weight
-        chosen = np.sort(np.argsort(-amount, kind="stable")[:largest])
-        borrower, lender, amount = borrower[chosen], lender[chosen], amount[chosen]
+        borrower, lender, amount = self._largest(largest)
         changes = self._changes(borrower, lender, -amount if removed else amount, removed)
         effects = self._effects(changes, self._probability, progress)
         return Contributions(borrower, lender, amount, 0.0 - effects if removed else effects)
+
+    def _largest(self, count: int | None) -> tuple[Integers, Integers, Floats]:
+        gross = links_of(self._gross)
+        borrower, lender, amount = rows_of(gross), gross.target.astype(np.int64), gross.weight
+        chosen = np.sort(np.argsort(-amount, kind="stable")[:count])
+        return borrower[chosen], lender[chosen], amount[chosen]
+
+    def _work_per_contribution(self, largest: int) -> float:
+        """The links visited to add and to remove one of the `largest` liabilities, from a sample.
+
+        It is a count and not a time, so that every machine chooses the same liabilities by it.
+        """
+        liabilities = self._largest(largest)
+        borrower, lender, amount = (part[:: -(-len(part) // _SAMPLE)] for part in liabilities)
+        banks = np.arange(self._n_banks)[:: -(-self._n_banks // _SAMPLE)].copy()
+        defaults, work = marginal.spread_defaults(self._impacts, banks), 0
+        for change, net_again in (amount, False), (-amount, True):
+            changes = self._changes(borrower, lender, change, net_again)
+            work += self._revise(defaults, self._probability, changes)[1]
+        return work / len(amount) * self._n_banks / len(banks)
 
     def _losses(self, include_initial: bool) -> Floats:
         return self._induced_losses + self._value if include_initial else self._induced_losses
@@ -229,10 +247,15 @@ class ExposureNetwork:
         block = max(1, _REVISIONS_PER_BLOCK // max(len(effects), self._n_banks // 8, 1))
         for first in progress(range(0, self._n_banks, block)):
             defaults = self._defaults(slice(first, first + block))
-            effects += marginal.expected_loss_changes(
-                self._impacts, self._impacts_by_lender, self._value, defaults, weight, changes
-            )
+            effects += self._revise(defaults, weight, changes)[0]
         return effects
+
+    def _revise(
+        self, defaults: marginal.Defaults, weight: Floats, changes: marginal.Changes
+    ) -> tuple[Floats, int]:
+        return marginal.expected_loss_changes(
+            self._impacts, self._impacts_by_lender, self._value, defaults, weight, changes
+        )
 
     def _defaults(self, banks: slice) -> marginal.Defaults:
         if self._n_banks > _MAX_BANKS_REMEMBERED:

@@ -15,9 +15,10 @@ import pandas as pd
 import pytest
 from scipy.integrate import quad
 
-from crisis_abm.analysis import load
+from crisis_abm.analysis import figures, load
 from crisis_abm.analysis import system as system_module
 from crisis_abm.cli import main
+from crisis_abm.plotting import DEBTRANK_COLOURMAP
 
 EXAMPLE = [Path(__file__).parents[2] / f"examples/data/network{end}.csv" for end in ("", ".banks")]
 OWED = [[0, 10, 3], [1, 0, 2], [0, 3, 0]]
@@ -155,6 +156,42 @@ def test_a_large_network_says_that_only_its_largest_liabilities_were_evaluated(
     assert "Only the 30 largest" in command("risk", *EXAMPLE)
     everything = command("risk", *EXAMPLE, "--table", "liabilities", "--largest", "all")
     assert len(everything.splitlines()) == len(EXAMPLE[0].read_text().splitlines())
+
+
+def test_fewer_liabilities_are_evaluated_where_each_takes_more_work(monkeypatch):
+    assert len(load(*EXAMPLE).liabilities("auto")) == 361
+    monkeypatch.setattr(system_module, "_QUICK_LINKS", 1)
+    system = load(*EXAMPLE)
+    assert set(system.liabilities("auto")["amount"]) == set(
+        system.liabilities()["amount"].nlargest(10)
+    )
+
+
+def test_long_tables_show_their_top_and_how_to_get_the_rest(command, tmp_path):
+    chain = "".join(f"b{bank},b{bank + 1},{bank + 1}\n" for bank in range(59))
+    files = tmp_path / "l.csv", tmp_path / "b.csv"
+    files[0].write_text(f"borrower,lender,amount\n{chain}")
+    files[1].write_text("bank,capital\n" + "".join(f"b{n},70\n" for n in range(60)))
+    shown = command("risk", *files, "--shock-all")
+    assert shown.count("35 more banks: see them with --top all") == 2
+    assert "49 more liabilities" in shown
+    assert len(re.findall(r"(?m)^b\d", command("risk", *files, "--top", "all"))) == 60 + 59
+    assert "34 more lenders" in command("quote", *files, "--borrower", "b0", "--amount", 1)
+
+
+def test_colours_tell_banks_apart_however_small_their_debtranks():
+    loans = pd.DataFrame({"borrower": list("abc"), "lender": list("ddd"), "amount": [1, 2, 3]})
+    system = load(loans, dict.fromkeys("abcd", 1000))
+    network, legend = figures.network_figure(system).axes
+    colours = network.collections[-1].get_facecolor()
+    assert colours == pytest.approx(DEBTRANK_COLOURMAP(np.linspace(1, 0, 4)), abs=0.02)
+    assert [tick.get_text() for tick in legend.get_yticklabels()] == [
+        "0",
+        "0.001",
+        "0.002",
+        "0.003",
+    ]
+    assert "by rank" in legend.get_ylabel()
 
 
 def test_names_stay_text(command, tmp_path):

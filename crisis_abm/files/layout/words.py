@@ -137,7 +137,8 @@ def fit(heading: str, role: str) -> int | None:
 
 
 def is_name_for(heading: str, role: str) -> bool:
-    return fit(heading, role) not in (None, HINTED)
+    keyword = _keyword(heading)
+    return keyword in _NAMES.get(role, ()) or keyword == _BARE_NAMES.get(role)
 
 
 def is_bare(heading: str) -> bool:

@@ -19,7 +19,7 @@ from crisis_abm.files.text import printable
 Row = tuple[Any, Sequence[Any]]  # its number in the file, and its cells
 
 HEADER_ROWS = 100  # how far down the header may be
-_CELLS_PER_CHUNK = 200_000
+_CELLS_PER_CHUNK = 2_000  # with more lists alive, Python's garbage collector takes over
 
 
 @dataclass(eq=False)
