@@ -37,6 +37,10 @@ class CentralBank:
     """Sees every interbank loan and every bank's capital, and so can price systemic risk."""
 
     def __init__(self, ledger: Ledger, parameters: Parameters, custom_tax: taxes.Tax | None):
+        self._adopt(ledger, parameters, custom_tax)
+
+    def _adopt(self, ledger: Ledger, parameters: Parameters, custom_tax: taxes.Tax | None) -> None:
+        """Tax new loans by these rules. A loan already made keeps the tax that it was quoted."""
         self._ledger = ledger
         self._custom_tax = custom_tax
         self._schedule = taxes.schedule_for(parameters, custom_tax is not None)

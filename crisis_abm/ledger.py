@@ -93,7 +93,7 @@ def open_ledger(parameters: Parameters, seed: int) -> Ledger:
         interbank_loans=np.zeros((n_banks, n_banks), INTERBANK_LOAN),
         applications=np.zeros((n_firms, parameters.credit_applications), APPLICATION),
         economy=np.zeros(1, ECONOMY),
-        rules=np.array([tuple(getattr(parameters, name) for name in RULES.names or ())], RULES),
+        rules=_rules(parameters),
     )
     ledger.economy["seed"] = seed
     _open_accounts(ledger)
@@ -107,6 +107,19 @@ def open_ledger(parameters: Parameters, seed: int) -> Ledger:
     ledger.banks["cash"] = ledger.banks["equity"] = parameters.initial_equity
     ledger.interbank_loans["offered_rate"] = parameters.benchmark_rate
     return ledger
+
+
+def with_rules(ledger: Ledger, parameters: Parameters) -> Ledger:
+    """The same books under other parameters."""
+    shape = parameters.n_firms, parameters.credit_applications
+    if ledger.applications.shape != shape:
+        ledger = ledger._replace(applications=np.zeros(shape, APPLICATION))
+    ledger.rules[:] = _rules(parameters)
+    return ledger
+
+
+def _rules(parameters: Parameters) -> np.ndarray:
+    return np.array([tuple(getattr(parameters, name) for name in RULES.names or ())], RULES)
 
 
 @kernel

@@ -1,9 +1,8 @@
 """The economy of Poledna and Thurner (2016): seven stages a step, until banks default."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import mesa
 import networkx as nx
 
 from crisis_abm import crisis
@@ -12,35 +11,29 @@ from crisis_abm.agents.base import Population
 from crisis_abm.central_bank import CentralBank
 from crisis_abm.ledger import begin_step, open_ledger
 from crisis_abm.markets import credit, goods, interbank, labour, settlement
-from crisis_abm.observation import Collector, interbank_graph
-from crisis_abm.parameters import PARAMETERS, Parameters, check_names
-from crisis_abm.randomness import choose_seed
+from crisis_abm.mesa_model import LedgerModel
+from crisis_abm.observation import Collector, interbank_graph, record, summary
+from crisis_abm.settings import Settings, read_keywords
 from crisis_abm.taxes import Tax
 
-_OTHER_KEYWORDS = (
-    "run_seed",
-    "household_class",
-    "firm_class",
-    "bank_class",
-    "collect_risk",
-    "collect_banks",
-)
 
-
-class CrisisModel(mesa.Model):
+class CrisisModel(LedgerModel):
     """Households, firms and banks, and a central bank that taxes interbank loans.
 
+    Each parameter is also an attribute: `model.tax = "srt"` takes effect from the next step.
+
     Args:
-        tax: "none", "ftt" (a Tobin tax), "srt" (the systemic risk tax), or a `Tax`.
-        run_seed: One seed gives one run. Without it, the seed comes from Mesa's `rng`.
+        tax: "none" (the default), "ftt" (a Tobin tax), "srt" (the systemic risk tax),
+            or a `Tax`.
+        run_seed: One seed gives one run. `seed` means the same. Without either, the seed
+            comes from Mesa's `rng`.
         household_class, firm_class, bank_class: A subclass to use instead of the standard
             agent, or a list of classes to deal out in turn.
         collect_risk: Also collect the expected systemic loss each step.
         collect_banks: Also collect each bank's balance sheet, in the table "banks".
-        **parameters: Any of `crisis_abm.parameters.Parameters`.
+        agent_reporters, agenttype_reporters: As in Mesa's `DataCollector`.
+        **kwargs: Any of `crisis_abm.parameters.Parameters`, `seed`, or Mesa's `scenario`.
     """
-
-    running: bool
 
     STAGES = (
         "firms_plan",
@@ -54,7 +47,7 @@ class CrisisModel(mesa.Model):
 
     def __init__(
         self,
-        tax: str | Tax | type[Tax] = "none",
+        tax: str | Tax | type[Tax] | None = None,
         *,
         run_seed: int | None = None,
         rng: Any = None,
@@ -63,22 +56,23 @@ class CrisisModel(mesa.Model):
         bank_class: type | Sequence[type] = bank.Bank,
         collect_risk: bool = False,
         collect_banks: bool = False,
-        **parameters: Any,
+        agent_reporters: Mapping[str, Any] | None = None,
+        agenttype_reporters: Mapping[type, Mapping[str, Any]] | None = None,
+        # SolaraViz wants this very name. batch_run would overwrite a `seed` that it saw here.
+        **kwargs: Any,
     ) -> None:
-        tax = tax() if isinstance(tax, type) and issubclass(tax, Tax) else tax
-        custom_tax = tax if isinstance(tax, Tax) else None
-        check_names(parameters, [*PARAMETERS, *_OTHER_KEYWORDS], "parameter")
-        mode: dict[str, Any] = {"tax": tax} if custom_tax is None else {}
-        self.parameters = Parameters(**parameters, **mode)
-        self.run_seed = choose_seed(run_seed, rng)
-        super().__init__(rng=self.run_seed)
-        self._agents_created = 0
-        self._next_stage = 0
+        named = {"tax": tax, "run_seed": run_seed, "rng": rng}
+        rules, self.run_seed, scenario = read_keywords(named, kwargs)
+        super().__init__(self.run_seed, scenario)
+        self.parameters = rules.parameters
+        self._stages_done: list[str] = []
 
         self.ledger = open_ledger(self.parameters, self.run_seed)
-        self.central_bank = CentralBank(self.ledger, self.parameters, custom_tax)
+        self.central_bank = CentralBank(self.ledger, self.parameters, rules.custom_tax)
         self.crisis: crisis.Crisis | None = None
-        self.datacollector = Collector(collect_risk, collect_banks)
+        self.datacollector = Collector(
+            collect_risk, collect_banks, agent_reporters, agenttype_reporters
+        )
 
         self._households = Population(self, household.Household, household_class)
         self._firms = Population(self, firm.Firm, firm_class)
@@ -86,24 +80,28 @@ class CrisisModel(mesa.Model):
         self.households = self._households.agent_set
         self.firms = self._firms.agent_set
         self.banks = self._banks.agent_set
+        self._finish_building(Settings(self, rules, arguments=locals()))
 
     def step(self) -> None:
-        """Run what remains of this step's stages, and collect the data."""
+        """Run what remains of this step's stages, then any agent's own `step()`, and collect."""
         if not self.running:
-            self.steps -= 1  # Mesa has already counted a step that does not take place
+            self._skip_step()
             return
-        while self._stages_remain():
-            self._run_stage()
-        self._next_stage = 0
-        self.running = self.crisis is None and self.steps < self.parameters.max_steps
-        self.datacollector.collect(self)
+        self._run_stages(len(self.STAGES))
+        self._own_steps.run()
+        self._stages_done.clear()
+        self._settings.end_step()
+        if self.crisis or self.steps >= self.parameters.max_steps:
+            self.running = False
+        record(self)
 
     def step_stage(self) -> str | None:
         """Run one stage and return its name, or None if the run is over."""
         if not self.running:
             return None
-        stage = self._run_stage()
-        if not self._stages_remain():
+        self._run_stages(len(self._stages_done) + 1)
+        stage = self._stages_done[-1]
+        if self.crisis or len(self._stages_done) == len(self.STAGES):
             self.step()
         return stage
 
@@ -158,18 +156,15 @@ class CrisisModel(mesa.Model):
         """The average price of the goods sold in the latest step."""
         return self.ledger.economy["average_price"].item()
 
-    def register_agent(self, agent: mesa.Agent) -> None:
-        super().register_agent(agent)
-        # Mesa 3.3 numbers agents in a class-level table, which keeps every model alive for ever.
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
-        self._agents_created += 1
-        agent.unique_id = self._agents_created
+    def __repr__(self) -> str:
+        return summary(self) if self._is_built else super().__repr__()
 
-    def _stages_remain(self) -> bool:
-        return self.crisis is None and self._next_stage < len(self.STAGES)
-
-    def _run_stage(self) -> str:
-        stage = self.STAGES[self._next_stage]
-        getattr(self, stage)()
-        self._next_stage += 1
-        return stage
+    def _run_stages(self, last: int) -> None:
+        """Go on with this step until stage `last` is done, or a crisis ends it."""
+        done = self._stages_done
+        if not done:
+            self._settings.begin_step()
+        for stage in self.STAGES[len(done) : last]:
+            if self.crisis is None:
+                getattr(self, stage)()
+                done.append(stage)

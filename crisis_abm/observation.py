@@ -1,5 +1,7 @@
-"""What can be seen of a running model: the collected data and the interbank graph."""
+"""What can be seen of a running model: the collected data, the interbank graph, and a summary."""
 
+import copy
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import mesa
@@ -7,7 +9,10 @@ import networkx as nx
 import numpy as np
 
 from crisis_abm.compiling import kernel
+from crisis_abm.errors import InputError
 from crisis_abm.ledger import deposits_by_bank
+from crisis_abm.misuse import warn
+from crisis_abm.parameters import PARAMETERS
 
 COLUMNS = (
     "losses",
@@ -78,16 +83,45 @@ class Collector(mesa.DataCollector):
     There is no row for step 0: with one, `batch_run` in Mesa 3.3 would drop the crisis.
     """
 
-    def __init__(self, collect_risk: bool, collect_banks: bool) -> None:
-        super().__init__({"step": "steps"}, tables={"banks": []} if collect_banks else None)
+    def __init__(
+        self,
+        collect_risk: bool,
+        collect_banks: bool,
+        agent_reporters: Any = None,
+        agenttype_reporters: Any = None,
+    ) -> None:
+        by_type = {}
+        for kind, reporters in _as_dict("agenttype_reporters", agenttype_reporters).items():
+            if not (isinstance(kind, type) and issubclass(kind, mesa.Agent)):
+                raise InputError(f"agenttype_reporters takes classes such as Bank, not {kind!r}")
+            by_type[kind] = self._reporters(
+                kind, _as_dict(f"{kind.__name__}'s reporters", reporters)
+            )
+        super().__init__(
+            {"step": "steps"},
+            self._reporters(mesa.Agent, _as_dict("agent_reporters", agent_reporters)),
+            by_type,
+            tables={"banks": []} if collect_banks else None,
+        )
         # The standard columns are filled in one go: a reporter for each takes a fifth of a step.
         self.model_vars.update({name: [] for name in COLUMNS})
         if collect_risk:
             self.add_reporter("expected_systemic_loss", _expected_systemic_loss)
 
     def add_reporter(self, name: str, reporter: Any) -> None:
-        """Collect another column. Call it before the first step, with any Mesa model reporter."""
+        """Collect another column, with any Mesa model reporter. Steps already run get None."""
+        if name in COLUMNS:
+            raise InputError(f"{name!r} is a standard column; give the reporter another name")
+        missed = len(self.model_vars["step"])
         self._new_model_reporter(name, reporter)
+        self.model_vars[name] += [None] * missed
+
+    def get_agent_vars_dataframe(self) -> Any:
+        if not self.agent_reporters:
+            raise UserWarning(  # as Mesa does
+                "No agent reporters: use CrisisModel(agent_reporters={'equity': 'equity'})"
+            )
+        return super().get_agent_vars_dataframe()
 
     def collect(self, model: Any) -> None:
         ledger, crisis = model.ledger, model.crisis
@@ -99,6 +133,85 @@ class Collector(mesa.DataCollector):
         if "banks" in self.tables:
             for name, values in bank_columns(model).items():
                 self.tables["banks"].setdefault(name, []).extend(values)
+
+    @staticmethod
+    def _reporters(kind: type, reporters: Mapping[str, Any]) -> dict[str, Any]:
+        return {n: _Attribute(kind, r) if isinstance(r, str) else r for n, r in reporters.items()}
+
+    def _record_agenttype(self, model: Any, agent_type: type) -> Iterator[tuple[Any, ...]]:
+        # Mesa would leave out the subclasses of Bank as soon as there is one plain Bank.
+        reporters = self.agenttype_reporters[agent_type].values()
+        for agent in model.agents.select(agent_type=agent_type):
+            yield model.steps, agent.unique_id, *(copy.deepcopy(r(agent)) for r in reporters)
+
+
+def _as_dict(name: str, reporters: Any) -> Mapping[Any, Any]:
+    if reporters is not None and not isinstance(reporters, Mapping):
+        raise InputError(
+            f"{name} must be a dict, not {reporters!r}; for batch_run, put the dict in a list"
+        )
+    return reporters or {}
+
+
+class _Attribute:
+    """Reports an attribute, or None for an agent without it: a household has no equity."""
+
+    def __init__(self, kind: type, name: str) -> None:
+        self.kind, self.name, self._is_checked = kind, name, False
+
+    def __call__(self, agent: mesa.Agent) -> Any:
+        if not self._is_checked:
+            self._is_checked = True
+            agents = agent.model.agents.select(agent_type=self.kind)
+            if not any(hasattr(other, self.name) for other in agents):
+                warn(f"no {self.kind.__name__} has an attribute {self.name!r} to report")
+        return getattr(agent, self.name, None)
+
+
+def record(model: Any) -> None:
+    """Collect a finished step, with our collector or with one that a subclass put in its place."""
+    collector = model.datacollector
+    collector.collect(model)
+    if not isinstance(collector, mesa.DataCollector):
+        return
+    # Mesa 3.3's batch_run takes the first row to be step 0, in the agents' records too.
+    counts_from_zero = not hasattr(collector, "_collection_steps")
+    rows = len(next(iter(collector.model_vars.values()), ()))
+    if rows > model.steps + (not counts_from_zero):
+        if not hasattr(collector, "_has_warned"):
+            collector._has_warned = True
+            warn(
+                "the model collects each step itself; other calls of collect() add rows, "
+                "with which batch_run in Mesa 3.3 misses the crisis"
+            )
+    elif counts_from_zero and collector.agent_reporters:
+        collector._agent_records[model.steps - 1] = collector._agent_records.pop(model.steps)
+
+
+def status(model: Any) -> str:
+    """Where the run stands, in a few words."""
+    if crisis := model.crisis:
+        return (
+            f"crisis at step {crisis.step}: {crisis.cascade_size} of {model.parameters.n_banks} "
+            f"banks defaulted, losses {crisis.losses:,.1f}"
+        )
+    return f"step {model.steps} of {model.parameters.max_steps}, no crisis"
+
+
+def summary(model: Any) -> str:
+    """The arguments that differ from the defaults, and the state of the run."""
+    values = vars(model.parameters)
+    shown = {name: value for name, value in values.items() if value != PARAMETERS[name].default}
+    shown = {"tax": model.central_bank._custom_tax or values["tax"], **shown}
+    arguments = "".join(f"{name}={value!r}, " for name, value in shown.items())
+    ledger = model.ledger
+    return (
+        f"<{type(model).__name__}({arguments}run_seed={model.run_seed}): {status(model)}\n"
+        f" {values['n_banks']:,} banks with equity {ledger.banks['equity'].sum():,.1f} and "
+        f"interbank loans {ledger.interbank_loans['principal'].sum():,.1f}; "
+        f"{values['n_firms']:,} firms employ {ledger.economy['employed'][0]:,} "
+        f"of {values['n_workers']:,} workers>"
+    )
 
 
 def interbank_graph(model: Any) -> nx.DiGraph:

@@ -8,6 +8,8 @@ The generator is SplitMix64 (Steele, Lea and Flood, 2014). NumPy's generators ca
 position from compiled code, and filling arrays from them took a fifth of a step.
 """
 
+import contextlib
+import dataclasses
 import enum
 from typing import Any
 
@@ -15,6 +17,7 @@ import numpy as np
 
 from crisis_abm.compiling import compiled, kernel
 from crisis_abm.errors import InputError
+from crisis_abm.misuse import warn
 from crisis_abm.parameters import MAX_SEED, SEED
 
 Stream = Any  # an unsigned 64-bit key
@@ -35,10 +38,25 @@ class Kind(enum.IntEnum):
     ACCOUNTS = 10
 
 
-def choose_seed(run_seed: Any, rng: Any) -> int:
-    """`run_seed` if given, else an integer `rng`, else a seed drawn from `rng`."""
-    if run_seed is not None:
-        return SEED.check(run_seed)
+def read_seed(name: str, value: Any) -> int | None:
+    """A seed from a number, or from the text in a form's field. None if there is none."""
+    if isinstance(value, str):
+        with contextlib.suppress(ValueError):
+            value = int(value) if value.strip() else None
+    return None if value is None else dataclasses.replace(SEED, name=name).check(value)
+
+
+def choose_seed(run_seed: Any, seed: Any, rng: Any) -> int:
+    """`run_seed` or `seed` if given, else an integer `rng`, else a seed drawn from `rng`."""
+    run_seed, seed = read_seed("run_seed", run_seed), read_seed("seed", seed)
+    if None not in (run_seed, seed) and run_seed != seed:
+        raise InputError(f"seed ({seed}) and run_seed ({run_seed}) are one thing; give only one")
+    if isinstance(rng, str | float):
+        rng = read_seed("rng", rng)
+    if (given := seed if run_seed is None else run_seed) is not None:
+        if rng is not None and not np.array_equal(rng, given):
+            warn(f"rng has no effect, as {'seed' if run_seed is None else 'run_seed'} is given too")
+        return given
     if isinstance(rng, int | np.integer) and 0 <= rng <= MAX_SEED:
         return int(rng)
     try:

@@ -54,6 +54,20 @@ class Tax(abc.ABC):
         Most loans that are quoted are never made, so this should change nothing.
         """
 
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}()"
+
+
+def is_custom(tax: Any) -> bool:
+    return isinstance(tax, Tax) or (isinstance(tax, type) and issubclass(tax, Tax))
+
+
+def custom(tax: Any) -> Tax | None:
+    """The user's own tax, from its class or an instance. None for anything else."""
+    if not is_custom(tax):
+        return None
+    return tax() if isinstance(tax, type) else tax
+
 
 class Schedule(NamedTuple):
     """A tax as the compiled markets see it: flat_rate × loan + risk_share × added risk."""
@@ -66,11 +80,18 @@ class Schedule(NamedTuple):
 
 
 def schedule_for(parameters: Parameters, is_custom: bool) -> Schedule:
-    """The only place in the model that looks at the tax mode."""
+    """With `unused`, the only place in the model that looks at the tax mode."""
     flat_rate = parameters.ftt_rate if parameters.tax == "ftt" else 0.0
     risk_share = parameters.zeta if parameters.tax == "srt" else 0.0
     needs_book = is_custom or risk_share > 0
     return Schedule(flat_rate, risk_share, is_custom, parameters.net_quotes, needs_book)
+
+
+def unused(parameters: Parameters, custom_tax: Tax | None) -> set[str]:
+    """The parameters of taxes other than the one in force."""
+    used_by = {"none": set(), "ftt": {"ftt_rate"}, "srt": {"zeta", "net_quotes"}}
+    used = used_by[parameters.tax] if custom_tax is None else {"net_quotes"}
+    return set().union(*used_by.values()) - used
 
 
 @kernel

@@ -3,12 +3,12 @@
 import itertools
 import math
 import numbers
-from collections.abc import Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
 import mesa
 from mesa.agent import AgentSet
 
+from crisis_abm.agents.subclasses import checked_classes
 from crisis_abm.errors import InputError
 
 Value = TypeVar("Value")
@@ -20,7 +20,9 @@ class LedgerAgent(mesa.Agent):
     table: ClassVar[str]
     decisions: ClassVar[tuple[str, ...]]
 
-    def __init__(self, model: Any, index: int) -> None:
+    def __init__(self, model: Any, index: int = -1) -> None:
+        if index < 0:
+            raise no_newcomers(self)
         super().__init__(model)
         self.index = index
 
@@ -30,6 +32,15 @@ class LedgerAgent(mesa.Agent):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__} {self.index}"
+
+
+def no_newcomers(agent: LedgerAgent) -> InputError:
+    """The ledger has a fixed row for each agent."""
+    size = "n_workers" if agent.table == "households" else f"n_{agent.table}"
+    return InputError(
+        f"a {type(agent).__name__} cannot join a model that is already built; give CrisisModel "
+        f"{size}, and the class as {agent.table.removesuffix('s')}_class"
+    )
 
 
 class Column(Generic[Value]):
@@ -52,19 +63,14 @@ class Population:
     """The agents of one kind, and which of them make a decision in their own way."""
 
     def __init__(self, model: Any, base: type[LedgerAgent], classes: Any) -> None:
-        classes = list(classes) if isinstance(classes, Sequence) else [classes]
-        if not classes or not all(isinstance(c, type) and issubclass(c, base) for c in classes):
-            raise InputError(
-                f"{base.__name__.lower()}_class must be a subclass of {base.__name__}, "
-                "or a list of them"
-            )
+        classes = checked_classes(base, classes)
         rows = range(len(getattr(model.ledger, base.table)))
         self.members = [cls(model, row) for row, cls in zip(rows, itertools.cycle(classes))]
         self.agent_set = AgentSet(self.members, random=model.random)
         self.overriding: dict[str, list[Any]] = {}
         for decision in base.decisions:
             own = {cls for cls in classes if getattr(cls, decision) is not getattr(base, decision)}
-            self.overriding[decision] = [agent for agent in self.members if type(agent) in own]
+            self.overriding[decision] = [a for a in self.members if type(a) in own] if own else []
 
     def ask(self, decision: str, column: str) -> None:
         """Overwrite the compiled answer in `column` for the agents that have their own."""

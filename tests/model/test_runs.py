@@ -37,7 +37,13 @@ def test_a_seed_gives_the_same_run_on_every_version(tax, steps, cascade_size, lo
 
 
 def test_every_way_to_give_a_seed():
-    assert series(run_seed=np.int64(5)) == series(run_seed=None, rng=5) == series(rng=9)
+    assert series(run_seed=np.int64(5)) == series(run_seed=None, rng=5)
+    for seed in 5, 5.0, "5", " 5 ":  # sliders give floats, and fields give text
+        for name in "seed", "run_seed", "rng":
+            assert series(**{"run_seed": None, name: seed}) == series()
+    assert series(seed=5, rng=5) == series(seed="") == series()
+    with pytest.warns(UserWarning, match="rng has no effect, as run_seed is given"):
+        assert series(rng=9) == series()
     assert series(run_seed=6) != series(run_seed=5)
     for rng in None, np.random.default_rng(3):
         model = CrisisModel(rng=rng, max_steps=60)

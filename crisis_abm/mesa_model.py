@@ -1,0 +1,80 @@
+"""Where Mesa's ways meet an economy kept in a ledger: assignments, and agents that come and go."""
+
+from typing import Any
+
+import mesa
+
+from crisis_abm.agents.base import LedgerAgent, no_newcomers
+from crisis_abm.agents.stepping import OwnSteps
+from crisis_abm.errors import InputError
+from crisis_abm.settings import Settings, check_spelling
+
+# Mesa 3.3 numbers agents in this table, which would keep every model alive for ever.
+_MESA_IDS = getattr(mesa.Agent, "_ids", {})
+_EVERY_STEP = frozenset({"steps", "time", "_time", "_write_offs"})  # too often to look into
+
+
+class LedgerModel(mesa.Model):
+    """The part of `CrisisModel` that has no economics in it."""
+
+    running: bool
+    _is_built = False
+    _is_emptied = False
+
+    def __init__(self, seed: int, scenario: Any) -> None:
+        super().__init__(rng=seed)
+        if scenario is not None:
+            self.scenario = scenario
+        self._own_steps = OwnSteps()
+
+    def _finish_building(self, settings: Settings) -> None:
+        """From here on, assignments and new agents are looked into."""
+        _MESA_IDS.pop(self, None)
+        self._last_id = max(agent.unique_id for agent in self.agents)
+        if any(kind.step is not mesa.Agent.step for kind in self.agent_types):
+            for agent in self.agents:
+                self._own_steps.add(agent)
+        self._settings = settings
+        self._is_built = True
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if self._is_built and name not in _EVERY_STEP:
+            if name in self._settings.names:
+                self._settings.assign(name, value)
+                return
+            if name not in vars(self) and not hasattr(type(self), name):
+                check_spelling("model", name, value)
+        object.__setattr__(self, name, value)
+
+    def register_agent(self, agent: mesa.Agent) -> None:
+        if not self._is_built:
+            super().register_agent(agent)
+            return
+        _MESA_IDS.pop(self, None)
+        if isinstance(agent, LedgerAgent):
+            raise no_newcomers(agent)
+        super().register_agent(agent)
+        agent.unique_id = self._last_id = self._last_id + 1
+        self._own_steps.add(agent)
+
+    def deregister_agent(self, agent: mesa.Agent) -> None:
+        if isinstance(agent, LedgerAgent):
+            if self.running:
+                raise InputError(
+                    f"{agent!r} cannot leave a running economy, whose books would no longer "
+                    f"balance; to make it idle, override {' or '.join(agent.decisions)}"
+                )
+            self._is_emptied = True
+            getattr(self, agent.table).discard(agent)
+        super().deregister_agent(agent)
+        self._own_steps.discard(agent)
+
+    def remove_all_agents(self) -> None:
+        """End the run and remove its agents. The collected data stay."""
+        self.running = False
+        super().remove_all_agents()
+
+    def _skip_step(self) -> None:
+        self.steps -= 1  # Mesa has already counted a step that does not take place
+        if self._is_emptied:
+            raise InputError("the model cannot step, as its agents were removed; make a new one")
