@@ -14,8 +14,8 @@ import mesa
 import psutil
 
 from crisis_abm import CrisisModel
-from crisis_abm.machine.cores import available_cores
 from crisis_abm.experiments import run_experiment
+from crisis_abm.machine.cores import available_cores
 from crisis_abm.warm_up import warm_up
 
 misses = []

@@ -6,7 +6,6 @@ time for a frame. The exit status is 1 if a target is missed.
 """
 
 import json
-import os
 import shutil
 import statistics
 import subprocess
@@ -19,6 +18,7 @@ import psutil
 from playwright.sync_api import BrowserContext, Page, sync_playwright
 
 from crisis_abm import CrisisModel
+from crisis_abm.machine.cores import available_cores
 from crisis_abm.parameters import TAXES
 
 N_TABS = 30
@@ -184,7 +184,7 @@ def main() -> int:
                 browser = playwright.chromium.launch(executable_path=path)
                 window = browser.new_context(viewport={"width": 1280, "height": 720})
                 window.set_default_timeout(120_000)
-                print(f"Chromium {browser.version} and the server, on {os.cpu_count()} cores")
+                print(f"Chromium {browser.version} and the server, on {available_cores()} cores")
                 met = report("One tab, three economies playing", one_tab(window, url))
                 met &= report(f"{N_TABS} tabs", a_class(window, url, psutil.Process(server.pid)))
         finally:

@@ -122,6 +122,11 @@ def test_graphml_edges_that_share_a_key_or_an_id_both_count():
         assert loss(read(GRAPHML.format(**parts), None, **ROWS_OWE)) == CHAIN
 
 
+def test_graphml_saved_again_as_utf16():
+    text = '<?xml version="1.0" encoding="utf-8"?>' + GRAPHML.format(key="", data="", id="")
+    assert loss(read(text.encode("utf-16"), None, **ROWS_OWE)) == CHAIN
+
+
 @pytest.mark.parametrize("scope", ['for="all"', ""])
 def test_a_graphml_default_for_all(scope):
     key = f'<key id="p" {scope} attr.name="pd" attr.type="double"><default>0.025</default></key>'

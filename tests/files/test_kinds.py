@@ -263,7 +263,7 @@ def test_a_long_table_is_read_as_it_is():
     system = read(long_table(), None, reconstruct=True)
     assert loss(system) == estimate_of_four()
     assert '8 rows that break down those where "Area" is "World"' in said(system)
-    assert loss(read(LOANS, long_table())) == CHAIN
+    assert loss(read(LOANS, long_table().replace("Ash,", "Ash\u00a0,", 1))) == CHAIN
     assert loss(read("borrower,lender,amount\nL0,L1,4\nL1,L2,5", long_table())) == CHAIN
 
     codes = {"capital": "10", "interbank_assets": "20", "interbank_liabilities": "30"}

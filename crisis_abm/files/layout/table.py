@@ -72,7 +72,9 @@ class Table:
         key = np.zeros(len(self.cells), int) if start is None else pd.factorize(start)[0]
         for at in columns:
             codes, distinct = self.factorized(at)
-            key = pd.factorize(key * (len(distinct) + 1) + codes + 1)[0]
+            if len(distinct) <= _MOST_VALUES:  # "Ash" and "Ash " are one
+                codes = pd.factorize(np.array([*map(bank_name, distinct), ""], object))[0][codes]
+            key = pd.factorize(key * (len(distinct) + 2) + codes + 1)[0]
         return key
 
     def telling_apart(self, key: np.ndarray, columns: Iterable[int]) -> list[int]:

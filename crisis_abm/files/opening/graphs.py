@@ -1,5 +1,6 @@
 """Graphs, in memory or in a file, as one grid of nodes and one of edges."""
 
+import codecs
 import io
 import re
 from xml.etree import ElementTree
@@ -80,6 +81,9 @@ def read_gml(place: str, text: bytes) -> nx.Graph:
 
 def _with_edges_apart(place: str, content: bytes) -> ElementTree.Element:
     """networkx lets parallel edges overwrite each other unless each has an id of its own."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        # An editor that saves as UTF-16 leaves the declared encoding as it was.
+        content = re.sub(r"<\?xml.*?\?>", "", content.decode("utf-16"), count=1).encode()
     limits.check(place, content.count(b"<node "), limits.MAX_BANKS, "banks")
     limits.check(place, content.count(b"<edge "), limits.MAX_LINKS, "links")
     root = ElementTree.fromstring(content)
