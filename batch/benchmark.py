@@ -117,9 +117,7 @@ if __name__ == "__main__":
     if not set(sys.argv[1:]) <= parts.keys():
         sys.exit(__doc__)
     warm_up()
-    print(
-        f"Python {platform.python_version()}, Mesa {mesa.__version__}, {available_cores()} cores"
-    )
+    print(f"Python {platform.python_version()}, Mesa {mesa.__version__}, {available_cores()} cores")
     for name in sys.argv[1:] or parts:
         parts[name]()
     sys.exit(1 if misses else 0)

@@ -12,8 +12,8 @@ from matplotlib.ticker import MaxNLocator
 
 from crisis_abm.analysis.history import History
 from crisis_abm.analysis.system import BankingSystem
+from crisis_abm.drawing.plotting import DEBTRANK_COLOURMAP, MAX_BANKS_IN_RING, draw_network
 from crisis_abm.files.text import printable
-from crisis_abm.plotting import DEBTRANK_COLOURMAP, MAX_BANKS_IN_RING, draw_network
 
 CORE_BANKS = 20  # the paper shows this many of the Austrian banks on their own
 _MAX_COLOURED_POINTS = 2000  # more would hide each other's colours

@@ -25,8 +25,8 @@ def html_report(
     # Matplotlib takes a while to import, and only this needs it.
     import matplotlib
 
-    from crisis_abm import pages, plotting
     from crisis_abm.analysis import figures
+    from crisis_abm.drawing import pages, plotting
 
     if isinstance(system, History):
         if exact or shock:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from crisis_abm.cli import options
 from crisis_abm.cli.printing import print_results
+from crisis_abm.drawing.style import TAX_NAMES
 from crisis_abm.files.writing import check_destination
 from crisis_abm.parameters import FIRST_SEED, RUNS
-from crisis_abm.style import TAX_NAMES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -60,7 +60,7 @@ def _save_figure(history: "History", path: Path) -> None:
     import matplotlib
 
     from crisis_abm.analysis.figures import history_figure
-    from crisis_abm.plotting import FIGURE_STYLE
+    from crisis_abm.drawing.plotting import FIGURE_STYLE
 
     with matplotlib.rc_context(FIGURE_STYLE), replacing(path) as scratch:
         history_figure(history).savefig(scratch)

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from crisis_abm.cli import options
+from crisis_abm.drawing.style import TAX_NAMES
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination
 from crisis_abm.parameters import SEED
-from crisis_abm.style import TAX_NAMES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

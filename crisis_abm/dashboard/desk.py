@@ -4,10 +4,10 @@ from typing import Any
 
 from crisis_abm.dashboard.settings import read
 from crisis_abm.dashboard.views import networks
+from crisis_abm.drawing.style import TAX_COLOURS
 from crisis_abm.errors import InputError
 from crisis_abm.model import CrisisModel
 from crisis_abm.parameters import Parameter
-from crisis_abm.style import TAX_COLOURS
 
 AMOUNT = Parameter("amount", 5.0, "", "Size of the loan", 0.001, 1_000_000)
 

@@ -15,11 +15,11 @@ from crisis_abm.dashboard.monte_carlo import SEEDS, MonteCarlo
 from crisis_abm.dashboard.own_data import OwnData
 from crisis_abm.dashboard.settings import Settings, read
 from crisis_abm.dashboard.views import bank, cascades, charts, distributions, networks
+from crisis_abm.drawing.style import DEBTRANK_COLOURS
 from crisis_abm.errors import InputError
 from crisis_abm.files.opening.sources import Upload
 from crisis_abm.model import CrisisModel
 from crisis_abm.parameters import PARAMETERS, TAXES
-from crisis_abm.style import DEBTRANK_COLOURS
 
 SECONDS_TO_OPEN = 0.3  # a run that needs longer to reach its opening step is seen getting there
 

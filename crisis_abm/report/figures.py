@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from crisis_abm.drawing.plotting import FIGURE_STYLE, draw_network
 from crisis_abm.files.writing import replacing
-from crisis_abm.plotting import FIGURE_STYLE, draw_network
 from crisis_abm.report.samples import Sample
 
 WIDTH = 7.2  # inches: the two columns of a journal page

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 from tqdm import tqdm
 
+from crisis_abm.drawing.pages import render
 from crisis_abm.errors import InputError
 from crisis_abm.experiments import statistics
 from crisis_abm.experiments.plan import describe_changes
 from crisis_abm.experiments.results import Results
 from crisis_abm.files.writing import replacing
-from crisis_abm.pages import render
 from crisis_abm.report import figures, paper, scorecard, sweeps
 from crisis_abm.report.samples import Sample, give_colours, samples_of
 

@@ -10,12 +10,12 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
+from crisis_abm.drawing.style import TAX_COLOURS
 from crisis_abm.experiments.results import Results
 from crisis_abm.experiments.statistics import Estimate, measure
 from crisis_abm.files.text import printable
 from crisis_abm.risk import ExposureNetwork, topology
 from crisis_abm.risk.links import net_exposures
-from crisis_abm.style import TAX_COLOURS
 
 MAX_NETWORKS = 1000  # as many as the paper averages over
 MAX_LIABILITIES = 2000  # the largest of a network, for marginal contributions

@@ -6,12 +6,12 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from crisis_abm.drawing.style import TAX_COLOURS, TAX_NAMES
 from crisis_abm.experiments.plan import describe_changes
 from crisis_abm.experiments.statistics import MEASURES, Estimate, ratio
 from crisis_abm.files.text import printable
 from crisis_abm.report.figures import panels, styled
 from crisis_abm.report.samples import Sample
-from crisis_abm.style import TAX_COLOURS, TAX_NAMES
 
 RELATIVE_MEASURES = ("losses", "cascade_size", "volume")
 Comparison = tuple[str, Sample, list[Sample]]  # an economy's name, untaxed and taxed

@@ -7,7 +7,7 @@ import pandas as pd
 
 from crisis_abm import CrisisModel
 from crisis_abm.dashboard.settings import OPENING_SEED, OPENING_STEP
-from crisis_abm.style import TAX_NAMES
+from crisis_abm.drawing.style import TAX_NAMES
 
 CALM = "/?initial_equity=40&max_steps=2000"  # no early crisis to end the play
 HAS_INK = "c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)"

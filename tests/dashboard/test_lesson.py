@@ -5,7 +5,7 @@ from pathlib import Path
 from dashboard.tabs import opened
 
 from crisis_abm.dashboard.settings import OPENING_SEED, OPENING_STEP
-from crisis_abm.style import TAX_NAMES
+from crisis_abm.drawing.style import TAX_NAMES
 
 LESSON = " ".join((Path(__file__).parents[2] / "docs/classroom.md").read_text("utf-8").split())
 

@@ -19,8 +19,8 @@ from crisis_abm.dashboard.comparison import Comparison
 from crisis_abm.dashboard.settings import FIELDS
 from crisis_abm.dashboard.tab import Tab
 from crisis_abm.dashboard.views import cascades
+from crisis_abm.drawing.style import DEBTRANK_COLOURS
 from crisis_abm.parameters import TAXES
-from crisis_abm.style import DEBTRANK_COLOURS
 
 
 def books(tab):

@@ -18,7 +18,7 @@ from scipy.integrate import quad
 from crisis_abm.analysis import figures, load
 from crisis_abm.analysis import system as system_module
 from crisis_abm.cli import main
-from crisis_abm.plotting import DEBTRANK_COLOURMAP
+from crisis_abm.drawing.plotting import DEBTRANK_COLOURMAP
 
 EXAMPLE = [Path(__file__).parents[2] / f"examples/data/network{end}.csv" for end in ("", ".banks")]
 OWED = [[0, 10, 3], [1, 0, 2], [0, 3, 0]]

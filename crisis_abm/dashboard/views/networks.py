@@ -9,11 +9,11 @@ from crisis_abm.crisis import Crisis
 from crisis_abm.dashboard.comparison import Comparison
 from crisis_abm.dashboard.views import cascades
 from crisis_abm.dashboard.views.charts import VOLUME_WINDOW
+from crisis_abm.drawing.plotting import DEBTRANK_COLOURMAP
+from crisis_abm.drawing.style import TAX_COLOURS, TAX_NAMES
 from crisis_abm.model import CrisisModel
-from crisis_abm.plotting import DEBTRANK_COLOURMAP
 from crisis_abm.risk import ExposureNetwork
 from crisis_abm.risk.links import net_exposures
-from crisis_abm.style import TAX_COLOURS, TAX_NAMES
 
 TAX_STYLES = [{"tax": tax, "name": TAX_NAMES[tax], "colour": TAX_COLOURS[tax]} for tax in TAX_NAMES]
 

@@ -12,8 +12,8 @@ from matplotlib.patches import Circle
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from crisis_abm.drawing.style import DEBTRANK_COLOURS
 from crisis_abm.files.text import printable
-from crisis_abm.style import DEBTRANK_COLOURS
 
 DEBTRANK_COLOURMAP = LinearSegmentedColormap.from_list("debtrank", DEBTRANK_COLOURS)
 

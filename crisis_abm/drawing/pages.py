@@ -10,13 +10,13 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from crisis_abm import __version__
-from crisis_abm.plotting import FIGURE_STYLE
+from crisis_abm.drawing.plotting import FIGURE_STYLE
 
 
 def render(template_name: str, **context: object) -> str:
     """Fill a template. Values are escaped; `{{ figure | image("what it shows") }}` embeds one."""
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("crisis_abm"),
+        loader=jinja2.PackageLoader("crisis_abm.drawing"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
