@@ -6,6 +6,7 @@ import pytest
 
 from crisis_abm import CrisisModel
 from crisis_abm.visualization import _figure
+from crisis_abm.warm_up import warm_up
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "solara_viz.py"
 # The example, with one more view that gives in text what the figures draw.
@@ -30,6 +31,7 @@ def state(steps, tax, **arguments):
 def test_step_controls_reset_and_play(browser, start_server, tmp_path):
     from playwright.sync_api import expect
 
+    warm_up()  # or the server would compile while the test waits for it
     app = tmp_path / "viz.py"
     app.write_text(APP.format(example=EXAMPLE.read_text(encoding="utf-8")), encoding="utf-8")
     # Without --production and the variable, Solara calls its makers.
