@@ -10,18 +10,31 @@ if TYPE_CHECKING:
     from crisis_abm.central_bank import CentralBank
     from crisis_abm.errors import InputError
     from crisis_abm.model import CrisisModel
+    from crisis_abm.policies.base import CompiledPolicy, Policy
     from crisis_abm.taxes import Tax
 
 __version__ = "0.1.0"
-__all__ = ["Bank", "CentralBank", "CrisisModel", "Firm", "Household", "InputError", "Tax"]
+__all__ = [
+    "Bank",
+    "CentralBank",
+    "CompiledPolicy",
+    "CrisisModel",
+    "Firm",
+    "Household",
+    "InputError",
+    "Policy",
+    "Tax",
+]
 
 _MODULES = {
     "Bank": "agents.bank",
     "CentralBank": "central_bank",
+    "CompiledPolicy": "policies.base",
     "CrisisModel": "model",
     "Firm": "agents.firm",
     "Household": "agents.household",
     "InputError": "errors",
+    "Policy": "policies.base",
     "Tax": "taxes",
 }
 

@@ -1,23 +1,25 @@
-"""The central bank quotes the tax on interbank loans and holds the bailout fund."""
+"""The central bank applies the policies, quotes interbank loans, and holds the bailout fund."""
 
 import dataclasses
 import math
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
-import numpy as np
-
-from crisis_abm import taxes
-from crisis_abm.compiling import fixed_types, kernel
+from crisis_abm.compiling import fixed_types
 from crisis_abm.errors import InputError
 from crisis_abm.ledger import DUST, Ledger
 from crisis_abm.parameters import Parameter, Parameters
+from crisis_abm.policies import combined
+from crisis_abm.policies.own import Methods
+from crisis_abm.policies.regime import Regime
 from crisis_abm.risk import ExposureNetwork
-from crisis_abm.risk.quote_book import QuoteBook, empty_book, recompute
+from crisis_abm.risk.quote_book import recompute
+from crisis_abm.taxes import Tax
 
 Result = TypeVar("Result")
 
 _AMOUNT = Parameter("amount", 1.0, "l", "Size of a proposed loan", DUST, 1_000_000_000_000)
+_derive_risk = fixed_types(recompute)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Quote:
     tax: float  # an amount of money
     rate: float  # the tax as a share of the loan
     interest_rate: float  # what the lender asks of this borrower in this step
+    max_amount: float = math.inf  # the most that the policies let it lend, if it has the cash
 
     @property
     def total_rate(self) -> float:
@@ -36,15 +39,18 @@ class Quote:
 class CentralBank:
     """Sees every interbank loan and every bank's capital, and so can price systemic risk."""
 
-    def __init__(self, ledger: Ledger, parameters: Parameters, custom_tax: taxes.Tax | None):
-        self._adopt(ledger, parameters, custom_tax)
+    def __init__(self, ledger: Ledger, parameters: Parameters, own_policies: Sequence[Any]):
+        self._adopt(ledger, parameters, own_policies)
 
-    def _adopt(self, ledger: Ledger, parameters: Parameters, custom_tax: taxes.Tax | None) -> None:
-        """Tax new loans by these rules. A loan already made keeps the tax that it was quoted."""
+    def _adopt(self, ledger: Ledger, parameters: Parameters, own_policies: Sequence[Any]) -> None:
+        """Hold new loans to these rules. A loan already made keeps the tax that it was quoted."""
         self._ledger = ledger
-        self._custom_tax = custom_tax
-        self._schedule = taxes.schedule_for(parameters, custom_tax is not None)
-        self._book = empty_book(parameters.n_banks if self._schedule.needs_book else 0)
+        self._methods = Methods(own_policies)
+        self._regime = combined.regime_for(ledger, parameters, self._methods)
+        self._overdraft_regime = self._regime._replace(is_overdraft=True)
+        # A `Policy` has it derived when it first asks, which would round a `Tax` differently.
+        has_tax = any(isinstance(policy, Tax) for policy in own_policies)
+        self._prices_risk = has_tax or self._regime.rules["zeta"][0] > 0
 
     @property
     def fund(self) -> float:
@@ -52,43 +58,35 @@ class CentralBank:
         return float(self._ledger.economy["fund"][0])
 
     def network(self) -> ExposureNetwork:
-        """The net interbank network as it stands, for DebtRank and the other risk measures."""
-        banks, loans = self._ledger.banks, self._ledger.interbank_loans
-        return ExposureNetwork(loans["principal"], banks["equity"], banks["default_probability"])
+        """The interbank network as it stands, net or as `net_risk` says, for the risk measures."""
+        banks, owed = self._ledger.banks, self._ledger.interbank_loans["principal"]
+        net = self._regime.book.net
+        return ExposureNetwork(owed, banks["equity"], banks["default_probability"], net=net)
 
     def quote(self, borrower: int, lender: int, amount: float) -> Quote:
-        """The tax on a loan between two banks, given by number. Asking changes nothing."""
+        """The terms of a loan between two banks, given by number. Asking changes nothing."""
         last_bank = len(self._ledger.banks) - 1
         borrower = Parameter("borrower", 0, "i", "", 0, last_bank).check(borrower)
         lender = Parameter("lender", 0, "j", "", 0, last_bank).check(lender)
         amount = _AMOUNT.check(amount)
         if borrower == lender:
             raise InputError(f"borrower and lender must differ, but both are bank {lender}")
-        tax = self._oversee(
-            lambda _, schedule, book: taxes.tax_due(
-                schedule, book, borrower, lender, amount, math.inf
+        tax, most = self._oversee(
+            lambda _, regime: (
+                combined.tax_due(regime, borrower, lender, amount, math.inf),
+                combined.max_interbank_loan(regime, borrower, lender, amount),
             )
         )
         interest_rate = self._ledger.interbank_loans["offered_rate"][borrower, lender]
-        return Quote(tax, tax / amount, float(interest_rate))
+        return Quote(tax, tax / amount, float(interest_rate), max(0.0, most))
 
-    def _oversee(self, market: Callable[[Ledger, taxes.Schedule, QuoteBook], Result]) -> Result:
-        """Run a market with what it needs to get quotes: the tax, and an up-to-date book."""
-        if self._schedule.needs_book:
-            _open_book(self._ledger.banks, self._ledger.interbank_loans, self._book)
-        token = taxes.in_force.set((self._custom_tax, self._book, self._schedule.net_again))
-        try:
-            return market(self._ledger, self._schedule, self._book)
-        finally:
-            taxes.in_force.reset(token)
-
-
-@fixed_types
-@kernel
-def _open_book(banks: np.ndarray, loans: np.ndarray, book: QuoteBook) -> None:
-    for borrower, bank in enumerate(banks):
-        book.capital[borrower] = bank.equity
-        book.default_probability[borrower] = bank.default_probability
-        for lender, loan in enumerate(loans[borrower]):
-            book.liabilities[borrower, lender] = loan.principal
-    recompute(book)
+    def _oversee(
+        self, market: Callable[[Ledger, Regime], Result], is_overdraft: bool = False
+    ) -> Result:
+        """Run a market under the policies, once they have seen the banks as they stand."""
+        regime = self._overdraft_regime if is_overdraft else self._regime
+        if regime.keeps_book:
+            combined.take_stock(regime, self._ledger)
+        if self._prices_risk:
+            _derive_risk(regime.book)
+        return self._methods.answering(regime, market, self._ledger, regime)

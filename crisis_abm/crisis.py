@@ -28,16 +28,11 @@ class InterbankLoss(NamedTuple):
 
 
 @dataclasses.dataclass(frozen=True)
-class Crisis:
-    """What happened in the step in which banks defaulted. Banks and firms go by number."""
+class Cascade:
+    """The defaults under one law of bankruptcy. Banks go by number."""
 
-    step: int
-    # This step's write-offs at the banks that fell first, largest first. Empty in the rare
-    # case that interest and tax alone used up a bank's equity.
-    triggers: tuple[WriteOff, ...]
     rounds: tuple[tuple[int, ...], ...]  # the banks that fell in each round, from round 0
     interbank_losses: tuple[InterbankLoss, ...]
-    equity_before: tuple[float, ...]  # of each bank, as the cascade began
 
     @property
     def cascade_size(self) -> int:
@@ -46,38 +41,60 @@ class Crisis:
 
     @property
     def losses(self) -> float:
-        """ℒ: the interbank liabilities of the defaulted banks."""
+        """ℒ: the interbank liabilities of the defaulted banks, less what is recovered."""
         return sum((loss.amount for loss in self.interbank_losses), 0.0)
 
 
+@dataclasses.dataclass(frozen=True)
+class Crisis(Cascade):
+    """What happened in the step in which banks defaulted, under the law in force."""
+
+    step: int
+    # This step's write-offs at the banks that fell first, largest first. Empty in the rare
+    # case that interest and tax alone used up a bank's equity.
+    triggers: tuple[WriteOff, ...]
+    equity_before: tuple[float, ...]  # of each bank, as the cascade began
+    # The same first defaults, if debts are offset against claims, and if they are not.
+    net: Cascade = dataclasses.field(repr=False)
+    gross: Cascade = dataclasses.field(repr=False)
+
+
 def unfold(ledger: Ledger, write_offs: np.ndarray, net: bool) -> Crisis:
-    """Let the insolvent banks default, then their creditors, without recovery.
+    """Let the insolvent banks default, then their creditors.
 
-    The loans stay in the ledger as the cascade found them. Lenders book them as written off.
+    The loans stay in the ledger as the cascade found them. Lenders write off what they lose.
     """
-    banks, exposures = ledger.banks, ledger.interbank_loans["principal"].copy()
-    if net:
-        exposures = net_exposures(exposures)
-    equity = banks["equity"].copy()
-    fell_in = default_rounds(exposures, equity, equity < 0)
+    banks, owed = ledger.banks, ledger.interbank_loans["principal"]
+    equity, lost_share = banks["equity"].copy(), 1 - ledger.rules["recovery_rate"][0]
+    at_stake = {True: lost_share * net_exposures(owed), False: lost_share * owed}
+    cascades = {law: _follow(amounts, equity) for law, amounts in at_stake.items()}
+    rounds = cascades[net].rounds
 
-    banks["defaulted"] = fell_in >= 0
-    banks["written_off"] = exposures[fell_in >= 0].sum(axis=0)
+    banks["defaulted"] = np.isin(np.arange(len(banks)), np.concatenate(rounds))
+    banks["written_off"] = at_stake[net][banks["defaulted"]].sum(axis=0)
     banks["equity"] -= banks["written_off"]
 
-    rounds = [tuple(np.flatnonzero(fell_in == n).tolist()) for n in range(fell_in.max() + 1)]
     triggers = [WriteOff(*row) for row in write_offs.tolist() if row[1] in rounds[0] and row[2] > 0]
+    return Crisis(
+        rounds=rounds,
+        interbank_losses=cascades[net].interbank_losses,
+        step=ledger.economy["step"].item(),
+        triggers=tuple(sorted(triggers, key=lambda write_off: -write_off.amount)),
+        equity_before=tuple(equity.tolist()),
+        net=cascades[True],
+        gross=cascades[False],
+    )
+
+
+def _follow(at_stake: np.ndarray, equity: np.ndarray) -> Cascade:
+    """`at_stake[i, j]` is what j loses if i defaults."""
+    fell_in = default_rounds(at_stake, equity, equity < 0)
+    rounds = [tuple(np.flatnonzero(fell_in == n).tolist()) for n in range(fell_in.max() + 1)]
     losses = [
         InterbankLoss(number, borrower, lender, amount)
         for number, fallen in enumerate(rounds)
         for borrower in fallen
-        for lender, amount in enumerate(exposures[borrower].tolist())
+        for lender, amount in enumerate(at_stake[borrower].tolist())
         if amount > 0
     ]
-    return Crisis(
-        step=ledger.economy["step"].item(),
-        triggers=tuple(sorted(triggers, key=lambda write_off: -write_off.amount)),
-        rounds=tuple(rounds),
-        interbank_losses=tuple(losses),
-        equity_before=tuple(equity.tolist()),
-    )
+    return Cascade(tuple(rounds), tuple(losses))

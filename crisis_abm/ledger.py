@@ -6,7 +6,7 @@ import numpy as np
 
 from crisis_abm.compiling import compiled, kernel
 from crisis_abm.parameters import PARAMETERS, Parameters
-from crisis_abm.randomness import Kind, pick, stream
+from crisis_abm.randomness import Kind, fill_uniform, pick, stream
 
 Record = Any  # one row of a record array; compiled code reads its fields as attributes
 
@@ -41,6 +41,7 @@ FIRM = _record(
 BANK = _record(
     cash=float,
     equity=float,
+    size=float,  # 1 for an average bank
     owner=np.int32,
     defaulted=bool,
     written_off=float,  # interbank loans lost in the crisis
@@ -65,6 +66,9 @@ ECONOMY = _record(
     output=float,
     volume=float,
     tax_paid=float,
+    credit_requested=float,
+    firm_credit=float,
+    firm_interest=float,
     refused_loans=np.int64,
     firm_defaults=np.int64,
 )
@@ -96,7 +100,12 @@ def open_ledger(parameters: Parameters, seed: int) -> Ledger:
         rules=_rules(parameters),
     )
     ledger.economy["seed"] = seed
-    _open_accounts(ledger)
+    weights = np.arange(1.0, n_banks + 1) ** -parameters.bank_size_skew
+    ledger.banks["size"] = weights / weights.mean()
+    if parameters.bank_size_skew:
+        _open_accounts_by_size(ledger)
+    else:
+        _open_accounts(ledger)
     ledger.households["employer"] = NO_EMPLOYER
     ledger.firms["owner"] = n_workers + np.arange(n_firms)
     ledger.banks["owner"] = n_workers + n_firms + np.arange(n_banks)
@@ -104,7 +113,7 @@ def open_ledger(parameters: Parameters, seed: int) -> Ledger:
     price = (1 + parameters.initial_markup) * parameters.wage / parameters.productivity
     ledger.firms["price"] = ledger.economy["average_price"] = price
     ledger.firms["output"] = parameters.productivity * parameters.initial_workforce
-    ledger.banks["cash"] = ledger.banks["equity"] = parameters.initial_equity
+    ledger.banks["cash"] = ledger.banks["equity"] = parameters.initial_equity * ledger.banks["size"]
     ledger.interbank_loans["offered_rate"] = parameters.benchmark_rate
     return ledger
 
@@ -131,11 +140,20 @@ def _open_accounts(ledger: Ledger) -> None:
         firm.bank = pick(len(ledger.banks), draws, len(ledger.households) + number)
 
 
+def _open_accounts_by_size(ledger: Ledger) -> None:
+    draws = np.empty(len(ledger.households) + len(ledger.firms))
+    fill_uniform(draws, ledger.economy, Kind.ACCOUNTS_BY_SIZE)
+    sizes = ledger.banks["size"].cumsum()
+    banks = np.searchsorted(sizes[:-1], draws * sizes[-1], side="right")
+    ledger.households["bank"], ledger.firms["bank"] = np.split(banks, [len(ledger.households)])
+
+
 @kernel
 def begin_step(economy: np.ndarray) -> None:
     totals = economy[0]
     totals.step += 1
     totals.volume = totals.tax_paid = 0.0
+    totals.credit_requested = totals.firm_credit = totals.firm_interest = 0.0
     totals.refused_loans = totals.firm_defaults = 0
 
 

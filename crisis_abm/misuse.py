@@ -3,7 +3,9 @@
 import difflib
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+_VERBS = {"get", "set", "make", "decide", "choose", "compute", "calculate"}
 
 
 def warn(message: str) -> None:
@@ -23,3 +25,31 @@ def near_miss(name: str, known: Iterable[str]) -> str | None:
         if letters_astray <= 2 or likeness >= 0.85:
             return close
     return None
+
+
+def warn_of_slips(base: type, cls: type, called: Sequence[str]) -> bool:
+    """Warn of methods that look like those `called` but are not. Returns whether there are any."""
+    slips = {name: _decision_meant(name, called) for name in _unused_methods(base, cls)}
+    for name, meant in slips.items():
+        if meant:
+            warn(f"the model never calls {cls.__name__}.{name}(); did you mean {meant!r}?")
+    return any(slips.values())
+
+
+def _unused_methods(base: type, cls: type) -> list[str]:
+    """The public methods that `cls` adds, less the helpers that its other methods name."""
+    methods, named = {}, set()
+    for owner in cls.__mro__:
+        for name, method in vars(owner).items() if owner not in base.__mro__ else ():
+            function = getattr(method, "__func__", method)
+            if inspect.isfunction(function):
+                methods[name] = function
+                named |= set(function.__code__.co_names) - {name}
+    return [n for n in methods if n[0] != "_" and n not in named and not hasattr(base, n)]
+
+
+def _decision_meant(name: str, decisions: Sequence[str]) -> str | None:
+    """A slip of the pen, a verb too many (`make_plan`) or a word too few (`consumption`)."""
+    words = [word for word in name.lower().split("_") if word not in _VERBS]
+    shortened = (d for d in decisions if len(words) == 1 and words[0] in d.split("_"))
+    return near_miss("_".join(words), decisions) or next(shortened, None)

@@ -18,19 +18,22 @@ from crisis_abm.taxes import Tax
 
 
 class CrisisModel(LedgerModel):
-    """Households, firms and banks, and a central bank that taxes interbank loans.
+    """Households, firms and banks, and a central bank that taxes and limits their loans.
 
     Each parameter is also an attribute: `model.tax = "srt"` takes effect from the next step.
 
     Args:
         tax: "none" (the default), "ftt" (a Tobin tax), "srt" (the systemic risk tax),
-            or a `Tax`.
+            "concentration", a sum such as "srt+concentration", or a `Tax`.
+        policy: A `Policy` of your own, as a class, an instance or a list. It adds to the
+            built-in ones. The run takes a copy, which is `model.policy`.
         run_seed: One seed gives one run. `seed` means the same. Without either, the seed
             comes from Mesa's `rng`.
         household_class, firm_class, bank_class: A subclass to use instead of the standard
             agent, or a list of classes to deal out in turn.
         collect_risk: Also collect the expected systemic loss each step.
         collect_banks: Also collect each bank's balance sheet, in the table "banks".
+        collect_costs: Also collect the credit that firms ask for and get, and its interest.
         agent_reporters, agenttype_reporters: As in Mesa's `DataCollector`.
         **kwargs: Any of `crisis_abm.parameters.Parameters`, `seed`, or Mesa's `scenario`.
     """
@@ -49,6 +52,7 @@ class CrisisModel(LedgerModel):
         self,
         tax: str | Tax | type[Tax] | None = None,
         *,
+        policy: Any = None,
         run_seed: int | None = None,
         rng: Any = None,
         household_class: type | Sequence[type] = household.Household,
@@ -56,22 +60,23 @@ class CrisisModel(LedgerModel):
         bank_class: type | Sequence[type] = bank.Bank,
         collect_risk: bool = False,
         collect_banks: bool = False,
+        collect_costs: bool = False,
         agent_reporters: Mapping[str, Any] | None = None,
         agenttype_reporters: Mapping[type, Mapping[str, Any]] | None = None,
         # SolaraViz wants this very name. batch_run would overwrite a `seed` that it saw here.
         **kwargs: Any,
     ) -> None:
-        named = {"tax": tax, "run_seed": run_seed, "rng": rng}
+        named = {"tax": tax, "policy": policy, "run_seed": run_seed, "rng": rng}
         rules, self.run_seed, scenario = read_keywords(named, kwargs)
         super().__init__(self.run_seed, scenario)
         self.parameters = rules.parameters
         self._stages_done: list[str] = []
 
         self.ledger = open_ledger(self.parameters, self.run_seed)
-        self.central_bank = CentralBank(self.ledger, self.parameters, rules.custom_tax)
+        self.central_bank = CentralBank(self.ledger, self.parameters, rules.own_policies)
         self.crisis: crisis.Crisis | None = None
         self.datacollector = Collector(
-            collect_risk, collect_banks, agent_reporters, agenttype_reporters
+            collect_risk, collect_banks, collect_costs, agent_reporters, agenttype_reporters
         )
 
         self._households = Population(self, household.Household, household_class)
@@ -81,6 +86,7 @@ class CrisisModel(LedgerModel):
         self.firms = self._firms.agent_set
         self.banks = self._banks.agent_set
         self._finish_building(Settings(self, rules, arguments=locals()))
+        self._settings.update_policies()
 
     def step(self) -> None:
         """Run what remains of this step's stages, then any agent's own `step()`, and collect."""
@@ -94,6 +100,7 @@ class CrisisModel(LedgerModel):
         if self.crisis or self.steps >= self.parameters.max_steps:
             self.running = False
         record(self)
+        self._settings.update_policies()
 
     def step_stage(self) -> str | None:
         """Run one stage and return its name, or None if the run is over."""
@@ -114,7 +121,7 @@ class CrisisModel(LedgerModel):
     def banks_lend(self) -> None:
         """2. Firms ask for loans. A bank short of cash raises it on the interbank market."""
         ledger = self.ledger
-        credit.draw_applications(ledger.applications, ledger.economy, self.parameters.n_banks)
+        credit.draw_applications(ledger, by_size=self.parameters.bank_size_skew > 0)
         bank.decide_loan_rates(self._banks, self._firms, ledger)
         self.central_bank._oversee(credit.clear)
 
@@ -139,12 +146,14 @@ class CrisisModel(LedgerModel):
 
     def loans_are_repaid(self) -> None:
         """6. Debtors pay an instalment. A bank with negative equity defaults, and may fell more."""
-        if settlement.repay_loans(self.ledger):
+        is_early = self.parameters.default_before_repayment
+        fails_first = is_early and self.ledger.banks["equity"].min() < 0
+        if fails_first or settlement.repay_loans(self.ledger):
             self.crisis = crisis.unfold(self.ledger, self._write_offs, self.parameters.net_cascades)
 
     def banks_cover_overdrafts(self) -> None:
         """7. Banks that the step's payments left with negative cash borrow it from others."""
-        self.central_bank._oversee(interbank.cover_overdrafts)
+        self.central_bank._oversee(interbank.cover_overdrafts, is_overdraft=True)
 
     @property
     def interbank(self) -> nx.DiGraph:

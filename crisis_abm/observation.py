@@ -27,6 +27,7 @@ COLUMNS = (
     "bank_equity",
     "tax_paid",
 )
+COSTS = ("firm_credit", "firm_interest", "credit_requested")
 
 
 @kernel
@@ -87,6 +88,7 @@ class Collector(mesa.DataCollector):
         self,
         collect_risk: bool,
         collect_banks: bool,
+        collect_costs: bool,
         agent_reporters: Any = None,
         agenttype_reporters: Any = None,
     ) -> None:
@@ -104,13 +106,14 @@ class Collector(mesa.DataCollector):
             tables={"banks": []} if collect_banks else None,
         )
         # The standard columns are filled in one go: a reporter for each takes a fifth of a step.
-        self.model_vars.update({name: [] for name in COLUMNS})
+        self._costs = COSTS if collect_costs else ()
+        self.model_vars.update({name: [] for name in COLUMNS + self._costs})
         if collect_risk:
             self.add_reporter("expected_systemic_loss", _expected_systemic_loss)
 
     def add_reporter(self, name: str, reporter: Any) -> None:
         """Collect another column, with any Mesa model reporter. Steps already run get None."""
-        if name in COLUMNS:
+        if name in COLUMNS + self._costs:
             raise InputError(f"{name!r} is a standard column; give the reporter another name")
         missed = len(self.model_vars["step"])
         self._new_model_reporter(name, reporter)
@@ -129,6 +132,8 @@ class Collector(mesa.DataCollector):
         totals = _totals(ledger.economy, ledger.firms, ledger.banks, model.parameters.n_workers)
         for name, value in zip(COLUMNS, row + totals, strict=True):
             self.model_vars[name].append(value)
+        for name in self._costs:
+            self.model_vars[name].append(ledger.economy[name].item())
         super().collect(model)
         if "banks" in self.tables:
             for name, values in bank_columns(model).items():
@@ -202,7 +207,8 @@ def summary(model: Any) -> str:
     """The arguments that differ from the defaults, and the state of the run."""
     values = vars(model.parameters)
     shown = {name: value for name, value in values.items() if value != PARAMETERS[name].default}
-    shown = {"tax": model.central_bank._custom_tax or values["tax"], **shown}
+    rules = model._settings.in_force
+    shown = {"tax": rules["tax"], **shown, **({"policy": rules.policy} if rules.policy else {})}
     arguments = "".join(f"{name}={value!r}, " for name, value in shown.items())
     ledger = model.ledger
     return (

@@ -8,7 +8,8 @@ from typing import Any
 
 from crisis_abm.errors import InputError
 
-TAXES = ("none", "ftt", "srt")
+TAXES = ("none", "ftt", "srt")  # the paper's
+TAX_RATES = {"ftt": "ftt_rate", "srt": "zeta", "concentration": "kappa"}
 MAX_SEED = 2**63 - 1
 MAX_FIRM_BANK_PAIRS = 200_000_000  # the ledger has a line for each
 
@@ -25,10 +26,13 @@ class Parameter:
     high: float = 0
     choices: tuple[str, ...] = ()
     from_paper: bool = True
+    adds_up: bool = False  # the choices after the first can be joined with +
 
     @property
     def allowed(self) -> str:
         """The range, in words."""
+        if self.adds_up:
+            return f"{', '.join(self.choices)} or a sum such as {'+'.join(self.choices[-2:])}"
         if self.choices:
             return f"{', '.join(self.choices[:-1])} or {self.choices[-1]}"
         if isinstance(self.default, bool):
@@ -39,6 +43,11 @@ class Parameter:
         """Return `value` as a plain Python value, or say what is wrong with it."""
         if getattr(value, "shape", None) == ():
             value = value.item()  # sweeps often hold NumPy scalars
+        if self.adds_up and isinstance(value, str):
+            parts = [part.strip() for part in value.split("+")]
+            known = [choice for choice in self.choices[1:] if choice in parts]
+            if len(known) == len(parts):
+                return "+".join(known)  # in one order, so that a sum has one name
         if self.choices:
             valid, wanted = isinstance(value, str) and value in self.choices, self.allowed
         elif isinstance(self.default, bool):
@@ -71,7 +80,11 @@ class Parameters:
     """The values of one run. Each line gives default, symbol, description and range."""
 
     tax: str = _paper(
-        "none", "", "Tax on interbank loans: none, Tobin tax or systemic risk tax", choices=TAXES
+        "none",
+        "",
+        "Tax on interbank loans: none, Tobin tax, systemic risk tax or concentration charge",
+        choices=("none", *TAX_RATES),
+        adds_up=True,
     )
     zeta: float = _paper(0.02, "ζ", "Share of a loan's added systemic loss that is taxed", 0, 100)
     ftt_rate: float = _paper(0.002, "", "Tobin tax, as a share of each interbank loan", 0, 1)
@@ -124,6 +137,29 @@ class Parameters:
     )
     net_cascades: bool = _choice(
         True, "", "When a bank fails, its debts are first offset against its claims on each bank"
+    )
+    default_before_repayment: bool = _choice(
+        False, "", "A bank that write-offs leave insolvent defaults before the step's repayments"
+    )
+    recovery_rate: float = _choice(
+        0.0, "", "Share of its exposure to a defaulted bank that a lender gets back", 0, 1
+    )
+    bank_size_skew: float = _choice(
+        0.0, "", "Bank number k, from 1, has a size in proportion to 1 / k to this power", 0, 3
+    )
+
+    kappa: float = _choice(0.01, "κ", "Strength of the concentration charge", 0, 100)
+    net_risk: bool = _choice(
+        True, "", "Policies and risk measures look at net exposures, and not at gross ones"
+    )
+    exposure_limit: float = _choice(
+        0.0, "", "Largest exposure to one bank, over the lender's equity; 0 for no limit", 0, 1_000
+    )
+    capital_ratio: float = _choice(
+        0.0, "", "Equity that a bank needs to lend, as a share of its risk-weighted assets", 0, 1
+    )
+    surcharge_scale: float = _choice(
+        0.0, "", "Extra capital ratio for systemic banks, as a multiple of Basel's", 0, 100
     )
 
     def __post_init__(self) -> None:

@@ -36,6 +36,8 @@ class Kind(enum.IntEnum):
     SHOPS = 8
     OVERDRAFT_QUEUE = 9
     ACCOUNTS = 10
+    ACCOUNTS_BY_SIZE = 11
+    APPLICATIONS_BY_SIZE = 12
 
 
 def read_seed(name: str, value: Any) -> int | None:
@@ -99,6 +101,27 @@ def draw_to_front(pool: np.ndarray, place: int, draws: Stream, position: int) ->
     chosen = pool[other]
     pool[other], pool[place] = pool[place], chosen
     return chosen
+
+
+@kernel
+def draw_to_front_by_weight(pool: np.ndarray, place: int, weights: np.ndarray, draw: float) -> int:
+    """`draw_to_front`, with chances in proportion to `weights`. `draw` is from U(0, 1)."""
+    total = 0.0
+    for other in range(place, len(pool)):
+        total += weights[pool[other]]
+    other, left = place, draw * total - weights[pool[place]]
+    while left >= 0 and other < len(pool) - 1:
+        other += 1
+        left -= weights[pool[other]]
+    pool[other], pool[place] = pool[place], pool[other]
+    return pool[place]
+
+
+@kernel
+def fill_uniform(values: np.ndarray, economy: np.ndarray, kind: Kind) -> None:
+    draws = stream(economy, kind)
+    for position in range(len(values)):
+        values[position] = uniform(draws, position)
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""A run's parameters and tax: as the model is given them, and as they are changed in mid-run."""
+"""A run's parameters and policies: as the model is given them, and as they change in mid-run."""
 
 import dataclasses
 from typing import Any
@@ -10,6 +10,8 @@ from crisis_abm.errors import InputError
 from crisis_abm.ledger import with_rules
 from crisis_abm.misuse import near_miss, warn
 from crisis_abm.parameters import PARAMETERS, Parameters, check_names
+from crisis_abm.policies.base import as_list, for_one_run, is_policy, overridden
+from crisis_abm.policies.combined import unused
 from crisis_abm.randomness import choose_seed, read_seed
 
 # The parameters that only set up the economy, and the keywords that are not parameters.
@@ -20,6 +22,7 @@ AT_THE_START = (
     "initial_workforce",
     "initial_markup",
     "initial_equity",
+    "bank_size_skew",
 )
 OTHER_KEYWORDS = (
     "run_seed",
@@ -29,6 +32,7 @@ OTHER_KEYWORDS = (
     "bank_class",
     "collect_risk",
     "collect_banks",
+    "collect_costs",
     "agent_reporters",
     "agenttype_reporters",
 )
@@ -36,23 +40,34 @@ OTHER_KEYWORDS = (
 
 @dataclasses.dataclass(frozen=True)
 class Rules:
-    """The parameters, and the user's own tax if one stands in for `parameters.tax`."""
+    """The parameters, the user's policy, and their tax if one stands in for `parameters.tax`."""
 
     parameters: Parameters
     custom_tax: taxes.Tax | None = None
+    policy: Any = None  # one, or a list
+
+    @property
+    def own_policies(self) -> list[Any]:
+        return as_list(self.custom_tax) + as_list(self.policy)
 
     def __getitem__(self, name: str) -> Any:
+        if name == "policy":
+            return self.policy
         is_custom = name == "tax" and self.custom_tax is not None
         return self.custom_tax if is_custom else getattr(self.parameters, name)
 
     def changed(self, values: dict[str, Any]) -> "Rules":
         """These rules with other values, which are checked."""
-        custom_tax = self.custom_tax
+        custom_tax, policy, values = self.custom_tax, self.policy, dict(values)
+        if "policy" in values:
+            policy = for_one_run(values.pop("policy"), in_force=policy)
         if "tax" in values:
             custom_tax = taxes.custom(values["tax"])
             if custom_tax is not None or values["tax"] is None:
                 values = values | {"tax": "none"}
-        return Rules(dataclasses.replace(self.parameters, **values), custom_tax)
+            elif is_policy(values["tax"]):
+                raise InputError("give a Policy, or a list, as policy and not as tax")
+        return Rules(dataclasses.replace(self.parameters, **values), custom_tax, policy)
 
 
 _DEFAULTS = Rules(Parameters())
@@ -64,7 +79,7 @@ def read_keywords(named: dict[str, Any], rest: dict[str, Any]) -> tuple[Rules, i
     scenario = values.pop("scenario", None)
     values |= _scenario_values(scenario, values)
     seeds = [values.pop(name, None) for name in ("run_seed", "seed", "rng")]
-    check_names(values, [*PARAMETERS, *OTHER_KEYWORDS], "parameter")
+    check_names(values, [*PARAMETERS, "policy", *OTHER_KEYWORDS], "parameter")
     return _DEFAULTS.changed(values), choose_seed(*seeds), scenario
 
 
@@ -79,7 +94,11 @@ def _scenario_values(scenario: Any, keywords: dict[str, Any]) -> dict[str, Any]:
         if name in keywords:
             if value not in (keywords[name], scenario._scenario_defaults.get(name)):
                 warn(f"the scenario's {name} has no effect, as {name} is also given as a keyword")
-        elif name in PARAMETERS or name in ("rng", "seed", "run_seed"):
+        elif (
+            name in PARAMETERS
+            or name in ("rng", "seed", "run_seed")
+            or (name == "policy" and is_policy(value))
+        ):
             values[name] = value
         elif name in OTHER_KEYWORDS:
             raise InputError(f"give {name} to the model as a keyword, not in its scenario")
@@ -111,12 +130,16 @@ class Settings:
         self._model = model
         arguments = arguments | {"seed": model.run_seed, "run_seed": model.run_seed}
         self._others = {name: arguments[name] for name in OTHER_KEYWORDS}
-        self._in_force = self._wanted = rules
+        self.in_force = self._wanted = rules
         self._in_step = False
         self._just_changed: set[str] = set()
         self.names = {"parameters", *(n for n in OTHER_KEYWORDS if not hasattr(type(model), n))}
         for name in PARAMETERS:
             self._show(name)
+        self._updated: list[tuple[Any, int]] = []  # each policy, and after which step
+        if is_policy(vars(model).get("policy", getattr(type(model), "policy", None))):
+            self.names.add("policy")
+            vars(model)["policy"] = rules.policy
 
     def _show(self, name: str) -> None:
         """A subclass may already have this name, as a copy or with a meaning of its own."""
@@ -134,6 +157,9 @@ class Settings:
     def assign(self, name: str, value: Any) -> None:
         if name in self._others:
             self._keep(name, value)
+        elif name == "policy" and not is_policy(value):  # a subclass may have its own use for it
+            warn(f"model.policy = {value!r} changes no rule, as it is not a Policy")
+            vars(self._model)[name] = value
         elif name != "parameters":
             self._change({name: value})
         elif isinstance(value, Parameters):
@@ -148,14 +174,27 @@ class Settings:
         self._in_step = True
         # Only now is it known whether a new rate came with the tax that it belongs to.
         if self._just_changed:
-            rules, changed, self._just_changed = self._in_force, self._just_changed, set()
-            for name in sorted(changed & taxes.unused(rules.parameters, rules.custom_tax)):
-                warn(f"the new {name} has no effect while model.tax is {rules['tax']!r}")
+            rules, changed, self._just_changed = self.in_force, self._just_changed, set()
+            idle = unused(rules.parameters, bool(rules.own_policies))
+            for name in sorted(changed & idle.keys()):
+                cause = idle[name]
+                warn(f"the new {name} has no effect while model.{cause} is {rules[cause]!r}")
 
     def end_step(self) -> None:
         self._in_step = False
-        if self._wanted is not self._in_force:
+        if self._wanted is not self.in_force:
             self._put_in_force()
+
+    def update_policies(self) -> None:
+        """Have each of the user's policies prepare for the next step, once."""
+        model = self._model
+        if self.in_force.policy is None or not model.running:
+            return
+        self._updated = [(p, step) for p, step in self._updated if step == model.steps]
+        for policy in as_list(self.in_force.policy):
+            if overridden(policy, ("update",)) and all(p is not policy for p, _ in self._updated):
+                self._updated.append((policy, model.steps))  # first, as it may change a parameter
+                policy.update(model)
 
     def _keep(self, name: str, value: Any) -> None:
         """Subclasses often store an argument again, which does no harm."""
@@ -181,6 +220,7 @@ class Settings:
         self._just_changed.update(changed)
         if not self._in_step:
             self._put_in_force()
+            self.update_policies()
 
     def _move_horizon(self, old: int, new: int) -> None:
         model = self._model
@@ -194,10 +234,10 @@ class Settings:
 
     def _put_in_force(self) -> None:
         model, rules = self._model, self._wanted
-        self._in_force = rules
+        self.in_force = rules
         vars(model)["parameters"] = rules.parameters
         model.ledger = with_rules(model.ledger, rules.parameters)
-        model.central_bank._adopt(model.ledger, rules.parameters, rules.custom_tax)
+        model.central_bank._adopt(model.ledger, rules.parameters, rules.own_policies)
 
 
 def _set_at_the_start(name: str) -> InputError:

@@ -12,3 +12,4 @@ def warm_up() -> None:
     if not config.DISABLE_JIT:  # or a breakpoint would first stop in this run
         # Banks this thin fail soon, which reaches the code for a cascade.
         CrisisModel("srt", run_seed=0, initial_equity=2, collect_risk=True).run_model()
+        CrisisModel(run_seed=0, bank_size_skew=0.5).step()

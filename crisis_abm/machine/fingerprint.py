@@ -116,7 +116,7 @@ class _Reader:
             if hasattr(function, "__wrapped__"):
                 return [function.__wrapped__]
             return [function.__module__, function.__qualname__]
-        loaded, imported, names = _names_in(function.__code__)
+        loaded, imported, names = names_in(function.__code__)
         used = [scope.get(name) for name in loaded]
         for cell in function.__closure__ or ():
             with contextlib.suppress(ValueError):  # not filled in yet
@@ -170,7 +170,7 @@ def _is_installed(package: str) -> bool:
 
 
 @functools.cache
-def _names_in(code: types.CodeType) -> tuple[list[str], list[str], list[str]]:
+def names_in(code: types.CodeType) -> tuple[list[str], list[str], list[str]]:
     """The globals that code reads, the modules that it imports, and every name in it."""
     loaded, imported, names = [], [], list(code.co_names)
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
@@ -181,6 +181,6 @@ def _names_in(code: types.CodeType) -> tuple[list[str], list[str], list[str]]:
             imported.append("." * steps[place - 2].argval + step.argval)
     for inner in code.co_consts:
         if isinstance(inner, types.CodeType):
-            for found, more in zip((loaded, imported, names), _names_in(inner), strict=True):
+            for found, more in zip((loaded, imported, names), names_in(inner), strict=True):
                 found += more
     return list(dict.fromkeys(loaded)), imported, list(dict.fromkeys(names))

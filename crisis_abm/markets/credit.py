@@ -6,20 +6,45 @@ from crisis_abm.compiling import compiled, fixed_types, kernel
 from crisis_abm.ledger import DUST, Ledger, pay_in
 from crisis_abm.markets.interbank import LEG, Market, borrow, open_market, price_funding
 from crisis_abm.markets.ranking import cheapest_first
-from crisis_abm.randomness import Kind, draw_to_front, numbers_below, random_order, stream
-from crisis_abm.risk.quote_book import QuoteBook
-from crisis_abm.taxes import Schedule
+from crisis_abm.policies.combined import max_firm_loan
+from crisis_abm.policies.regime import Regime, note_firm_loan
+from crisis_abm.randomness import (
+    Kind,
+    draw_to_front,
+    draw_to_front_by_weight,
+    numbers_below,
+    random_order,
+    stream,
+    uniform,
+)
+
+
+def draw_applications(ledger: Ledger, by_size: bool) -> None:
+    """Choose the n distinct banks that each firm would ask."""
+    if by_size:
+        _draw_by_size(ledger.applications, ledger.economy, ledger.banks["size"].copy())
+    else:
+        _draw_evenly(ledger.applications, ledger.economy, len(ledger.banks))
 
 
 @compiled
-def draw_applications(applications: np.ndarray, economy: np.ndarray, n_banks: int) -> None:
-    """Choose the n distinct banks that each firm would ask."""
+def _draw_evenly(applications: np.ndarray, economy: np.ndarray, n_banks: int) -> None:
     banks, draws = numbers_below(n_banks), stream(economy, Kind.APPLICATIONS)
     n_firms, n_asked = applications.shape
     for firm in range(n_firms):
         for place in range(n_asked):
             bank = draw_to_front(banks, place, draws, firm * n_asked + place)
             applications[firm, place].bank = bank
+
+
+@compiled
+def _draw_by_size(applications: np.ndarray, economy: np.ndarray, sizes: np.ndarray) -> None:
+    banks, draws = numbers_below(len(sizes)), stream(economy, Kind.APPLICATIONS_BY_SIZE)
+    n_firms, n_asked = applications.shape
+    for firm in range(n_firms):
+        for place in range(n_asked):
+            draw = uniform(draws, firm * n_asked + place)
+            applications[firm, place].bank = draw_to_front_by_weight(banks, place, sizes, draw)
 
 
 @kernel
@@ -33,9 +58,11 @@ def _offer(
 ) -> tuple[float, int]:
     """A bank's rate with its refinancing passed on, and the number of legs that this needs.
 
-    r̄ (1 + χ μ) + Σ (leg / loan) (r̄ ψ μ + tax rate). Infinite if the bank cannot raise the
-    cash, or cannot beat `rate_to_beat`.
+    r̄ (1 + χ μ) + Σ (leg / loan) (r̄ ψ μ + tax rate). Infinite if the bank may not lend so
+    much, cannot raise the cash, or cannot beat `rate_to_beat`.
     """
+    if amount > max_firm_loan(market.regime, bank):
+        return np.inf, 0
     shortfall = amount - max(0.0, market.banks[bank].cash)
     if shortfall <= DUST or own_rate == np.inf:
         return own_rate, 0
@@ -55,13 +82,15 @@ def _lend(ledger: Ledger, number: int, bank: int, amount: float, rate: float) ->
     firm.interest_owed += amount * rate
     ledger.banks[bank].cash -= amount
     pay_in(ledger.banks, firm, amount)
+    ledger.economy[0].firm_credit += amount
+    ledger.economy[0].firm_interest += amount * rate
 
 
 @fixed_types
 @compiled
-def clear(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> None:
+def clear(ledger: Ledger, regime: Regime) -> None:
     """Serve the firms in random order. Only the chosen offer's interbank legs are executed."""
-    rules, market = ledger.rules[0], open_market(ledger, schedule, book)
+    rules, market = ledger.rules[0], open_market(ledger, regime)
     legs, best_legs = np.empty(len(ledger.banks), LEG), np.empty(len(ledger.banks), LEG)
     order = np.empty(rules.credit_applications, np.uint32)
 
@@ -69,6 +98,7 @@ def clear(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> None:
         amount, asked = ledger.firms[firm].credit_request, ledger.applications[firm]
         if amount <= DUST:
             continue
+        ledger.economy[0].credit_requested += amount
         # Banks with a low rate of their own go first, so that the others can give up early.
         for place in range(len(order)):
             order[place] = place
@@ -91,3 +121,4 @@ def clear(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> None:
         else:
             borrow(market, best.bank, best_legs, n_legs)
             _lend(ledger, firm, best.bank, amount, best_rate)
+            note_firm_loan(regime, best.bank, amount)

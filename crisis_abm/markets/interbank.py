@@ -7,9 +7,9 @@ import numpy as np
 from crisis_abm.compiling import compiled, fixed_types, kernel
 from crisis_abm.ledger import DUST, Ledger, Record
 from crisis_abm.markets.ranking import cheapest_first
+from crisis_abm.policies.combined import lowest_tax_rate, max_interbank_loan, tax_due
+from crisis_abm.policies.regime import Regime, note_liability
 from crisis_abm.randomness import Kind, random_order, stream
-from crisis_abm.risk.quote_book import QuoteBook, set_liability
-from crisis_abm.taxes import Schedule, tax_due
 
 # One lender's part of a loan.
 LEG = np.dtype([("lender", np.int64), ("amount", float), ("rate", float), ("tax", float)])
@@ -20,8 +20,8 @@ class Market(NamedTuple):
     loans: np.ndarray  # [borrower, lender]
     economy: np.ndarray
     benchmark_rate: float
-    schedule: Schedule
-    book: QuoteBook
+    lowest_tax_rate: float
+    regime: Regime
     lenders: np.ndarray  # [borrower]: all banks, in order of the rate that they ask of it
     has_lent: np.ndarray  # scratch: who already has a leg in the loan being priced
 
@@ -33,7 +33,7 @@ class Funding(NamedTuple):
 
 
 @compiled
-def open_market(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> Market:
+def open_market(ledger: Ledger, regime: Regime) -> Market:
     n_banks = len(ledger.banks)
     lenders = np.empty((n_banks, n_banks), np.int64)
     # Starting from the order of ψ leaves little to sort, and breaks ties at random.
@@ -45,23 +45,27 @@ def open_market(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> Market:
         cheapest_first(lenders[borrower], n_banks, ledger.interbank_loans[borrower]["offered_rate"])
     has_lent = np.zeros(n_banks, np.bool_)
     loans, benchmark = ledger.interbank_loans, ledger.rules[0].benchmark_rate
-    return Market(ledger.banks, loans, ledger.economy, benchmark, schedule, book, lenders, has_lent)
+    floor = lowest_tax_rate(regime)
+    return Market(ledger.banks, loans, ledger.economy, benchmark, floor, regime, lenders, has_lent)
 
 
 @kernel
 def _choose_lender(market: Market, borrower: int, wanted: float, leg: Record) -> bool:
-    """Fill in `leg` with the lowest total rate for `wanted`, or for all that a lender has."""
+    """Fill in `leg` with the lowest total rate for `wanted`, or for all that a lender may give."""
     best_rate = np.inf
     for place in range(len(market.banks)):
         lender = market.lenders[borrower, place]
         cash, rate = market.banks[lender].cash, market.loans[borrower, lender].offered_rate
-        if rate + market.schedule.flat_rate >= best_rate:
+        if rate + market.lowest_tax_rate >= best_rate:
             break  # the rest ask more still, and a tax is never negative
         if lender == borrower or cash <= DUST or market.has_lent[lender]:
             continue
         amount = min(wanted, cash)
+        amount = min(amount, max_interbank_loan(market.regime, borrower, lender, amount))
+        if amount <= DUST:
+            continue
         enough = (best_rate - rate) * amount
-        tax = tax_due(market.schedule, market.book, borrower, lender, amount, enough)
+        tax = tax_due(market.regime, borrower, lender, amount, enough)
         if rate + tax / amount < best_rate:
             best_rate = rate + tax / amount
             leg.lender, leg.amount, leg.rate, leg.tax = lender, amount, rate, tax
@@ -71,10 +75,8 @@ def _choose_lender(market: Market, borrower: int, wanted: float, leg: Record) ->
 @kernel
 def _tell_central_bank(market: Market, borrower: int, lender: int, proposed: float) -> None:
     """Have later quotes assume the ledger's loans between the two banks, plus `proposed`."""
-    if market.schedule.needs_book:
-        liability = market.loans[borrower, lender].principal + proposed
-        if liability != market.book.liabilities[borrower, lender]:
-            set_liability(market.book, borrower, lender, liability)
+    liability = market.loans[borrower, lender].principal + proposed
+    note_liability(market.regime, borrower, lender, liability)
 
 
 @kernel
@@ -86,7 +88,7 @@ def price_funding(
     Gives up, with some of it missing, once the extra cost is certain to exceed `limit`.
     """
     lowest_rate = market.loans[borrower, market.lenders[borrower, 0]].offered_rate
-    lowest_spread = lowest_rate - market.benchmark_rate + market.schedule.flat_rate
+    lowest_spread = lowest_rate - market.benchmark_rate + market.lowest_tax_rate
     n_legs, missing, extra_cost = 0, shortfall, 0.0
     while missing > DUST and extra_cost + missing * lowest_spread <= limit:
         if n_legs > 0:  # each leg is quoted on the network as the legs before it leave it
@@ -121,9 +123,9 @@ def borrow(market: Market, borrower: int, legs: np.ndarray, n_legs: int) -> None
 
 @fixed_types
 @compiled
-def cover_overdrafts(ledger: Ledger, schedule: Schedule, book: QuoteBook) -> None:
+def cover_overdrafts(ledger: Ledger, regime: Regime) -> None:
     """Banks with negative cash, in random order, borrow as much of it as they can."""
-    market = open_market(ledger, schedule, book)
+    market = open_market(ledger, regime)
     legs = np.empty(len(ledger.banks), LEG)
     queue = random_order(len(ledger.banks), stream(ledger.economy, Kind.OVERDRAFT_QUEUE))
     for borrower in queue.astype(np.int64):  # one type for banks, or all is compiled twice

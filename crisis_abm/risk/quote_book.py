@@ -21,8 +21,10 @@ class QuoteBook(NamedTuple):
     liabilities: np.ndarray  # L[borrower, lender], gross
     capital: np.ndarray  # C
     default_probability: np.ndarray  # p
-    value: np.ndarray  # V v: net interbank assets
-    impact: np.ndarray  # W[borrower, lender], on net liabilities
+    net: bool  # whether exposures are net
+    is_derived: np.ndarray  # a single flag: whether all that follows is kept up to date
+    value: np.ndarray  # V v: interbank assets
+    impact: np.ndarray  # W[borrower, lender]
     # These three are [defaulting bank, affected bank]. A spare last row serves for trials.
     received: np.ndarray  # all the distress that arrives; h is this, capped at 1
     passed_on: np.ndarray  # h in the one round in which the bank is in state D
@@ -42,12 +44,14 @@ class _Change(NamedTuple):
     borrower_value: float
 
 
-def empty_book(n_banks: int) -> QuoteBook:
+def empty_book(n_banks: int, net: bool = True) -> QuoteBook:
     square, with_spare_row = (n_banks, n_banks), (n_banks + 1, n_banks)
     return QuoteBook(
         liabilities=np.zeros(square),
         capital=np.zeros(n_banks),
         default_probability=np.zeros(n_banks),
+        net=net,
+        is_derived=np.zeros(1, np.bool_),
         value=np.zeros(n_banks),
         impact=np.zeros(square),
         received=np.zeros(with_spare_row),
@@ -59,11 +63,24 @@ def empty_book(n_banks: int) -> QuoteBook:
 
 
 @kernel
-def _impact(exposure: float, capital: float) -> float:
+def exposure(book: QuoteBook, borrower: int, lender: int) -> float:
+    """What the borrower owes the lender. If net, it is negative when the lender owes more."""
+    offset = book.liabilities[lender, borrower] if book.net else 0.0
+    return book.liabilities[borrower, lender] - offset
+
+
+@kernel
+def _debt_and_claim(book: QuoteBook, debt: float, claim: float) -> tuple[float, float]:
+    """Two banks' exposures to each other, from what each owes the other."""
+    return (max(0.0, debt - claim), max(0.0, claim - debt)) if book.net else (debt, claim)
+
+
+@kernel
+def _impact(owed: float, capital: float) -> float:
     """W = min(1, L / C). A bank without capital fails at any loss."""
-    if exposure <= 0:
+    if owed <= 0:
         return 0.0
-    return 1.0 if exposure >= capital else exposure / capital
+    return 1.0 if owed >= capital else owed / capital
 
 
 @kernel
@@ -115,20 +132,21 @@ def _follow_default(book: QuoteBook, source: int, row: int) -> None:
 def recompute(book: QuoteBook) -> None:
     """Derive the rest of the book from its liabilities and capital."""
     n_banks = len(book.capital)
-    book.value[:] = 0.0
+    book.value[:], book.is_derived[0] = 0.0, True
     for borrower in range(n_banks):
         for lender in range(n_banks):
-            net = max(0.0, book.liabilities[borrower, lender] - book.liabilities[lender, borrower])
-            book.value[lender] += net
-            book.impact[borrower, lender] = _impact(net, book.capital[lender])
+            owed = max(0.0, exposure(book, borrower, lender))
+            book.value[lender] += owed
+            book.impact[borrower, lender] = _impact(owed, book.capital[lender])
     for source in range(n_banks):
         _follow_default(book, source, source)
 
 
 @kernel
 def _apply(book: QuoteBook, borrower: int, lender: int, debt: float, claim: float) -> _Change:
-    """Give the borrower this net debt to the lender and this net claim on it."""
-    balance = book.liabilities[borrower, lender] - book.liabilities[lender, borrower]
+    """Give the borrower this debt to the lender and this claim on it, as exposures."""
+    owed = book.liabilities
+    old_debt, old_claim = _debt_and_claim(book, owed[borrower, lender], owed[lender, borrower])
     on_lender = _impact(debt, book.capital[lender])
     on_borrower = _impact(claim, book.capital[borrower])
     change = _Change(
@@ -136,8 +154,8 @@ def _apply(book: QuoteBook, borrower: int, lender: int, debt: float, claim: floa
         lender,
         on_lender - book.impact[borrower, lender],
         on_borrower - book.impact[lender, borrower],
-        debt - max(0.0, balance),
-        claim - max(0.0, -balance),
+        debt - old_debt,
+        claim - old_claim,
     )
     book.impact[borrower, lender], book.impact[lender, borrower] = on_lender, on_borrower
     book.value[lender] += change.lender_value
@@ -156,8 +174,11 @@ def _takes_new_route(round_hit: np.ndarray, source: int, change: _Change) -> boo
 @kernel
 def set_liability(book: QuoteBook, borrower: int, lender: int, liability: float) -> None:
     """Change what the borrower owes the lender, and bring the book up to date."""
-    balance = liability - book.liabilities[lender, borrower]
-    change = _apply(book, borrower, lender, max(0.0, balance), max(0.0, -balance))
+    if not book.is_derived[0]:
+        book.liabilities[borrower, lender] = liability
+        return
+    debt, claim = _debt_and_claim(book, liability, book.liabilities[lender, borrower])
+    change = _apply(book, borrower, lender, debt, claim)
     book.liabilities[borrower, lender] = liability
     received, passed_on = book.received, book.passed_on
     for source in range(len(book.capital)):
@@ -228,8 +249,10 @@ def added_risk(
     book: QuoteBook, borrower: int, lender: int, amount: float, net_again: bool, enough: float
 ) -> float:
     """max(0, Δ EL) of a loan, or infinity once that is certain to be above `enough`."""
-    balance = book.liabilities[borrower, lender] - book.liabilities[lender, borrower]
-    if net_again:
+    balance = exposure(book, borrower, lender)
+    if not book.net:
+        debt, claim = balance + amount, book.liabilities[lender, borrower]
+    elif net_again:
         debt, claim = max(0.0, balance + amount), max(0.0, -(balance + amount))
     else:
         debt, claim = max(0.0, balance) + amount, max(0.0, -balance)

@@ -45,12 +45,12 @@ def test_a_wage_and_a_productivity_apply_from_the_next_step():
 )
 def test_assigning_a_parameter_is_the_same_as_passing_it(name):
     default = PARAMETERS[name].default
-    value = not default if isinstance(default, bool) else type(default)(default * 0.6)
-    common = {"tax": "ftt" if name == "ftt_rate" else "srt", "max_steps": 500}
-    if name == "net_cascades":
-        common["initial_equity"] = 10
-    else:
-        common["max_steps"] = 20
+    value = not default if isinstance(default, bool) else type(default)(default * 0.6) or 0.2
+    common = {"tax": {"ftt_rate": "ftt", "kappa": "concentration"}.get(name, "srt")}
+    if name in ("net_cascades", "recovery_rate", "default_before_repayment"):
+        common |= {"initial_equity": 10, "max_steps": 500}
+    if name == "surcharge_scale":
+        value = 10.0  # on its own, a smaller one binds no bank
     model = after(0, **common)
     setattr(model, name, value)
     assert getattr(model, name) == getattr(model.parameters, name) == value
@@ -117,7 +117,7 @@ def test_all_parameters_at_once():
         ("collect_risk", True, "collect_risk is fixed"),
         ("bank_class", [Bank, Bank], "bank_class is fixed"),
         ("zeta", -1, "zeta must be a number from 0 to 100"),
-        ("tax", "tobin", "tax must be none, ftt or srt"),
+        ("tax", "tobin", "tax must be none, ftt, srt, concentration or a sum"),
         ("credit_applications", 21, "cannot exceed n_banks"),
         ("max_steps", 2, "the run has reached step 3"),
         ("parameters", {"zeta": 1}, "write model.zeta = 1.0"),

@@ -1,0 +1,101 @@
+"""The base classes for a policy of your own."""
+
+import copy
+import inspect
+import math
+from typing import Any
+
+from crisis_abm.errors import InputError
+from crisis_abm.misuse import warn, warn_of_slips
+from crisis_abm.policies.views import Lender, ProposedLoan
+from crisis_abm.taxes import Tax
+
+QUESTIONS = ("charge", "max_interbank_loan", "max_firm_loan")
+
+
+class Policy:
+    """Override any of the four methods, and pass the class or an instance as `policy`.
+
+    Most loans that are quoted are never made, so only `update` should change anything.
+    """
+
+    def charge(self, loan: ProposedLoan) -> float:
+        """The tax on an interbank loan, as an amount of money of at least 0."""
+        return 0.0
+
+    def max_interbank_loan(self, loan: ProposedLoan) -> float:
+        """The most that this lender may lend. The borrower seeks the rest from others."""
+        return math.inf
+
+    def max_firm_loan(self, bank: Lender) -> float:
+        """The most that a bank may lend to the next firm. It makes no offer for more."""
+        return math.inf
+
+    def update(self, model: Any) -> None:
+        """Prepare for the next step. Called as the policy comes in, and then between steps."""
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}()"
+
+
+class CompiledPolicy(Policy):
+    """A `Policy` whose methods Numba compiles, all but `update`.
+
+    They can read the numbers and NumPy arrays on `self`, which `update` is free to change.
+    """
+
+
+def overridden(policy: Any, names: tuple[str, ...]) -> list[str]:
+    """Those of these methods that the model calls. A `Tax` has only `charge`."""
+    if not isinstance(policy, Policy):
+        return [name for name in names if name == "charge"]
+    return [name for name in names if getattr(type(policy), name) is not getattr(Policy, name)]
+
+
+def is_policy(given: Any) -> bool:
+    """Whether this is a policy's class or instance, a list of them, or None."""
+    kinds = (part if isinstance(part, type) else type(part) for part in as_list(given))
+    return all(issubclass(kind, Policy | Tax) for kind in kinds)
+
+
+def as_list(given: Any) -> list[Any]:
+    return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+
+
+def for_one_run(given: Any, in_force: Any) -> Any:
+    """Instances that belong to this run alone. One that is already in force keeps its state."""
+    if not is_policy(given):
+        raise InputError(
+            f"policy must be a subclass of Policy, an instance or a list of them, not {given!r}; "
+            "the built-in policies are parameters, such as tax and exposure_limit"
+        )
+    kept = {id(policy) for policy in as_list(in_force)}
+    policies = [part if id(part) in kept else _fresh(part) for part in as_list(given)]
+    return policies if isinstance(given, list | tuple) else next(iter(policies), None)
+
+
+def _fresh(given: Any) -> Any:
+    policy = _build(given) if isinstance(given, type) else _copy(given)
+    if isinstance(policy, Policy):
+        methods = (*QUESTIONS, "update")
+        has_slips = warn_of_slips(Policy, type(policy), methods)
+        if not has_slips and not overridden(policy, methods):
+            warn(f"{type(policy).__name__} has no effect: define one of {', '.join(methods)}")
+    return policy
+
+
+def _build(kind: type) -> Any:
+    try:
+        inspect.signature(kind).bind()
+    except TypeError as error:
+        raise InputError(f"{kind.__name__} needs a default for each argument: {error}") from None
+    return kind()
+
+
+def _copy(policy: Any) -> Any:
+    try:
+        return copy.deepcopy(policy)
+    except TypeError as error:
+        raise InputError(
+            f"each run needs its own copy of {type(policy).__name__}, but: {error}"
+        ) from None

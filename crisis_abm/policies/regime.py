@@ -1,0 +1,53 @@
+"""The policies in force, and what they can see of the banks while a market is open."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from crisis_abm.compiling import kernel
+from crisis_abm.ledger import Ledger
+from crisis_abm.risk.quote_book import QuoteBook, set_liability
+
+# What a bank has lent so far, and the capital that it must hold against that.
+LENDING = np.dtype([("to_firms", float), ("to_banks", float), ("required_ratio", float)])
+
+
+class Regime(NamedTuple):
+    rules: np.ndarray  # a single row: the parameters, with 0 for each tax that is not in force
+    own: np.ndarray  # a row for each method of a user's policy
+    has_caps: bool
+    is_overdraft: bool  # whether the market is that of stage 7
+    keeps_book: bool  # if not, no policy looks at the two below, and they are empty
+    book: QuoteBook
+    lending: np.ndarray
+
+
+@kernel
+def read_ledger(regime: Regime, ledger: Ledger) -> None:
+    book, lending = regime.book, regime.lending
+    book.is_derived[0] = False
+    for number, bank in enumerate(ledger.banks):
+        book.capital[number] = bank.equity
+        book.default_probability[number] = bank.default_probability
+        lending[number].to_firms = lending[number].to_banks = 0.0
+    for borrower in range(len(lending)):
+        for lender, loan in enumerate(ledger.interbank_loans[borrower]):
+            book.liabilities[borrower, lender] = loan.principal
+            lending[lender].to_banks += loan.principal
+    for firm in range(len(ledger.firms)):
+        for lender, credit in enumerate(ledger.firm_loans[firm]):
+            lending[lender].to_firms += credit.principal
+
+
+@kernel
+def note_liability(regime: Regime, borrower: int, lender: int, liability: float) -> None:
+    """Have later quotes assume that the borrower owes the lender this much."""
+    if regime.keeps_book and liability != regime.book.liabilities[borrower, lender]:
+        regime.lending[lender].to_banks += liability - regime.book.liabilities[borrower, lender]
+        set_liability(regime.book, borrower, lender, liability)
+
+
+@kernel
+def note_firm_loan(regime: Regime, bank: int, amount: float) -> None:
+    if regime.keeps_book:
+        regime.lending[bank].to_firms += amount

@@ -1,0 +1,94 @@
+"""What a user's policy is shown. It is the same in Python and in compiled code."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import types
+from numba.extending import overload_attribute
+
+from crisis_abm.compiling import fixed_types, kernel
+from crisis_abm.policies.regime import Regime
+from crisis_abm.risk.quote_book import added_risk, recompute
+
+
+class ProposedLoan(NamedTuple):
+    """An interbank loan under consideration. Valid only while the policy is asked about it."""
+
+    borrower: int
+    lender: int
+    amount: float
+    exposure: float  # of the lender, before this loan. If net, it is negative for a net debtor.
+    is_overdraft: bool  # in stage 7, and not to fund a firm
+    liabilities: np.ndarray  # L[i, j], what i owes j, with the earlier legs of a split loan
+    capital: np.ndarray  # C, the equity of each bank
+    firm_loans: np.ndarray  # what each bank has lent to firms
+    regime: Regime  # internal
+
+    @property
+    def added_risk(self) -> float:
+        """The rise in expected systemic loss, max(0, Δ EL)."""
+        return _added_risk_in_python(self.regime, self.borrower, self.lender, self.amount)
+
+    def __repr__(self) -> str:
+        return f"ProposedLoan(borrower={self.borrower}, lender={self.lender}, amount={self.amount})"
+
+
+class Lender(NamedTuple):
+    """A bank that a firm asks for a loan, with the loans made so far in this step."""
+
+    number: int
+    equity: float
+    firm_loans: float
+    interbank_loans: float
+    interbank_debts: float
+
+
+class Window(NamedTuple):
+    """The regime, with those of its arrays that a policy can read but not write."""
+
+    regime: Regime
+    liabilities: np.ndarray
+    capital: np.ndarray
+    firm_loans: np.ndarray
+    interbank_loans: np.ndarray
+
+
+def window_on(regime: Regime) -> Window:
+    book, lending = regime.book, regime.lending
+    views = book.liabilities.view(), book.capital.view(), lending["to_firms"], lending["to_banks"]
+    for view in views:
+        view.flags.writeable = False
+    return Window(regime, *views)
+
+
+def show_loan(window: Window, borrower: int, lender: int, amount: float) -> ProposedLoan:
+    regime, owed, capital, firm_loans, _ = window
+    exposure = owed[borrower, lender] - (owed[lender, borrower] if regime.book.net else 0.0)
+    return ProposedLoan(
+        borrower, lender, amount, exposure, regime.is_overdraft, owed, capital, firm_loans, regime
+    )
+
+
+def show_lender(window: Window, borrower: int, lender: int, amount: float) -> Lender:
+    _, owed, capital, firm_loans, interbank_loans = window
+    return Lender(
+        lender, capital[lender], firm_loans[lender], interbank_loans[lender], owed[lender].sum()
+    )
+
+
+@kernel
+def _added_risk(regime: Regime, borrower: int, lender: int, amount: float) -> float:
+    if not regime.book.is_derived[0]:  # a policy that never asks is spared DebtRank
+        recompute(regime.book)
+    return added_risk(regime.book, borrower, lender, amount, regime.rules[0].net_quotes, np.inf)
+
+
+_added_risk_in_python = fixed_types(_added_risk)
+
+
+@overload_attribute(types.NamedTuple, "added_risk")
+def _added_risk_when_compiled(loan: Any) -> Any:
+    def get(loan: Any) -> float:
+        return _added_risk(loan.regime, loan.borrower, loan.lender, loan.amount)
+
+    return get if loan.instance_class is ProposedLoan else None
