@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
-from crisis_abm.parameters import PARAMETERS, SEED, Parameter, Parameters, check_names
+from crisis_abm.parameters import PARAMETERS, SEED, TAXES, Parameter, Parameters, check_names
 
 OPENING_SEED = 102
 OPENING_STEP = 50
@@ -36,6 +36,7 @@ FIELDS: dict[str, Parameter] = {
         if name != "tax"  # all three run side by side
     },
 }
+TAX = dataclasses.replace(PARAMETERS["tax"], choices=TAXES, adds_up=False)  # one of the panels
 MAIN_FIELDS = ("zeta", "ftt_rate", "initial_equity", "n_banks", "net_cascades", "step")
 
 
@@ -97,7 +98,7 @@ class Settings:
             try:
                 check_names([printable(name, 40)], [*FIELDS, "tax"], "parameter")
                 if name == "tax":
-                    tax = read(PARAMETERS["tax"], text)
+                    tax = read(TAX, text)
                 else:
                     texts[name] = text
             except InputError as error:

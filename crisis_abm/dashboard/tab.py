@@ -13,13 +13,13 @@ from crisis_abm.dashboard.comparison import Comparison
 from crisis_abm.dashboard.desk import Desk
 from crisis_abm.dashboard.monte_carlo import SEEDS, MonteCarlo
 from crisis_abm.dashboard.own_data import OwnData
-from crisis_abm.dashboard.settings import Settings, read
+from crisis_abm.dashboard.settings import TAX, Settings, read
 from crisis_abm.dashboard.views import bank, cascades, charts, distributions, networks
 from crisis_abm.drawing.style import DEBTRANK_COLOURS
 from crisis_abm.errors import InputError
 from crisis_abm.files.opening.sources import Upload
 from crisis_abm.model import CrisisModel
-from crisis_abm.parameters import PARAMETERS, TAXES
+from crisis_abm.parameters import TAXES
 
 SECONDS_TO_OPEN = 0.3  # a run that needs longer to reach its opening step is seen getting there
 
@@ -94,7 +94,7 @@ class Tab:
         self.view = view
 
     def on_focus(self, tax: str | None, bank: int | None = None) -> None:
-        self.focus = tax and PARAMETERS["tax"].check(tax)
+        self.focus = tax and TAX.check(tax)
         self.bank, self.what_if = bank if tax else None, None
 
     def on_what_if(self) -> None:
