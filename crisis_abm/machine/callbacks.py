@@ -16,8 +16,8 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import extending
+from numba.core import registry
 from numba.core.errors import NumbaError
-from numba.core.registry import cpu_target
 
 from crisis_abm.errors import InputError
 from crisis_abm.machine.cache import config
@@ -29,8 +29,13 @@ ARE_AVAILABLE = not config.DISABLE_JIT
 intrinsic: Any = extending.intrinsic
 njit: Any = numba.njit
 
-# The addresses of `self` and of the window, then a borrower, a lender and an amount.
-_SIGNATURE = numba.float64(numba.int64, numba.int64, numba.int64, numba.int64, numba.float64)
+
+def _signature() -> Any:
+    """The addresses of `self` and of the window, then a borrower, a lender and an amount.
+
+    It is no constant, since one of Numba's objects would make every fingerprint slow and new.
+    """
+    return numba.float64(numba.int64, numba.int64, numba.int64, numba.int64, numba.float64)
 
 
 class Callback(NamedTuple):
@@ -77,7 +82,7 @@ class Method:
         own_type = numba.types.NamedTuple([numba.typeof(value) for value in own], fields)
         read_own, read_window = _reader(own_type), _reader(numba.typeof(window))
         show = _jit(self._show)
-        arguments = numba.typeof(window), *_SIGNATURE.args[2:]
+        arguments = numba.typeof(window), *_signature().args[2:]
         show.compile(arguments)
         method = njit(error_model="numpy", boundscheck=True, forceinline=True)(function)
         signature = own_type, show.overloads[arguments].signature.return_type
@@ -90,7 +95,7 @@ class Method:
             line = function.__code__.co_firstlineno
             raise _cannot_compile(kind, function, line, "it must return a number on every path")
 
-        @numba.cfunc(_SIGNATURE, error_model="numpy")
+        @numba.cfunc(_signature(), error_model="numpy")
         def code(own: int, window: int, borrower: int, lender: int, amount: float) -> float:
             try:
                 return method(read_own(own), show(read_window(window), borrower, lender, amount))
@@ -160,7 +165,7 @@ def call(_: Any, code: Any, own: Any, window: Any, borrower: Any, lender: Any, a
         kind = ir.FunctionType(ir.DoubleType(), [argument.type for argument in arguments[1:]])
         return builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), arguments[1:])
 
-    return numba.float64(numba.int64, *_SIGNATURE.args), generate
+    return numba.float64(numba.int64, *_signature().args), generate
 
 
 def _reader(kind: Any) -> Any:
@@ -186,7 +191,7 @@ def _writer(kind: Any) -> Callable[[Any], tuple[int, np.ndarray]]:
     # Without Numba's runtime an array is only a pointer, which holds while Python keeps the array.
     write = njit(_nrt=False)(lambda memory, value: store(memory.ctypes.data, value))
     machine_code = write.compile((numba.int64[::1], kind))
-    context = cpu_target.target_context
+    context = registry.cpu_target.target_context
     n_words = context.get_abi_sizeof(context.get_data_type(kind)) // 8 + 1
 
     def lay_out(value: Any) -> tuple[int, np.ndarray]:
