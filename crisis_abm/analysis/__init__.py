@@ -1,22 +1,29 @@
-"""Systemic risk and tax quotes on your own interbank data, with banks known by name.
+"""Systemic risk, stress tests and tax quotes on your own interbank data, with banks known by name.
 
 system = load("exposures.csv", "banks.csv")
 system.banks()
+system.stress("cascade").banks
 system.quote("Alpha", 5.0)
 """
 
+from crisis_abm.analysis.draws import Ensemble
 from crisis_abm.analysis.history import History
-from crisis_abm.analysis.loading import DataWarning, by_period, load, reconstruct
+from crisis_abm.analysis.loading import by_period, ensemble, load, reconstruct
 from crisis_abm.analysis.report import html_report
+from crisis_abm.analysis.stress import StressTest
 from crisis_abm.analysis.system import BankingSystem
+from crisis_abm.files.notes import DataWarning
 from crisis_abm.files.opening.sources import Upload
 
 __all__ = [
     "BankingSystem",
     "DataWarning",
+    "Ensemble",
     "History",
+    "StressTest",
     "Upload",
     "by_period",
+    "ensemble",
     "html_report",
     "load",
     "reconstruct",

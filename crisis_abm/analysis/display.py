@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from crisis_abm.analysis.draws import Ensemble
 from crisis_abm.analysis.history import History
+from crisis_abm.analysis.models import TITLES
 from crisis_abm.analysis.system import BankingSystem, Shock
 from crisis_abm.files.options import spelled
 from crisis_abm.files.text import counted, display_width, printable
@@ -36,15 +38,21 @@ def _money_column(amounts: pd.Series) -> list[str]:
 
 
 def _each(layout: str) -> Callable[[pd.Series], list[str]]:
-    return lambda values: [layout.format(value) for value in values]
+    return lambda values: ["–" if pd.isna(value) else layout.format(value) for value in values]
+
+
+def _counts(values: pd.Series) -> list[str]:
+    """Whole numbers, unless they are means or medians."""
+    return _each("{:,.1f}" if (values % 1 > 0).any() else "{:,.0f}")(values)
 
 
 _NAMES = {"bank": "Bank", "borrower": "Borrower", "lender": "Lender"}
-_NAMES |= {"period": "Period", "riskiest_bank": "Riskiest bank"}
+_NAMES |= {"period": "Period", "riskiest_bank": "Riskiest bank", "layer": "Layer"}
+_NAMES |= {"scenario": "Scenario"}
 _NUMBERS: dict[str, tuple[str, Callable[[pd.Series], list[str]]]] = {
     "debtrank": ("DebtRank", _each("{:.4f}")),
     "loss_share": ("Share of loss", _each("{:.1%}")),
-    "cascade_size": ("Cascade size", _each("{:,}")),
+    "cascade_size": ("Cascade size", _counts),
     "cascade_losses": ("Cascade losses", _money_column),
     "capital": ("Capital", _money_column),
     "amount": ("Amount", _money_column),
@@ -61,6 +69,26 @@ _NUMBERS: dict[str, tuple[str, Callable[[pd.Series], list[str]]]] = {
     "expected_systemic_loss": ("Expected loss", lambda amounts: list(map(money, amounts))),
     "highest_debtrank": ("Highest DebtRank", _each("{:.4f}")),
     "largest_cascade": ("Largest cascade", _each("{:,}")),
+    "defaults": ("Defaults", _counts),
+    "contagion_defaults": ("By contagion", _counts),
+    "direct_loss": ("Direct loss", _money_column),
+    "contagion_loss": ("Loss by contagion", _money_column),
+    "shortfall": ("Debt unpaid", _money_column),
+    "interbank_shortfall": ("To banks", _money_column),
+    "harm_done": ("Harm done", _money_column),
+    "harm_suffered": ("Capital lost by contagion", _each("{:.1%}")),
+    "times_felled": ("Times felled", _counts),
+    "fails_in_round": ("Fails in round", _counts),
+    "chance_of_failing": ("Fails in", _each("{:.0%} of draws")),
+    "among_riskiest": ("Among riskiest", _each("{:.0%}")),
+    "rank_done": ("Rank, harm done", _counts),
+    "rank_suffered": ("Rank, suffered", _counts),
+    **{model: (title, _counts) for model, title in TITLES.items() if model != "debtrank"},
+    "debtrank_rank": ("DebtRank", _counts),
+    "rank_correlation": ("Rank correlation", _each("{:.2f}")),
+    "shock_size": ("Share of the shock", _each("{:.1%}")),
+    "recovery": ("Recovery", _each("{:.1%}")),
+    "share": ("Share", _each("{:.1%}")),
     "measure": ("Expected systemic loss", list),
     "approximation": ("Approximation", lambda values: [f"{value:,.6g}" for value in values]),
     "exact": ("Exact", lambda values: [f"{value:,.6g}" for value in values]),
@@ -73,6 +101,17 @@ def columns_of(frame: pd.DataFrame) -> list[Column]:
     for key, values in frame.reset_index().items():
         if key in _NAMES:
             columns.append(Column(_NAMES[key], [printable(name) for name in values], False))
+        elif key in ("model", "other_model"):
+            heading = "Model" if key == "model" else "Against"
+            columns.append(Column(heading, [TITLES[name] for name in values], False))
+        elif isinstance(key, tuple):  # a measure, and the user's own heading for it
+            columns.append(Column(printable(key[1]), _NUMBERS[key[0]][1](values), True))
+        elif key in _NUMBERS and f"{key}_low" in frame:
+            heading, formatted = _NUMBERS[key]
+            cells = formatted(pd.concat([values, frame[f"{key}_low"], frame[f"{key}_high"]]))
+            median, low, high = (cells[n * len(values) :][: len(values)] for n in range(3))
+            ranges = [f"({a} to {b})" for a, b in zip(low, high, strict=True)]
+            columns += [Column(heading, median, True), Column("(5% to 95%)", ranges, True)]
         elif key in _NUMBERS:
             heading, formatted = _NUMBERS[key]
             columns.append(Column(heading, formatted(values), key != "measure"))
@@ -89,7 +128,17 @@ def text_table(frame: pd.DataFrame) -> str:
     return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
 
 
-def ranked_banks(system: BankingSystem) -> pd.DataFrame:
+def top_of(
+    table: pd.DataFrame, n_rows: int | None, things: str, as_csv: str = "--format csv"
+) -> str:
+    """The first rows of a table as text, and how to get the rest from the command."""
+    if n_rows is None or len(table) <= n_rows:
+        return text_table(table)
+    more = f"… and {len(table) - n_rows:,} more {things}: see them with --top all, or {as_csv}."
+    return f"{text_table(table.head(n_rows))}\n{more}"
+
+
+def ranked_banks(system: BankingSystem | Ensemble) -> pd.DataFrame:
     return system.banks().sort_values("debtrank", ascending=False, kind="stable")
 
 
@@ -111,22 +160,22 @@ def exact_losses(system: BankingSystem) -> pd.DataFrame:
     return pd.DataFrame(rows, ["without_own_loss", "with_own_loss"])
 
 
-def facts(system: BankingSystem | History) -> dict[str, str]:
+def facts(system: BankingSystem | History | Ensemble) -> dict[str, str]:
     """What was read and what was assumed, with which every result starts."""
     assumed = {key: text for key, text in system.assumptions().items() if key != "capital"}
-    return _titled(system.what_was_read() | assumed)
+    return titled(system.what_was_read() | assumed)
 
 
-def _titled(lines: dict[str, str]) -> dict[str, str]:
+def titled(lines: dict[str, str]) -> dict[str, str]:
     return {key.replace("_", " ").capitalize(): text for key, text in lines.items()}
 
 
 def as_lines(lines: dict[str, str]) -> str:
-    return "\n".join(f"{name}: {text}" for name, text in _titled(lines).items())
+    return "\n".join(f"{name}: {text}" for name, text in titled(lines).items())
 
 
-def heading(system: BankingSystem | History) -> str:
-    if isinstance(system, History):
+def heading(system: BankingSystem | History | Ensemble) -> str:
+    if not isinstance(system, BankingSystem):
         return as_lines(facts(system))
     liabilities = counted(system.n_liabilities, "liability", "liabilities")
     return f"{counted(len(system.names), 'bank')}, {liabilities}\n{as_lines(facts(system))}"

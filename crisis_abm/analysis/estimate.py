@@ -1,4 +1,7 @@
-"""Estimate the network from the interbank totals that were read."""
+"""Estimate the network from the interbank totals that were read, around any known exposures."""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -9,39 +12,109 @@ from crisis_abm.files.layout.banks import TOTALS
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import column_option, option
 from crisis_abm.files.reading.banks import Banks
-from crisis_abm.files.text import counted, quoted
+from crisis_abm.files.text import counted, listed, quoted
+from crisis_abm.risk import checks, ensembles
+from crisis_abm.risk.links import Floats
 from crisis_abm.risk.reconstruction import maximum_entropy
 
+_LINKS_PER_BANK = 6  # sparse, as real networks are. Totals do not show it, so it is a guess.
 
-def estimate(totals: Banks, banks: Banks, rescale: bool, notes: Notes) -> sparse.csr_array:
-    """The maximum-entropy liabilities, with the banks in the order of `banks`."""
-    place = totals.register.place
+
+class Remainder(NamedTuple):
+    """What each bank has lent and owes beyond the known exposures, in the order of the banks."""
+
+    place: str
+    names: list[str]
+    lent: Floats
+    owed: Floats
+    known: sparse.coo_array
+
+
+def remainder(
+    totals: Banks, banks: Banks, known: sparse.csr_array | None, rescale: bool, notes: Notes
+) -> Remainder:
+    place, n_banks = totals.register.place, len(banks.numbers)
     positions = banks.register.positions(totals.numbers.index)
     numbers = totals.numbers[positions >= 0]
-    if len(numbers) < len(banks.numbers):
-        absent = counted(len(banks.numbers) - len(numbers), "bank")
+    if len(numbers) < n_banks:
+        absent = counted(n_banks - len(numbers), "bank")
         notes.warn(f"{place} has no totals for {absent}, taken to have no interbank loans")
-    lent, owed = (numbers[role].to_numpy() for role in TOTALS)
+    lent, owed = (np.bincount(positions[positions >= 0], numbers[role], n_banks) for role in TOTALS)
     if lent.any() != owed.any():
         verb, role = ("borrows", TOTALS[1]) if lent.any() else ("lends", TOTALS[0])
         raise InputError(
             f"{place}: no bank {verb}, since {totals.labels[role]} is 0 throughout, so there is "
             f"no network to estimate. If that is the wrong column, use {column_option(role)}"
         )
-    n_links = np.count_nonzero(lent) * np.count_nonzero(owed) - np.count_nonzero(lent * owed)
-    limits.check(f"the network estimated from {place}", int(n_links), limits.MAX_LINKS, "links")
     if rescale and lent.sum() != owed.sum():
         factor = lent.sum() / owed.sum()
         scaled = f"liabilities were multiplied by {factor:.6g} to match the assets"
         notes.state("totals", f"{scaled} ({option('rescale', True)})")
         notes.warn(f"{place}: {scaled}")
         owed = owed * factor
+    names = [quoted(name) for name in banks.numbers.index]
     try:
-        links = sparse.coo_array(maximum_entropy(lent, owed, [quoted(n) for n in numbers.index]))
+        checks.possible_totals(lent, owed, names)
     except InputError as error:
         remedy = "Add a row for the rest of the world"
         if not np.isclose(lent.sum(), owed.sum(), 1e-10, 0):
             remedy += f", or pass {option('rescale', True)}"
         raise InputError(f"{place}: {error}. {remedy}") from None
-    at = positions[positions >= 0]
-    return sparse.csr_array((links.data, (at[links.row], at[links.col])), (len(banks.numbers),) * 2)
+    if known is None:
+        return Remainder(place, names, lent, owed, sparse.coo_array((n_banks, n_banks)))
+
+    rests = []
+    for axis, (total, role) in enumerate(zip((lent, owed), TOTALS, strict=True)):
+        rest = total - known.sum(axis=axis)
+        if len(over := banks.numbers.index[rest < -1e-9 * total]):
+            what = role.replace("_", " ")
+            raise InputError(f"the known exposures exceed the {what} of {listed(over)} in {place}")
+        rests.append(np.where(rest > 1e-9 * total, rest, 0.0))
+    return Remainder(place, names, *rests, known.tocoo())
+
+
+def most_even(rest: Remainder) -> sparse.csr_array:
+    """The maximum-entropy network."""
+    lent, owed = rest.lent, rest.owed
+    n_links = np.count_nonzero(lent) * np.count_nonzero(owed) - np.count_nonzero(lent * owed)
+    limits.check(
+        f"the network estimated from {rest.place}", int(n_links), limits.MAX_LINKS, "links"
+    )
+    if not rest.known.nnz:
+        return sparse.csr_array(maximum_entropy(lent, owed, rest.names))
+    links = ensembles.most_even(lent, owed, ensembles.open_pairs(lent, owed, rest.known))
+    if links is None:
+        raise InputError(
+            f"no network was found with the known exposures and the totals of {rest.place}"
+        )
+    return sparse.csr_array(links + rest.known)
+
+
+def sampler(
+    rest: Remainder, method: str, n_links: int | None, notes: Notes
+) -> Callable[[np.random.Generator], sparse.csr_array | None]:
+    """A function that draws one network, or None if it cannot meet the totals."""
+    lent, owed = rest.lent, rest.owed * (rest.lent.sum() / (rest.owed.sum() or 1))
+    is_open = ensembles.open_pairs(lent, owed, rest.known)
+    n_open = int(is_open.sum())
+    if method == "fitness" and n_open:
+        usual = max(1, min(_LINKS_PER_BANK * len(lent), n_open // 2))
+        if n_links is not None and not 0 < n_links <= n_open:
+            raise InputError(
+                f"{option('links')} must be from 1 to {n_open:,}, the pairs that can have a loan"
+            )
+        wanted = usual if n_links is None else n_links
+        _, probability = ensembles.link_probabilities(
+            lent, owed, is_open, min(wanted, n_open - 1e-6)
+        )
+        source = "guess; " * (n_links is None) + option("links")
+        notes.state("estimate", f"aiming at {counted(wanted, 'link')} ({source})")
+
+    def draw(rng: np.random.Generator) -> sparse.csr_array | None:
+        if method == "fitness" and n_open:
+            links = ensembles.fitness(lent, owed, probability, rng)
+        else:
+            links = ensembles.minimum_density(lent, owed, is_open, rng)
+        return None if links is None else sparse.csr_array(links + rest.known)
+
+    return draw

@@ -10,15 +10,14 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from crisis_abm.analysis.history import History
 from crisis_abm.analysis.system import BankingSystem
 from crisis_abm.drawing.plotting import DEBTRANK_COLOURMAP, MAX_BANKS_IN_RING, draw_network
 from crisis_abm.files.text import printable
 
 CORE_BANKS = 20  # the paper shows this many of the Austrian banks on their own
 _MAX_COLOURED_POINTS = 2000  # more would hide each other's colours
-_INK = "#33516e"
-_SLANTED: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+INK = "#33516e"
+SLANTED: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
 
 
 class _Shades:
@@ -72,11 +71,11 @@ def rank_figure(system: BankingSystem) -> Figure:
         axes.bar(ranks, debtranks, color=colours, edgecolor="#444444", linewidth=0.4)
         names = [printable(name, 22) for name in debtranks.index]
         crowded = max(map(len, names)) * len(names) > 90
-        axes.set_xticks(ranks, names, parse_math=False, **(_SLANTED if crowded else {}))
+        axes.set_xticks(ranks, names, parse_math=False, **(SLANTED if crowded else {}))
         axes.set_xlabel("Banks, by rank")
     else:
-        axes.plot(ranks, debtranks, color=_INK)
-        axes.fill_between(ranks, debtranks, color=_INK, alpha=0.15, linewidth=0)
+        axes.plot(ranks, debtranks, color=INK)
+        axes.fill_between(ranks, debtranks, color=INK, alpha=0.15, linewidth=0)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set_xlabel("Rank")
     axes.set(ylabel="DebtRank", ylim=(0, None))
@@ -91,7 +90,7 @@ def contribution_figure(liabilities: pd.DataFrame, debtranks: pd.Series) -> Figu
     rising = liabilities[::-1]  # the largest contributions on top
     points = rising["amount"], rising["marginal_contribution"]
     if len(rising) > _MAX_COLOURED_POINTS:
-        axes.scatter(*points, s=6, color=_INK, alpha=0.35, linewidths=0, rasterized=True)
+        axes.scatter(*points, s=6, color=INK, alpha=0.35, linewidths=0, rasterized=True)
     else:
         shades = _Shades(debtranks)
         colours = DEBTRANK_COLOURMAP(shades.of(debtranks.loc[rising["borrower"]]))
@@ -100,28 +99,4 @@ def contribution_figure(liabilities: pd.DataFrame, debtranks: pd.Series) -> Figu
     axes.set(xscale="log", yscale="log", xlabel="Size of the liability")
     axes.set_ylabel("Marginal contribution to the expected loss")
     axes.grid()
-    return figure
-
-
-def history_figure(history: History) -> Figure:
-    """Four measures over the periods, which are spaced evenly."""
-    measures = history.measures()
-    titles = {
-        "expected_systemic_loss": "Expected systemic loss",
-        "lending": f"Interbank lending, {'gross' if history.gross else 'net'}",
-        "highest_debtrank": "Highest DebtRank",
-        "largest_cascade": "Banks in the largest cascade",
-    }
-    figure = Figure(figsize=(7.5, 5.4))
-    places = np.arange(len(measures))
-    labelled = places[:: -(-len(places) // 8)]
-    panels = figure.subplots(2, 2, sharex=True).flat
-    for axes, (measure, title) in zip(panels, titles.items(), strict=True):
-        axes.plot(places, measures[measure], color=_INK, marker="o" * (len(places) < 50), ms=4)
-        axes.set(title=title, ylim=(0, 1.1 * measures[measure].max() or 1))
-        axes.yaxis.set_major_locator(MaxNLocator(5, integer=measure == "largest_cascade"))
-        axes.yaxis.set_major_formatter("{x:,.10g}")
-        names = [printable(name, 16) for name in measures.index[labelled]]
-        axes.set_xticks(labelled, names, parse_math=False, **_SLANTED)
-        axes.grid(axis="y")
     return figure

@@ -3,24 +3,37 @@
 from typing import Literal
 
 from crisis_abm.analysis import display
+from crisis_abm.analysis.documents.parts import Document
+from crisis_abm.analysis.documents.risk import ensemble_document, further_sections, history_document
+from crisis_abm.analysis.documents.stress import stress_document
+from crisis_abm.analysis.draws import Ensemble
 from crisis_abm.analysis.history import History
+from crisis_abm.analysis.stress import StressTest
 from crisis_abm.analysis.system import BankingSystem, Shock
 from crisis_abm.errors import InputError
+from crisis_abm.risk.joint_defaults import CorrelatedLoss
+
+
+def document_of(result: History | Ensemble | StressTest) -> Document:
+    if isinstance(result, StressTest):
+        return stress_document(result)
+    return history_document(result) if isinstance(result, History) else ensemble_document(result)
 
 
 def html_report(
-    system: BankingSystem | History,
+    system: BankingSystem | History | Ensemble | StressTest,
     *,
     top: int = 10,
     largest: int | Literal["auto"] | None = "auto",
     exact: bool = False,
     shock: Shock | None = None,
+    correlated: CorrelatedLoss | None = None,
 ) -> str:
     """One self-contained page with the measures and the paper's empirical figures.
 
     It lists the `top` liabilities of the `largest` evaluated (see `BankingSystem.liabilities`),
-    and on request the `exact` expected loss and the outcome of a `shock`. For a `History`, it
-    has the measures over time instead.
+    and on request the `exact` expected loss, the outcome of a `shock` and a `correlated` loss.
+    A `History`, an `Ensemble` and a `StressTest` each get a page of their own.
     """
     # Matplotlib takes a while to import, and only this needs it.
     import matplotlib
@@ -28,16 +41,17 @@ def html_report(
     from crisis_abm.analysis import figures
     from crisis_abm.drawing import pages, plotting
 
-    if isinstance(system, History):
-        if exact or shock:
-            raise InputError("exact and shock apply to one period's system, not to a History")
+    if not isinstance(system, BankingSystem):
+        if exact or shock or correlated:
+            raise InputError("exact, shock and correlated apply to a single BankingSystem")
+        document = document_of(system)
         with matplotlib.rc_context(plotting.FIGURE_STYLE):
             return pages.render(
-                "periods.html",
-                system=system,
-                facts=display.facts(system),
-                figure=figures.history_figure(system),
-                measures=display.columns_of(system.measures()),
+                "document.html",
+                document=document,
+                system=document.system,
+                facts=display.facts(document.system) | (document.conventions or {}),
+                columns_of=display.columns_of,
             )
 
     banks, liabilities = display.ranked_banks(system), system.liabilities(largest)
@@ -53,7 +67,7 @@ def html_report(
             cards={
                 "Expected systemic loss": display.money(system.expected_systemic_loss()),
                 "Highest DebtRank": f"{banks['debtrank'].max():.3f}",
-                "Largest cascade": f"{banks['cascade_size'].max():,} of {len(banks):,} banks",
+                "Banks in the largest cascade": f"{banks['cascade_size'].max():,} of {len(banks):,}",
                 "Liabilities": f"{system.n_liabilities:,}",
             },
             network=figures.network_figure(system),
@@ -67,6 +81,8 @@ def html_report(
             not_plotted=len(liabilities) - len(positive),
             coverage=display.coverage(system, liabilities),
             liabilities=display.columns_of(liabilities.head(top)),
+            sections=further_sections(system, correlated),
+            columns_of=display.columns_of,
             exact=exact and display.columns_of(display.exact_losses(system)),
             shock=shock and display.describe_shock(shock),
             shocked_banks=shock and display.columns_of(display.distressed_banks(shock)),

@@ -8,23 +8,40 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.special import exprel
-from tqdm import tqdm
 
+from crisis_abm.analysis.layers import Layers, measure_layers
+from crisis_abm.analysis.models import Terms
+from crisis_abm.analysis.progress import bar
+from crisis_abm.analysis.scenarios import choose_scenarios
+from crisis_abm.analysis.stress import StressTest, stress_test
 from crisis_abm.errors import InputError
 from crisis_abm.files.names import DROPPED
-from crisis_abm.files.notes import Notes
-from crisis_abm.files.options import option
+from crisis_abm.files.notes import Notes, noting
+from crisis_abm.files.options import METHODS, Options, column_option, option
 from crisis_abm.files.reading.network import Network
 from crisis_abm.files.text import quoted
-from crisis_abm.risk import checks
+from crisis_abm.risk import checks, contagion
+from crisis_abm.risk.joint_defaults import CorrelatedLoss, correlated_loss
 from crisis_abm.risk.links import Floats, net_exposures
-from crisis_abm.risk.network import DEFAULT_PROBABILITY, ExposureNetwork, Progress
+from crisis_abm.risk.network import DEFAULT_PROBABILITY, ExposureNetwork
 
 PAPER_ZETA = 0.02
 
 # What takes a few seconds: pairs of a default and a liability, and links visited for them.
 _QUICK_REVISIONS = 10_000_000
 _QUICK_LINKS = 600_000_000
+
+_ESTIMATES = dict(
+    zip(
+        METHODS,
+        [
+            ", estimated by maximum entropy, which tends to understate contagion",
+            ", drawn by minimum density; the range is no bound on contagion",
+            ", drawn from the fitness model; the range is no bound on contagion",
+        ],
+        strict=True,
+    )
+)
 
 
 class Shock(NamedTuple):
@@ -43,22 +60,17 @@ class BankingSystem:
     what the reading found odd.
     """
 
-    def __init__(self, network: Network, notes: Notes, gross: bool) -> None:
-        self._liabilities, self._banks, self.estimated = network
+    def __init__(self, network: Network, options: Options, notes: Notes, gross: bool) -> None:
+        self._liabilities, self._banks, self._method, self._layers = network
+        self.estimated = bool(self._method)
         numbers = self._banks.numbers
         self.names = numbers.index
         self.gross = gross
         self.warnings = tuple(notes.warnings)
-        self._notes = notes
+        self._options, self._notes = options, notes
         probability = numbers.get("default_probability", pd.Series(np.nan, self.names))
         self._given = numbers.assign(default_probability=probability.fillna(DEFAULT_PROBABILITY))
-        self._network = ExposureNetwork(
-            self._liabilities,
-            self._given["capital"].fillna(0.0),  # only a bank that lends nothing can lack it
-            self._given["default_probability"],
-            self._given.get("economic_value"),
-            net=not gross,
-        )
+        self._network = self._network_of(self._liabilities)
         self._contributions: dict[int, pd.DataFrame] = {}
 
     def __repr__(self) -> str:
@@ -83,9 +95,8 @@ class BankingSystem:
             for role, label in self._banks.labels.items()
         }
         basis = "gross" if self.gross else "net"
-        estimate = ", estimated by maximum entropy, which tends to understate contagion"
         return {
-            "exposures": basis + (estimate if self.estimated else ""),
+            "exposures": basis + _ESTIMATES.get(self._method, ""),
             "capital": column.get("capital", "assets less liabilities"),
             "default_probability": column.get(
                 "default_probability", f"{DEFAULT_PROBABILITY} for every bank, as in the paper"
@@ -130,8 +141,8 @@ class BankingSystem:
         count = self.n_liabilities if largest is None else min(largest, self.n_liabilities)
         if count not in self._contributions:
             measure = partial(self._network.marginal_contributions, largest=count)
-            added = measure(progress=_bar("Adding each liability", progress))
-            removed = measure(removed=True, progress=_bar("Removing each liability", progress))
+            added = measure(progress=bar("Adding each liability", progress))
+            removed = measure(removed=True, progress=bar("Removing each liability", progress))
             self._contributions[count] = pd.DataFrame(
                 {
                     "borrower": self.names[added.borrower],
@@ -148,14 +159,7 @@ class BankingSystem:
 
         A dict or series gives each bank its own level.
         """
-        if isinstance(banks, Mapping | pd.Series):
-            levels = list(dict(banks).items())
-        else:
-            several = isinstance(banks, Iterable) and not isinstance(banks, str)
-            levels = [(bank, distress) for bank in (banks if several else [banks])]
-        initial = np.zeros(len(self.names))
-        for bank, level in levels:
-            initial[self._position(bank)] = checks.number("distress", level, 0, 1)
+        initial = self._levels(banks, distress)
         everyone = range(len(initial))
         final = self._network.final_distress(everyone, initial)
         return Shock(
@@ -198,7 +202,7 @@ class BankingSystem:
             amount,
             net_again=not on_top,
             default_weight=self._discounted_probability(maturity, hazard_rate, discount_rate),
-            progress=_bar("Quoting", progress),
+            progress=bar("Quoting", progress),
         )
         tax = zeta * np.maximum(effects, 0)
         quotes = pd.DataFrame(
@@ -206,6 +210,92 @@ class BankingSystem:
             self.names[lenders].rename("lender"),
         )
         return quotes.sort_values("expected_loss_change", kind="stable")
+
+    def stress(
+        self,
+        model: str | Iterable[str] | None = None,
+        *,
+        shock: Any = None,
+        distress: float | None = None,
+        asset_shock: float | None = None,
+        scenarios: Any = None,
+        recovery: float | None = None,
+        external_recovery: float | None = None,
+        interbank_recovery: float | None = None,
+        seniority: str | None = None,
+        sweep: str | None = None,
+        progress: bool = False,
+    ) -> StressTest:
+        """Run "debtrank", "linear-debtrank", "cascade" or "clearing", or all that the data allows.
+
+        Each bank fails in turn, unless there is a `shock` (as for `shock`), an `asset_shock` (a
+        share of everyone's external assets), or a file or frame of `scenarios`.
+
+        recovery: what a failed bank still pays in the cascade (0), and under clearing (1).
+        external_recovery, interbank_recovery: clearing's α and β, if they differ.
+        seniority: "equal" or "external-first", under clearing.
+        sweep: "shock" or "recovery", to run it from 0 to 1 as well.
+        """
+        terms = Terms(recovery, external_recovery, interbank_recovery, seniority)
+        with noting() as notes:
+            shocks = choose_scenarios(self, shock, distress, asset_shock, scenarios, notes)
+            return stress_test(self, model, shocks, terms, sweep, notes, progress)
+
+    def layers(self) -> Layers:
+        """Each layer's risk, with the banks' whole capital, beside that of the whole network."""
+        if not self._layers:
+            raise InputError(
+                f"there are no layers: read them with {column_option('layer')} or {option('layers')}"
+            )
+        networks = {name: self._network_of(owed) for name, owed in self._layers.items()}
+        return measure_layers(networks, self._network, self.names)
+
+    def correlated_loss(
+        self, correlation: float, samples: int | None = None, seed: int = 0, progress: bool = False
+    ) -> CorrelatedLoss:
+        """The expected loss if defaults share a common factor, with its sampling error.
+
+        Without a number of `samples`, it draws as many as take a few seconds.
+        """
+        network = self._network
+        if samples is None:
+            samples = int(
+                np.clip(1e9 // (10 * len(self.names) + self.n_liabilities), 2_000, 1_000_000)
+            )
+        return correlated_loss(
+            contagion.debtrank(network._exposures, network._capital),
+            network._value,
+            network._probability,
+            checks.number("correlation", correlation, 0, 1),
+            checks.whole_number("samples", samples, 2, 100_000_000),
+            checks.whole_number("seed", seed, 0),
+            bar("Drawing defaults", progress),
+        )
+
+    def _loans(self) -> pd.DataFrame:
+        links = self._liabilities.tocoo()
+        ends = {"borrower": self.names[links.row], "lender": self.names[links.col]}
+        return pd.DataFrame(ends | {"amount": links.data})
+
+    def _network_of(self, liabilities: sparse.csr_array) -> ExposureNetwork:
+        return ExposureNetwork(
+            liabilities,
+            self._given["capital"].fillna(0.0),  # only a bank that lends nothing can lack it
+            self._given["default_probability"],
+            self._given.get("economic_value"),
+            net=not self.gross,
+        )
+
+    def _levels(self, banks: Any, distress: float) -> Floats:
+        if isinstance(banks, Mapping | pd.Series):
+            levels = list(dict(banks).items())
+        else:
+            several = isinstance(banks, Iterable) and not isinstance(banks, str)
+            levels = [(bank, distress) for bank in (banks if several else [banks])]
+        initial = np.zeros(len(self.names))
+        for bank, level in levels:
+            initial[self._position(bank)] = checks.number("distress", level, 0, 1)
+        return initial
 
     def _discounted_probability(
         self, maturity: float | None, hazard_rate: float | None, discount_rate: float | None
@@ -263,16 +353,3 @@ class BankingSystem:
             },
             self.names,
         )
-
-
-def _bar(title: str, shown: bool) -> Progress:
-    layout = "{l_bar}{bar}| {elapsed}<{remaining}"
-    return partial(
-        tqdm,
-        desc=title,
-        delay=0.5,
-        mininterval=0.5,
-        leave=False,
-        bar_format=layout,
-        disable=not shown,
-    )

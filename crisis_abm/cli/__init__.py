@@ -25,6 +25,7 @@ COMMANDS = {
     "reproduce": "run the paper's experiments and score them against it",
     "dashboard": "open the live dashboard",
     "risk": "measure the systemic risk in your own interbank data",
+    "stress": "run contagion models on your own interbank data, side by side",
     "quote": "quote the tax on a proposed loan, from your own data",
 }
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from crisis_abm.cli import own_data
-from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination, replacing
 
 if TYPE_CHECKING:
@@ -27,19 +26,18 @@ def results(args: argparse.Namespace, form: str) -> str:
     for_one_period = {
         "--shock": args.shock or args.shock_all,
         "--exact": args.exact,
+        "--correlation": args.correlation is not None,
         "--largest": "largest" in args,
         f"--table {args.table}": args.table not in (None, "banks"),
     }
-    for flag, is_given in for_one_period.items():
-        if is_given:
-            raise InputError(f"{flag} is for one period: pick it with --period, not --by-period")
+    own_data.refuse(for_one_period, "is for one period: pick it with --period, not --by-period")
     if args.figure:
         check_destination(args.figure, (".png", ".pdf", ".svg"))
 
-    from crisis_abm.analysis import by_period, display, html_report
+    from crisis_abm.analysis import display, html_report
     from crisis_abm.files import frames
 
-    history = own_data.read(by_period, args)
+    history = own_data.read(args)
     measures = history.measures()
     if args.figure:
         _save_figure(history, args.figure)
@@ -50,7 +48,7 @@ def results(args: argparse.Namespace, form: str) -> str:
     if form == "json":
         tables = {"periods": frames.records(measures), "banks": frames.records(history.banks())}
         return own_data.as_json(history, tables)
-    table = own_data.top_of(measures, getattr(args, "top", 100), "periods")
+    table = display.top_of(measures, getattr(args, "top", 100), "periods")
     more = "" if args.figure else "--figure FILE.png draws this table, and "
     more += "--table banks gives each bank in each period."
     return f"{display.heading(history)}\n\n{table}\n\n{more}"
@@ -59,7 +57,7 @@ def results(args: argparse.Namespace, form: str) -> str:
 def _save_figure(history: "History", path: Path) -> None:
     import matplotlib
 
-    from crisis_abm.analysis.figures import history_figure
+    from crisis_abm.analysis.documents.figures import history_figure
     from crisis_abm.drawing.plotting import FIGURE_STYLE
 
     with matplotlib.rc_context(FIGURE_STYLE), replacing(path) as scratch:

@@ -5,16 +5,16 @@ import contextlib
 import json
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from crisis_abm.errors import InputError
-from crisis_abm.files.options import COLUMN_ROLES, DECIMAL_MARKS, DIRECTIONS, conditions
+from crisis_abm.files.options import COLUMN_ROLES, DECIMAL_MARKS, DIRECTIONS, METHODS, conditions
 from crisis_abm.files.writing import check_destination, replacing
 
 if TYPE_CHECKING:
-    from crisis_abm.analysis import BankingSystem, History
+    from crisis_abm.analysis import BankingSystem, Ensemble, History
 
 _SUFFIXES = {"table": ".txt", "csv": ".csv", "json": ".json", "html": ".html"}
 _SWITCHES = {
@@ -63,12 +63,13 @@ def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> No
     )
     add("--drop-invalid", action="store_true", help="leave out invalid rows, and list them")
     add(
-        "--reconstruct",
-        action="store_true",
-        help="EXPOSURES has only each bank's interbank assets and liabilities: estimate the "
-        "network by maximum entropy",
+        "--layer",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a further layer of exposures; for layers in one list, see --layer-column",
     )
-    add("--rescale", action="store_true", help="scale those liabilities to the sum of the assets")
     add(
         "--amount-scale",
         type=float,
@@ -82,6 +83,18 @@ def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> No
     add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")
     for table in ("exposures", "banks"):
         add(f"--{table}-sheet", metavar="NAME", help=f"the Excel sheet with the {table}")
+    add = parser.add_argument_group("if you have only each bank's interbank totals").add_argument
+    add("--reconstruct", action="store_true", help="EXPOSURES has these: estimate the network")
+    add("--rescale", action="store_true", help="scale the liabilities to the sum of the assets")
+    add("--known", type=Path, metavar="FILE", help="exposures to hold fixed")
+    add(
+        "--method",
+        choices=METHODS,
+        help="default: maximum-entropy. The others draw many networks, and give a range",
+    )
+    add("--draws", type=int, metavar="N", help="networks to draw; default 100")
+    add("--links", type=int, metavar="N", help="of a fitness network; default 6 for each bank")
+    add("--seed", type=int, metavar="N", help="of anything that is drawn; default 0")
     add = parser.add_argument_group("columns that the header does not make clear").add_argument
     for role in COLUMN_ROLES:
         add(f"--{role.replace('_', '-')}-column", metavar="NAME")
@@ -102,7 +115,7 @@ def output_format(args: argparse.Namespace) -> str:
         return args.format or "table"
     formats = {_SUFFIXES[name]: name for name in ([args.format] if args.format else args.formats)}
     check_destination(args.output, formats)
-    for given in (args.exposures, args.banks):
+    for given in (args.exposures, args.banks, args.known, *args.layer, vars(args).get("scenarios")):
         if given and given.exists() and args.output.exists() and given.samefile(args.output):
             raise InputError(f"--output would overwrite {given}, which holds your data")
     return formats[args.output.suffix.lower()]
@@ -135,20 +148,57 @@ def warn(message: object) -> None:
     print(f"crisis-abm: warning: {message}", file=sys.stderr)
 
 
-def read(reader: Callable[..., Any], args: argparse.Namespace) -> Any:
-    """Call `load` or `by_period` with the files and options of the command line."""
+def read(args: argparse.Namespace) -> Any:
+    """The system, or the ensemble or history, that the files and options describe."""
+    from crisis_abm.analysis.loading import read_any
+
+    names = ["gross", "reconstruct", "banks_sheet", "known", "method", "draws", "links", "seed"]
+    options = {name: getattr(args, name) for name in names} | reading_options(args)
+    if vars(args).get("correlation") is not None and args.method in (None, METHODS[0]):
+        options["seed"] = None  # it is for the defaults that are drawn
     with printed_warnings():
-        return reader(
+        return read_any(
             args.exposures,
             args.banks,
-            gross=args.gross,
-            reconstruct=args.reconstruct,
-            banks_sheet=args.banks_sheet,
-            **reading_options(args),
+            by_periods=vars(args).get("by_period", False),
+            layers=args.layer,
+            **options,
         )
 
 
-def as_csv(table: Any, system: "BankingSystem | History") -> str:
+def add_shock_arguments(add: Any, meaning: str) -> None:
+    add(
+        "--shock",
+        action="append",
+        default=[],
+        metavar="BANK[=LEVEL]",
+        help=f"{meaning}; repeat for a set",
+    )
+    add("--shock-all", action="store_true", help="the same for every bank")
+    add("--distress", type=float, metavar="LEVEL", help="of the shock, from 0 to 1; default 1")
+
+
+def shock_levels(system: Any, args: argparse.Namespace) -> dict[Any, Any]:
+    if args.distress is not None and not args.shock and not args.shock_all:
+        raise InputError("name the banks to shock, with --shock BANK or --shock-all")
+    distress = 1.0 if args.distress is None else args.distress
+    levels = dict.fromkeys(system.names if args.shock_all else [], distress)
+    for given in args.shock:
+        name, equals, level = given.rpartition("=")
+        if equals and given not in system.names:  # a name may itself hold an equals sign
+            levels[name] = level
+        else:
+            levels[given] = distress
+    return levels
+
+
+def refuse(given: dict[str, Any], reason: str) -> None:
+    for flag, is_given in given.items():
+        if is_given:
+            raise InputError(f"{flag} {reason}")
+
+
+def as_csv(table: Any, system: "BankingSystem | History | Ensemble") -> str:
     """A CSV file has no place for what was read, so that is printed beside it."""
     from crisis_abm.analysis import display
     from crisis_abm.files import frames
@@ -157,26 +207,23 @@ def as_csv(table: Any, system: "BankingSystem | History") -> str:
     return frames.as_csv(table, system)
 
 
-def top_of(table: Any, n_rows: int | None, things: str, as_csv: str = "--format csv") -> str:
-    """The first rows of a table as text, and how to get the rest."""
-    from crisis_abm.analysis import display
-
-    if n_rows is None or len(table) <= n_rows:
-        return display.text_table(table)
-    return (
-        f"{display.text_table(table.head(n_rows))}\n… and {len(table) - n_rows:,} more {things}: "
-        f"see them with --top all, or {as_csv}."
-    )
-
-
-def as_json(system: "BankingSystem | History", results: dict[str, Any]) -> str:
-    about = {
+def as_json(
+    system: "BankingSystem | History | Ensemble",
+    results: dict[str, Any],
+    more_warnings: Sequence[str] = (),
+) -> str:
+    about: dict[str, Any] = {
         "read": system.what_was_read(),
         "exposures": "gross" if system.gross else "net",
         "estimated": system.estimated,
         "assumptions": system.assumptions(),
     }
-    problems = {"warnings": system.warnings, "dropped": system.dropped().to_dict("records")}
+    if hasattr(system, "n_failed"):
+        about |= {"draws": len(system.systems), "failed_draws": system.n_failed}
+    problems = {
+        "warnings": [*system.warnings, *more_warnings],
+        "dropped": system.dropped().to_dict("records"),
+    }
     return json.dumps(about | results | problems, indent=2)
 
 

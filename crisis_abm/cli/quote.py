@@ -50,10 +50,10 @@ def execute(args: argparse.Namespace) -> None:
     if "top" in args and form != "table":
         own_data.warn(f"--top has no effect: the format {form} lists every lender")
 
-    from crisis_abm.analysis import display, load
+    from crisis_abm.analysis import display
     from crisis_abm.files import frames
 
-    system = own_data.read(load, args)
+    system = own_data.read(args)
     names = ("borrower", "amount", "zeta", "on_top", "maturity", "hazard_rate", "discount_rate")
     terms = {name: getattr(args, name) for name in names}
     quotes = system.quote(**terms, lender=args.lender, progress=True)
@@ -64,7 +64,7 @@ def execute(args: argparse.Namespace) -> None:
     elif form == "csv":
         text = own_data.as_csv(quotes, system)
     else:
-        table = own_data.top_of(quotes, getattr(args, "top", own_data.ROWS_SHOWN), "lenders")
+        table = display.top_of(quotes, getattr(args, "top", own_data.ROWS_SHOWN), "lenders")
         text = f"{display.heading(system)}\n\n{_describe(args)}\n{table}"
     own_data.write(text, args.output, form)
 

@@ -2,14 +2,11 @@
 
 import argparse
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from crisis_abm.cli import over_time, own_data
 from crisis_abm.errors import InputError
-from crisis_abm.files.options import spelled_as_flags
-
-if TYPE_CHECKING:
-    from crisis_abm.analysis.system import BankingSystem, Shock
+from crisis_abm.files.options import METHODS, spelled_as_flags
 
 _LIABILITIES_SHOWN = 10
 
@@ -33,18 +30,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="evaluate the N largest liabilities, or all; default: as many as take a few seconds",
     )
     add("--exact", action="store_true", help="add the exact expected loss (up to 20 banks)")
+    own_data.add_shock_arguments(add, "put this bank in distress")
     add(
-        "--shock",
-        action="append",
-        default=[],
-        metavar="BANK[=LEVEL]",
-        help="put this bank in distress; repeat for a set",
+        "--correlation",
+        type=float,
+        metavar="X",
+        help="add the expected loss if defaults are so correlated",
     )
-    add("--shock-all", action="store_true", help="put every bank in distress")
-    add("--distress", type=float, metavar="LEVEL", help="of the shock, from 0 to 1; default 1")
+    add("--samples", type=int, metavar="N", help="for it; default: as many as take a few seconds")
     add(
         "--table",
-        choices=("banks", "liabilities", "shock", "estimate"),
+        choices=("banks", "liabilities", "shock", "layers", "estimate"),
         help="print just this table, as CSV; estimate is the network of --reconstruct",
     )
     over_time.add_arguments(parser)
@@ -59,6 +55,8 @@ def execute(args: argparse.Namespace) -> None:
     _check_options(args, form)
     if args.by_period:
         text = over_time.results(args, form)
+    elif args.method not in (None, METHODS[0]):
+        text = _range(args, form)
     else:
         text = _estimate(args) if args.table == "estimate" else _results(args, form)
     own_data.write(text, args.output, form)
@@ -70,13 +68,16 @@ def _check_options(args: argparse.Namespace, form: str) -> None:
         raise InputError(
             f"--table chooses what a CSV file holds; the format {form} has every table"
         )
-    if args.exact and form == "csv":
-        raise InputError("--exact has no place in CSV; use --format table, json or html")
+    if form == "csv":
+        single_figures = {"--exact": args.exact, "--correlation": args.correlation is not None}
+        own_data.refuse(single_figures, "has no place in CSV; use --format table, json or html")
+    if args.samples is not None and args.correlation is None:
+        raise InputError("--samples applies only with --correlation")
     if (args.distress is not None or args.table == "shock") and not is_shocked:
         raise InputError("name the banks to shock, with --shock BANK or --shock-all")
     if is_shocked and args.table not in (None, "shock"):
         raise InputError(f"--table {args.table} would not show the shock")
-    if args.table == "estimate" and not args.reconstruct:
+    if args.table == "estimate" and not (args.reconstruct or args.method):
         raise InputError("--table estimate applies only with --reconstruct")
     if args.figure and not args.by_period:
         raise InputError(
@@ -84,7 +85,8 @@ def _check_options(args: argparse.Namespace, form: str) -> None:
         )
     idle = ["--top"] * ("top" in args and form == "csv")
     idle += ["--largest"] * ("largest" in args and form == "csv" and args.table != "liabilities")
-    if args.table == "estimate":
+    if args.table == "estimate" and args.method in (None, METHODS[0]):
+        idle += [f"--{name}" for name in ("layer", "draws", "links", "seed") if getattr(args, name)]
         idle += ["--gross"] * args.gross + ["the table of banks"] * bool(args.banks)
     if idle:
         own_data.warn(f"{' and '.join(idle)} had no effect on this CSV table")
@@ -95,21 +97,29 @@ def _estimate(args: argparse.Namespace) -> str:
     from crisis_abm.files import frames
 
     with own_data.printed_warnings():
-        estimate = reconstruct(args.exposures, **own_data.reading_options(args))
+        estimate = reconstruct(args.exposures, known=args.known, **own_data.reading_options(args))
     print(display.as_lines(estimate.attrs["read"]), file=sys.stderr)
     own_data.warn("this is a maximum-entropy estimate, which tends to understate contagion")
     return frames.as_csv(estimate)
 
 
 def _results(args: argparse.Namespace, form: str) -> str:
-    from crisis_abm.analysis import display, html_report, load
+    from crisis_abm.analysis import display, html_report
+    from crisis_abm.analysis.documents.parts import sections_as_text
+    from crisis_abm.analysis.documents.risk import further_sections
     from crisis_abm.files import frames
 
-    system = own_data.read(load, args)
-    shock = _shock(system, args)
+    system = own_data.read(args)
+    levels = own_data.shock_levels(system, args)
+    shock = system.shock(levels) if levels else None
+    correlated = None
+    if args.correlation is not None:
+        correlated = system.correlated_loss(args.correlation, args.samples, args.seed or 0, True)
     exact = display.exact_losses(system) if args.exact else None
     if form == "csv" and system.estimated:
         own_data.warn(f"the exposures are {system.assumptions()['exposures']}")
+    if args.table == "layers":
+        return own_data.as_csv(system.layers().banks, system)
     if form == "csv" and args.table != "liabilities":
         return own_data.as_csv(shock.banks if shock else system.banks(), system)
 
@@ -123,7 +133,9 @@ def _results(args: argparse.Namespace, form: str) -> str:
             own_data.warn(coverage)
         return own_data.as_csv(liabilities, system)
     if form == "html":
-        return html_report(system, top=top, largest=largest, exact=args.exact, shock=shock)
+        return html_report(
+            system, top=top, largest=largest, exact=args.exact, shock=shock, correlated=correlated
+        )
     if form == "json":
         results: dict[str, Any] = {
             "expected_systemic_loss": system.expected_systemic_loss(),
@@ -136,33 +148,63 @@ def _results(args: argparse.Namespace, form: str) -> str:
             results["exact_expected_loss"] = exact.drop(columns="measure").to_dict("index")
         if shock:
             results["shock"] = shock._asdict() | {"banks": frames.records(shock.banks)}
+        if correlated:
+            results["correlated_defaults"] = correlated._asdict()
+        if system._layers:
+            results["layers"], results["layer_banks"] = map(frames.records, system.layers())
         return own_data.as_json(system, results)
 
     n_banks = None if asked is None else max(asked, own_data.ROWS_SHOWN)
     parts = [
         display.heading(system),
         f"Expected systemic loss: {display.money(system.expected_systemic_loss())}",
-        own_data.top_of(display.ranked_banks(system), n_banks, "banks"),
+        display.top_of(display.ranked_banks(system), n_banks, "banks"),
     ]
     if top and len(liabilities):
         title = f"The liabilities that add most to the expected loss. {coverage}".strip()
-        table = own_data.top_of(liabilities, top, "liabilities", "--table liabilities")
+        table = display.top_of(liabilities, top, "liabilities", "--table liabilities")
         parts.append(f"{title}\n{table}")
+    parts += sections_as_text(further_sections(system, correlated), n_banks)
     if exact is not None:
         parts.append(display.text_table(exact))
     if shock:
-        table = own_data.top_of(display.distressed_banks(shock), n_banks, "banks")
+        table = display.top_of(display.distressed_banks(shock), n_banks, "banks")
         parts.append(f"{display.describe_shock(shock)}\n{table}")
     return "\n\n".join(parts)
 
 
-def _shock(system: "BankingSystem", args: argparse.Namespace) -> "Shock | None":
-    distress = 1.0 if args.distress is None else args.distress
-    levels = dict.fromkeys(system.names if args.shock_all else [], distress)
-    for given in args.shock:
-        name, equals, level = given.rpartition("=")
-        if equals and given not in system.names:  # a name may itself hold an equals sign
-            levels[name] = level
-        else:
-            levels[given] = distress
-    return system.shock(levels) if levels else None
+def _range(args: argparse.Namespace, form: str) -> str:
+    """The measures over many possible networks."""
+    for_one_network = {
+        "--exact": args.exact,
+        "--largest": "largest" in args,
+        "--correlation": args.correlation is not None,
+        f"--table {args.table}": args.table in ("liabilities", "layers"),
+    }
+    own_data.refuse(for_one_network, f"needs one network, and --method {args.method} draws many")
+    own_data.refuse(
+        {"--shock": args.shock or args.shock_all}, "over many networks is in crisis-abm stress"
+    )
+
+    import pandas as pd
+
+    from crisis_abm.analysis import html_report
+    from crisis_abm.analysis.documents.parts import as_text
+    from crisis_abm.analysis.report import document_of
+    from crisis_abm.files import frames
+
+    ensemble = own_data.read(args)
+    if args.table == "estimate":
+        draws = {draw: system._loans() for draw, system in enumerate(ensemble.systems)}
+        return own_data.as_csv(pd.concat(draws, names=["draw"]).droplevel(1), ensemble)
+    if form == "csv":
+        return own_data.as_csv(ensemble.banks(), ensemble)
+    if form == "html":
+        return html_report(ensemble)
+    if form == "json":
+        median, low, high = ensemble.expected_systemic_loss()
+        name = "expected_systemic_loss"
+        results = {name: median, f"{name}_low": low, f"{name}_high": high}
+        results |= {"n_riskiest": ensemble.n_riskiest, "banks": frames.records(ensemble.banks())}
+        return own_data.as_json(ensemble, results)
+    return as_text(document_of(ensemble), getattr(args, "top", own_data.ROWS_SHOWN))

@@ -68,7 +68,8 @@ def draw_network(
     centres, room = _ring(len(ranks)) if in_ring else _disc(ranks)
     size = np.maximum(np.asarray(capital, dtype=float), 0)
     size = np.minimum(size / (largest_capital or size.max() or 1), 1)
-    radii = room * np.sqrt(0.06 + 0.94 * size)
+    least = 0.06 if in_ring else 0.4  # among thousands, a small dot would lose its colour
+    radii = room * np.sqrt(least + (1 - least) * size)
     colours = DEBTRANK_COLOURMAP(ranks)
 
     links = sparse.coo_array(liabilities)
@@ -84,7 +85,7 @@ def draw_network(
         axes.add_collection(PolyCollection(list(arrows), facecolors=ink, linewidths=0))
 
     circles = [Circle((z.real, z.imag), radius) for z, radius in zip(centres, radii, strict=True)]
-    outline = 0.6 if in_ring else 0.25
+    outline = 0.6 if in_ring else 0.25 * (len(ranks) < 500)
     axes.add_collection(
         PatchCollection(circles, facecolors=colours, edgecolors="#444444", linewidths=outline)
     )

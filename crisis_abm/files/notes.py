@@ -1,5 +1,8 @@
 """What a reading has to tell the user: what it did, what it doubts, and the invalid rows."""
 
+import contextlib
+import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,6 +19,8 @@ _TOPICS = {
     "loans": "",
     "totals": "",
     "banks": "",
+    "known": "",
+    "estimate": "",
     "format": "",
     "direction": "",
     "unit": "",
@@ -25,6 +30,10 @@ _TOPICS = {
     "left_out": "nothing",
 }
 _ROWS_SHOWN = 5  # of each kind of problem
+
+
+class DataWarning(UserWarning):
+    """The data could be used, but something about it should be known."""
 
 
 class Fault(NamedTuple):
@@ -52,6 +61,15 @@ class Notes:
 
     def copy(self) -> "Notes":
         return Notes([*self.warnings], [*self._facts], [*self._findings])
+
+    def absorb(self, other: "Notes") -> None:
+        """Take over the notes on another file, but for what is here already."""
+        for fact in other._facts:
+            self.state(*fact)
+        for message in other.warnings:
+            self.warn(message)
+        seen = {(finding.place, finding.fault) for finding in self._findings}
+        self._findings += [new for new in other._findings if (new.place, new.fault) not in seen]
 
     def state(self, topic: str, fact: str) -> None:
         if (topic, fact) not in self._facts:
@@ -114,6 +132,17 @@ class Notes:
             for row, cells in zip(rows.index, _joined(rows), strict=True)
         ]
         return pd.DataFrame(records, columns=["file", "row", "problem", "cells"])
+
+
+@contextlib.contextmanager
+def noting() -> Iterator[Notes]:
+    """Notes whose warnings are issued afterwards, also if the work fails."""
+    notes = Notes()
+    try:
+        yield notes
+    finally:
+        for message in notes.warnings:
+            warnings.warn(message, DataWarning, stacklevel=4)
 
 
 def some_rows(unit: str, rows: pd.Index) -> str:

@@ -31,7 +31,12 @@ COLUMN_ROLES = (
     "period",
     "item",
     "item_value",
+    "layer",
 )
+METHODS = ("maximum-entropy", "minimum-density", "fitness")
+MODELS = ("debtrank", "linear-debtrank", "cascade", "clearing")
+SENIORITIES = ("equal", "external-first")
+SWEEPS = ("shock", "recovery")
 
 
 @dataclass(frozen=True)
@@ -121,7 +126,7 @@ def spelled(flag: str, keyword: str) -> str:
 
 def option(name: str, value: object = ...) -> str:
     """An option for a message: --decimal comma, or decimal="comma"."""
-    flag = f"--{name.replace('_', '-')}"
+    flag = "--layer" if name == "layers" else f"--{name.replace('_', '-')}"
     if value is ...:
         return spelled(flag, f"{name}=")
     if isinstance(value, str):

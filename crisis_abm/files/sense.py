@@ -18,7 +18,7 @@ _TYPICAL_AT_MOST, _ANY_AT_MOST, _TYPICAL_AT_LEAST = 50, 2000, 0.005
 
 
 def check(network: Network, layouts: Layouts, gross: bool, options: Options, notes: Notes) -> None:
-    if _units_agree(layouts, options, notes):
+    if check_units(layouts, options, notes):
         _check_sizes(network, options, notes)
     _check_totals(layouts, notes)
     liabilities, banks = network.liabilities, network.banks
@@ -39,8 +39,8 @@ def check(network: Network, layouts: Layouts, gross: bool, options: Options, not
         notes.warn(f"{banks.register.place}: every economic value is 0, and so is every DebtRank")
 
 
-def _units_agree(layouts: Layouts, options: Options, notes: Notes) -> bool:
-    """Note the units that the tables state, and warn if they differ."""
+def check_units(layouts: Layouts, options: Options, notes: Notes) -> bool:
+    """Note the units that the tables state. Warns, and returns False, if they differ."""
     roles: list[str | None] = [r for r in ("amount", *TOTALS) if r in layouts.exposures.columns]
     of_loans = [stated_unit(layouts.exposures, role) for role in roles or [None]]
     role = next(r for r in ("capital", WHOLE[0], EXTERNAL[0]) if r in layouts.banks.columns)
@@ -53,32 +53,34 @@ def _units_agree(layouts: Layouts, options: Options, notes: Notes) -> bool:
     scaled = f"; exposures multiplied by {scale:g} ({option('amount_scale')})"
     notes.state("unit", fact + scaled * (scale != 1))
 
-    n_warnings = len(notes.warnings)
+    doubts: list[str] = []
     for layout, unit in (layouts.exposures, loans), (layouts.banks, capital):
         if len(unit.powers) > 1 or len(unit.currencies) > 1:
             what = "unit" if len(unit.powers) > 1 else "currency"
-            notes.warn(
+            doubts.append(
                 f"{layout.table.place} has more than one {what} ({unit}), and nothing is "
                 f"converted. Convert the amounts, or pick rows with {option('where')}"
             )
     if len({unit.powers for unit in of_loans if unit.powers}) > 1:
-        notes.warn(
+        doubts.append(
             f"the interbank totals are in different units: {' against '.join(map(str, of_loans))}"
         )
     stated = f"the exposures are in {loans} but the capital is in {capital}"
     if len(loans.powers) == len(capital.powers) == 1:
         factor = 10.0 ** (min(loans.powers) - min(capital.powers))
         if factor != 1 and scale == 1:
-            notes.warn(
+            doubts.append(
                 f"{stated}. These are different units, and nothing is converted unless you pass "
                 f"{option('amount_scale', factor)}"
             )
     if loans.has_other_currency(capital) and scale == 1:
-        notes.warn(
+        doubts.append(
             f"{stated}. The currencies differ, and nothing is converted unless you give the "
             f"exchange rate as {option('amount_scale')}"
         )
-    return len(notes.warnings) == n_warnings
+    for doubt in doubts:
+        notes.warn(doubt)
+    return not doubts
 
 
 def _check_sizes(network: Network, options: Options, notes: Notes) -> None:

@@ -1,6 +1,7 @@
 """Turn arguments into arrays, or say what is wrong with them."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from scipy import sparse
 
 from crisis_abm.errors import InputError
 from crisis_abm.risk.links import Floats, Integers
+
+ROUNDING = 1e-10  # the share of the total by which two equal sums may differ
 
 
 def liability_matrix(liabilities: Any) -> Any:
@@ -50,6 +53,27 @@ def per_bank(
     return values
 
 
+def possible_totals(lent: Floats, owed: Floats, names: Sequence[str] | None) -> tuple[int, float]:
+    """The busiest bank, and the share of all loans to which it is no party. It must be 0 or more."""
+    total = lent.sum()
+    if abs(total - owed.sum()) > ROUNDING * total:
+        raise InputError(
+            f"interbank assets sum to {total:,.12g} but liabilities to {owed.sum():,.12g}, and "
+            "every loan is one bank's asset and another's liability"
+        )
+    if total == 0:
+        return 0, 1.0
+    busiest = int((lent + owed).argmax())
+    room = 1 - lent[busiest] / total - owed[busiest] / owed.sum()
+    if room < -ROUNDING:
+        raise InputError(
+            f"no network has these totals: bank {names[busiest] if names else busiest} lends "
+            f"{lent[busiest]:,.12g}, but the other banks together borrow only "
+            f"{total - owed[busiest]:,.12g}"
+        )
+    return busiest, room
+
+
 def number(name: str, given: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite number from `low` to `high`."""
     try:
@@ -62,6 +86,12 @@ def number(name: str, given: Any, low: float = -math.inf, high: float = math.inf
         allowed = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
         raise InputError(f"{name} must be {allowed}, not {value:g}")
     return value
+
+
+def whole_number(name: str, given: Any, low: float, high: float = math.inf) -> int:
+    if number(name, given, low, high) % 1:
+        raise InputError(f"{name} must be a whole number, not {given}")
+    return int(given)
 
 
 def positions(name: str, given: Any, n_banks: int) -> Integers:

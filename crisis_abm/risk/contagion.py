@@ -14,7 +14,7 @@ from crisis_abm.risk.links import Floats, Links, rows_of
 from crisis_abm.risk.solver import Valuation
 
 _ROUNDING = 1e-12  # a loss that equals the capital must not pass it by rounding
-_NEXT_TO_NOTHING = 1e-200  # stands in for capital of 0 or less, by which nothing can be divided
+NEXT_TO_NOTHING = 1e-200  # stands in for capital of 0 or less, by which nothing can be divided
 
 
 class Model(NamedTuple):
@@ -33,7 +33,7 @@ def debtrank(debts: Links, capital: Floats) -> Model:
 
 def linear_debtrank(debts: Links, capital: Floats) -> Model:
     """h = min(1, losses / C), after Bardoscia, Battiston, Caccioli and Caldarelli (2015)."""
-    buffer, zero = np.maximum(capital, _NEXT_TO_NOTHING), np.zeros(len(capital))
+    buffer, zero = np.maximum(capital, NEXT_TO_NOTHING), np.zeros(len(capital))
     rule = Valuation(zero, zero, 1 / buffer, 1 / buffer, buffer * (1 - _ROUNDING))
     return Model(debts, rule, buffer)
 
@@ -67,7 +67,11 @@ def clearing(
         shared_among = owed + external_liabilities
     per_loss = 1 / np.where(shared_among > 0, shared_among, np.inf)
     rule = Valuation(
-        limit, 1 - pays * per_loss, external_recovery * per_loss, interbank_recovery * per_loss, limit
+        limit,
+        1 - pays * per_loss,
+        external_recovery * per_loss,
+        interbank_recovery * per_loss,
+        limit,
     )
     return Model(debts, rule, external_assets, full_shock_fells=False)
 

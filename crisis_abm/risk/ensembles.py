@@ -138,7 +138,9 @@ def fitness(
             break
         # Groups that trade among themselves end with one share. Those left short get a lender
         # from a group that has too much.
-        surplus = np.bincount(lender, amount * share[borrower], len(lent)) / np.where(lent > 0, lent, 1)
+        surplus = np.bincount(lender, amount * share[borrower], len(lent)) / np.where(
+            lent > 0, lent, 1
+        )
         group = np.round((share - 1) / worst, 2)
         for level in np.unique(group[group < 0]) if (group < 0).any() else [0]:
             short = np.flatnonzero((group == level) & (share < 1))

@@ -180,6 +180,10 @@ class ExposureNetwork:
         effects = self._effects(changes, self._probability, progress)
         return Contributions(borrower, lender, amount, 0.0 - effects if removed else effects)
 
+    def _forget(self) -> None:
+        """Free the contagion of every default, which is large."""
+        self.__dict__.pop("_all_defaults", None)
+
     def _largest(self, count: int | None) -> tuple[Integers, Integers, Floats]:
         gross = links_of(self._gross)
         borrower, lender, amount = rows_of(gross), gross.target.astype(np.int64), gross.weight

@@ -6,11 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from crisis_abm.errors import InputError
 from crisis_abm.risk import checks
 from crisis_abm.risk.links import Floats
-
-_ROUNDING = 1e-10  # the share of the total by which two equal sums may differ
 
 
 def maximum_entropy(
@@ -23,25 +20,11 @@ def maximum_entropy(
     """
     lent = checks.per_bank("assets", assets, np.size(assets), 0)
     owed = checks.per_bank("liabilities", liabilities, len(lent), 0)
-    total = lent.sum()
-    if abs(total - owed.sum()) > _ROUNDING * total:
-        raise InputError(
-            f"interbank assets sum to {total:,.12g} but liabilities to {owed.sum():,.12g}, and "
-            "every loan is one bank's asset and another's liability"
-        )
-    if total == 0:
+    busiest, room = checks.possible_totals(lent, owed, names)
+    if (total := lent.sum()) == 0:
         return np.zeros((len(lent), len(lent)))
     lent, owed = lent / total, owed / owed.sum()
-
-    busiest = int((lent + owed).argmax())
-    room = 1 - lent[busiest] - owed[busiest]
-    if room < -_ROUNDING:
-        raise InputError(
-            f"no network has these totals: bank {names[busiest] if names else busiest} lends "
-            f"{lent[busiest] * total:,.12g}, but the other banks together borrow only "
-            f"{(1 - owed[busiest]) * total:,.12g}"
-        )
-    if room <= _ROUNDING:  # one bank is a party to every loan
+    if room <= checks.ROUNDING:  # one bank is a party to every loan
         matrix = np.zeros((len(lent), len(lent)))
         matrix[:, busiest], matrix[busiest] = owed, lent
     else:

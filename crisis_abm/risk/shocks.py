@@ -41,7 +41,9 @@ def run(model: Model, shocks: Shocks, progress: Progress = iter) -> Iterator[Blo
         if shocks.amount is not None:
             direct_loss += shocks.amount[rows].toarray()
         is_felled = level >= (1 if model.full_shock_fells else np.inf)
-        settlement = settle(model.debts, model.rule, direct_loss, is_felled, most_rounds(model.debts))
+        settlement = settle(
+            model.debts, model.rule, direct_loss, is_felled, most_rounds(model.debts)
+        )
         yield Block(rows, direct_loss, settlement)
 
 

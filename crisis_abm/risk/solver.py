@@ -82,11 +82,20 @@ def settle(
                     continue
                 has_news[bank] = passes_any = False
                 base, fails_above = rule.base[bank], rule.fails_above[bank]
-                per_direct, per_contagion = rule.per_direct_loss[bank], rule.per_contagion_loss[bank]
+                per_direct, per_contagion = (
+                    rule.per_direct_loss[bank],
+                    rule.per_contagion_loss[bank],
+                )
                 for lane in range(n_lanes):
-                    own, caught, so_far = direct[bank, lane], contagion[bank, lane], written_down[bank, lane]
+                    own, caught, so_far = (
+                        direct[bank, lane],
+                        contagion[bank, lane],
+                        written_down[bank, lane],
+                    )
                     share = min(1.0, base + per_direct * own + per_contagion * caught)
-                    passes = (own + caught > threshold[bank, lane]) & (share - so_far > _SETTLED * so_far)
+                    passes = (own + caught > threshold[bank, lane]) & (
+                        share - so_far > _SETTLED * so_far
+                    )
                     passes &= (so_far == 0) | (not rule.only_once)
                     rise[bank, lane] = share - so_far if passes else 0.0
                     written_down[bank, lane] = share if passes else so_far

@@ -52,6 +52,8 @@ def bank_layout(
         _take_totals(picker, notes)
     if "capital" in required and "capital" not in picker.chosen:
         _take_capital(picker, bool(in_use) or TOTALS[0] in required, notes)
+    if "capital" in picker.chosen:
+        _take_balance_sheet(picker)
     order = ("bank", *_NUMBER_ROLES, "period")
     picker.chosen = {role: picker.chosen[role] for role in order if role in picker.chosen}
     return picker.layout(shape, deselected=deselected)
@@ -230,6 +232,16 @@ def _take_capital(picker: Picker, may_guess: bool, notes: Notes) -> None:
             f"{table.place}: {table.label(at)} was taken as the capital, as the only column that "
             f"could be; {column_option('capital')} overrides this"
         )
+
+
+def _take_balance_sheet(picker: Picker) -> None:
+    """Beside capital, only stress tests need these, so a doubtful one is passed over."""
+    for role in (*EXTERNAL, *WHOLE):
+        found = [at for at in picker.fitting(role) if not words.is_bare(picker.table.headings[at])]
+        if picker.is_named(role) and picker.options.columns[role] != "none":
+            picker.take(role, picker.fitting(role))
+        elif len(found) == 1 and not picker.is_named(role):
+            picker.take(role, found)
 
 
 def _could_be_interbank(picker: Picker, pair: tuple[str, str]) -> bool:

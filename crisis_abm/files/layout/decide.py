@@ -53,14 +53,7 @@ def decide(
         header, matrix = _exposure_header(grids, likeliest, others, register)
         if not others and in_one_source and not matrix and header.named < 2:
             raise InputError(_holds_no_loans(banks, options))
-        if matrix:
-            table = _picked(
-                rows.without_notes(header.table(), register.knows, notes), options, notes
-            )
-            exposures = matrix_layout(table, matrix.labels_at, register, options, notes)
-        else:
-            table = _table(header, set(map(loosely, names)), _USUAL_ORDER, options, notes)
-            exposures = loans.list_layout(_picked(table, options, notes), register, options, notes)
+        exposures = _exposure_layout(header, matrix, register, options, notes)
     return _described(Layouts(exposures, banks), options, notes)
 
 
@@ -69,6 +62,24 @@ def decide_totals(grids: list[Grid], options: Options, notes: Notes) -> Layouts:
     grids = headers.on_sheet(grids, options.exposures_sheet, "exposures")
     totals = _totals_layout(grids, TOTALS, [], options, notes)
     return _described(Layouts(totals, totals), options, notes)
+
+
+def decide_loans(grids: list[Grid], banks: Register, options: Options, notes: Notes) -> Layout:
+    """The layout of further loans between banks that are known already."""
+    grids = [grid for grid in headers.on_sheet(grids, None, "exposures") if grid.unit != "node"]
+    likeliest = headers.likeliest(grids, loans.ROLES, 3, options)
+    header, matrix = _exposure_header(grids, likeliest, likeliest, banks)
+    return _exposure_layout(header, matrix, banks, options, notes)
+
+
+def _exposure_layout(
+    header: Header, matrix: Matrix | None, banks: Register, options: Options, notes: Notes
+) -> Layout:
+    if matrix:
+        table = _picked(rows.without_notes(header.table(), banks.knows, notes), options, notes)
+        return matrix_layout(table, matrix.labels_at, banks, options, notes)
+    table = _table(header, set(map(loosely, banks.names)), _USUAL_ORDER, options, notes)
+    return loans.list_layout(_picked(table, options, notes), banks, options, notes)
 
 
 def _bank_header(

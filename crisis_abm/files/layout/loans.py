@@ -19,6 +19,8 @@ ROLES = (*PARTIES, *ENDS, "amount")
 def list_layout(table: Table, banks: Register, options: Options, notes: Notes) -> Layout:
     picker = Picker(table, options)
     is_neutral = _take_parties(picker, banks)
+    if picker.is_named("layer"):
+        picker.take("layer", list(picker.ranks("layer")))
     shape = "a list"
     if not picker.fitting("amount") and (dated := periods.across(picker)):
         periods.lengthen(picker, dated, "amount")
@@ -42,7 +44,7 @@ def list_layout(table: Table, banks: Register, options: Options, notes: Notes) -
                 f"{option('direction')} was not used: in {table.place}, {first} owes {second}"
             )
     picker.chosen = {
-        role: chosen[role] for role in (*PARTIES, "amount", "period") if role in chosen
+        role: chosen[role] for role in (*PARTIES, "amount", "layer", "period") if role in chosen
     }
     return picker.layout(shape)
 

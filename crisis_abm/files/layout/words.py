@@ -35,6 +35,10 @@ _OTHER_ROLES = {
     "default_prob prob_default probability",
     "economic_value": "economic_value value weight weights",
     "hazard_rate": "hazard_rate hazard default_intensity",
+    "scenario": "scenario scenario_name scenario_id case",
+    "distress": "distress level",
+    "asset_shock": "asset_shock asset_share",
+    "loss": "loss losses amount",
     "interbank_assets": "interbank_assets total_interbank_assets ib_assets lending "
     "interbank_lending claims due_from_banks",
     "interbank_liabilities": "interbank_liabilities total_interbank_liabilities ib_liabilities "

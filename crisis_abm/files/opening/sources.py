@@ -84,6 +84,11 @@ def open_both(
     return exposure_grids, bank_grids
 
 
+def open_one(source: Any, argument: str, options: Options, notes: Notes) -> list[Grid]:
+    """The grids of a further table, such as scenarios."""
+    return _open(source, argument, Decoder(notes, options.encoding))
+
+
 def _open(source: Any, argument: str, decoder: Decoder) -> list[Grid]:
     if isinstance(source, str | os.PathLike):
         source = _read_file(Path(source))

@@ -9,6 +9,7 @@ import pandas as pd
 from crisis_abm.errors import InputError
 from crisis_abm.files import limits
 from crisis_abm.files.layout import words
+from crisis_abm.files.layout.banks import EXTERNAL, WHOLE
 from crisis_abm.files.layout.rows import how_to_pick
 from crisis_abm.files.layout.table import Layout
 from crisis_abm.files.names import NO_NAME, UNKNOWN, Register, bank_name, is_total
@@ -34,7 +35,7 @@ class BankRows(NamedTuple):
 
     @property
     def money(self) -> np.ndarray:
-        roles = [role for role in self.values if role not in (*_RATES, "economic_value")]
+        roles = [role for role in self.faults if role not in (*_RATES, "economic_value")]
         return self.values[roles].to_numpy()
 
 
@@ -64,6 +65,9 @@ def bank_rows(layout: Layout, options: Options) -> BankRows:
         role: [*number.faults, *_range_faults(role, values[role].to_numpy())]
         for role, number in numbers.items()
     }
+    for role in (*EXTERNAL, *WHOLE) if "capital" in values else ():
+        if role in faults:  # a stress test that needs a missing one names it
+            values.loc[np.any([has_it for _, has_it in faults.pop(role)], axis=0), role] = np.nan
     names = pd.Series([bank_name(cell) for cell in cells["bank"]], dtype=object)
     return BankRows(layout, cells, names, values, faults)
 

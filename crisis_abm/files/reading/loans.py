@@ -100,8 +100,11 @@ def accept_loans(
     banks: Register,
     options: Options,
     notes: Notes,
-) -> sparse.csr_array:
-    """[i, j] is what bank i owes bank j. `excused` are names whose entries are all `left_out`."""
+) -> tuple[sparse.coo_array, np.ndarray]:
+    """The valid loans, from borrower to lender, and a mask of the entries that they are.
+
+    `excused` are names whose entries are all `left_out`.
+    """
     table, names = layout.table, np.array(entries.names, object)
     place, unit = table.place, table.grid.unit
     position = banks.positions(names)
@@ -143,7 +146,8 @@ def accept_loans(
         notes.warn(f"{place}: {counted(entries.n_empty, 'empty cell')} taken to mean no loan")
     if not entries.labels:
         _note_repeated_pairs(layout, valid, borrower[valid] * size + lender[valid], notes)
-    return sparse.csr_array((entries.amount[valid], (borrower[valid], lender[valid])), (size, size))
+    ends = borrower[valid], lender[valid]
+    return sparse.coo_array((entries.amount[valid], ends), (size, size)), valid
 
 
 def note_totals(
@@ -171,10 +175,10 @@ def _repeated_label(layout: Layout) -> Fault:
 
 def _note_repeated_pairs(layout: Layout, valid: np.ndarray, pair: np.ndarray, notes: Notes) -> None:
     """Say how many rows were added up, and warn if they are of different kinds."""
-    n_repeats = len(pair) - len(pd.unique(pair))
-    if not n_repeats:
-        return
     table = layout.table.rows(valid)
+    pair = table.key([at for role, at in layout.columns.items() if role == "layer"], pair)
+    if not (n_repeats := len(pair) - len(pd.unique(pair))):
+        return
     apart = table.telling_apart(pair, layout.unused())
     differing = f", though they differ in {table.labels(apart)} ({option('where')})" * bool(apart)
     notes.state(

@@ -1,15 +1,18 @@
 """Read the two tables together: each helps to tell the other's totals and gaps."""
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from crisis_abm.files import limits
 from crisis_abm.files.layout.banks import EXTERNAL, TOTALS, WHOLE
-from crisis_abm.files.layout.table import Layouts
-from crisis_abm.files.names import Register
+from crisis_abm.files.layout.table import Layout, Layouts
+from crisis_abm.files.names import Register, coded
 from crisis_abm.files.notes import Notes
-from crisis_abm.files.options import Options, column_option, option
+from crisis_abm.files.options import METHODS, Options, column_option, option
 from crisis_abm.files.reading import loans
 from crisis_abm.files.reading.banks import (
     Banks,
@@ -23,12 +26,14 @@ from crisis_abm.files.reading.entries import read_entries
 from crisis_abm.files.text import counted, listed
 
 ESTIMATE_HEADING = "estimated_amount"
+_MOST_LAYERS = 100
 
 
 class Network(NamedTuple):
     liabilities: sparse.csr_array  # [i, j] is what i owes j
     banks: Banks
-    estimated: bool
+    estimated: str = ""  # by which method
+    layers: Mapping[str, sparse.csr_array] = MappingProxyType({})
 
 
 def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
@@ -56,10 +61,41 @@ def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
     banks = accept_banks(rows, is_sum, loans.only_borrowers(entries, is_loan), options, notes)
     banks = with_outsiders(banks, loans.outsiders(entries, is_loan, banks.register, options))
     excused = {*names[totals], *deselected}
-    owed = loans.accept_loans(entries, layout, ~is_loan, excused, banks.register, options, notes)
+    owed, valid = loans.accept_loans(
+        entries, layout, ~is_loan, excused, banks.register, options, notes
+    )
     notes.settle(options.drop_invalid)
     is_estimate = "amount" in layout.columns and layout.heading("amount") == ESTIMATE_HEADING
-    return Network(owed, with_capital(banks, owed, notes), is_estimate)
+    whole, layers = owed.tocsr(), _layers(layout, owed, valid)
+    return Network(whole, with_capital(banks, whole, notes), METHODS[0] * is_estimate, layers)
+
+
+def _layers(
+    layout: Layout, owed: sparse.coo_array, valid: np.ndarray
+) -> dict[str, sparse.csr_array]:
+    if "layer" not in layout.columns:
+        return {}
+    codes, names = coded(layout.table.cells[layout.columns["layer"]][valid])
+    limits.check(layout.table.place, len(names) - 1, _MOST_LAYERS, "layers")
+    return {
+        name or "(no layer)": sparse.csr_array(
+            (owed.data[rows], (owed.row[rows], owed.col[rows])), owed.shape
+        )
+        for code, name in enumerate(names)
+        if (rows := codes == code).any()
+    }
+
+
+def read_known(layout: Layout, banks: Register, options: Options, notes: Notes) -> sparse.csr_array:
+    """Loans between banks that are read already. A 0 in a list stays, as a known absence."""
+    entries = read_entries(layout, banks, options)
+    totals = loans.total_names(entries, banks, options)
+    is_total = loans.total_entries(entries, totals, banks, options)
+    excused = list(np.array(entries.names, object)[totals])
+    loans.note_totals(entries, layout, is_total, excused, notes)
+    owed, _ = loans.accept_loans(entries, layout, is_total, excused, banks, options, notes)
+    notes.settle(options.drop_invalid)
+    return owed.tocsr()
 
 
 def read_totals(layouts: Layouts, options: Options, notes: Notes) -> tuple[Banks, Banks]:

@@ -1,0 +1,137 @@
+"""Many networks with the same interbank totals, and the range of each measure over them."""
+
+import dataclasses
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from crisis_abm.analysis import outcomes
+from crisis_abm.analysis.progress import bar
+from crisis_abm.analysis.stress import StressTest
+from crisis_abm.analysis.system import BankingSystem
+from crisis_abm.files.notes import DataWarning, noting
+
+Result = TypeVar("Result")
+
+RANGE = (0.05, 0.95)
+
+
+class Ensemble:
+    """What `ensemble` returns. `systems` has a `BankingSystem` for each draw that met the totals.
+
+    Its measures are those of a `BankingSystem`, as medians over the draws. A column that ends
+    in `_low` or `_high` is the 5% or 95% point. `among_riskiest` is the share of the draws in
+    which a bank is one of the `n_riskiest`.
+    """
+
+    estimated = True
+
+    def __init__(self, systems: Sequence[BankingSystem], n_failed: int, progress: bool) -> None:
+        self.systems, self.n_failed = list(systems), n_failed
+        first = self.systems[0]
+        self.names, self.gross, self.warnings = first.names, first.gross, first.warnings
+        self.what_was_read, self.assumptions = first.what_was_read, first.assumptions
+        self.dropped = first.dropped
+        self.n_riskiest = max(1, min(10, len(self.names) // 4))
+        self._progress = progress
+
+    def __repr__(self) -> str:
+        return f"<Ensemble: {len(self.systems)} networks of {len(self.names)} banks>"
+
+    def expected_systemic_loss(self) -> pd.Series:
+        """Its median, low and high."""
+        losses = [system.expected_systemic_loss() for system in self.systems]
+        return pd.Series(np.quantile(losses, [0.5, *RANGE]), ["median", "low", "high"])
+
+    def banks(self) -> pd.DataFrame:
+        return self._banks.copy()
+
+    def quote(self, borrower: Hashable, amount: float, *more: Any, **terms: Any) -> pd.DataFrame:
+        terms.pop("progress", None)
+        quotes = self._each(
+            "Quoting", lambda system: system.quote(borrower, amount, *more, **terms)
+        )
+        quotes = [frame.reindex(quotes[0].index) for frame in quotes]
+        return over_draws(quotes, ["tax", "rate"]).sort_values(
+            "expected_loss_change", kind="stable"
+        )
+
+    def stress(self, model: Any = None, **options: Any) -> StressTest:
+        options.pop("progress", None)
+        with noting() as notes:
+            with warnings.catch_warnings(action="ignore", category=DataWarning):  # once is enough
+                tests = self._each("Stressing", lambda system: system.stress(model, **options))
+            for message in (message for test in tests for message in test.warnings):
+                notes.warn(message)
+        first = tests[0]
+        measures = [
+            "debtrank",
+            "defaults",
+            "shortfall",
+            "contagion_loss",
+            "harm_done",
+            "harm_suffered",
+        ]
+        banks = outcomes.with_ranks(over_draws([test.banks for test in tests], measures))
+        banks["among_riskiest"] = np.mean(
+            [self._is_top(t.banks, "harm_done") for t in tests], axis=0
+        )
+        if "scenario" in banks.index.names:
+            banks["chance_of_failing"] = np.mean(
+                [t.banks["fails_in_round"].notna() for t in tests], axis=0
+            )
+        sweeps = [test.sweep for test in tests if test.sweep is not None]
+        radii = [test.spectral_radius for test in tests if test.spectral_radius is not None]
+        return dataclasses.replace(
+            first,
+            system=self,
+            scenarios=over_draws([test.scenarios for test in tests], measures),
+            banks=banks,
+            sweep=over_draws(sweeps, measures) if sweeps else None,
+            spectral_radius=float(np.median(radii)) if radii else None,
+            warnings=tuple(notes.warnings),
+        )
+
+    @cached_property
+    def _banks(self) -> pd.DataFrame:
+        tables = self._each("Measuring", BankingSystem.banks)
+        banks = over_draws(tables, ["debtrank", "expected_loss", "cascade_size", "cascade_losses"])
+        return banks.assign(
+            among_riskiest=np.mean([self._is_top(t, "debtrank") for t in tables], axis=0)
+        )
+
+    def _is_top(self, banks: pd.DataFrame, measure: str) -> np.ndarray:
+        """Banks that tie for the last places share them."""
+        groups = [level for level in banks.index.names if level != "bank"]
+        values = banks[measure].map(lambda value: float(f"{value:.9g}"))
+        ranked = values.groupby(level=groups, sort=False) if groups else values
+        best, worst = (ranked.rank(method=tie, ascending=False) for tie in ("min", "max"))
+        share = (self.n_riskiest - best + 1) / (worst - best + 1)
+        return (share.clip(0, 1) * (values > 0)).to_numpy()
+
+    def _each(self, title: str, measure: Callable[[BankingSystem], Result]) -> list[Result]:
+        results = []
+        for draw in bar(f"{title} each network", self._progress)(range(len(self.systems))):
+            results.append(measure(self.systems[draw]))
+            self.systems[draw]._network._forget()
+        return results
+
+
+def over_draws(tables: Sequence[pd.DataFrame], ranged: Iterable[str]) -> pd.DataFrame:
+    """The median of each cell over tables of one shape, with a range for the `ranged` columns."""
+    columns = {}
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a cell empty in all
+        for name in tables[0]:
+            values = np.array([table[name].to_numpy(float) for table in tables])
+            if name == "is_settled":
+                columns[name] = values.all(axis=0)
+            elif name in ranged:
+                points = np.quantile(values, [0.5, *RANGE], axis=0)
+                columns |= dict(zip([name, f"{name}_low", f"{name}_high"], points, strict=True))
+            else:
+                columns[name] = np.nanmedian(values, axis=0)
+    return pd.DataFrame(columns, tables[0].index)

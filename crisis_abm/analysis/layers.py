@@ -1,0 +1,78 @@
+"""Several layers of exposure, after Poledna, Molina-Borboa, Martínez-Jaramillo, van der Leij and
+Thurner (2015): each layer meets the banks' whole capital, and counts by its share of the exposures.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import pandas as pd
+from scipy import sparse
+
+from crisis_abm.errors import InputError
+from crisis_abm.files.options import option
+from crisis_abm.files.reading.banks import with_outsiders
+from crisis_abm.files.reading.network import Network
+from crisis_abm.risk.network import ExposureNetwork
+
+SUM, WHOLE = "Sum of the layers", "Whole network"
+
+
+class Layers(NamedTuple):
+    """Each table has rows for the layers, for their sum, and for the whole."""
+
+    totals: pd.DataFrame
+    banks: pd.DataFrame  # `weighted_debtrank` is `debtrank` times the layer's share
+
+
+def stacked(networks: Mapping[str, Network]) -> Network:
+    """Networks that were read with the same table of banks, as the layers of one."""
+    first = next(iter(networks.values()))
+    if "capital" not in first.banks.labels and "external_assets" in first.banks.labels:
+        raise InputError(f"with {option('layers')}, the table of banks needs a column of capital")
+    banks = first.banks
+    for network in networks.values():
+        names = network.banks.register.names
+        banks = with_outsiders(banks, [name for name in names if not banks.register.knows(name)])
+    layers = {}
+    for name, network in networks.items():
+        at, loans = (
+            banks.register.positions(network.banks.register.names),
+            network.liabilities.tocoo(),
+        )
+        size = len(banks.numbers)
+        layers[name] = sparse.csr_array((loans.data, (at[loans.row], at[loans.col])), (size, size))
+    estimated = next((network.estimated for network in networks.values() if network.estimated), "")
+    return Network(sparse.csr_array(sum(layers.values())), banks, estimated, layers)
+
+
+def measure_layers(
+    layers: Mapping[str, ExposureNetwork], whole: ExposureNetwork, names: pd.Index
+) -> Layers:
+    lending = {name: network._exposures.weight.sum() for name, network in layers.items()}
+    shares = {name: amount / (sum(lending.values()) or 1) for name, amount in lending.items()}
+    totals, banks = {}, {}
+    for name, network in {**layers, WHOLE: whole}.items():
+        share = shares.get(name, 1.0)
+        totals[name] = {
+            "lending": network._exposures.weight.sum(),
+            "share": share,
+            "expected_systemic_loss": network.expected_systemic_loss(),
+        }
+        if not network._value_is_assets:  # the same economic value stands behind every layer
+            totals[name]["expected_systemic_loss"] *= share
+        banks[name] = pd.DataFrame(
+            {
+                "debtrank": network.debtranks(),
+                "weighted_debtrank": share * network.debtranks(),
+                "weighted_with_own_loss": share * network.debtranks(include_initial=True),
+            },
+            names,
+        )
+    totals[SUM] = sum(pd.Series(totals[name]) for name in layers)
+    banks[SUM] = sum(banks[name] for name in layers)
+    banks[SUM]["debtrank"] = banks[SUM]["weighted_debtrank"]
+    order = [*layers, SUM, WHOLE]
+    return Layers(
+        pd.DataFrame([dict(totals[name]) for name in order], pd.Index(order, name="layer")),
+        pd.concat({name: banks[name] for name in order}, names=["layer"]),
+    )

@@ -1,0 +1,184 @@
+"""Set up each contagion model on a user's banks, and say what it needs and assumes."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from crisis_abm.analysis.scenarios import Scenarios
+from crisis_abm.errors import InputError
+from crisis_abm.files.notes import Notes
+from crisis_abm.files.options import MODELS, SENIORITIES, column_option, option
+from crisis_abm.files.text import listed, quoted
+from crisis_abm.risk import checks, contagion
+from crisis_abm.risk.links import Floats
+
+if TYPE_CHECKING:
+    from crisis_abm.analysis.system import BankingSystem
+
+TITLES = dict(zip(MODELS, ["DebtRank", "Linear DebtRank", "Cascade", "Clearing"], strict=True))
+
+
+class LacksData(InputError):
+    """The tables do not have what a model needs."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What creditors get from a failed bank. None is the model's own default."""
+
+    recovery: float | None = None
+    external_recovery: float | None = None
+    interbank_recovery: float | None = None
+    seniority: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("recovery", "external_recovery", "interbank_recovery"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, checks.number(name, getattr(self, name), 0, 1))
+        if self.seniority not in (None, *SENIORITIES):
+            raise InputError(
+                f"seniority takes {' or '.join(SENIORITIES)}; not {quoted(self.seniority)}"
+            )
+
+    @property
+    def of_clearing(self) -> tuple[float, float]:
+        """α and β."""
+        both = 1.0 if self.recovery is None else self.recovery
+        alpha, beta = self.external_recovery, self.interbank_recovery
+        return both if alpha is None else alpha, both if beta is None else beta
+
+
+class Setup(NamedTuple):
+    model: contagion.Model
+    conventions: dict[str, str]
+    external_assets: Floats | None = None
+    external_liabilities: Floats | None = None  # only under clearing, and only if known
+    external_first: bool = False
+
+
+def set_up(
+    name: str, system: "BankingSystem", scenarios: Scenarios, terms: Terms, notes: Notes
+) -> Setup:
+    debts, capital = system._network._exposures, system._network._capital
+    said = {
+        "netting": "none: gross exposures" if system.gross else "each pair's debts are offset first"
+    }
+    if name == "clearing":
+        return _clearing(system, scenarios, terms, said, notes)
+    assets = None
+    if scenarios.asset_share.nnz:
+        assets = _external_assets(system, "a shock to them", scenarios.asset_share.indices)
+    said["full_shock"] = "the bank loses its capital, and fails"
+    if name == "cascade":
+        recovery = terms.recovery or 0.0
+        said["seniority"] = "only interbank debts are written down"
+        said["recovery"] = f"{recovery:g} of a failed bank's debts ({option('recovery')})"
+        said["failure"] = "losses above capital; equal is no failure"
+        return Setup(contagion.cascade(debts, capital, recovery), said, assets)
+    said["seniority"] = "only interbank debts are written down"
+    said["recovery"] = "none: a claim loses the share of capital that its debtor has lost"
+    said["failure"] = "all capital lost"
+    if name == "debtrank":
+        said["spreading"] = (
+            "a bank passes distress on once, and a claim counts up to the lender's capital"
+        )
+        return Setup(contagion.debtrank(debts, capital), said, assets)
+    said["spreading"] = "a bank passes on every rise in its distress"
+    return Setup(contagion.linear_debtrank(debts, capital), said, assets)
+
+
+def _clearing(
+    system: "BankingSystem", scenarios: Scenarios, terms: Terms, said: dict[str, str], notes: Notes
+) -> Setup:
+    debts, given = system._network._exposures, system._given
+    lent, owed = contagion.interbank_totals(debts)
+    net_external = given["capital"].to_numpy() - lent + owed  # e − x
+    alpha, beta = terms.of_clearing
+    reasons = {
+        "a bank's failure is their loss": scenarios.level.nnz,
+        "the shock is a share of them": scenarios.asset_share.nnz,
+        "default costs are a share of them": min(alpha, beta) < 1,
+        "all creditors rank equally": terms.seniority == "equal",
+    }
+    try:
+        why = next((reason for reason, holds in reasons.items() if holds), "")
+        assets = _external_assets(system, f"clearing, where {why}", slice(None))
+    except LacksData:
+        if why:
+            raise
+        assets = None
+    if assets is None:
+        if len(lacking := system.names[np.isnan(net_external)]):
+            raise LacksData(f"clearing needs the capital of {listed(lacking)}")
+        liabilities, external_first = None, True
+        sheets = np.maximum(net_external, 0), np.maximum(-net_external, 0)
+    else:
+        liabilities = _external_liabilities(system, assets - net_external, notes)
+        external_first, sheets = terms.seniority == "external-first", (assets, liabilities)
+        if (
+            (scenarios.amount.toarray() > assets * (1 + 1e-9)).any()
+            if scenarios.amount.nnz
+            else False
+        ):
+            notes.warn("a scenario takes more from a bank than its external assets")
+
+    order = "external debts come first" if external_first else "all creditors rank equally"
+    said["full_shock"] = "the bank loses all its external assets"
+    said["seniority"] = (
+        f"{order} ({option('seniority')})"
+        if assets is not None
+        else (f"{order}, which needs only capital; unpaid external debts are not known")
+    )
+    said["recovery"] = (
+        f"all that a failed bank has (Eisenberg and Noe; {option('recovery')})"
+        if min(alpha, beta) == 1
+        else f"{alpha:g} of its external and {beta:g} of its interbank assets (Rogers and Veraart)"
+    )
+    said["failure"] = "cannot pay all its debts, before any default costs"
+    model = contagion.clearing(debts, *sheets, external_first, alpha, beta)
+    return Setup(model, said, assets, liabilities, external_first)
+
+
+def _outside(system: "BankingSystem", side: str) -> Floats | None:
+    """External assets or liabilities: as given, or the whole less the gross interbank part."""
+    if f"external_{side}" in system._given:
+        return system._given[f"external_{side}"].to_numpy()
+    if f"total_{side}" in system._given:
+        interbank = system._liabilities.sum(axis=0 if side == "assets" else 1)
+        return system._given[f"total_{side}"].to_numpy() - interbank
+    return None
+
+
+def _external_assets(system: "BankingSystem", purpose: str, needed: np.ndarray | slice) -> Floats:
+    assets, place = _outside(system, "assets"), system._banks.register.place
+    if assets is None:
+        raise LacksData(
+            f"{place} has no column external_assets or total_assets ({column_option('external_assets')}), "
+            f"and external assets are needed for {purpose}"
+        )
+    if len(lacking := system.names[needed][~(assets[needed] >= 0)].unique()):
+        raise LacksData(
+            f"{place} gives no external assets of 0 or more for {listed(lacking)}, and they are "
+            f"needed for {purpose}"
+        )
+    return assets
+
+
+def _external_liabilities(system: "BankingSystem", implied: Floats, notes: Notes) -> Floats:
+    """As given, or else what the capital leaves of the balance sheet."""
+    given, place = _outside(system, "liabilities"), system._banks.register.place
+    liabilities = implied if given is None else np.where(np.isnan(given), implied, given)
+    rounding = 1e-9 * np.nanmax(abs(liabilities), initial=1)
+    if len(lacking := system.names[~(liabilities >= -rounding)]):
+        raise LacksData(
+            f"clearing needs external liabilities of 0 or more, and the figures in {place} leave "
+            f"none for {listed(lacking)}"
+        )
+    gap = abs(liabilities - implied) > 0.01 * abs(system._given["capital"].to_numpy()) + rounding
+    if gap.any():
+        notes.warn(
+            f"{place}: the capital of {listed(system.names[gap])} is not assets less liabilities. "
+            "Clearing follows the balance sheets, and the other models the capital"
+        )
+    return np.maximum(liabilities, 0)

@@ -1,0 +1,138 @@
+"""Reduce a model's run through the shocks to tables of scenarios and of banks."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from crisis_abm.analysis.models import Setup, Terms
+from crisis_abm.analysis.scenarios import Scenarios
+from crisis_abm.risk import contagion, shocks
+from crisis_abm.risk.links import Floats
+from crisis_abm.risk.network import Progress
+
+if TYPE_CHECKING:
+    from crisis_abm.analysis.system import BankingSystem
+
+Columns = dict[str, Any]
+
+
+def tables(
+    name: str,
+    setup: Setup,
+    system: "BankingSystem",
+    scenarios: Scenarios,
+    terms: Terms,
+    progress: Progress = iter,
+    size: float = 1.0,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row for each scenario, and one for each scenario and bank.
+
+    If each bank fails in turn, the second has a row for each bank: what its own failure does,
+    and what it suffers on average from those of the others.
+    """
+    blocks = shocks.run(setup.model, scenarios.shocks(setup.external_assets, size), progress)
+    in_turn = scenarios.names is None
+    totals, by_bank = [], []
+    for block in blocks:
+        cells = _by_bank(setup, system, block)
+        totals.append(pd.DataFrame(_totals(name, setup, system, block, terms)))
+        by_bank.append(_suffered(cells, block.shocks) if in_turn else cells)
+    names = system.names if scenarios.names is None else scenarios.names
+    summary = pd.concat(totals).set_axis(pd.Index(names, name="scenario"))
+
+    if in_turn:
+        n_others = max(1, len(system.names) - 1)
+        suffered = pd.concat(by_bank).groupby(level=0)
+        banks = summary.drop(columns=["contagion_loss", "contagion_defaults"]).assign(
+            contagion_loss=suffered["contagion_loss"].sum().to_numpy() / n_others,
+            harm_suffered=suffered["harm_suffered"].sum().to_numpy() / n_others,
+            times_felled=suffered["times_felled"].sum().to_numpy(),
+            fails_in_round=suffered["fails_in_round"].min().to_numpy(),
+        )
+        banks.index = system.names
+    else:
+        stacked = {
+            key: np.concatenate([cells[key] for cells in by_bank]).ravel() for key in by_bank[0]
+        }
+        index = pd.MultiIndex.from_product([names, system.names], names=["scenario", "bank"])
+        banks = pd.DataFrame(stacked, index)
+    banks["fails_in_round"] = banks["fails_in_round"].replace(np.inf, np.nan)
+    return summary, banks
+
+
+def _by_bank(setup: Setup, system: "BankingSystem", block: shocks.Block) -> Columns:
+    contagion_loss, written_down, failed_in, _ = block.settlement
+    capital = np.maximum(system._network._capital, contagion.NEXT_TO_NOTHING)
+    return {
+        "direct_loss": _money(block.direct_loss),
+        "contagion_loss": _money(contagion_loss),
+        "fails_in_round": failed_in,
+        "harm_done": written_down * contagion.interbank_totals(setup.model.debts)[1],
+        "harm_suffered": np.minimum(contagion_loss / capital, 1.0),
+    }
+
+
+def _money(amounts: Floats) -> Floats:
+    """Without what stood in for the capital of a bank that has none."""
+    return np.where(amounts > 1e6 * contagion.NEXT_TO_NOTHING, amounts, 0.0)
+
+
+def _suffered(cells: Columns, triggers: slice) -> pd.DataFrame:
+    """Each bank's sums over a block of other banks' failures."""
+    n_shocks, n_banks = cells["contagion_loss"].shape
+    is_other = np.arange(n_banks) != np.arange(n_banks)[triggers][:n_shocks, None]
+    rounds = np.where(is_other, cells["fails_in_round"], np.inf)
+    sums = {key: (cells[key] * is_other).sum(axis=0) for key in ("contagion_loss", "harm_suffered")}
+    return pd.DataFrame(
+        sums
+        | {"times_felled": np.isfinite(rounds).sum(axis=0), "fails_in_round": rounds.min(axis=0)}
+    )
+
+
+def _totals(
+    name: str, setup: Setup, system: "BankingSystem", block: shocks.Block, terms: Terms
+) -> Columns:
+    contagion_loss, written_down, failed_in, is_settled = block.settlement
+    has_failed = np.isfinite(failed_in)
+    totals = {
+        "defaults": has_failed.sum(axis=1),
+        "contagion_defaults": (has_failed & (failed_in > 0)).sum(axis=1),
+        "direct_loss": _money(block.direct_loss.sum(axis=1)),
+        "contagion_loss": _money(contagion_loss.sum(axis=1)),
+    }
+    if name.endswith("debtrank"):
+        initial, final = shocks.distress(setup.model, block)
+        value = system._network._value
+        harm = (final - initial) @ value
+        totals |= {"debtrank": harm / (value.sum() or 1.0), "harm_done": harm}
+    else:
+        unpaid = written_down @ contagion.interbank_totals(setup.model.debts)[1]
+        totals |= {"shortfall": unpaid, "interbank_shortfall": unpaid, "harm_done": unpaid}
+        if setup.external_liabilities is not None:
+            totals["external_shortfall"] = _external_shortfall(setup, block, terms)
+            totals["shortfall"] = unpaid + totals["external_shortfall"]
+    return totals | {"is_settled": is_settled}
+
+
+def _external_shortfall(setup: Setup, block: shocks.Block, terms: Terms) -> Floats:
+    contagion_loss, written_down, failed_in, _ = block.settlement
+    owed, (alpha, beta) = setup.external_liabilities, terms.of_clearing
+    assert owed is not None
+    if not setup.external_first:
+        return written_down @ owed
+    lent, _ = contagion.interbank_totals(setup.model.debts)
+    means = alpha * (setup.external_assets - block.direct_loss) + beta * (lent - contagion_loss)
+    return (np.clip(owed - means, 0, owed) * np.isfinite(failed_in)).sum(axis=1)
+
+
+def with_ranks(banks: pd.DataFrame) -> pd.DataFrame:
+    """Rank 1 does, or suffers, most within its model and scenario. Equal banks share a rank."""
+    groups = [level for level in banks.index.names if level != "bank"]
+
+    def ranked(column: str) -> pd.Series:
+        largest = banks[column].groupby(level=groups).transform("max").replace(0, 1)
+        rounded = (banks[column] / largest).round(9)
+        return rounded.groupby(level=groups).rank("min", ascending=False).astype(int)
+
+    return banks.assign(rank_done=ranked("harm_done"), rank_suffered=ranked("harm_suffered"))

@@ -1,0 +1,173 @@
+"""Stress tests: the same shocks through each contagion model."""
+
+import dataclasses
+import itertools
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from crisis_abm.analysis import outcomes
+from crisis_abm.analysis.models import TITLES, LacksData, Setup, Terms, set_up
+from crisis_abm.analysis.progress import bar
+from crisis_abm.analysis.scenarios import Scenarios
+from crisis_abm.errors import InputError
+from crisis_abm.files.notes import Notes
+from crisis_abm.files.options import MODELS, SWEEPS, option
+from crisis_abm.files.text import counted, quoted
+from crisis_abm.risk import contagion
+from crisis_abm.risk.solver import most_rounds
+
+if TYPE_CHECKING:
+    from crisis_abm.analysis.system import BankingSystem
+
+SWEEP_POINTS = np.linspace(0, 1, 41).round(3)
+_RECOVERING = ("cascade", "clearing")
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class StressTest:
+    """What `stress` returns. Each table's first index level is the model."""
+
+    system: Any  # the BankingSystem or Ensemble
+    shock: str  # in words
+    scenarios: pd.DataFrame
+    banks: pd.DataFrame
+    sweep: pd.DataFrame | None
+    conventions: dict[str, dict[str, str]]  # of each model that was run
+    skipped: dict[str, str]  # the others, with what they lack
+    spectral_radius: float | None  # of L / C, if linear DebtRank was run
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<StressTest: {self.shock}, under {', '.join(self.conventions)}>"
+
+    def rankings(self) -> pd.DataFrame:
+        """Each bank's rank under each model, by the harm that it does over all the scenarios."""
+        harm = self.banks[["harm_done", "harm_suffered"]].groupby(
+            level=["model", "bank"], sort=False
+        )
+        ranks = outcomes.with_ranks(harm.mean())["rank_done"].unstack("model", sort=False)
+        return ranks.iloc[np.argsort(ranks.mean(axis=1).to_numpy(), kind="stable")]
+
+    def agreement(self) -> pd.DataFrame:
+        """Spearman's correlation between the rankings of each two models."""
+        ranks = self.rankings()
+        matrix = ranks.corr("spearman")
+        pairs = [(a, b, matrix.loc[a, b]) for a, b in itertools.combinations(ranks, 2)]
+        return pd.DataFrame(pairs, columns=["model", "other_model", "rank_correlation"])
+
+
+def stress_test(
+    system: "BankingSystem",
+    model: Any,
+    scenarios: Scenarios,
+    terms: Terms,
+    sweep: str | None,
+    notes: Notes,
+    progress: bool,
+) -> StressTest:
+    setups, skipped = {}, {}
+    for name in _names(model):
+        try:
+            setups[name] = set_up(name, system, scenarios, terms, notes)
+        except LacksData as lack:
+            if model is not None or (scenarios.asset_share.nnz and name != "clearing"):
+                raise InputError(str(lack)) from None
+            skipped[name] = str(lack)
+    _check_options(list(setups), terms, sweep, notes)
+
+    tables = {
+        name: outcomes.tables(name, setup, system, scenarios, terms, bar(TITLES[name], progress))
+        for name, setup in setups.items()
+    }
+    summary, banks = (
+        pd.concat({name: pair[part] for name, pair in tables.items()}, names=["model"])
+        for part in (0, 1)
+    )
+    swept = _sweep(sweep, setups, system, scenarios, terms, progress) if sweep else None
+    for name, setup in setups.items():
+        unsettled = [
+            ~table.loc[name, "is_settled"]
+            for table in (summary, swept)
+            if table is not None and name in table.index
+        ]
+        if n_unsettled := sum(int(flags.sum()) for flags in unsettled):
+            notes.warn(
+                f"{TITLES[name]} had not settled after {most_rounds(setup.model.debts):,} rounds "
+                f"in {counted(n_unsettled, 'case')}, marked in is_settled. Their losses are too low"
+            )
+    if "clearing" in setups and len(
+        insolvent := system.names[setups["clearing"].model.rule.threshold < 0]
+    ):
+        notes.warn(
+            f"under clearing, {counted(len(insolvent), 'bank')} would fail without any shock, such as {quoted(insolvent[0])}"
+        )
+    radius = None
+    if "linear-debtrank" in setups:
+        radius = contagion.spectral_radius(system._network._exposures, system._network._capital)
+    conventions = {name: setup.conventions for name, setup in setups.items()}
+    return StressTest(
+        system,
+        scenarios.description,
+        summary,
+        outcomes.with_ranks(banks),
+        swept,
+        conventions,
+        skipped,
+        radius,
+        tuple(notes.warnings),
+    )
+
+
+def _names(model: Any) -> list[str]:
+    given = MODELS if model is None else [model] if isinstance(model, str) else model
+    names = [str(name).replace("_", "-") for name in given]
+    for name in names or [""]:
+        if name not in MODELS:
+            raise InputError(f"model takes {', '.join(MODELS)}; not {quoted(name)}")
+    return list(dict.fromkeys(names))
+
+
+def _check_options(models: list[str], terms: Terms, sweep: str | None, notes: Notes) -> None:
+    if sweep not in (None, *SWEEPS):
+        raise InputError(f"sweep takes {' or '.join(SWEEPS)}; not {quoted(sweep)}")
+    recovers = any(name in _RECOVERING for name in models)
+    if sweep == "recovery" and not recovers:
+        raise InputError(
+            f"{option('sweep', sweep)} needs the cascade or clearing: DebtRank has no recovery"
+        )
+    if terms.recovery is not None and not recovers:
+        notes.warn(f"{option('recovery')} had no effect: it is for the cascade and clearing")
+    for name in ("external_recovery", "interbank_recovery", "seniority"):
+        if getattr(terms, name) is not None and "clearing" not in models:
+            notes.warn(f"{option(name)} had no effect: it is for clearing")
+
+
+def _sweep(
+    what: str,
+    setups: dict[str, Setup],
+    system: "BankingSystem",
+    scenarios: Scenarios,
+    terms: Terms,
+    progress: bool,
+) -> pd.DataFrame:
+    """The mean over the scenarios, at each share of their size or at each recovery rate."""
+    rows = {}
+    for name, setup in setups.items():
+        if what == "recovery" and name not in _RECOVERING:
+            continue
+        for step in bar(f"{TITLES[name]}, sweep", progress)(range(len(SWEEP_POINTS))):
+            point = size = SWEEP_POINTS[step]
+            if what == "recovery":
+                terms, size = Terms(point, seniority=terms.seniority), 1.0
+                setup = set_up(name, system, scenarios, terms, Notes())
+            summary, _ = outcomes.tables(name, setup, system, scenarios, terms, size=size)
+            rows[name, point] = {
+                **summary[
+                    ["defaults", "contagion_defaults", "direct_loss", "contagion_loss"]
+                ].mean(),
+                "is_settled": summary["is_settled"].all(),
+            }
+    swept = "shock_size" if what == "shock" else "recovery"
+    return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["model", swept]))
