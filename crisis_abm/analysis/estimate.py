@@ -8,9 +8,8 @@ from scipy import sparse
 
 from crisis_abm.errors import InputError
 from crisis_abm.files import limits
-from crisis_abm.files.layout.banks import TOTALS
 from crisis_abm.files.notes import Notes
-from crisis_abm.files.options import column_option, option
+from crisis_abm.files.options import TOTALS, column_option, option
 from crisis_abm.files.reading.banks import Banks
 from crisis_abm.files.text import counted, listed, quoted
 from crisis_abm.risk import checks, ensembles

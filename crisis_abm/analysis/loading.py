@@ -165,7 +165,7 @@ def by_period(exposures: Any, banks: Any = None, *, gross: bool = False, **optio
     with noting() as notes:
         layouts = decide(*open_both(exposures, banks, chosen, notes), chosen, notes)
         systems = {}
-        for period in periods_of(layouts):
+        for period in periods_of(layouts).labels:
             try:
                 systems[period] = _system(layouts, period, None, gross, chosen, notes.copy())
             except InputError as error:

@@ -13,21 +13,17 @@ from crisis_abm.files.text import quoted
 
 DIRECTIONS = ("borrower-to-lender", "lender-to-borrower")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+OPTIONAL = ("default_probability", "economic_value", "hazard_rate")
+TOTALS = ("interbank_assets", "interbank_liabilities")
+EXTERNAL = ("external_assets", "external_liabilities")
+WHOLE = ("total_assets", "total_liabilities")
+NUMBER_ROLES = ("capital", *OPTIONAL, *TOTALS, *EXTERNAL, *WHOLE)  # in the table of banks
 COLUMN_ROLES = (
     "borrower",
     "lender",
     "amount",
     "bank",
-    "capital",
-    "default_probability",
-    "economic_value",
-    "hazard_rate",
-    "interbank_assets",
-    "interbank_liabilities",
-    "external_assets",
-    "external_liabilities",
-    "total_assets",
-    "total_liabilities",
+    *NUMBER_ROLES,
     "period",
     "item",
     "item_value",

@@ -5,12 +5,11 @@ import math
 import numpy as np
 
 from crisis_abm.files.layout import words
-from crisis_abm.files.layout.banks import EXTERNAL, TOTALS, WHOLE
 from crisis_abm.files.layout.table import Layouts
 from crisis_abm.files.notes import Notes
-from crisis_abm.files.options import Options, column_option, option
+from crisis_abm.files.options import EXTERNAL, TOTALS, WHOLE, Options, column_option, option
 from crisis_abm.files.reading.network import Network
-from crisis_abm.files.text import counted, listed
+from crisis_abm.files.text import counted, listed, quoted
 from crisis_abm.files.units import stated_unit
 
 # A bank's interbank assets as a multiple of its capital. Real ones lie between 0.05 and 20.
@@ -65,6 +64,10 @@ def check_units(layouts: Layouts, options: Options, notes: Notes) -> bool:
         doubts.append(
             f"the interbank totals are in different units: {' against '.join(map(str, of_loans))}"
         )
+    if "amount" in roles and words.suggests(
+        heading := layouts.exposures.heading("amount"), "ratio"
+    ):
+        doubts.append(f"{quoted(heading)} seems to be a ratio, but was read as money")
     stated = f"the exposures are in {loans} but the capital is in {capital}"
     if len(loans.powers) == len(capital.powers) == 1:
         factor = 10.0 ** (min(loans.powers) - min(capital.powers))
@@ -92,11 +95,10 @@ def _check_sizes(network: Network, options: Options, notes: Notes) -> None:
         return
     typical = float(np.median(multiples))
     is_too_small = typical < _TYPICAL_AT_LEAST and multiples.max() < 10 * _TYPICAL_AT_LEAST
-    if len(multiples) > 1 and (typical > _TYPICAL_AT_MOST or is_too_small):
-        factor = options.amount_scale * 1000.0 ** -round(math.log(typical, 1000))
-        like_ratios = ", and the capital, all below 1, may be a ratio" * bool(
-            capital[lends].max() < 1 and not is_too_small
-        )
+    is_like_ratio = capital[lends].max() < 1 and typical > _TYPICAL_AT_MOST / 5
+    if len(multiples) > 1 and (typical > _TYPICAL_AT_MOST or is_too_small or is_like_ratio):
+        factor = options.amount_scale * 1000.0 ** -(round(math.log(typical, 1000)) or 1)
+        like_ratios = ", and the capital, all below 1, may be a ratio" * bool(is_like_ratio)
         times = f"{typical:,.0f}" if typical > 1 else f"{typical:.2g}"
         notes.warn(
             f"a typical bank has lent {times} times its capital. The exposures and the capital "

@@ -57,7 +57,10 @@ def workbook(rows, formats=(), merged=()):
         zipped(readme="Ask us before you publish.", loans=LOANS),
         saved(FRAME.to_stata),
         saved(FRAME.to_feather),
-        *(FRAME.to_json(orient=orient) for orient in ("records", "columns", "split", "table")),
+        *(
+            FRAME.to_json(orient=orient)
+            for orient in ("records", "columns", "split", "table", "index")
+        ),
         FRAME.to_json(orient="records", lines=True),
     ],
     ids=lambda _: "",
@@ -102,6 +105,18 @@ def test_graphs_with_parallel_edges(write):
     graph = nx.MultiDiGraph()
     graph.add_weighted_edges_from([("Ash", "Bay", 1.0), ("Ash", "Bay", 3.0), ("Bay", "Cob", 5.0)])
     assert loss(read(saved(lambda file: write(graph, file)), **ROWS_OWE)) == CHAIN
+
+
+def test_json_as_graph_libraries_write_it():
+    graph = nx.DiGraph()
+    graph.add_weighted_edges_from(FRAME.to_numpy())
+    nx.set_node_attributes(graph, 10, "capital")
+    links = [{"source": 0, "target": 1, "value": 4}, {"source": 1, "target": 2, "value": 5}]
+    d3 = {"nodes": [{"name": name, "capital": 10} for name in graph], "links": links}
+    for document in nx.cytoscape_data(graph), nx.adjacency_data(graph), d3:
+        assert loss(read(json.dumps(document), None, **ROWS_OWE)) == CHAIN
+    for document in nx.to_dict_of_dicts(graph), {"Ash": {"Bay": 4}, "Bay": {"Cob": 5}}:
+        assert loss(read(json.dumps(document), **ROWS_OWE)) == CHAIN
 
 
 GRAPHML = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns">

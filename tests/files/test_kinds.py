@@ -41,12 +41,20 @@ def estimate_of_four():
         ("Source,Target,Id,Weight,EAD\nAsh,Bay,0,1,4\nBay,Cob,1,1,5", BANKS, ROWS_OWE, "1 on every"),
         ("from,to,weight,rate,kwota\nAsh,Bay,1.0,3,4\nBay,Cob,1.0,2,5", BANKS, ROWS_OWE, '"kwota"'),
         ("from,to,weight,EAD\nAsh,Bay,4,40\nBay,Cob,5,70", BANKS, ROWS_OWE, '"EAD" could be meant'),
+        ("borrower,lender,loans,bonds\nAsh,Bay,4,2\nBay,Cob,5,3", BANKS, {}, '"bonds" could be meant'),
+        ("borrower,lender,drawn,collateral_value\nAsh,Bay,4,2\nBay,Cob,5,3", BANKS, {}, '"drawn" was taken'),
         # Direction
         ("lender,Ash,Bay,Cob\nAsh,0,0,0\nBay,4,0,0\nCob,0,5,0", BANKS, {}, "each row lends"),
         ("Debtor \\ Creditor,Bay,Cob\nAsh,4,0\nBay,0,5", BANKS, {}, "each row owes"),
         ("lender,Bay,Cob\nborrower,,\nAsh,4,0\nBay,0,5", BANKS, {}, "each row owes"),
         ("lender,Bay,Cob\nAsh,4,0\nBay,0,5", BANKS, ROWS_OWE, "contradicts"),
         ("Source,Target,Type,Weight\nAsh,Bay,Undirected,4\nBay,Cob,Undirected,5", BANKS, ROWS_OWE, "undirected edges"),
+        ("bank,borrowed_from,amount\nAsh,Bay,4\nBay,Cob,5", BANKS, {}, '"bank" owes "borrowed_from"'),
+        ("bank,Lends to,amount\nBay,Ash,4\nCob,Bay,5", BANKS, {}, '"Lends to" owes "bank"'),
+        ("Borrowers →,Ash,Bay\nBay,4,0\nCob,0,5", BANKS, {}, "each row lends"),
+        ("a,b,amount,Verb\nAsh,Bay,4,Sell\nBay,Cob,5,Buy", BANKS, ROWS_OWE, "may turn some of them round"),
+        ("lender,guarantor,counterparty,amount\nBay,Cob,Ash,4\nCob,Ash,Bay,5", BANKS, {}, "holds banks too"),
+        (",Ash,Bay,Cob\nAsh,0,4,0\nBay,-4,0,5\nCob,0,-5,0", BANKS, ROWS_OWE | {"reverse_negative": True}, "counted once"),
         # Totals, whatever they are called
         (LOANS, BANKS + "Sector,30", {}, 'row 5 as a total ("Sector"'),
         (LOANS, BANKS.replace("Ash", "Итого,30\nAsh"), {}, "row 2 as a total"),
@@ -55,6 +63,8 @@ def estimate_of_four():
         (LOANS + "World,Bay,4\nWorld,Cob,5", BANKS, {}, '"World"'),
         ("borrower,Bay,Cob,All\nAsh,4,0,4\nBay,0,5,5\nAll,4,5,9", BANKS, {}, "the margins"),
         (",Σ,Bay,Cob\nΣ,9,4,5\nAsh,4,4,0\nBay,5,0,5", BANKS + "Σ,30", ROWS_OWE, "the margins"),
+        ("Schuldner;Gläubiger;Betrag\nAsh;Bay;4\nAsh Ergebnis;;4\nBay;Cob;5\nGesamtergebnis;;9", BANKS, {}, "rows 3, 5"),
+        ("borrower,lender,amount,kind\nAsh,Bay,1,a\nAsh,Bay,3,b\nAsh,Bay,4,c\nBay,Cob,5,a\nBay,Cob,5,c", BANKS, {}, "rows 4, 6"),
         # Notes
         (LOANS + "\nQuelle: Bundesbank, 2020", BANKS + "\nall figures audited", {}, "as a note"),
         (LOANS.replace("Bay,Cob", "# the rest\nborrower,lender,amount\nBay,Cob"), BANKS, {}, "rows 3, 4"),
@@ -70,6 +80,8 @@ def estimate_of_four():
         (LOANS, "bank,external_assets,external_liabilities\nAsh,64,50\nBay,61,50\nCob,55,50", {}, "plus interbank assets"),
         (LOANS, "bank,Total assets,Total liabilities\nAsh,60,50\nBay,70,60\nCob,55,45", {}, '"Total assets" less'),
         (LOANS, "bank,CET1 ratio,CET1\nAsh,0.1,10\nBay,0.1,10\nCob,0.1,10", {}, ""),
+        (LOANS, "bank,total_assets,total_liabilities,Cost of equity\nAsh,60,50,2\nBay,70,60,2\nCob,55,45,2", {}, '"total_assets" less'),
+        (LOANS, BANKS.replace("capital", "Tier 2 capital"), {}, "for want of a clearer column"),
         # Gaps
         (LOANS, "bank,capital\nBay,10\nCob,10", {}, 'no capital for "Ash"'),
         (LOANS, BANKS.replace("Ash,10", "Ash,n/a"), {}, 'no capital for "Ash"'),
@@ -103,6 +115,8 @@ def test_the_chain_in_disguise(loans, banks, options, words):
         ("2\t1\t4\n3\t2\t5", NUMBERED, {"direction": "lender-to-borrower"}),
         ("4,Ash,Bay\n5,Bay,Cob", BANKS, {"columns": {"amount": "1", "borrower": "2", "lender": "3"}}),
         (LOANS, "Ash,10\nBay,10\nCob,10", {}),
+        ("2,3,5\n1,2,3\n1,2,1\n3,1,0", NUMBERED, {}),
+        ("% asym posweighted\n% 2 3 3\n1 2 4\n2 3 5", NUMBERED, ROWS_OWE),
     ],
 )  # fmt: skip
 def test_a_table_without_names_needs_the_users_word(loans, banks, options):
@@ -119,6 +133,10 @@ def test_a_table_without_names_needs_the_users_word(loans, banks, options):
         (LOANS, "bank,CET1 (ratio)\nAsh,0.14\nBay,0.12\nCob,0.16", {}, "is a ratio"),
         (LOANS, "Bank,Kernkapitalquote\nAsh,14\nBay,12\nCob,16", {}, "is a ratio"),
         (LOANS, "bank,capital\nAsh,14%\nBay,12%\nCob,16%", {}, "is a ratio"),
+        (LOANS, "bank,Equity / Total assets\nAsh,14\nBay,12\nCob,16", {}, "is a ratio"),
+        (LOANS, "bank,CET1,unit\nAsh,14,percent\nBay,12,percent", {}, "is a ratio"),
+        (LOANS, "bank,item,unit,value\nAsh,CET1,%,14\nAsh,Total assets,EUR,90", {}, "is a ratio"),
+        (LOANS, "bank,Indicator,2030,2031\nAsh,Capital ratio,8,9\nBay,Capital ratio,8,9", {"period": 2030}, "is a ratio"),
         (LOANS, "bank,total_assets\nAsh,14\nBay,12\nCob,16", {}, "no capital column"),
         (LOANS, "bank,capital,rating\nAsh 10 A\nBay 10 B", {}, "commas but its rows have spaces"),
         ("borrower;lender;amount\nAsh,Bay,4", BANKS, {}, "semicolons but its rows have commas"),
@@ -152,6 +170,8 @@ def test_a_matrix_column_counts_however_late_its_first_amount():
     "table",
     [
         TOTALS + FOUR + "All banks,40,20,20",
+        TOTALS + FOUR + "All banks,40,20,20\nAverage,10,5,5",
+        TOTALS + FOUR + "North,20,8,14\nSouth,20,12,6\nSystem,40,20,20",
         TOTALS + "Secteur,40.1,20,19.9\n" + FOUR,
         TOTALS + FOUR.replace("Cob", "North,20,8,14\nCob") + "South,20,12,6\nCountry,40,20,20",
         "Bank,Assets,Liabilities,Equity,Claims on banks,Liabilities to banks\n"
@@ -181,6 +201,12 @@ def test_a_bank_that_happens_to_equal_the_others_stays_a_bank():
     assert len(read(LOANS + "Cob,Dun,1", banks).names) == 4  # it has a loan
     assert len(read(LOANS, banks, keep_sums=True).names) == 4
     assert len(read("borrower,lender,amount\na,b,1", "bank,capital\na,1\nb,2\nc,3").names) == 3
+
+
+def test_an_exposure_of_one_on_every_row_can_be_meant():
+    system = read("borrower,lender,exposure,rank_of_it,other\nAsh,Bay,1,1,4\nBay,Cob,1,2,5")
+    assert system.exposures().sum() == 2
+    assert '"other" could be meant' in said(system)
 
 
 def test_a_blank_probability_is_the_usual_one_and_loses_no_loan():
@@ -226,7 +252,12 @@ def test_the_factor_that_the_warning_names_converts_the_exposures():
 
 @pytest.mark.parametrize(
     ("heading", "kinds"),
-    [("layer", ["loans", "swaps"]), ("Währung", ["EUR", "USD"]), ("x7", ["1", "2"])],
+    [
+        ("layer", ["loans", "swaps"]),
+        ("Währung", ["EUR", "USD"]),
+        ("x7", ["1", "2"]),
+        ("yq", ["2030.25", "2030.5"]),
+    ],
 )
 def test_a_column_that_tells_repeated_pairs_apart_is_named(heading, kinds):
     rows = [f"{kind},{loan}" for kind in kinds for loan in LOANS.splitlines()[1:]]

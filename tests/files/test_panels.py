@@ -36,6 +36,11 @@ def panel(first="2031-03-31", second="2031-06-30", heading="date"):
         ("201912.0", "202003.0", "Period", 201912),
         ("Dec 2030", "Apr 2031", "when", "2030-12"),
         ("2030", "2031", "rok", 2030),
+        ("01/02/2030", "01/15/2030", "date", "2030-01-02"),
+        ("2/1/2030", "3/1/2030", "date", "2030-02"),
+        ("31/12/30", "31/03/31", "date", "2030-Q4"),
+        ("Dec-30", "Mar-31", "date", "2030-Q4"),
+        ("20304", "20311", "quarter", "2030-Q4"),
         ("9", "10", "t", 9),
         ("2030,4", "2031,1", "year,quarter", "2030-Q4"),
     ],
@@ -85,6 +90,17 @@ def test_wide_panels_stacked_matrices_and_totals():
     assert list(history.measures()["lending"]) == pytest.approx([3, 6])
 
 
+def test_cells_that_name_the_same_day_are_one_period():
+    days = ["2030-12-31 09:00", "31/12/2030", "2031-01-02 10:00"]
+    loans = "date,borrower,lender,amount\n{},Ash,Bay,4\n{},Bay,Cob,5\n{},Ash,Bay,8".format(*days)
+    assert loss(read(loans, period="2030-12-31")) == CHAIN
+    assert (
+        loss(read("borrower,lender,X2030.Q3,X2030.Q4\nAsh,Bay,3,4\nBay,Cob,1,5", period="2030Q4"))
+        == CHAIN
+    )
+    assert "read two ways" in said(read(panel("1/2/2030", "3/4/2030"), period="1/2/2030"))
+
+
 def test_dates_in_a_frame_and_a_maturity_that_is_no_period():
     dates = pd.to_datetime(["2031-03-31", "2031-03-31", "2031-06-30"])
     loans = pd.DataFrame({"borrower": ["Ash", "Bay", "Ash"], "lender": ["Bay", "Cob", "Cob"]})
@@ -97,7 +113,7 @@ def test_dates_in_a_frame_and_a_maturity_that_is_no_period():
     ("loans", "options", "message"),
     [
         (panel(), {"period": "2032"}, 'not among the periods, "2031-03-31", "2031-06-30"'),
-        (panel(), {"period": "2031"}, 'could be "2031-03-31", "2031-06-30"'),
+        (panel(), {"period": "2031"}, 'could be any of "2031-03-31", "2031-06-30"'),
         (LOANS, {"period": "2031"}, "no column holds periods"),
         (LOANS, {"reader": by_period}, "no column holds periods"),
         (panel(), {"reader": by_period, "period": "2031Q1"}, "takes them all"),

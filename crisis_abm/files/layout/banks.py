@@ -6,19 +6,22 @@ from collections.abc import Collection
 import numpy as np
 
 from crisis_abm.errors import InputError
-from crisis_abm.files.cells import Percentage
 from crisis_abm.files.layout import items, periods, rows, words
+from crisis_abm.files.layout.capital import refuse_ratio, take_balance_sheet, take_capital
 from crisis_abm.files.layout.picker import Picker
 from crisis_abm.files.layout.table import Layout, Table
 from crisis_abm.files.names import bank_name
 from crisis_abm.files.notes import Notes
-from crisis_abm.files.options import Options, column_option, option
-
-OPTIONAL = ("default_probability", "economic_value", "hazard_rate")
-TOTALS = ("interbank_assets", "interbank_liabilities")
-EXTERNAL = ("external_assets", "external_liabilities")
-WHOLE = ("total_assets", "total_liabilities")
-_NUMBER_ROLES = ("capital", *OPTIONAL, *TOTALS, *EXTERNAL, *WHOLE)
+from crisis_abm.files.options import (
+    EXTERNAL,
+    NUMBER_ROLES,
+    OPTIONAL,
+    TOTALS,
+    WHOLE,
+    Options,
+    column_option,
+    option,
+)
 
 
 def bank_layout(
@@ -41,9 +44,10 @@ def bank_layout(
     )
     if not has_headings and required == ("capital",) and (dated := periods.across(picker)):
         periods.lengthen(picker, dated, "capital")
+        refuse_ratio(picker.table, picker.chosen["capital"])
         shape = periods.WIDE
-    elif (not has_headings or picker.is_named("item")) and items.take_item(picker, _NUMBER_ROLES):
-        shape = items.widen(picker, _NUMBER_ROLES, notes)
+    elif (not has_headings or picker.is_named("item")) and items.take_item(picker, NUMBER_ROLES):
+        shape = items.widen(picker, NUMBER_ROLES, notes)
     _keep_period_only_in_a_panel(picker)
 
     if "capital" in required:
@@ -51,10 +55,10 @@ def bank_layout(
     if TOTALS[0] in required:
         _take_totals(picker, notes)
     if "capital" in required and "capital" not in picker.chosen:
-        _take_capital(picker, bool(in_use) or TOTALS[0] in required, notes)
+        take_capital(picker, bool(in_use) or TOTALS[0] in required, notes)
     if "capital" in picker.chosen:
-        _take_balance_sheet(picker)
-    order = ("bank", *_NUMBER_ROLES, "period")
+        take_balance_sheet(picker)
+    order = ("bank", *NUMBER_ROLES, "period")
     picker.chosen = {role: picker.chosen[role] for role in order if role in picker.chosen}
     return picker.layout(shape, deselected=deselected)
 
@@ -73,7 +77,7 @@ def _take_names(picker: Picker, in_use: list[set[str]], notes: Notes) -> None:
     is_headed = {at for at, rank in ranks.items() if rank < words.HINTED}
     if not table.headings[0]:  # pandas and R write the names first, under no heading
         ranks[0] = words.HINTED - 1
-    others = ("borrower", "lender", "period", *_NUMBER_ROLES)
+    others = ("borrower", "lender", "period", *NUMBER_ROLES)
     usage = {
         at: _usage(table.names(at), in_use)
         for at in picker.free()[:300]
@@ -145,7 +149,12 @@ def _take_optional(picker: Picker, notes: Notes) -> None:
     for role in OPTIONAL:
         if picker.options.columns.get(role) == "none":
             continue
-        ranks = picker.ranks(role)
+        # A "value" that holds no numbers is something else.
+        ranks = {
+            at: rank
+            for at, rank in picker.ranks(role).items()
+            if rank == 0 or role != "economic_value" or table.is_numeric(at)
+        }
         best = [at for at, rank in ranks.items() if rank == min(ranks.values())]
         if picker.is_named(role) or (best and ranks[best[0]] < words.HINTED):
             picker.take(role, best)
@@ -198,63 +207,3 @@ def _are_whole_balance_sheets(picker: Picker, assets: int, liabilities: int) -> 
     return bool((owned > owed).all()) and any(
         np.nanmedian(abs(owned - owed - equity) / owned) < 0.05 for equity in capital
     )
-
-
-def _take_capital(picker: Picker, may_guess: bool, notes: Notes) -> None:
-    table = picker.table
-    ratios = [at for at in picker.ranks("capital") if _is_ratio(table, at)]
-    if not picker.is_named("capital"):
-        picker.chosen |= {f"ratio {at}": at for at in ratios}
-    if found := [at for at in picker.fitting("capital") if at not in ratios]:
-        picker.take("capital", found)
-        return
-    for pair in (WHOLE, EXTERNAL) if not picker.is_named("capital") else ():
-        if all(map(picker.fitting, pair)) and not _could_be_interbank(picker, pair):
-            has_totals = pair == EXTERNAL and all(map(picker.fitting, TOTALS))
-            for role in (*pair, *(TOTALS if has_totals and TOTALS[0] not in picker.chosen else ())):
-                picker.take(role, picker.fitting(role))
-            return
-    if ratios:
-        raise InputError(
-            f"{table.place}: {table.label(ratios[0])} is a ratio, and capital must be an amount of "
-            "money. Multiply it by what it is a share of, such as risk-weighted assets"
-        )
-    is_about_size = [at for role in _NUMBER_ROLES for at in picker.ranks(role)]
-    spare = [at for at in picker.spare_amounts() if at not in is_about_size]
-    spare = [at for at in spare if "asset" not in words.words(table.headings[at])]
-    if table.header_row is None:
-        spare = [at for at in picker.free() if table.is_numeric(at)][:1]
-    elif len(spare) != 1 or is_about_size or not may_guess or picker.is_named("capital"):
-        spare = []
-    at = picker.take("capital", spare, "" if may_guess else ", or give a table of banks as well")
-    if table.header_row is not None:
-        notes.warn(
-            f"{table.place}: {table.label(at)} was taken as the capital, as the only column that "
-            f"could be; {column_option('capital')} overrides this"
-        )
-
-
-def _take_balance_sheet(picker: Picker) -> None:
-    """Beside capital, only stress tests need these, so a doubtful one is passed over."""
-    for role in (*EXTERNAL, *WHOLE):
-        found = [at for at in picker.fitting(role) if not words.is_bare(picker.table.headings[at])]
-        if picker.is_named(role) and picker.options.columns[role] != "none":
-            picker.take(role, picker.fitting(role))
-        elif len(found) == 1 and not picker.is_named(role):
-            picker.take(role, found)
-
-
-def _could_be_interbank(picker: Picker, pair: tuple[str, str]) -> bool:
-    """Plain "assets" and "liabilities" are whole balance sheets only if they leave capital."""
-    assets, liabilities = (picker.fitting(role)[0] for role in pair)
-    owned, owed = picker.table.numbers(assets), picker.table.numbers(liabilities)
-    return words.is_bare(picker.table.headings[assets]) and float(np.mean(owned > owed)) < 0.9
-
-
-def _is_ratio(table: Table, at: int) -> bool:
-    heading, cells = table.headings[at], table.values(at)[:200]
-    is_shown_so = [
-        isinstance(cell, Percentage) or str(cell).strip().endswith("%") for cell in cells
-    ]
-    is_small = words.suggests(heading, "percent") or not (table.numbers(at) > 100).any()
-    return (words.suggests(heading, "ratio") and is_small) or 2 * sum(is_shown_so) > len(cells)

@@ -4,8 +4,8 @@ from typing import Any
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.cells import looks_like_number
-from crisis_abm.files.layout import headers, loans, periods, rows, words
-from crisis_abm.files.layout.banks import TOTALS, bank_layout
+from crisis_abm.files.layout import dates, headers, loans, rows, words
+from crisis_abm.files.layout.banks import bank_layout
 from crisis_abm.files.layout.headers import Header
 from crisis_abm.files.layout.matrix import Matrix, find_matrix, matrix_layout
 from crisis_abm.files.layout.picker import Picker
@@ -13,7 +13,7 @@ from crisis_abm.files.layout.table import Layout, Layouts, Table
 from crisis_abm.files.names import Register, bank_name, loosely
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.opening.grids import Grid
-from crisis_abm.files.options import Options, column_option, option, where_option
+from crisis_abm.files.options import TOTALS, Options, column_option, option, where_option
 from crisis_abm.files.text import listed
 
 _USUAL_ORDER = "borrower, lender and amount"
@@ -167,7 +167,7 @@ def _table(header: Header, names: set[str], order: str, options: Options, notes:
 
     texts = header.headings
     numbers = [text for text in texts if looks_like_number(text)]
-    is_wide_panel = len(numbers) > 1 and all(map(periods.span, numbers))
+    is_wide_panel = len(numbers) > 1 and all(map(dates.span, numbers))
     starts_with_banks = len(texts) > 2 and is_bank(texts[0]) and is_bank(texts[1])
     is_data = (
         numbers

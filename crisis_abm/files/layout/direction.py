@@ -7,7 +7,7 @@ from crisis_abm.files.layout import words
 from crisis_abm.files.layout.table import Table
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import DIRECTIONS, Options, option
-from crisis_abm.files.text import quoted
+from crisis_abm.files.text import listed, quoted
 
 FIRST_OWES, FIRST_LENDS = DIRECTIONS
 
@@ -45,15 +45,16 @@ def first_borrows(
 
 
 def _hinted_by(corner: str) -> str | None:
-    """In "lender \\ borrower", the first word is for the rows. "Lending to" is for the columns."""
+    """In "lender \\ borrower", the first word is for the rows. "Lenders →" is for the columns."""
     text = words.words(corner)
     if re.search(r"\b(to|from|columns?)\b", text):
         return None
-    for word in text.split():
-        if words.suggests(word, "borrower"):
-            return FIRST_OWES
-        if words.suggests(word, "lender"):
-            return FIRST_LENDS
+    for word, arrow in re.findall(r"([^\W_]+)[\s(]*(→|->|>)?", corner):
+        for role, direction in zip(
+            ("borrower", "lender"), DIRECTIONS[:: -1 if arrow else 1], strict=True
+        ):
+            if words.suggests(word, role):
+                return direction
     return None
 
 
@@ -70,3 +71,18 @@ def check_directed(table: Table, columns: list[int], options: Options, notes: No
                     f"does, pass {option('direction')}"
                 )
             notes.warn(f"{said}. They were read as directed, as {option('direction')} says")
+
+
+def check_sides(table: Table, columns: list[int], notes: Notes) -> None:
+    """In a list of trades or of positions, a column may say for each row which way it runs."""
+    for at in columns:
+        sides = table.values(at)
+        if len(sides) == 2 and (
+            words.suggests(table.headings[at], "side")
+            or all(words.suggests(str(side), "one_side") for side in sides)
+        ):
+            notes.warn(
+                f"{table.place}: all rows were read in one direction, but {table.label(at)} "
+                f"({listed(sides)}) may turn some of them round. Give those a negative amount and "
+                f"pass {option('reverse_negative', True)}, or pick one side with {option('where')}"
+            )

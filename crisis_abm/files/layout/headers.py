@@ -1,5 +1,6 @@
 """Find the header: which sheet, which separator, and which row."""
 
+import re
 import statistics
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
@@ -59,6 +60,10 @@ class Header(NamedTuple):
         title = " ".join(bank_name(cell) for _, row in grid.head[: self.at] for cell in row)
         number = None if self.is_data else grid.head[self.at][0]
         return Table(grid, headings, cells, overflowed, title, number)
+
+
+def is_comment(cells: Sequence[Any]) -> bool:
+    return bool(cells) and bool(re.match(r"%|#(?!$)", str(cells[0])))
 
 
 def r_name(name: str) -> str:
@@ -121,12 +126,14 @@ def _likeliest_row(grid: Grid, roles: Collection[str], needed: int, options: Opt
 
     usual_span = statistics.mode(map(_span, rows))
     has_number = [any(map(looks_like_number, cells)) for cells in rows]
+    has_number = [has and not is_comment(row) for has, row in zip(has_number, rows, strict=True)]
     is_body = [has and _span(row) >= usual_span for has, row in zip(has_number, rows, strict=True)]
     body_at = next((at for at in range(len(rows)) if all(is_body[at : at + 2])), 0)
 
     def merit(at: int) -> tuple[bool, bool, int, int]:
         is_wide = _span(Header(grid, at).headings[:_WIDEST_HEADER]) >= usual_span or named[at] > 1
         is_words = not has_number[at]
+        is_wide &= named[at] > 1 or not is_comment(rows[at])
         return is_wide, is_words or named[at] > 1, named[at], at if is_words else -at
 
     at = max(range(body_at + 1), key=merit)

@@ -64,6 +64,10 @@ def widen(picker: Picker, roles: Collection[str], notes: Notes) -> str:
     headings = [table.headings[at] for at in kept]
     for at in varying:  # each item may have a unit of its own
         if words.suggests(table.headings[at], "unit"):
+            unit_codes, texts = coded(table.cells[at])
+            is_share = np.array([words.suggests(text, "percent") for text in texts])[unit_codes]
+            for code in np.setdiff1d(codes[is_share], codes[~is_share]):
+                items[code] += " (%)"
             units = " ".join(map(bank_name, table.rows(used).values(at)))
             columns.append(np.full(first_rows.sum(), units, object))
             headings.append(table.headings[at])

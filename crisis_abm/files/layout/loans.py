@@ -1,5 +1,6 @@
 """The layout of a list with one row for each loan."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -18,7 +19,7 @@ ROLES = (*PARTIES, *ENDS, "amount")
 
 def list_layout(table: Table, banks: Register, options: Options, notes: Notes) -> Layout:
     picker = Picker(table, options)
-    is_neutral = _take_parties(picker, banks)
+    is_neutral = _take_parties(picker, banks, notes)
     if picker.is_named("layer"):
         picker.take("layer", list(picker.ranks("layer")))
     shape = "a list"
@@ -33,6 +34,7 @@ def list_layout(table: Table, banks: Register, options: Options, notes: Notes) -
 
     table, chosen = picker.table, picker.chosen
     first, second = (table.label(chosen[role]) for role in PARTIES)
+    direction.check_sides(table, picker.free(), notes)
     if is_neutral:
         direction.check_directed(table, picker.free(), options, notes)
         if not direction.first_borrows(table, first, second, options, notes):
@@ -49,7 +51,7 @@ def list_layout(table: Table, banks: Register, options: Options, notes: Notes) -
     return picker.layout(shape)
 
 
-def _take_parties(picker: Picker, banks: Register) -> bool:
+def _take_parties(picker: Picker, banks: Register, notes: Notes) -> bool:
     """Find the two columns of banks. Returns whether they leave open which one borrows."""
     table = picker.table
     by_role = {role: _by_heading(picker, role, banks) for role in PARTIES}
@@ -68,11 +70,22 @@ def _take_parties(picker: Picker, banks: Register) -> bool:
         for at in (picker.free() if lacking else [])
         if table.values(at) and not _is_for_something_else(table.headings[at])
     }
-    by_data = sorted((at for at in shares if shares[at] >= 0.25), key=lambda at: -shares[at])
+    by_data = sorted(
+        (at for at in shares if shares[at] >= 0.25),
+        key=lambda at: ("counterpart" not in table.headings[at].lower(), -shares[at]),
+    )
     if len(lacking) == 2 and len(by_data) < 2:
         raise InputError(_no_parties(picker, banks))
     for place, role in enumerate(lacking):
         picker.take(role, sorted(by_data[: len(lacking)])[place : place + 1])
+    if rivals := [
+        at for at in by_data[len(lacking) :] if shares[at] >= shares[by_data[len(lacking) - 1]]
+    ]:
+        taken, role = table.labels(picker.chosen[role] for role in lacking), lacking[0]
+        notes.warn(
+            f"{table.place}: the banks were taken from {taken}, but {table.labels(rivals)} holds "
+            f"banks too; {column_option(role)} overrides this"
+        )
     # Without a header, the order is borrower, lender and amount unless the user says otherwise.
     return is_neutral and (table.header_row is not None or picker.options.direction is not None)
 
@@ -118,9 +131,13 @@ def _take_amount(picker: Picker, notes: Notes) -> None:
         picker.take("amount", found)
         return
     spare = [at for at in picker.spare_amounts() if not _is_all_ones(table, at)]
+    spare = [at for at in spare if not words.suggests(table.headings[at], "not_owed")]
+    found = [at for at in found if words.is_name_for(table.headings[at], "amount") or at in spare]
     hinted = [at for at in spare if words.fit(table.headings[at], "amount") is not None]
     telling = [at for at in found if not _is_all_ones(table, at)]
     by_data = spare[:1] if table.header_row is None else spare if len(spare) == 1 else []
+    if found and not re.match("weight|value", words.words(table.headings[found[0]])):
+        by_data = []  # an exposure of 1 can be meant
     at = picker.take("amount", telling or hinted or by_data or found or spare)
 
     override = f"{column_option('amount')} overrides this"
@@ -129,8 +146,10 @@ def _take_amount(picker: Picker, notes: Notes) -> None:
         notes.warn(f"{said}, since {table.label(found[0])} is 1 on every row; {override}")
     elif not found and table.header_row is not None:
         notes.warn(f"{said}, as the only column that could be; {override}")
-    elif rivals := [other for other in (hinted if telling else spare) if other != at]:
-        notes.warn(f"{said}, but {table.labels(rivals)} could be meant; {override}")
+    elif rivals := [other for other in spare if other != at]:
+        notes.warn(
+            f"{said}, but {table.labels(rivals)} could be meant, or belong to it; {override}"
+        )
 
 
 def _is_all_ones(table: Table, at: int) -> bool:

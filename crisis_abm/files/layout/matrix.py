@@ -9,7 +9,7 @@ import numpy as np
 from crisis_abm.errors import InputError
 from crisis_abm.files.cells import is_blank, is_gap, looks_like_number
 from crisis_abm.files.layout import direction, periods, words
-from crisis_abm.files.layout.headers import Header, r_name
+from crisis_abm.files.layout.headers import Header, is_comment, r_name
 from crisis_abm.files.layout.picker import Picker
 from crisis_abm.files.layout.table import Layout, Table
 from crisis_abm.files.names import Register, bank_name
@@ -31,7 +31,9 @@ def find_matrix(grid: Grid, banks: Register) -> Matrix | None:
     in_r = _as_r_writes_them(banks)
     for at, (_, cells) in enumerate(grid.head[: 1 if grid.frame is not None else HEADER_ROWS]):
         n_known = sum(banks.knows(cell) or bank_name(cell) in in_r for cell in cells)
-        if n_known < 2 and not _counts(cells[1:]):
+        if (n_known < 2 and not _counts(cells[1:])) or (
+            grid.separator == " " and is_comment(cells)
+        ):
             continue
         header = Header(grid, at)
         rows = header.sample()

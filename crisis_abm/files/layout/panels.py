@@ -1,30 +1,28 @@
 """Narrow the layouts of a panel to one period, however each table writes its dates."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from crisis_abm.errors import InputError
-from crisis_abm.files.layout.periods import WIDE, label, span
+from crisis_abm.files.layout.dates import Calendar, label, span
+from crisis_abm.files.layout.periods import WIDE
 from crisis_abm.files.layout.table import Layout, Layouts
-from crisis_abm.files.names import coded
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import Options, column_option, option, spelled
 from crisis_abm.files.text import counted, listed, quoted
 
 
-def periods_of(layouts: Layouts) -> list[str]:
-    """Those of the exposures, or those of the banks if the exposures have just one or none."""
-    of_exposures, of_banks = map(_labels, layouts)
-    if not of_exposures and not of_banks:
+def periods_of(layouts: Layouts) -> Calendar:
+    """Those of the exposures, or those of the banks if only they have several."""
+    of_exposures, of_banks = map(_calendar, layouts)
+    if not of_exposures.labels and not of_banks.labels:
         tables = dict.fromkeys(layout.table for layout in layouts)
         seen = " ".join(f"{table.place}: {table.columns_seen()}" for table in tables)
         raise InputError(f"no column holds periods. {seen} Name it with {column_option('period')}")
-    return (
-        of_exposures if len(of_exposures) > 1 or (len(of_banks) < 2 and of_exposures) else of_banks
-    )
+    return max(of_exposures, of_banks, key=lambda calendar: min(2, len(calendar.labels)))
 
 
 def at_period(layouts: Layouts, wanted: Any, options: Options, notes: Notes) -> Layouts:
@@ -33,53 +31,62 @@ def at_period(layouts: Layouts, wanted: Any, options: Options, notes: Notes) -> 
     if wanted is None:
         for layout in distinct:
             _note_all_periods(layout, options, notes)
-        dated = [labels for layout in distinct if len(labels := _labels(layout)) == 1]
-        if len(dated) == 2 and not _matching(dated[0][0], dated[1]):
-            notes.warn(
-                f"the exposures are of {listed(dated[0])}, but the banks of {listed(dated[1])}"
-            )
+        loans, banks = map(_calendar, layouts)
+        if len(loans.labels) == len(banks.labels) == 1:
+            [period] = loans.labels
+            if not banks.matching(period, loans.spans[period]):
+                notes.warn(
+                    f"the exposures are of {quoted(period)}, but the banks of {listed(banks.labels)}"
+                )
         return layouts
 
     known = periods_of(layouts)
-    found = _matching(wanted, known)
+    found = known.matching(label(wanted), span(wanted))
     if len(found) != 1:
-        problem = (
-            f"could be {listed(found)}" if found else f"is not among the periods, {_range(known)}"
+        problem = "could be any of" if found else "is not among the periods,"
+        raise InputError(
+            f"{option('period', label(wanted))} {problem} {_range(found or known.labels)}"
         )
-        raise InputError(f"{option('period', label(wanted))} {problem}")
-    narrowed = {layout: _narrowed(layout, found[0], notes) for layout in distinct}
+    narrowed = {each: _narrowed(each, found[0], known.spans[found[0]], notes) for each in distinct}
     return Layouts(*(narrowed[layout] for layout in layouts))
 
 
-def _narrowed(layout: Layout, period: str, notes: Notes) -> Layout:
-    table, labels = layout.table, _labels(layout)
-    if not labels:
+def _narrowed(layout: Layout, period: str, its_span: pd.Period | None, notes: Notes) -> Layout:
+    table, calendar = layout.table, _calendar(layout)
+    if not (labels := calendar.labels):
         notes.state("period", f"{table.place} states none")
         return layout
-    found = _matching(period, labels)[-1:]  # of a year's quarters, the one that it ends with
+    found = calendar.matching(period, its_span)
     if not found and len(labels) > 1:
         raise InputError(f"{table.place} has nothing for {quoted(period)}, only {_range(labels)}")
     if not found:
         notes.warn(f"{table.place} is of {listed(labels)}, and was used for other periods too")
-    [own] = found or labels
-    codes, names = coded(table.cells[layout.columns["period"]])
-    kept = np.array([label(name) == own for name in names])[codes]
-    notes.state(
-        "period", f"{quoted(own)} in {table.place}" + f", of {len(labels):,}" * (len(labels) > 1)
-    )
-    if n_undated := int((codes == names.index("")).sum()):
+    own = (found or labels)[-1]
+    if len(found) > 1:
+        notes.warn(f"{table.place} has several dates within a period, and the last was used")
+    if calendar.is_order_guessed:
+        notes.warn(
+            f"the dates of {table.place} could be read two ways, and were read {calendar.order}"
+        )
+
+    codes, cells = table.factorized(layout.columns["period"])
+    periods = np.array([*(calendar.label_of.get(label(cell), "") for cell in cells), ""])[codes]
+    spellings = [text for text, same in calendar.label_of.items() if same == own]
+    among = f", of {len(labels):,}" * (len(labels) > 1)
+    notes.state("period", f"{listed(spellings, 2)} in {table.place}{among}")
+    if n_undated := int((periods == "").sum()):
         notes.leave_out(table.place, f"{counted(n_undated, table.grid.unit)} without a period")
-    return replace(layout, table=table.rows(kept))
+    return replace(layout, table=table.rows(periods == own))
 
 
 def _note_all_periods(layout: Layout, options: Options, notes: Notes) -> None:
-    place, labels = layout.table.place, _labels(layout)
+    place, labels = layout.table.place, _calendar(layout).labels
     if len(labels) == 1:
         notes.state("period", f"{listed(labels)} in {place}")
     if len(labels) < 2:
         return
-    has = f"{place} has more than one period under {layout.table.label(layout.columns['period'])}"
-    has += f" ({_range(labels)})"
+    column = layout.table.label(layout.columns["period"])
+    has = f"{place} has more than one period under {column} ({_range(labels)})"
     remedy = (
         f"Pick one with {option('period', labels[-1])}, or take each in turn with "
         f"{spelled('--by-period', 'by_period()')}"
@@ -92,31 +99,10 @@ def _note_all_periods(layout: Layout, options: Options, notes: Notes) -> None:
     notes.warn(f"{has}, and {done}. {remedy}")
 
 
-def _labels(layout: Layout) -> list[str]:
-    """The periods of a table, in order of time as far as they show it."""
+def _calendar(layout: Layout) -> Calendar:
     if "period" not in layout.columns:
-        return []
-    labels = list(dict.fromkeys(map(label, layout.table.values(layout.columns["period"]))))
-    ends = {text: period.end_time for text in labels if (period := span(text)) is not None}
-    if len(ends) == len(labels):
-        return sorted(labels, key=ends.__getitem__)
-    is_numbered = len({re.sub(r"\d+", "0", text, count=1) for text in labels}) == 1
-    return sorted(labels, key=lambda text: (len(text), text)) if is_numbered else labels
-
-
-def _matching(wanted: Any, labels: list[str]) -> list[str]:
-    """The periods that `wanted` may mean: 2031-Q1 finds 203103, or 31.03.2031."""
-    period = span(wanted)
-    same = [text for text in labels if text.casefold() == label(wanted).casefold()]
-    if same or period is None:
-        return same[:1]
-    return [
-        text
-        for text in labels
-        if (other := span(text)) is not None
-        and other.start_time <= period.end_time
-        and period.start_time <= other.end_time
-    ]
+        return Calendar([])
+    return layout.table.calendar(layout.columns["period"])
 
 
 def _range(labels: list[str]) -> str:

@@ -1,57 +1,18 @@
-"""Dates as people write them, and the column or columns of a panel that hold them."""
+"""Find the column of a panel that holds its periods, or the columns that are one each."""
 
-import contextlib
-import functools
 import re
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from crisis_abm.files.layout import words
+from crisis_abm.files.layout.dates import label, span
 from crisis_abm.files.layout.picker import Picker
 from crisis_abm.files.layout.table import Table
 from crisis_abm.files.names import bank_name
 
 WIDE = "with a column for each period"
-
-_YEAR = r"(19[5-9]\d|2[01]\d\d)"
-_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-# Ways to write a period, and the same as pandas reads it.
-_SPELLINGS = {
-    _YEAR: r"\1",
-    rf"{_YEAR}[-/:. ]?[qt]0?([1-4])": r"\1Q\2",
-    rf"[qt]([1-4])[-/. ]?{_YEAR}": r"\2Q\1",
-    rf"([1-4])[qt][-/. ]?{_YEAR}": r"\2Q\1",
-    rf"{_YEAR}(?:[-/.]m?|m)(\d\d?)": r"\1-\2",
-    rf"{_YEAR}(\d\d)": r"\1-\2",
-    rf"(\d\d?)[-/.]{_YEAR}": r"\2-\1",
-    rf"{_YEAR}[-/.](\d\d?)[-/.](\d\d?)(?:[t ]\d\d:.*)?": r"\1-\2-\3",
-    rf"{_YEAR}(\d\d)(\d\d)": r"\1-\2-\3",
-    rf"(\d\d?)[-/.](\d\d?)[-/.]{_YEAR}": r"\3-\2-\1",
-    rf"(\d\d?)[/.-](\d\d?)[/.-]{_YEAR}": r"\3-\1-\2",  # the month first, if it cannot be second
-    rf"((?:\d\d?[- ]?)?(?:{_MONTHS})[a-z]*[- ]?(?:\d\d?, ?)?{_YEAR})": r"\1",
-}
-
-
-def label(cell: Any) -> str:
-    """A period as the user wrote it, without the 0.0 or the midnight that programs add."""
-    return re.sub(r"[ T]00:00(:00)?(\.0+)?(Z|\+00:00)?$|(?<=\d)\.0$", "", bank_name(cell))
-
-
-@functools.lru_cache(maxsize=20_000)
-def span(cell: Any) -> pd.Period | None:
-    """The year, quarter, month or day that a cell names."""
-    text = label(cell).casefold()
-    for spelling, standard in _SPELLINGS.items():
-        if found := re.fullmatch(spelling, text):
-            text_for_pandas = found.expand(standard)
-            if re.match(r"\d{4}-(1[3-9]|[2-9]\d|0+\b)", text_for_pandas):
-                continue
-            with contextlib.suppress(ValueError):
-                return pd.Period(text_for_pandas)
-    return None
 
 
 def take_period(picker: Picker) -> None:
@@ -76,7 +37,7 @@ def take_period(picker: Picker) -> None:
 
 def _holds_dates(table: Table, at: int, is_headed: bool) -> bool:
     heading, values = table.headings[at], table.values(at)
-    if not is_headed and table.is_numeric(at) and "." not in label(values[0]):
+    if not is_headed and table.is_numeric(at) and label(values[0]).count(".") < 2:
         # 2019 may be a year or an amount. Only a year comes again and again.
         is_amount = any(words.fit(heading, role) is not None for role in ("amount", "capital"))
         if is_amount or 2 * len(values) > len(table.cells):

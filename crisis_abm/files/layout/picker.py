@@ -33,7 +33,8 @@ class Picker:
         headings = self.table.headings
         if self.is_named(role):
             wanted = words.plain(self.options.columns[role])
-            return {at: 0 for at, heading in enumerate(headings) if words.plain(heading) == wanted}
+            fits = (wanted, f"{wanted} (%)") if self.table.items else (wanted,)
+            return {at: 0 for at, heading in enumerate(headings) if words.plain(heading) in fits}
         ranks = {at: words.fit(headings[at], role) for at in self.free()}
         return {at: rank for at, rank in ranks.items() if rank is not None}
 

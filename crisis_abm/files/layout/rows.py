@@ -9,7 +9,7 @@ import numpy as np
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.cells import is_blank, looks_like_number
-from crisis_abm.files.layout import periods, words
+from crisis_abm.files.layout import dates, words
 from crisis_abm.files.layout.table import Table
 from crisis_abm.files.names import bank_name, coded, loosely
 from crisis_abm.files.notes import Notes, some_rows
@@ -40,7 +40,7 @@ def without_notes(table: Table, is_bank: Callable[[Any], bool], notes: Notes) ->
     is_note = np.zeros(len(codes), bool)
     for row in np.flatnonzero(np.isin(codes, marked))[:1000]:
         cells = filled(row)
-        is_header = cells == list(filter(None, table.headings))
+        is_header = table.header_row is not None and cells == list(filter(None, table.headings))
         is_note[row] = is_header or (cells[:1] != [] and cells[0][0] == "#" and has_no_data(cells))
     is_note[0] |= is_blank(table.cells.iloc[0, 0]) and has_no_data(filled(0))
 
@@ -75,10 +75,10 @@ def picked(table: Table, heading: Any, wanted: Any, notes: Notes) -> Table:
     assert at is not None
     values = [wanted] if isinstance(wanted, str) or not isinstance(wanted, Iterable) else [*wanted]
     codes, names = coded(table.cells[at])
-    there = [loosely(periods.label(name)) for name in names]
+    there = [loosely(dates.label(name)) for name in names]
     kept = np.zeros(len(codes), bool)
     for value in values:
-        rows = np.isin(there, [loosely(periods.label(value))])[codes]
+        rows = np.isin(there, [loosely(dates.label(value))])[codes]
         if not rows.any():
             raise InputError(
                 f"{where_option(heading, value)} picks no row of {table.place}. Under "

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from crisis_abm.files.cells import is_blank, is_gap, looks_like_number
+from crisis_abm.files.layout.dates import Calendar
 from crisis_abm.files.names import bank_name, loosely
 from crisis_abm.files.number_cells import read_numbers
 from crisis_abm.files.opening.grids import Grid
@@ -27,6 +28,7 @@ class Table:
     header_row: Any = None  # its number; None if the columns are known by position
     items: list[str] = field(default_factory=list)  # of a long table, which are now its columns
     picked_by: tuple[str, ...] = ()  # the headings of the user's conditions on its rows
+    _calendars: dict[int, Calendar] = field(default_factory=dict, init=False, repr=False)
     _values: dict[int, list[Any]] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -55,6 +57,13 @@ class Table:
             distinct = self.factorized(at)[1][:_MOST_VALUES].tolist()
             self._values[at] = [cell for cell in distinct if not is_blank(cell)]
         return self._values[at]
+
+    def calendar(self, at: int) -> Calendar:
+        if at not in self._calendars:
+            self._calendars[at] = Calendar(
+                cell for cell in self.factorized(at)[1] if not is_blank(cell)
+            )
+        return self._calendars[at]
 
     def names(self, at: int) -> set[str]:
         return {loosely(bank_name(cell)) for cell in self.values(at)}

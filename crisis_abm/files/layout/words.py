@@ -59,9 +59,9 @@ _OWNED = r"asset|claim|lend|loan|advance|due from|exposure|receiv|forderung|crea
 _OWED = r"liab|borrow|deposits? (from|by|of)|due to|owed|debt|payab|verbindl|dette|pass?i[fv]"
 _OUTSIDE = r"(?=.*(\bext\b|external|outside|other|non ?(inter)?bank))"
 _HINTS = {
-    "borrower": r"borrow|debtor|obligor|schuldner|nehmer|emprunt|debiteur|deudor|prestatari"
+    "borrower": r"borrow(?!\w* from)|(lend|lent|loan)\w* to\b|debtor|obligor|schuldner|nehmer|emprunt|debiteur|deudor|prestatari"
     r"|debitor|devedor",
-    "lender": r"lend(er|ing)|\bcreditor|glaubiger|geber|preteur|creancier|acreedor|prestamista"
+    "lender": r"lender|lending(?! to\b)|borrow\w* from|\bow[ei]\w* to\b|\bcreditor|glaubiger|geber|preteur|creancier|acreedor|prestamista"
     r"|\bcredor",
     "source": r"\b(source|from|src|origin)",
     "target": r"\b(target|to\b|dst|dest)",
@@ -85,11 +85,20 @@ _HINTS = {
     "not_money": r"\b(id|no|nr|number|index|key|code|rate|interest|spread|maturity|tenor|term|days"
     r"|years?|date|count|share|rating|score|rank|mult|decimals|risk weight)\b|zins|taux|tas(a|so)"
     r"|laufzeit",
-    "ratio": r"\bratios?\b|quote\b|coeffici|\b(pct|per ?cent)|%",
+    "series": r"\b(units?|einheit|indicator|series|measure|variable)\b",
+    "not_owed": r"collateral|limit|guarantee|haircut|fee",
+    "side": r"^(side|verb|direction|(l )?position|sens|richtung)$",
+    "one_side": r"^(buy|sell|bought|sold|assets?|liabilit\w+|claims?|lend\w*|lent|borrow\w*|pay\w*|receiv\w*)$",
+    "ratio": r"\bratios?\b|quote\b|coeffici|adequacy|\b(to|over) (total )?(assets|rwa)|\b(pct|per ?cent)|%",
     "percent": r"\b(pct|per ?cent)|%",
     "basis_points": r"\bbps?\b|basis points",
     "unit": r"^(.* )?(units?|mult(iplier)?|scale|currency|ccy|einheit|wahrung|devise|moneda)$",
 }
+_OF_CAPITAL = (
+    r"\b(total|common|core|book|bank|regulatory|shareholders?|stockholders?|s|and|reserves|tier ?1|"
+    r"cet ?1|equity|own|funds|\w*[ck]apitale?|eigenmittel|hartes|fonds|capitaux|propres|"
+    r"patrimonio|nett?o|amount|of|transitional|period|fully|loaded|\d{4})\b"
+)
 # A unit after a heading: "Amount (EUR m)", "capital_eur_bn", "PD %".
 _UNIT = re.compile(
     r"\s*[(\[].*[)\]]$|([\s_,]+(in|eur|usd|gbp|chf|jpy|m|mn|mio|millions?|bn|billions?|k"
@@ -143,6 +152,11 @@ def fit(heading: str, role: str) -> int | None:
 def is_name_for(heading: str, role: str) -> bool:
     keyword = _keyword(heading)
     return keyword in _NAMES.get(role, ()) or keyword == _BARE_NAMES.get(role)
+
+
+def says_only_capital(heading: str) -> bool:
+    """True of "Common equity tier 1", but not of "Cost of equity" or "Tier 2 capital"."""
+    return not re.sub(_OF_CAPITAL, "", words(_UNIT.sub("", heading.lower()))).strip()
 
 
 def is_bare(heading: str) -> bool:

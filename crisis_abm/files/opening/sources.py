@@ -23,6 +23,7 @@ from crisis_abm.files.notes import Notes
 from crisis_abm.files.opening import datasets, graphs
 from crisis_abm.files.opening.delimited import Decoder, text_grids
 from crisis_abm.files.opening.grids import Grid, frame_grid, index_as_column, parsing, stored_grid
+from crisis_abm.files.opening.json_files import json_grids
 from crisis_abm.files.opening.workbooks import sheet_grids
 from crisis_abm.files.options import Options, option
 from crisis_abm.files.text import printable, quoted
@@ -145,7 +146,7 @@ def _text_grids(place: str, text: bytes) -> list[Grid]:
     if not text.strip():
         raise InputError(f"{place} is empty")
     if re.match(rb'\{\s*["}]|\[\s*[\[{]', start):
-        return datasets.json_grids(place, text)
+        return json_grids(place, text)
     if re.search(rb"(?im)^\*vertices\s+\d", start):
         return graphs.graph_grids(place, graphs.read_pajek(place, text))
     if re.search(rb"(?m)^graph\s*\[", start):

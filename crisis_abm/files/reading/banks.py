@@ -9,13 +9,12 @@ import pandas as pd
 from crisis_abm.errors import InputError
 from crisis_abm.files import limits
 from crisis_abm.files.layout import words
-from crisis_abm.files.layout.banks import EXTERNAL, WHOLE
 from crisis_abm.files.layout.rows import how_to_pick
 from crisis_abm.files.layout.table import Layout
 from crisis_abm.files.names import NO_NAME, UNKNOWN, Register, bank_name, is_total
 from crisis_abm.files.notes import Fault, Faults, Notes, some_rows
 from crisis_abm.files.number_cells import read_numbers
-from crisis_abm.files.options import Options, column_option, option
+from crisis_abm.files.options import EXTERNAL, WHOLE, Options, column_option, option
 from crisis_abm.files.reading import sums
 from crisis_abm.files.reading.faults import cell_faults
 from crisis_abm.files.text import counted, listed
@@ -81,8 +80,11 @@ def called_total(rows: BankRows) -> np.ndarray:
 
 def summing(rows: BankRows, options: Options) -> np.ndarray:
     """The rows that are the sum of others. Such a row is a bank after all if it has loans."""
-    eligible = np.full(len(rows.names), not options.keep_sums)
-    return sums.summing_rows(rows.money, eligible, least_evidence=4)
+    if options.keep_sums:
+        return np.zeros(len(rows.names), bool)
+    found = sums.summing_rows(rows.money, np.ones(len(rows.names), bool), least_evidence=4)
+    is_called = np.array([is_total(name) for name in rows.names], bool)
+    return found if found.any() else sums.closing_summary(rows.money, is_called)
 
 
 def accept_banks(

@@ -1,6 +1,5 @@
 """From entries to who owes whom: leave out totals and invalid rows, and add up the rest."""
 
-import re
 from collections.abc import Collection
 
 import numpy as np
@@ -10,7 +9,7 @@ from scipy import sparse
 from crisis_abm.files.layout import words
 from crisis_abm.files.layout.rows import how_to_pick
 from crisis_abm.files.layout.table import Layout
-from crisis_abm.files.names import DROPPED, NO_NAME, UNKNOWN, UNNAMED, Register, is_total
+from crisis_abm.files.names import DROPPED, NO_NAME, UNKNOWN, UNNAMED, Register, coded, is_total
 from crisis_abm.files.notes import Fault, Notes, some_rows
 from crisis_abm.files.options import Options, option
 from crisis_abm.files.reading import sums
@@ -19,7 +18,7 @@ from crisis_abm.files.text import counted, listed
 
 _SELF_LOAN = Fault("a bank lending to itself", "Remove it, or correct one of the names.")
 _OF_DROPPED_BANK = Fault("a bank that was itself dropped", "")
-_MOST_KINDS = 50  # a column with more values is an id or a measure, not a kind of loan
+_MOST_KINDS = 50
 
 
 def total_names(entries: Entries, banks: Register, options: Options) -> np.ndarray:
@@ -33,26 +32,53 @@ def total_names(entries: Entries, banks: Register, options: Options) -> np.ndarr
 
 
 def total_entries(
-    entries: Entries, totals: np.ndarray, banks: Register, options: Options
+    entries: Entries, layout: Layout, totals: np.ndarray, banks: Register, options: Options
 ) -> np.ndarray:
-    """A mask of the entries of `totals`, and of those without a bank that sum the others."""
+    """A mask of the entries of `totals`, and of others that sum the rest."""
     found = totals[entries.borrower] | totals[entries.lender]
     if not entries.labels and not options.keep_sums:
         is_bank = banks.positions(entries.names) >= 0
         eligible = ~is_bank[entries.borrower] & ~is_bank[entries.lender]
         # A spreadsheet heads its subtotals "Ash Total", and leaves the other party empty.
-        is_called = np.array([bool(re.search(r"(?i)total\b|^$", n)) for n in entries.names])
+        is_called = np.array([not name or _heads_subtotal(name, banks) for name in entries.names])
         has_name = np.array([bool(name) for name in entries.names])
         is_called = is_called[entries.borrower] & is_called[entries.lender]
         found |= eligible & is_called & (has_name[entries.borrower] | has_name[entries.lender])
         rest = ~found
         found[rest] = sums.summing_rows(entries.amount[rest, None], eligible[rest], 3)
+        found |= _of_total_kind(entries, layout)
+    return found
+
+
+def _heads_subtotal(name: str, banks: Register) -> bool:
+    shortened = name.rpartition(" ")[0], name.partition(" ")[2]
+    return "total" in name.lower() or any(map(banks.knows, shortened))
+
+
+def _of_total_kind(entries: Entries, layout: Layout) -> np.ndarray:
+    """The rows of a layer, say, that is the sum of the other layers for every pair."""
+    table, found = layout.table, np.zeros(len(entries.amount), bool)
+    columns = [at for role, at in layout.columns.items() if role == "layer"] + layout.unused()
+    for at in columns:
+        if 2 < len(table.values(at)) <= _MOST_KINDS and not table.is_numeric(at):
+            kind, kinds = coded(table.cells[at])
+            pair, pairs = pd.factorize(entries.borrower * len(entries.names) + entries.lender)
+            eligible = np.ones(max(len(kinds), len(pairs)), bool)
+            for code in sums.margins(kind, pair, entries.amount, eligible):
+                found |= (kind == code) & (is_total(kinds[code]) or len(pairs) > 1)
     return found
 
 
 def reversed_if_negative(entries: Entries, notes: Notes) -> Entries:
     is_negative = entries.amount < 0
-    turned = counted(int(is_negative.sum()), "negative amount")
+    turned, size = counted(int(is_negative.sum()), "negative amount"), len(entries.names)
+    signed = sparse.csr_array(
+        (np.nan_to_num(entries.amount), (entries.borrower, entries.lender)), (size, size)
+    )
+    if is_negative.any() and abs(signed + signed.T).max() <= 1e-6 * abs(signed).max():
+        notes.state("left_out", f"{turned}, each the other side of a positive one")
+        notes.warn("every debt is listed twice, once with each sign, and was counted once")
+        return entries._replace(amount=np.where(is_negative, 0.0, entries.amount))
     notes.state("direction", f"{turned} reversed ({option('reverse_negative', True)})")
     return entries._replace(
         borrower=np.where(is_negative, entries.lender, entries.borrower),
@@ -80,7 +106,10 @@ def outsiders(
     owed = np.bincount(borrower, np.nan_to_num(entries.amount[is_loan]), size)
     # "All countries" owes half of everything or more, and a bank 0 comes of counting from 0.
     like_total = {
-        entries.names[at] for at in np.flatnonzero((n_loans > 2) & (2 * owed >= owed.sum()))
+        entries.names[at]
+        for at in np.flatnonzero(
+            (n_loans > 1) & (owed >= np.where(n_loans > 2, 0.5, 0.8) * owed.sum())
+        )
     }
     is_other_column = 2 < len(unlisted) == np.count_nonzero(n_loans)
     if not options.fills_gaps or is_other_column or len(unlisted) * len(banks.names) > 2e6:
@@ -187,10 +216,8 @@ def _note_repeated_pairs(layout: Layout, valid: np.ndarray, pair: np.ndarray, no
     )
     for at in apart:
         heading, kinds = table.headings[at], table.values(at)
-        is_id = len(kinds) == len(pair) and (
-            table.is_numeric(at) or words.suggests(heading, "not_money")
-        )
-        is_measure = table.is_numeric(at) and (table.numbers(at) % 1 > 0).any()
-        if len(kinds) <= _MOST_KINDS and not is_id and not is_measure:
+        # A kind comes again and again. An id or a rate seldom does.
+        is_label = not table.is_numeric(at) and not words.suggests(heading, "not_money")
+        if 2 * len(kinds) <= len(pair) or (len(kinds) <= _MOST_KINDS and is_label):
             added = "rows of the same two banks were added up"
             notes.warn(f"{table.place}: {added}. {how_to_pick(table, [at])}")

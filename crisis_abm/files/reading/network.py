@@ -8,11 +8,18 @@ import numpy as np
 from scipy import sparse
 
 from crisis_abm.files import limits
-from crisis_abm.files.layout.banks import EXTERNAL, TOTALS, WHOLE
 from crisis_abm.files.layout.table import Layout, Layouts
 from crisis_abm.files.names import Register, coded
 from crisis_abm.files.notes import Notes
-from crisis_abm.files.options import METHODS, Options, column_option, option
+from crisis_abm.files.options import (
+    EXTERNAL,
+    METHODS,
+    TOTALS,
+    WHOLE,
+    Options,
+    column_option,
+    option,
+)
 from crisis_abm.files.reading import loans
 from crisis_abm.files.reading.banks import (
     Banks,
@@ -45,7 +52,7 @@ def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
     is_called, may_be_sum = called_total(rows), summing(rows, options)
     surely_banks = Register(place, [*rows.names[~is_called & ~may_be_sum], *deselected])
     totals = loans.total_names(entries, surely_banks, options)
-    is_total = loans.total_entries(entries, totals, surely_banks, options)
+    is_total = loans.total_entries(entries, layout, totals, surely_banks, options)
     loans.note_totals(entries, layout, is_total, list(names[totals]), notes)
     is_deselected = np.array([name in deselected for name in names], bool)
     not_picked = (is_deselected[entries.borrower] | is_deselected[entries.lender]) & ~is_total
@@ -90,7 +97,7 @@ def read_known(layout: Layout, banks: Register, options: Options, notes: Notes) 
     """Loans between banks that are read already. A 0 in a list stays, as a known absence."""
     entries = read_entries(layout, banks, options)
     totals = loans.total_names(entries, banks, options)
-    is_total = loans.total_entries(entries, totals, banks, options)
+    is_total = loans.total_entries(entries, layout, totals, banks, options)
     excused = list(np.array(entries.names, object)[totals])
     loans.note_totals(entries, layout, is_total, excused, notes)
     owed, _ = loans.accept_loans(entries, layout, is_total, excused, banks, options, notes)

@@ -3,6 +3,7 @@
 import numpy as np
 
 _MOST_SCANNED = 20_000
+_LONGEST_SUMMARY = 8
 
 
 def summing_rows(values: np.ndarray, eligible: np.ndarray, least_evidence: int) -> np.ndarray:
@@ -33,6 +34,19 @@ def summing_rows(values: np.ndarray, eligible: np.ndarray, least_evidence: int) 
     others = amounts[~is_total].sum(axis=0) - amounts[eligible]
     is_total[eligible] |= is_sum(values[eligible], others, int((~is_total).sum()) - 1)
     return is_total
+
+
+def closing_summary(values: np.ndarray, is_called_total: np.ndarray) -> np.ndarray:
+    """A mask of the last few rows, if one of them is the sum of all before them.
+
+    The others there are means, parts of the total and the like, which would hide it.
+    """
+    n_rows, sums = len(values), np.cumsum(np.nan_to_num(values), axis=0)
+    for first in range(n_rows - 2, max(2, n_rows - _LONGEST_SUMMARY - 1, n_rows // 2 - 1), -1):
+        agrees = np.isclose(values[first:], sums[first - 1], 0.002, 0) & (sums[first - 1] != 0)
+        if (agrees.all(axis=1) & (is_called_total[first:] | (values.shape[1] > 1))).any():
+            return np.arange(n_rows) >= first
+    return np.zeros(n_rows, bool)
 
 
 def margins(
