@@ -103,12 +103,7 @@ def large_system() -> Iterator[Check]:
     yield "memory allocated, at the peak (under 1 GB)", f"{peak / 1e6:.1f} MB", peak < 1e9
 
 
-def main() -> int:
-    systems = {
-        "800 banks, 6,000 links": national_system,
-        "800 banks, every pair linked": dense_system,
-        "5,000 banks, 15,000 links": large_system,
-    }
+def report(systems: dict[str, Callable[[], Iterator[Check]]]) -> int:
     missed = False
     for title, checks in systems.items():
         print(title)
@@ -119,4 +114,9 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    systems = {
+        "800 banks, 6,000 links": national_system,
+        "800 banks, every pair linked": dense_system,
+        "5,000 banks, 15,000 links": large_system,
+    }
+    sys.exit(report(systems))

@@ -83,9 +83,6 @@ _NUMBERS: dict[str, tuple[str, Callable[[pd.Series], list[str]]]] = {
     "among_riskiest": ("Among riskiest", _each("{:.0%}")),
     "rank_done": ("Rank, harm done", _counts),
     "rank_suffered": ("Rank, suffered", _counts),
-    **{model: (title, _counts) for model, title in TITLES.items() if model != "debtrank"},
-    "debtrank_rank": ("DebtRank", _counts),
-    "rank_correlation": ("Rank correlation", _each("{:.2f}")),
     "shock_size": ("Share of the shock", _each("{:.1%}")),
     "recovery": ("Recovery", _each("{:.1%}")),
     "share": ("Share", _each("{:.1%}")),
@@ -101,9 +98,8 @@ def columns_of(frame: pd.DataFrame) -> list[Column]:
     for key, values in frame.reset_index().items():
         if key in _NAMES:
             columns.append(Column(_NAMES[key], [printable(name) for name in values], False))
-        elif key in ("model", "other_model"):
-            heading = "Model" if key == "model" else "Against"
-            columns.append(Column(heading, [TITLES[name] for name in values], False))
+        elif key == "model":
+            columns.append(Column("Model", [TITLES[name] for name in values], False))
         elif isinstance(key, tuple):  # a measure, and the user's own heading for it
             columns.append(Column(printable(key[1]), _NUMBERS[key[0]][1](values), True))
         elif key in _NUMBERS and f"{key}_low" in frame:
@@ -163,15 +159,15 @@ def exact_losses(system: BankingSystem) -> pd.DataFrame:
 def facts(system: BankingSystem | History | Ensemble) -> dict[str, str]:
     """What was read and what was assumed, with which every result starts."""
     assumed = {key: text for key, text in system.assumptions().items() if key != "capital"}
-    return titled(system.what_was_read() | assumed)
+    return _titled(system.what_was_read() | assumed)
 
 
-def titled(lines: dict[str, str]) -> dict[str, str]:
+def _titled(lines: dict[str, str]) -> dict[str, str]:
     return {key.replace("_", " ").capitalize(): text for key, text in lines.items()}
 
 
 def as_lines(lines: dict[str, str]) -> str:
-    return "\n".join(f"{name}: {text}" for name, text in titled(lines).items())
+    return "\n".join(f"{name}: {text}" for name, text in _titled(lines).items())
 
 
 def heading(system: BankingSystem | History | Ensemble) -> str:

@@ -38,7 +38,10 @@ def remainder(
     if len(numbers) < n_banks:
         absent = counted(n_banks - len(numbers), "bank")
         notes.warn(f"{place} has no totals for {absent}, taken to have no interbank loans")
-    lent, owed = (np.bincount(positions[positions >= 0], numbers[role], n_banks) for role in TOTALS)
+    lent, owed = (
+        np.bincount(positions[positions >= 0], numbers[role], n_banks).astype(float)
+        for role in TOTALS
+    )
     if lent.any() != owed.any():
         verb, role = ("borrows", TOTALS[1]) if lent.any() else ("lends", TOTALS[0])
         raise InputError(
@@ -69,7 +72,7 @@ def remainder(
             what = role.replace("_", " ")
             raise InputError(f"the known exposures exceed the {what} of {listed(over)} in {place}")
         rests.append(np.where(rest > 1e-9 * total, rest, 0.0))
-    return Remainder(place, names, *rests, known.tocoo())
+    return Remainder(place, names, rests[0], rests[1], known.tocoo())
 
 
 def most_even(rest: Remainder) -> sparse.csr_array:

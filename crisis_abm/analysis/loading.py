@@ -204,7 +204,7 @@ def read_any(
     **options: Any,
 ) -> BankingSystem | History | Ensemble:
     """For the command and the dashboard, which have every option at once. None is one not given."""
-    options = {name: value for name, value in options.items() if value not in (None, [])}
+    options = {name: value for name, value in options.items() if value is not None and value != []}
     is_drawn = method not in (None, METHODS[0])
     options["reconstruct"] = bool(options.get("reconstruct") or method)
     drawing = f"{option('method', 'fitness')} or {METHODS[1]}"

@@ -61,30 +61,27 @@ def set_up(
     name: str, system: "BankingSystem", scenarios: Scenarios, terms: Terms, notes: Notes
 ) -> Setup:
     debts, capital = system._network._exposures, system._network._capital
-    said = {
-        "netting": "none: gross exposures" if system.gross else "each pair's debts are offset first"
-    }
+    said = {"netting": "gross exposures" if system.gross else "net exposures"}
     if name == "clearing":
         return _clearing(system, scenarios, terms, said, notes)
     assets = None
     if scenarios.asset_share.nnz:
         assets = _external_assets(system, "a shock to them", scenarios.asset_share.indices)
-    said["full_shock"] = "the bank loses its capital, and fails"
+    said["full_shock"] = "a full shock takes a bank's capital"
+    said["seniority"] = "only interbank debts are written down"
     if name == "cascade":
         recovery = terms.recovery or 0.0
-        said["seniority"] = "only interbank debts are written down"
-        said["recovery"] = f"{recovery:g} of a failed bank's debts ({option('recovery')})"
-        said["failure"] = "losses above capital; equal is no failure"
+        said["recovery"] = f"a recovery of {recovery:g} ({option('recovery')})"
+        said["failure"] = "a bank fails once its losses exceed its capital"
         return Setup(contagion.cascade(debts, capital, recovery), said, assets)
-    said["seniority"] = "only interbank debts are written down"
-    said["recovery"] = "none: a claim loses the share of capital that its debtor has lost"
-    said["failure"] = "all capital lost"
+    said["recovery"] = "no recovery"
+    said["failure"] = "a bank fails when all its capital is lost"
     if name == "debtrank":
         said["spreading"] = (
-            "a bank passes distress on once, and a claim counts up to the lender's capital"
+            "distress is passed on once, and a claim counts up to the lender's capital"
         )
         return Setup(contagion.debtrank(debts, capital), said, assets)
-    said["spreading"] = "a bank passes on every rise in its distress"
+    said["spreading"] = "every rise in distress is passed on"
     return Setup(contagion.linear_debtrank(debts, capital), said, assets)
 
 
@@ -96,7 +93,7 @@ def _clearing(
     net_external = given["capital"].to_numpy() - lent + owed  # e − x
     alpha, beta = terms.of_clearing
     reasons = {
-        "a bank's failure is their loss": scenarios.level.nnz,
+        "a full shock is their loss": scenarios.level.nnz,
         "the shock is a share of them": scenarios.asset_share.nnz,
         "default costs are a share of them": min(alpha, beta) < 1,
         "all creditors rank equally": terms.seniority == "equal",
@@ -124,18 +121,18 @@ def _clearing(
             notes.warn("a scenario takes more from a bank than its external assets")
 
     order = "external debts come first" if external_first else "all creditors rank equally"
-    said["full_shock"] = "the bank loses all its external assets"
+    said["full_shock"] = "a full shock takes all of a bank's external assets"
     said["seniority"] = (
         f"{order} ({option('seniority')})"
         if assets is not None
-        else (f"{order}, which needs only capital; unpaid external debts are not known")
+        else (f"{order}, which needs only capital, and unpaid external debts are not known")
     )
     said["recovery"] = (
-        f"all that a failed bank has (Eisenberg and Noe; {option('recovery')})"
+        f"no default costs (Eisenberg and Noe; {option('recovery')})"
         if min(alpha, beta) == 1
-        else f"{alpha:g} of its external and {beta:g} of its interbank assets (Rogers and Veraart)"
+        else f"a recovery of {alpha:g} on external and {beta:g} on interbank assets"
     )
-    said["failure"] = "cannot pay all its debts, before any default costs"
+    said["failure"] = "a bank fails if it cannot pay in full, before any costs"
     model = contagion.clearing(debts, *sheets, external_first, alpha, beta)
     return Setup(model, said, assets, liabilities, external_first)
 
@@ -154,8 +151,8 @@ def _external_assets(system: "BankingSystem", purpose: str, needed: np.ndarray |
     assets, place = _outside(system, "assets"), system._banks.register.place
     if assets is None:
         raise LacksData(
-            f"{place} has no column external_assets or total_assets ({column_option('external_assets')}), "
-            f"and external assets are needed for {purpose}"
+            f"{place} has no column external_assets or total_assets, and external assets are "
+            f"needed for {purpose}. Add one, or name it with {column_option('external_assets')}"
         )
     if len(lacking := system.names[needed][~(assets[needed] >= 0)].unique()):
         raise LacksData(

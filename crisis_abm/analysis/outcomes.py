@@ -23,42 +23,55 @@ def tables(
     system: "BankingSystem",
     scenarios: Scenarios,
     terms: Terms,
-    progress: Progress = iter,
-    size: float = 1.0,
+    progress: Progress,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each scenario, and one for each scenario and bank.
 
     If each bank fails in turn, the second has a row for each bank: what its own failure does,
     and what it suffers on average from those of the others.
     """
-    blocks = shocks.run(setup.model, scenarios.shocks(setup.external_assets, size), progress)
-    in_turn = scenarios.names is None
     totals, by_bank = [], []
-    for block in blocks:
+    for block in shocks.run(setup.model, scenarios.shocks(setup.external_assets), progress):
         cells = _by_bank(setup, system, block)
-        totals.append(pd.DataFrame(_totals(name, setup, system, block, terms)))
-        by_bank.append(_suffered(cells, block.shocks) if in_turn else cells)
-    names = system.names if scenarios.names is None else scenarios.names
-    summary = pd.concat(totals).set_axis(pd.Index(names, name="scenario"))
+        totals.append(_totals(name, setup, system, block, terms))
+        by_bank.append(_suffered(cells, block.shocks) if scenarios.names is None else cells)
+    summary, banks = _joined(totals), _joined(by_bank)
 
-    if in_turn:
-        n_others = max(1, len(system.names) - 1)
-        suffered = pd.concat(by_bank).groupby(level=0)
-        banks = summary.drop(columns=["contagion_loss", "contagion_defaults"]).assign(
-            contagion_loss=suffered["contagion_loss"].sum().to_numpy() / n_others,
-            harm_suffered=suffered["harm_suffered"].sum().to_numpy() / n_others,
-            times_felled=suffered["times_felled"].sum().to_numpy(),
-            fails_in_round=suffered["fails_in_round"].min().to_numpy(),
-        )
-        banks.index = system.names
-    else:
-        stacked = {
-            key: np.concatenate([cells[key] for cells in by_bank]).ravel() for key in by_bank[0]
+    if scenarios.names is None:
+        names, index, n_others = system.names, system.names, max(1, len(system.names) - 1)
+        banks = {key: column for key, column in summary.items() if "contagion" not in key} | {
+            "contagion_loss": banks["contagion_loss"].sum(axis=0) / n_others,
+            "harm_suffered": banks["harm_suffered"].sum(axis=0) / n_others,
+            "times_felled": banks["times_felled"].sum(axis=0),
+            "fails_in_round": banks["fails_in_round"].min(axis=0),
         }
+    else:
+        names = scenarios.names
         index = pd.MultiIndex.from_product([names, system.names], names=["scenario", "bank"])
-        banks = pd.DataFrame(stacked, index)
-    banks["fails_in_round"] = banks["fails_in_round"].replace(np.inf, np.nan)
-    return summary, banks
+        banks = {key: cells.ravel() for key, cells in banks.items()}
+    banks["fails_in_round"][np.isinf(banks["fails_in_round"])] = np.nan
+    return pd.DataFrame(summary, pd.Index(names, name="scenario")), pd.DataFrame(banks, index)
+
+
+def means(
+    name: str,
+    setup: Setup,
+    system: "BankingSystem",
+    scenarios: Scenarios,
+    terms: Terms,
+    size: float,
+) -> Columns:
+    """Over the scenarios, each at this share of its size."""
+    blocks = shocks.run(setup.model, scenarios.shocks(setup.external_assets, size))
+    totals = _joined([_totals(name, setup, system, block, terms) for block in blocks])
+    measures = ("defaults", "contagion_defaults", "direct_loss", "contagion_loss")
+    return {key: totals[key].mean() for key in measures} | {
+        "is_settled": totals["is_settled"].all()
+    }
+
+
+def _joined(blocks: list[Columns]) -> Columns:
+    return {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]}
 
 
 def _by_bank(setup: Setup, system: "BankingSystem", block: shocks.Block) -> Columns:
@@ -78,16 +91,15 @@ def _money(amounts: Floats) -> Floats:
     return np.where(amounts > 1e6 * contagion.NEXT_TO_NOTHING, amounts, 0.0)
 
 
-def _suffered(cells: Columns, triggers: slice) -> pd.DataFrame:
-    """Each bank's sums over a block of other banks' failures."""
-    n_shocks, n_banks = cells["contagion_loss"].shape
-    is_other = np.arange(n_banks) != np.arange(n_banks)[triggers][:n_shocks, None]
+def _suffered(cells: Columns, triggers: slice) -> Columns:
+    """Each bank's sums over a block of other banks' failures, as one row."""
+    banks = np.arange(cells["contagion_loss"].shape[1])
+    is_other = banks != banks[triggers, None]
     rounds = np.where(is_other, cells["fails_in_round"], np.inf)
-    sums = {key: (cells[key] * is_other).sum(axis=0) for key in ("contagion_loss", "harm_suffered")}
-    return pd.DataFrame(
-        sums
-        | {"times_felled": np.isfinite(rounds).sum(axis=0), "fails_in_round": rounds.min(axis=0)}
-    )
+    sums = {key: cells[key] * is_other for key in ("contagion_loss", "harm_suffered")}
+    sums["times_felled"] = np.isfinite(rounds)
+    earliest = {"fails_in_round": rounds.min(axis=0, keepdims=True)}
+    return {key: part.sum(axis=0, keepdims=True) for key, part in sums.items()} | earliest
 
 
 def _totals(
@@ -118,7 +130,7 @@ def _totals(
 def _external_shortfall(setup: Setup, block: shocks.Block, terms: Terms) -> Floats:
     contagion_loss, written_down, failed_in, _ = block.settlement
     owed, (alpha, beta) = setup.external_liabilities, terms.of_clearing
-    assert owed is not None
+    assert owed is not None and setup.external_assets is not None
     if not setup.external_first:
         return written_down @ owed
     lent, _ = contagion.interbank_totals(setup.model.debts)

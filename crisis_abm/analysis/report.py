@@ -43,7 +43,7 @@ def html_report(
 
     if not isinstance(system, BankingSystem):
         if exact or shock or correlated:
-            raise InputError("exact, shock and correlated apply to a single BankingSystem")
+            raise InputError("exact, shock and correlated apply to a BankingSystem")
         document = document_of(system)
         with matplotlib.rc_context(plotting.FIGURE_STYLE):
             return pages.render(
@@ -67,7 +67,7 @@ def html_report(
             cards={
                 "Expected systemic loss": display.money(system.expected_systemic_loss()),
                 "Highest DebtRank": f"{banks['debtrank'].max():.3f}",
-                "Banks in the largest cascade": f"{banks['cascade_size'].max():,} of {len(banks):,}",
+                "Largest cascade": f"{banks['cascade_size'].max():,} of {len(banks):,}",
                 "Liabilities": f"{system.n_liabilities:,}",
             },
             network=figures.network_figure(system),

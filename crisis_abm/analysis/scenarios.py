@@ -30,7 +30,7 @@ class Scenarios(NamedTuple):
 
     def shocks(self, external_assets: Floats | None, size: float = 1.0) -> Shocks:
         amount = self.amount
-        if self.asset_share.nnz:
+        if self.asset_share.nnz and external_assets is not None:
             amount = sparse.csr_array(amount + self.asset_share * np.nan_to_num(external_assets))
         return Shocks(size * self.level, size * amount if amount.nnz else None)
 

@@ -14,7 +14,7 @@ from crisis_abm.analysis.scenarios import Scenarios
 from crisis_abm.errors import InputError
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import MODELS, SWEEPS, option
-from crisis_abm.files.text import counted, quoted
+from crisis_abm.files.text import counted, listed, quoted
 from crisis_abm.risk import contagion
 from crisis_abm.risk.solver import most_rounds
 
@@ -86,23 +86,7 @@ def stress_test(
         for part in (0, 1)
     )
     swept = _sweep(sweep, setups, system, scenarios, terms, progress) if sweep else None
-    for name, setup in setups.items():
-        unsettled = [
-            ~table.loc[name, "is_settled"]
-            for table in (summary, swept)
-            if table is not None and name in table.index
-        ]
-        if n_unsettled := sum(int(flags.sum()) for flags in unsettled):
-            notes.warn(
-                f"{TITLES[name]} had not settled after {most_rounds(setup.model.debts):,} rounds "
-                f"in {counted(n_unsettled, 'case')}, marked in is_settled. Their losses are too low"
-            )
-    if "clearing" in setups and len(
-        insolvent := system.names[setups["clearing"].model.rule.threshold < 0]
-    ):
-        notes.warn(
-            f"under clearing, {counted(len(insolvent), 'bank')} would fail without any shock, such as {quoted(insolvent[0])}"
-        )
+    _warn_of_doubts(setups, system, [summary] if swept is None else [summary, swept], notes)
     radius = None
     if "linear-debtrank" in setups:
         radius = contagion.spectral_radius(system._network._exposures, system._network._capital)
@@ -118,6 +102,19 @@ def stress_test(
         radius,
         tuple(notes.warnings),
     )
+
+
+def _warn_of_doubts(
+    setups: dict[str, Setup], system: "BankingSystem", results: list[pd.DataFrame], notes: Notes
+) -> None:
+    unsettled = pd.concat(~table["is_settled"].droplevel(1) for table in results)
+    for name, count in unsettled[unsettled].index.value_counts().items():
+        notes.warn(
+            f"{TITLES[name]} had not settled after {most_rounds(setups[name].model.debts):,} "
+            f"rounds in {counted(count, 'case')}, marked in is_settled. Their losses are too low"
+        )
+    if "clearing" in setups and (is_short := setups["clearing"].model.rule.threshold < 0).any():
+        notes.warn(f"under clearing, {listed(system.names[is_short])} would fail without any shock")
 
 
 def _names(model: Any) -> list[str]:
@@ -162,12 +159,6 @@ def _sweep(
             if what == "recovery":
                 terms, size = Terms(point, seniority=terms.seniority), 1.0
                 setup = set_up(name, system, scenarios, terms, Notes())
-            summary, _ = outcomes.tables(name, setup, system, scenarios, terms, size=size)
-            rows[name, point] = {
-                **summary[
-                    ["defaults", "contagion_defaults", "direct_loss", "contagion_loss"]
-                ].mean(),
-                "is_settled": summary["is_settled"].all(),
-            }
+            rows[name, point] = outcomes.means(name, setup, system, scenarios, terms, size)
     swept = "shock_size" if what == "shock" else "recovery"
     return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["model", swept]))

@@ -245,7 +245,7 @@ class BankingSystem:
         """Each layer's risk, with the banks' whole capital, beside that of the whole network."""
         if not self._layers:
             raise InputError(
-                f"there are no layers: read them with {column_option('layer')} or {option('layers')}"
+                f"no layers were read: see {column_option('layer')} or {option('layers')}"
             )
         networks = {name: self._network_of(owed) for name, owed in self._layers.items()}
         return measure_layers(networks, self._network, self.names)

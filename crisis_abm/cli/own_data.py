@@ -212,13 +212,15 @@ def as_json(
     results: dict[str, Any],
     more_warnings: Sequence[str] = (),
 ) -> str:
+    from crisis_abm.analysis import Ensemble
+
     about: dict[str, Any] = {
         "read": system.what_was_read(),
         "exposures": "gross" if system.gross else "net",
         "estimated": system.estimated,
         "assumptions": system.assumptions(),
     }
-    if hasattr(system, "n_failed"):
+    if isinstance(system, Ensemble):
         about |= {"draws": len(system.systems), "failed_draws": system.n_failed}
     problems = {
         "warnings": [*system.warnings, *more_warnings],

@@ -54,7 +54,7 @@ def per_bank(
 
 
 def possible_totals(lent: Floats, owed: Floats, names: Sequence[str] | None) -> tuple[int, float]:
-    """The busiest bank, and the share of all loans to which it is no party. It must be 0 or more."""
+    """The busiest bank, and the share of all loans to which it is no party: 0 or more."""
     total = lent.sum()
     if abs(total - owed.sum()) > ROUNDING * total:
         raise InputError(

@@ -195,8 +195,9 @@ class ExposureNetwork:
 
         It is a count and not a time, so that every machine chooses the same liabilities by it.
         """
-        liabilities = self._largest(largest)
-        borrower, lender, amount = (part[:: -(-len(part) // _SAMPLE)] for part in liabilities)
+        borrower, lender, amount = self._largest(largest)
+        some = np.arange(0, len(amount), -(-len(amount) // _SAMPLE))
+        borrower, lender, amount = borrower[some], lender[some], amount[some]
         banks = np.arange(self._n_banks)[:: -(-self._n_banks // _SAMPLE)].copy()
         defaults, work = marginal.spread_defaults(self._impacts, banks), 0
         for change, net_again in (amount, False), (-amount, True):

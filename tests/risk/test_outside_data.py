@@ -1,5 +1,6 @@
 """Published examples and real data, which are kept outside the repository."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 from crisis_abm.analysis import DataWarning, load, reconstruct
 from crisis_abm.errors import InputError
+from crisis_abm.risk import ensembles
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 pytestmark = pytest.mark.skipif(
@@ -80,3 +82,94 @@ def test_a_network_estimated_for_the_eba_banks(tmp_path):
     capital = list(totals[columns["capital"]])
     slow = [oracle.debtrank(owed.tolist(), capital, bank) for bank in (0, 60, 120)]
     assert list(system.banks()["debtrank"].iloc[[0, 60, 120]]) == pytest.approx(slow, rel=1e-9)
+
+
+STRESS = DATA / "stress"
+
+
+def six_banks(capital_multiplier=1, exposures="six_exposures.csv", **options):
+    banks = pd.read_csv(STRESS / "six_banks.csv")
+    banks["capital"] *= capital_multiplier
+    return load(STRESS / exposures, banks, gross=True, **options)
+
+
+def test_both_debtranks_of_the_six_banks():
+    rows = pd.read_csv(STRESS / "six_debtrank.csv")
+    models = {"linear": "linear-debtrank", "single_hit_capped": "debtrank"}
+    for row in rows[rows["variant"].isin(models)].to_dict("records"):
+        system, (first, second) = six_banks(row["capital_multiplier"]), row["scenario"].split("_")
+        banks, level = (second, 1) if first == "default" else (first, float(second))
+        test = system.stress(
+            models[row["variant"]], shock=system.names if banks == "all" else banks, distress=level
+        )
+        losses = (test.banks["direct_loss"] + test.banks["contagion_loss"]).to_numpy()
+        distress = np.minimum(1, losses / system.banks()["capital"].to_numpy())
+        assert distress == pytest.approx([row[f"h_{bank}"] for bank in "ABCDEF"], abs=1e-8)
+        assert test.scenarios["debtrank"].item() == pytest.approx(row["debtrank"], abs=1e-8)
+        radius = 1.0828 / row["capital_multiplier"]
+        assert test.spectral_radius in (None, pytest.approx(radius, abs=5e-5))
+
+
+def test_the_cascades_and_the_clearing_of_the_six_banks():
+    system = six_banks()
+
+    def fallen(test):
+        return " ".join(test.banks["fails_in_round"].dropna().index.get_level_values("bank"))
+
+    for row in pd.read_csv(STRESS / "six_furfine.csv").itertuples():
+        test = system.stress("cascade", shock=row.trigger, recovery=row.recovery)
+        assert fallen(test) == row.defaulted
+        assert test.scenarios["shortfall"].item() == pytest.approx(row.creditor_losses, abs=1e-8)
+
+    shocks = {
+        "A_loses_all": {"shock": "A"},
+        "A_loses_half": {"shock": {"A": 0.5}},
+        "all_lose_30pct": {"asset_shock": 0.3},
+    }
+    for row in pd.read_csv(STRESS / "six_clearing.csv").to_dict("records"):
+        terms = {"external_recovery": row["alpha"], "interbank_recovery": row["beta"]}
+        seniority = row["seniority"].replace("_", "-")
+        test = system.stress("clearing", seniority=seniority, **terms, **shocks[row["scenario"]])
+        assert fallen(test) == row["defaulted"]
+        paid = system.exposures().sum(axis=1) - test.banks["harm_done"].to_numpy()
+        assert paid == pytest.approx([row[f"interbank_paid_{b}"] for b in "ABCDEF"], abs=1e-8)
+        unpaid = test.scenarios[["interbank_shortfall", "external_shortfall"]].iloc[0]
+        expected = row["interbank_losses"], row["external_creditor_losses"]
+        assert list(unpaid) == pytest.approx(expected, abs=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore::crisis_abm.analysis.DataWarning")
+def test_the_clearing_cases_of_others():
+    for case in json.loads((STRESS / "clearing_cases.json").read_text())["cases"]:
+        sheets = pd.DataFrame(
+            {key: case[key] for key in ("external_assets", "external_liabilities")}
+        )
+        owed = np.array(case["liabilities"], float)
+        system = load(owed, sheets, gross=True, direction="borrower-to-lender")
+        terms = {"external_recovery": case["alpha"], "interbank_recovery": case["beta"]}
+        lost = system.stress("clearing", asset_shock=0, **terms).banks["harm_done"].to_numpy()
+        debts = owed.sum(axis=1)
+        paid = (debts + case["external_liabilities"]) * (1 - lost / debts)
+        assert paid == pytest.approx(case["payments"], abs=1e-8), case["name"]
+
+
+def test_the_layers_of_the_six_banks():
+    _, banks = six_banks(exposures="six_layers.csv", columns={"layer": "layer"}).layers()
+    expected = pd.read_csv(STRESS / "six_multilayer.csv").set_index(["layer", "bank"])
+    ours = banks.rename(index={"Whole network": "combined"}).loc[expected.index]
+    assert ours.to_numpy() == pytest.approx(expected.iloc[:, 1:].to_numpy(), abs=1e-8)
+
+
+def test_the_fitness_model_of_the_seven_banks():
+    published = json.loads((STRESS / "anand7_fitness.json").read_text())
+    lent, owed = (
+        np.array(published[f"interbank_{side}"], float) for side in ("assets", "liabilities")
+    )
+    is_open = ensembles.open_pairs(lent, owed)
+    assert is_open.sum() == published["possible_links"]
+    for fit in published["fits"]:  # their rows lend
+        z, probability = ensembles.link_probabilities(lent, owed, is_open, fit["expected_links"])
+        assert z == pytest.approx(fit["z"], abs=1e-8)
+        assert probability == pytest.approx(np.transpose(fit["probability"]), abs=1e-8)
+        weights = ensembles.usual_weights(lent, owed, probability)
+        assert weights == pytest.approx(np.transpose(fit["weight_if_linked"]), abs=1e-8)

@@ -1,6 +1,7 @@
 """The figures of stress tests, ensembles, layers and panels."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -31,7 +32,7 @@ def bars(tables: Mapping[str, pd.DataFrame], measure: str, label: str) -> Figure
             axes.hlines(places, shown[f"{measure}_low"], shown[f"{measure}_high"], color=INK)
         axes.set(xlabel=label, xlim=(0, None))
         if measure == "harm_suffered":
-            axes.xaxis.set_major_formatter(PercentFormatter(1))
+            axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
     return figure
 
 
@@ -88,7 +89,7 @@ def layer_figure(layers: pd.DataFrame, whole: pd.Series) -> Figure:
     figure, [axes] = _panels([""], banks)
     shown, places = layers.loc[banks], np.arange(len(banks))
     starts = shown.cumsum(axis=1) - shown
-    marks = [
+    marks: list[Any] = [
         axes.barh(places, shown[name], 0.7, starts[name], color=colour)
         for name, colour in zip(shown, _COLOURS, strict=False)
     ]
@@ -111,22 +112,21 @@ def _leading(values: pd.DataFrame) -> pd.Index:
 
 
 def _panels(titles: list[str], banks: pd.Index) -> tuple[Figure, list[Axes]]:
-    n_columns = min(2, len(titles))
+    n_columns = 2 if len(titles) == 4 else len(titles)
     n_rows = -(-len(titles) // n_columns)
     figure = Figure(figsize=(6.4, n_rows * (0.9 + 0.19 * len(banks)) + 0.2))
     panels = list(figure.subplots(n_rows, n_columns, sharey=True, squeeze=False).flat)
-    for axes in panels[len(titles) :]:
-        axes.remove()
-    for axes, title in zip(panels, titles, strict=False):
+    figure.set_layout_engine("constrained", hspace=0.08, wspace=0.06)
+    for axes, title in zip(panels, titles, strict=True):
         axes.set_yticks(
             range(len(banks)), [printable(name, 22) for name in banks], parse_math=False
         )
         axes.set(title=title, ylim=(len(banks) - 0.4, -0.6))
-        axes.xaxis.set_major_locator(MaxNLocator(4))
+        axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_formatter("{x:,.10g}")
         axes.tick_params(axis="y", length=0)
         axes.grid(axis="x")
-    return figure, panels[: len(titles)]
+    return figure, panels
 
 
 def history_figure(history: History) -> Figure:

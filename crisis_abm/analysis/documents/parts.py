@@ -19,6 +19,7 @@ class Section(NamedTuple):
     figure: "Callable[[], Figure] | None" = None  # drawn only for a page
     caption: str = ""
     only_on_page: bool = False
+    is_folded: bool = False  # on a page, until the reader opens it
 
 
 class Document(NamedTuple):

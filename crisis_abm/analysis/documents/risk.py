@@ -5,11 +5,11 @@ import pandas as pd
 from crisis_abm.analysis import display
 from crisis_abm.analysis.display import money
 from crisis_abm.analysis.documents.parts import Document, Section, drawn
+from crisis_abm.analysis.documents.verdicts import called
 from crisis_abm.analysis.draws import Ensemble
 from crisis_abm.analysis.history import History
 from crisis_abm.analysis.layers import SUM, WHOLE
 from crisis_abm.analysis.system import BankingSystem
-from crisis_abm.files.text import printable
 from crisis_abm.risk.joint_defaults import CorrelatedLoss
 
 
@@ -28,7 +28,7 @@ def ensemble_document(ensemble: Ensemble) -> Document:
     answer = [
         f"Expected systemic loss: {money(loss['median'])}, and from {money(loss['low'])} to "
         f"{money(loss['high'])} in nine of ten networks.",
-        f"{printable(first)} is most often {top}, in {banks['among_riskiest'][first]:.0%} of them.",
+        f"Most often {top} is {called(first)}, in {banks['among_riskiest'][first]:.0%} of them.",
     ]
     shown = banks.filter(regex="^(debtrank|among_riskiest|cascade_size|capital)")
     text = f"Medians over the networks, and how often each bank is {top}."

@@ -36,7 +36,8 @@ def at_period(layouts: Layouts, wanted: Any, options: Options, notes: Notes) -> 
             [period] = loans.labels
             if not banks.matching(period, loans.spans[period]):
                 notes.warn(
-                    f"the exposures are of {quoted(period)}, but the banks of {listed(banks.labels)}"
+                    f"the exposures are of {quoted(period)}, but the banks of "
+                    f"{listed(banks.labels)}"
                 )
         return layouts
 

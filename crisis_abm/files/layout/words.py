@@ -59,9 +59,11 @@ _OWNED = r"asset|claim|lend|loan|advance|due from|exposure|receiv|forderung|crea
 _OWED = r"liab|borrow|deposits? (from|by|of)|due to|owed|debt|payab|verbindl|dette|pass?i[fv]"
 _OUTSIDE = r"(?=.*(\bext\b|external|outside|other|non ?(inter)?bank))"
 _HINTS = {
-    "borrower": r"borrow(?!\w* from)|(lend|lent|loan)\w* to\b|debtor|obligor|schuldner|nehmer|emprunt|debiteur|deudor|prestatari"
+    "borrower": r"borrow(?!\w* from)|(lend|lent|loan)\w* to\b|debtor|obligor|schuldner"
+    r"|nehmer|emprunt|debiteur|deudor|prestatari"
     r"|debitor|devedor",
-    "lender": r"lender|lending(?! to\b)|borrow\w* from|\bow[ei]\w* to\b|\bcreditor|glaubiger|geber|preteur|creancier|acreedor|prestamista"
+    "lender": r"lender|lending(?! to\b)|borrow\w* from|\bow[ei]\w* to\b|\bcreditor|glaubiger"
+    r"|geber|preteur|creancier|acreedor|prestamista"
     r"|\bcredor",
     "source": r"\b(source|from|src|origin)",
     "target": r"\b(target|to\b|dst|dest)",
@@ -88,8 +90,10 @@ _HINTS = {
     "series": r"\b(units?|einheit|indicator|series|measure|variable)\b",
     "not_owed": r"collateral|limit|guarantee|haircut|fee",
     "side": r"^(side|verb|direction|(l )?position|sens|richtung)$",
-    "one_side": r"^(buy|sell|bought|sold|assets?|liabilit\w+|claims?|lend\w*|lent|borrow\w*|pay\w*|receiv\w*)$",
-    "ratio": r"\bratios?\b|quote\b|coeffici|adequacy|\b(to|over) (total )?(assets|rwa)|\b(pct|per ?cent)|%",
+    "one_side": r"^(buy|sell|bought|sold|assets?|liabilit\w+|claims?|lend\w*|lent"
+    r"|borrow\w*|pay\w*|receiv\w*)$",
+    "ratio": r"\bratios?\b|quote\b|coeffici|adequacy|\b(to|over) (total )?(assets|rwa)"
+    r"|\b(pct|per ?cent)|%",
     "percent": r"\b(pct|per ?cent)|%",
     "basis_points": r"\bbps?\b|basis points",
     "unit": r"^(.* )?(units?|mult(iplier)?|scale|currency|ccy|einheit|wahrung|devise|moneda)$",

@@ -7,6 +7,9 @@
       <file-slot kind="banks" heading="Banks" :data="data" :send="send">
         Each bank's capital, unless the first file has it too.
       </file-slot>
+      <file-slot v-if="data.uploads.exposures" kind="further" :heading="data.options.reconstruct ? 'Known exposures' : 'A further layer'" :data="data" :send="send">
+        Optional: {{ data.options.reconstruct ? 'loans to hold fixed in the estimate' : 'more exposures, such as derivatives' }}.
+      </file-slot>
       <reading-options :options="data.options" :roles="data.column_roles" :send="send"></reading-options>
     </section>
     <section class="card stack results" aria-label="Results">
@@ -41,7 +44,8 @@
           </button>
         </div>
         <iframe v-show="part === 'report' || !data.report.names.length" title="Systemic risk report" sandbox="" :srcdoc="data.report.page"></iframe>
-        <data-question v-if="part !== 'report' && data.report.names.length" :key="part" :verb="part" :data="data" :send="send"></data-question>
+        <stress-question v-if="part === 'stress' && data.report.names.length" :data="data" :send="send"></stress-question>
+        <data-question v-else-if="part !== 'report' && data.report.names.length" :key="part" :verb="part" :data="data" :send="send"></data-question>
       </template>
     </section>
   </div>
@@ -50,7 +54,7 @@
 <script>
 module.exports = {
   props: ['data', 'send'],
-  data: () => ({part: 'report', parts: {report: 'Report', quote: 'Quote a loan', shock: 'Shock banks'}}),
+  data: () => ({part: 'report', parts: {report: 'Report', stress: 'Stress test', quote: 'Quote a loan', shock: 'Shock banks'}}),
 };
 </script>
 

@@ -12,8 +12,16 @@
       <span>{{ label }} <code>{{ flag(name) }}</code></span>
       <input type="checkbox" :checked="options[name]" @change="set(name, $event.target.checked)">
     </label>
-    <label v-for="(example, name) in {period: 'such as 2019-Q4', where: 'column=value; …'}">
-      <span>{{ name === 'period' ? 'One period' : 'Only some rows' }} <code>{{ flag(name) }}</code></span>
+    <label v-if="options.reconstruct">
+      <span>Estimate by <code>--method</code></span>
+      <select :value="options.method || ''" @change="set('method', $event.target.value)">
+        <option value="">maximum entropy</option>
+        <option value="minimum-density">minimum density</option>
+        <option value="fitness">fitness model</option>
+      </select>
+    </label>
+    <label v-for="([label, example], name) in fields">
+      <span>{{ label }} <code>{{ flag(name) }}</code></span>
       <text-field :text="options[name] || ''" :placeholder="example" @enter="set(name, $event)"></text-field>
     </label>
     <details>
@@ -50,6 +58,18 @@ module.exports = {
     },
   }),
   computed: {
+    fields() {
+      const {reconstruct, method, correlation} = this.options;
+      const isDrawn = reconstruct && method;
+      return {
+        ...(isDrawn && {draws: ['Networks', '100']}),
+        ...(isDrawn && method === 'fitness' && {links: ['Links', '6 a bank']}),
+        period: ['One period', 'such as 2019-Q4'],
+        where: ['Only some rows', 'column=value; …'],
+        correlation: ['Joint defaults', 'such as 0.3'],
+        ...((isDrawn || correlation) && {seed: ['Of the draws', '0']}),
+      };
+    },
     columnOptions() {
       return this.roles.map(role => (role === 'period' ? 'period_column' : role)); // --period is another
     },
