@@ -14,6 +14,7 @@ from crisis_abm.files.reading.banks import Banks
 from crisis_abm.files.text import counted, listed, quoted
 from crisis_abm.risk import checks, ensembles
 from crisis_abm.risk.links import Floats
+from crisis_abm.risk.network import Progress
 from crisis_abm.risk.reconstruction import maximum_entropy
 
 _LINKS_PER_BANK = 6  # sparse, as real networks are. Totals do not show it, so it is a guess.
@@ -92,7 +93,34 @@ def most_even(rest: Remainder) -> sparse.csr_array:
     return sparse.csr_array(links + rest.known)
 
 
-def sampler(
+def drawn(
+    rest: Remainder,
+    method: str,
+    n_links: int | None,
+    draws: int,
+    seed: int,
+    notes: Notes,
+    progress: Progress,
+) -> list[sparse.csr_array]:
+    """Those of the draws that meet the totals."""
+    draw = _sampler(rest, method, n_links, notes)
+    # A generator of its own for each draw, so that more draws leave the first as they were.
+    attempts = (draw(np.random.default_rng([seed, number])) for number in progress(range(draws)))
+    networks = [owed for owed in attempts if owed is not None]
+    if not networks:
+        raise InputError(f"none of the {draws:,} draws met the totals of {rest.place}")
+    if n_failed := draws - len(networks):
+        notes.warn(f"{n_failed:,} of {draws:,} draws did not meet the totals, and were left out")
+    typical = np.median([owed.count_nonzero() for owed in networks])
+    notes.state(
+        "estimate",
+        f"{counted(len(networks), 'network')} of typically {typical:,.0f} links, and "
+        f"{n_failed:,} failed draws ({option('draws', draws)}, {option('seed', seed)})",
+    )
+    return networks
+
+
+def _sampler(
     rest: Remainder, method: str, n_links: int | None, notes: Notes
 ) -> Callable[[np.random.Generator], sparse.csr_array | None]:
     """A function that draws one network, or None if it cannot meet the totals."""

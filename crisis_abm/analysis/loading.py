@@ -1,38 +1,29 @@
 """From the user's files, frames, arrays and graphs to a `BankingSystem`."""
 
 import dataclasses
-import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from crisis_abm.analysis import estimate
+from crisis_abm.analysis import assembly, estimate
 from crisis_abm.analysis.draws import Ensemble
 from crisis_abm.analysis.history import History
-from crisis_abm.analysis.layers import stacked
 from crisis_abm.analysis.progress import bar
 from crisis_abm.analysis.system import BankingSystem
 from crisis_abm.errors import InputError
 from crisis_abm.files import sense
-from crisis_abm.files.layout.decide import decide, decide_loans, decide_totals
+from crisis_abm.files.layout.decide import decide, decide_totals
 from crisis_abm.files.layout.panels import at_period, periods_of
-from crisis_abm.files.layout.table import Layouts
-from crisis_abm.files.notes import Notes, noting
-from crisis_abm.files.opening.sources import Upload, open_both, open_one
+from crisis_abm.files.notes import noting
+from crisis_abm.files.opening.sources import open_both
 from crisis_abm.files.options import METHODS, Options, option, spelled
-from crisis_abm.files.reading.banks import Banks
 from crisis_abm.files.reading.network import (
     ESTIMATE_HEADING,
     Network,
-    read_known,
-    read_network,
-    read_totals,
     with_capital,
 )
-from crisis_abm.files.text import counted, printable, quoted
+from crisis_abm.files.text import quoted
 from crisis_abm.risk import checks
 
 
@@ -92,9 +83,9 @@ def load(
     options = Options(**{field.name: given[field.name] for field in dataclasses.fields(Options)})
     with noting() as notes:
         if layers is not None and (not isinstance(layers, list | tuple | Mapping) or layers):
-            return _layered(exposures, layers, banks, known, gross, options, notes)
+            return assembly.layered_system(exposures, layers, banks, known, gross, options, notes)
         layouts = decide(*open_both(exposures, banks, options, notes), options, notes)
-        return _system(layouts, period, known, gross, options, notes)
+        return assembly.system_of(layouts, period, known, gross, options, notes)
 
 
 def ensemble(
@@ -120,40 +111,21 @@ def ensemble(
         raise InputError(f"method takes {' or '.join(METHODS[1:])}; not {quoted(method)}")
     if links is not None and method != "fitness":
         raise InputError(f"{option('links')} applies only with {option('method', 'fitness')}")
-    draws, seed = (
-        checks.whole_number("draws", draws, 1, 100_000),
-        checks.whole_number("seed", seed, 0),
-    )
+    draws = checks.whole_number("draws", draws, 1, 100_000)
+    seed = checks.whole_number("seed", seed, 0)
     links = links if links is None else checks.whole_number("links", links, 1)
     chosen = Options(**options | {"reconstruct": True})
     with noting() as notes:
         layouts = decide(*open_both(totals, banks, chosen, notes), chosen, notes)
         layouts = at_period(layouts, chosen.period, chosen, notes)
-        rest, listed = _remainder(layouts, known, chosen, notes)
-        draw = estimate.sampler(rest, method, links, notes)
-        # A generator of its own for each draw, so that more draws leave the first as they were.
-        drawn = [
-            draw(np.random.default_rng([seed, n])) for n in bar("Drawing", progress)(range(draws))
-        ]
-        networks = [owed for owed in drawn if owed is not None]
-        if not networks:
-            raise InputError(f"none of the {draws:,} draws met the totals of {rest.place}")
-        if n_failed := draws - len(networks):
-            notes.warn(
-                f"{n_failed:,} of {draws:,} draws did not meet the totals, and were left out"
-            )
-        n_links = np.median([owed.count_nonzero() for owed in networks])
-        notes.state(
-            "estimate",
-            f"{counted(len(networks), 'network')} of typically {n_links:,.0f} links, and "
-            f"{n_failed:,} failed draws ({option('draws', draws)}, {option('seed', seed)})",
-        )
+        rest, listed = assembly.remainder_of(layouts, known, chosen, notes)
+        networks = estimate.drawn(rest, method, links, draws, seed, notes, bar("Drawing", progress))
         first = Network(networks[0], with_capital(listed, networks[0], notes), method)
         sense.check(first, layouts, gross, chosen, notes)
         systems = [
             BankingSystem(first._replace(liabilities=o), chosen, notes, gross) for o in networks
         ]
-        return Ensemble(systems, n_failed, progress)
+        return Ensemble(systems, draws - len(networks), progress)
 
 
 def by_period(exposures: Any, banks: Any = None, *, gross: bool = False, **options: Any) -> History:
@@ -167,7 +139,9 @@ def by_period(exposures: Any, banks: Any = None, *, gross: bool = False, **optio
         systems = {}
         for period in periods_of(layouts).labels:
             try:
-                systems[period] = _system(layouts, period, None, gross, chosen, notes.copy())
+                systems[period] = assembly.system_of(
+                    layouts, period, None, gross, chosen, notes.copy()
+                )
             except InputError as error:
                 raise InputError(f"in the period {quoted(period)}, {error}") from None
         history = History(systems)
@@ -185,7 +159,7 @@ def reconstruct(totals: Any, *, known: Any = None, **options: Any) -> pd.DataFra
     with noting() as notes:
         layouts = decide_totals(open_both(totals, None, chosen, notes)[0], chosen, notes)
         layouts = at_period(layouts, chosen.period, chosen, notes)
-        rest, banks = _remainder(layouts, known, chosen, notes)
+        rest, banks = assembly.remainder_of(layouts, known, chosen, notes)
         links = estimate.most_even(rest).tocoo()
     names = banks.numbers.index
     loans = pd.DataFrame(
@@ -219,70 +193,3 @@ def read_any(
     if is_drawn:
         return ensemble(exposures, banks, method=str(method), progress=True, **options)
     return (by_period if by_periods else load)(exposures, banks, **options)
-
-
-def _system(
-    layouts: Layouts, period: Any, known: Any, gross: bool, options: Options, notes: Notes
-) -> BankingSystem:
-    layouts = at_period(layouts, period, options, notes)
-    network = _network(layouts, known, options, notes)
-    sense.check(network, layouts, gross, options, notes)
-    return BankingSystem(network, options, notes, gross)
-
-
-def _network(layouts: Layouts, known: Any, options: Options, notes: Notes) -> Network:
-    if options.reconstruct:
-        rest, banks = _remainder(layouts, known, options, notes)
-        owed = estimate.most_even(rest)
-        return Network(owed, with_capital(banks, owed, notes), METHODS[0])
-    if known is not None:
-        raise InputError(f"{option('known')} applies only with {option('reconstruct', True)}")
-    return read_network(layouts, options, notes)
-
-
-def _remainder(
-    layouts: Layouts, known: Any, options: Options, notes: Notes
-) -> tuple[estimate.Remainder, Banks]:
-    totals, banks = read_totals(layouts, options, notes)
-    fixed = None
-    if known is not None:
-        own = Notes()
-        layout = decide_loans(open_one(known, "known", options, own), banks.register, options, own)
-        period = options.period if "period" in layout.columns else None
-        layout = at_period(Layouts(layout, layout), period, options, own).exposures
-        fixed = read_known(layout, banks.register, options, own)
-        own.state("known", f"{counted(fixed.nnz, 'exposure')} held fixed, from {layout}")
-        notes.absorb(own)
-    return estimate.remainder(totals, banks, fixed, options.rescale, notes), banks
-
-
-def _layered(
-    first: Any, more: Any, banks: Any, known: Any, gross: bool, options: Options, notes: Notes
-) -> BankingSystem:
-    if "layer" in options.columns or known is not None or banks is None:
-        raise InputError(
-            f"{option('layers')} needs a table of banks of its own, and goes with neither a layer "
-            f"column nor {option('known')}"
-        )
-    if not isinstance(more, Mapping):
-        sources = more if isinstance(more, list | tuple) else [more]
-        more = [(_layer_name(source, place), source) for place, source in enumerate(sources, 2)]
-    named = [(_layer_name(first, 1), first), *(more.items() if isinstance(more, Mapping) else more)]
-    networks: dict[str, Network] = {}
-    for place, (name, source) in enumerate(named, 1):
-        own = Notes()
-        layouts = decide(*open_both(source, banks, options, own), options, own)
-        layouts = at_period(layouts, options.period, options, own)
-        name = f"{name} ({place})" if str(name) in networks else str(name)
-        networks[name] = _network(layouts, None, options, own)
-        sense.check_units(layouts, options, own)
-        notes.absorb(own)
-    network = stacked(networks)
-    sense.check(network, layouts, gross, options, notes)
-    notes.state("added_up", f"{len(networks)} layers into the whole network")
-    return BankingSystem(network, options, notes, gross)
-
-
-def _layer_name(source: Any, place: int) -> str:
-    path = source.name if isinstance(source, Upload) else source
-    return printable(Path(path).stem) if isinstance(path, str | os.PathLike) else f"layer {place}"

@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.special import exprel
 
 from crisis_abm.analysis.layers import Layers, measure_layers
+from crisis_abm.analysis.maturity import discounted_probability
 from crisis_abm.analysis.models import Terms
 from crisis_abm.analysis.progress import bar
 from crisis_abm.analysis.scenarios import choose_scenarios
@@ -201,7 +201,9 @@ class BankingSystem:
             lenders,
             amount,
             net_again=not on_top,
-            default_weight=self._discounted_probability(maturity, hazard_rate, discount_rate),
+            default_weight=discounted_probability(
+                self._given, maturity, hazard_rate, discount_rate
+            ),
             progress=bar("Quoting", progress),
         )
         tax = zeta * np.maximum(effects, 0)
@@ -296,24 +298,6 @@ class BankingSystem:
         for bank, level in levels:
             initial[self._position(bank)] = checks.number("distress", level, 0, 1)
         return initial
-
-    def _discounted_probability(
-        self, maturity: float | None, hazard_rate: float | None, discount_rate: float | None
-    ) -> Floats | None:
-        """∫₀ᵀ e^(−r t) h e^(−h t) dt, which takes the place of p in the paper's footnote."""
-        if maturity is None:
-            if hazard_rate is not None or discount_rate is not None:
-                raise InputError(f"a hazard rate or a discount rate needs {option('maturity')} too")
-            return None
-        years = checks.number("maturity", maturity, 0, 100)
-        interest = checks.number("discount_rate", discount_rate or 0.0, -1, 1)
-        # The rate that gives p within one year; a certain default is just short of it.
-        hazard = -np.log1p(-np.minimum(self._given["default_probability"].to_numpy(), 1 - 1e-16))
-        if hazard_rate is not None:
-            hazard = np.full(len(self.names), checks.number("hazard_rate", hazard_rate, 0))
-        elif "hazard_rate" in self._given:
-            hazard = np.where(self._given["hazard_rate"].isna(), hazard, self._given["hazard_rate"])
-        return hazard * years * exprel(-(hazard + interest) * years)
 
     def _position(self, bank: Hashable) -> int:
         register = self._banks.register

@@ -1,0 +1,94 @@
+"""Put a `BankingSystem` together from layouts: one table of loans, totals, or several layers."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from crisis_abm.analysis import estimate
+from crisis_abm.analysis.layers import stacked
+from crisis_abm.analysis.system import BankingSystem
+from crisis_abm.errors import InputError
+from crisis_abm.files import sense
+from crisis_abm.files.layout.decide import decide, decide_loans
+from crisis_abm.files.layout.panels import at_period
+from crisis_abm.files.layout.table import Layouts
+from crisis_abm.files.notes import Notes
+from crisis_abm.files.opening.sources import Upload, open_both, open_one
+from crisis_abm.files.options import METHODS, Options, option
+from crisis_abm.files.reading.banks import Banks
+from crisis_abm.files.reading.network import (
+    Network,
+    read_known,
+    read_network,
+    read_totals,
+    with_capital,
+)
+from crisis_abm.files.text import counted, printable
+
+
+def system_of(
+    layouts: Layouts, period: Any, known: Any, gross: bool, options: Options, notes: Notes
+) -> BankingSystem:
+    layouts = at_period(layouts, period, options, notes)
+    network = _network(layouts, known, options, notes)
+    sense.check(network, layouts, gross, options, notes)
+    return BankingSystem(network, options, notes, gross)
+
+
+def _network(layouts: Layouts, known: Any, options: Options, notes: Notes) -> Network:
+    if options.reconstruct:
+        rest, banks = remainder_of(layouts, known, options, notes)
+        owed = estimate.most_even(rest)
+        return Network(owed, with_capital(banks, owed, notes), METHODS[0])
+    if known is not None:
+        raise InputError(f"{option('known')} applies only with {option('reconstruct', True)}")
+    return read_network(layouts, options, notes)
+
+
+def remainder_of(
+    layouts: Layouts, known: Any, options: Options, notes: Notes
+) -> tuple[estimate.Remainder, Banks]:
+    totals, banks = read_totals(layouts, options, notes)
+    fixed = None
+    if known is not None:
+        own = Notes()
+        layout = decide_loans(open_one(known, "known", options, own), banks.register, options, own)
+        period = options.period if "period" in layout.columns else None
+        layout = at_period(Layouts(layout, layout), period, options, own).exposures
+        fixed = read_known(layout, banks.register, options, own)
+        own.state("known", f"{counted(fixed.nnz, 'exposure')} held fixed, from {layout}")
+        notes.absorb(own)
+    return estimate.remainder(totals, banks, fixed, options.rescale, notes), banks
+
+
+def layered_system(
+    first: Any, more: Any, banks: Any, known: Any, gross: bool, options: Options, notes: Notes
+) -> BankingSystem:
+    if "layer" in options.columns or known is not None or banks is None:
+        raise InputError(
+            f"{option('layers')} needs a table of banks of its own, and goes with neither a layer "
+            f"column nor {option('known')}"
+        )
+    if not isinstance(more, Mapping):
+        sources = more if isinstance(more, list | tuple) else [more]
+        more = [(_layer_name(source, place), source) for place, source in enumerate(sources, 2)]
+    named = [(_layer_name(first, 1), first), *(more.items() if isinstance(more, Mapping) else more)]
+    networks: dict[str, Network] = {}
+    for place, (name, source) in enumerate(named, 1):
+        own = Notes()
+        layouts = decide(*open_both(source, banks, options, own), options, own)
+        layouts = at_period(layouts, options.period, options, own)
+        name = f"{name} ({place})" if str(name) in networks else str(name)
+        networks[name] = _network(layouts, None, options, own)
+        sense.check_units(layouts, options, own)
+        notes.absorb(own)
+    network = stacked(networks)
+    sense.check(network, layouts, gross, options, notes)
+    notes.state("added_up", f"{len(networks)} layers into the whole network")
+    return BankingSystem(network, options, notes, gross)
+
+
+def _layer_name(source: Any, place: int) -> str:
+    path = source.name if isinstance(source, Upload) else source
+    return printable(Path(path).stem) if isinstance(path, str | os.PathLike) else f"layer {place}"
