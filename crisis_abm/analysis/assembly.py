@@ -25,6 +25,7 @@ from crisis_abm.files.reading.network import (
     with_capital,
 )
 from crisis_abm.files.text import counted, printable
+from crisis_abm.files.units import differ, stated_unit
 
 
 def system_of(
@@ -58,7 +59,12 @@ def remainder_of(
         layout = at_period(Layouts(layout, layout), period, options, own).exposures
         fixed = read_known(layout, banks.register, options, own)
         own.state("known", f"{counted(fixed.nnz, 'exposure')} held fixed, from {layout}")
+        unit = stated_unit(layout, "amount" if "amount" in layout.columns else None)
+        if options.amount_scale == 1 and (doubt := differ("the known exposures", unit, banks.unit)):
+            own.warn(doubt)
         notes.absorb(own)
+    elif options.direction:
+        notes.warn(f"{option('direction')} had no effect: totals have none")
     return estimate.remainder(totals, banks, fixed, options.rescale, notes), banks
 
 

@@ -124,8 +124,11 @@ def _sampler(
     rest: Remainder, method: str, n_links: int | None, notes: Notes
 ) -> Callable[[np.random.Generator], sparse.csr_array | None]:
     """A function that draws one network, or None if it cannot meet the totals."""
-    lent, owed = rest.lent, rest.owed * (rest.lent.sum() / (rest.owed.sum() or 1))
-    is_open = ensembles.open_pairs(lent, owed, rest.known)
+    by_name = np.argsort(rest.names)  # so that the order of the rows changes no draw
+    back = np.argsort(by_name)
+    is_open = ensembles.open_pairs(rest.lent, rest.owed, rest.known)[np.ix_(by_name, by_name)]
+    lent, owed = rest.lent[by_name], rest.owed[by_name]
+    owed *= lent.sum() / (owed.sum() or 1)
     n_open = int(is_open.sum())
     if method == "fitness" and n_open:
         usual = max(1, min(_LINKS_PER_BANK * len(lent), n_open // 2))
@@ -145,6 +148,6 @@ def _sampler(
             links = ensembles.fitness(lent, owed, probability, rng)
         else:
             links = ensembles.minimum_density(lent, owed, is_open, rng)
-        return None if links is None else sparse.csr_array(links + rest.known)
+        return None if links is None else sparse.csr_array(links[back][:, back] + rest.known)
 
     return draw

@@ -48,6 +48,9 @@ def stacked(networks: Mapping[str, Network]) -> Network:
 def measure_layers(
     layers: Mapping[str, ExposureNetwork], whole: ExposureNetwork, names: pd.Index
 ) -> Layers:
+    layers = {
+        f"{name} (a layer)" if name in (SUM, WHOLE) else name: each for name, each in layers.items()
+    }
     lending = {name: network._exposures.weight.sum() for name, network in layers.items()}
     shares = {name: amount / (sum(lending.values()) or 1) for name, amount in lending.items()}
     totals, banks = {}, {}

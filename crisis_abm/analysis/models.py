@@ -62,6 +62,11 @@ def set_up(
 ) -> Setup:
     debts, capital = system._network._exposures, system._network._capital
     said = {"netting": "gross exposures" if system.gross else "net exposures"}
+    in_money = np.union1d(scenarios.amount.indices, scenarios.asset_share.indices).astype(int)
+    if len(lacking := system.names[in_money][system._given["capital"].iloc[in_money].isna()]):
+        raise InputError(
+            f"a shock in money to {listed(lacking)} needs their capital, which is missing"
+        )
     if name == "clearing":
         return _clearing(system, scenarios, terms, said, notes)
     assets = None
@@ -113,12 +118,9 @@ def _clearing(
     else:
         liabilities = _external_liabilities(system, assets - net_external, notes)
         external_first, sheets = terms.seniority == "external-first", (assets, liabilities)
-        if (
-            (scenarios.amount.toarray() > assets * (1 + 1e-9)).any()
-            if scenarios.amount.nnz
-            else False
-        ):
-            notes.warn("a scenario takes more from a bank than its external assets")
+        level, amount = scenarios.shocks(assets)
+        if amount is not None and ((level * assets + amount).toarray() > assets * (1 + 1e-9)).any():
+            notes.warn("under clearing, a shock was cut down to all of a bank's external assets")
 
     order = "external debts come first" if external_first else "all creditors rank equally"
     said["full_shock"] = "a full shock takes all of a bank's external assets"
@@ -134,7 +136,7 @@ def _clearing(
     )
     said["failure"] = "a bank fails if it cannot pay in full, before any costs"
     model = contagion.clearing(debts, *sheets, external_first, alpha, beta)
-    return Setup(model, said, assets, liabilities, external_first)
+    return Setup(model._replace(most_lost=assets), said, assets, liabilities, external_first)
 
 
 def _outside(system: "BankingSystem", side: str) -> Floats | None:
@@ -166,6 +168,8 @@ def _external_liabilities(system: "BankingSystem", implied: Floats, notes: Notes
     """As given, or else what the capital leaves of the balance sheet."""
     given, place = _outside(system, "liabilities"), system._banks.register.place
     liabilities = implied if given is None else np.where(np.isnan(given), implied, given)
+    if len(lacking := system.names[np.isnan(liabilities)]):
+        raise LacksData(f"clearing needs the capital or external liabilities of {listed(lacking)}")
     rounding = 1e-9 * np.nanmax(abs(liabilities), initial=1)
     if len(lacking := system.names[~(liabilities >= -rounding)]):
         raise LacksData(

@@ -75,15 +75,21 @@ def _joined(blocks: list[Columns]) -> Columns:
 
 
 def _by_bank(setup: Setup, system: "BankingSystem", block: shocks.Block) -> Columns:
-    contagion_loss, written_down, failed_in, _ = block.settlement
+    felt_loss, written_down, failed_in, _ = block.settlement
     capital = np.maximum(system._network._capital, contagion.NEXT_TO_NOTHING)
     return {
         "direct_loss": _money(block.direct_loss),
-        "contagion_loss": _money(contagion_loss),
+        "contagion_loss": _lost_on_claims(setup, system, block),
         "fails_in_round": failed_in,
-        "harm_done": written_down * contagion.interbank_totals(setup.model.debts)[1],
-        "harm_suffered": np.minimum(contagion_loss / capital, 1.0),
+        "harm_done": written_down * contagion.interbank_totals(system._network._exposures)[1],
+        "harm_suffered": np.minimum(felt_loss / capital, 1.0),
     }
+
+
+def _lost_on_claims(setup: Setup, system: "BankingSystem", block: shocks.Block) -> Floats:
+    if setup.model.rule.only_once:  # the paper's DebtRank feels a claim only up to the capital
+        return block.settlement.written_down @ system.exposures()
+    return block.settlement.contagion_loss
 
 
 def _money(amounts: Floats) -> Floats:
@@ -105,13 +111,13 @@ def _suffered(cells: Columns, triggers: slice) -> Columns:
 def _totals(
     name: str, setup: Setup, system: "BankingSystem", block: shocks.Block, terms: Terms
 ) -> Columns:
-    contagion_loss, written_down, failed_in, is_settled = block.settlement
+    _, written_down, failed_in, is_settled = block.settlement
     has_failed = np.isfinite(failed_in)
     totals = {
         "defaults": has_failed.sum(axis=1),
         "contagion_defaults": (has_failed & (failed_in > 0)).sum(axis=1),
         "direct_loss": _money(block.direct_loss.sum(axis=1)),
-        "contagion_loss": _money(contagion_loss.sum(axis=1)),
+        "contagion_loss": _lost_on_claims(setup, system, block).sum(axis=1),
     }
     if name.endswith("debtrank"):
         initial, final = shocks.distress(setup.model, block)

@@ -27,6 +27,7 @@ class Scenarios(NamedTuple):
     level: sparse.csr_array  # the share of a full shock
     asset_share: sparse.csr_array
     amount: sparse.csr_array
+    common_share: float | None = None  # of external assets, if that is the whole shock
 
     def shocks(self, external_assets: Floats | None, size: float = 1.0) -> Shocks:
         amount = self.amount
@@ -76,11 +77,14 @@ def choose_scenarios(
         sparse.csr_array(row[None]) for row in (level, np.full(n_banks, share), 0 * level)
     )
     more = f" and {len(parts) - 4} more" * (len(parts) > 4)
-    return Scenarios(", ".join(parts[:4]) + more or "none", ["shock"], level, shares, amount)
+    description = ", ".join(parts[:4]) + more or "no shock"
+    return Scenarios(
+        description, ["shock"], level, shares, amount, share if shock is None else None
+    )
 
 
 def _from_table(system: "BankingSystem", source: Any, notes: Notes) -> Scenarios:
-    rows = read_scenarios(source, system._banks.register, system._options, notes)
+    rows = read_scenarios(source, system._banks, system._options, notes)
     scenario, names = rows["scenario"].factorize()
     bank, shape = rows["bank"].to_numpy(), (len(names), len(system.names))
     limits.check(

@@ -70,6 +70,8 @@ def stress_test(
     setups, skipped = {}, {}
     for name in _names(model):
         try:
+            if sweep == "recovery":  # it needs more than the recovery that is asked for
+                set_up(name, system, scenarios, dataclasses.replace(terms, recovery=0.0), notes)
             setups[name] = set_up(name, system, scenarios, terms, notes)
         except LacksData as lack:
             if model is not None or (scenarios.asset_share.nnz and name != "clearing"):
@@ -90,6 +92,9 @@ def stress_test(
     radius = None
     if "linear-debtrank" in setups:
         radius = contagion.spectral_radius(system._network._exposures, system._network._capital)
+        lent, _ = contagion.interbank_totals(system._network._exposures)
+        if len(bare := system.names[(lent > 0) & (system._network._capital <= 0)]):
+            notes.warn(f"the spectral radius leaves out {listed(bare)}, which any loss fells")
     conventions = {name: setup.conventions for name, setup in setups.items()}
     return StressTest(
         system,
@@ -114,7 +119,10 @@ def _warn_of_doubts(
             f"rounds in {counted(count, 'case')}, marked in is_settled. Their losses are too low"
         )
     if "clearing" in setups and (is_short := setups["clearing"].model.rule.threshold < 0).any():
-        notes.warn(f"under clearing, {listed(system.names[is_short])} would fail without any shock")
+        short = listed(system.names[is_short])
+        notes.warn(
+            f"under clearing, {short} would fail without any shock, and so does in every result"
+        )
 
 
 def _names(model: Any) -> list[str]:
@@ -157,8 +165,10 @@ def _sweep(
         for step in bar(f"{TITLES[name]}, sweep", progress)(range(len(SWEEP_POINTS))):
             point = size = SWEEP_POINTS[step]
             if what == "recovery":
-                terms, size = Terms(point, seniority=terms.seniority), 1.0
+                terms, size = dataclasses.replace(terms, recovery=point), 1.0
                 setup = set_up(name, system, scenarios, terms, Notes())
             rows[name, point] = outcomes.means(name, setup, system, scenarios, terms, size)
+            if what == "shock" and scenarios.common_share is not None:
+                rows[name, point]["asset_shock"] = point * scenarios.common_share
     swept = "shock_size" if what == "shock" else "recovery"
     return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["model", swept]))

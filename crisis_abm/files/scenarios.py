@@ -7,22 +7,25 @@ import pandas as pd
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.layout import headers, rows, words
-from crisis_abm.files.names import NO_NAME, UNKNOWN, UNNAMED, Register, bank_name
+from crisis_abm.files.layout.table import Layout
+from crisis_abm.files.names import NO_NAME, UNKNOWN, UNNAMED, bank_name
 from crisis_abm.files.notes import Fault, Notes
 from crisis_abm.files.number_cells import read_numbers
 from crisis_abm.files.opening.sources import open_one
 from crisis_abm.files.options import Options
+from crisis_abm.files.reading.banks import Banks
 from crisis_abm.files.reading.faults import cell_faults
 from crisis_abm.files.text import counted
+from crisis_abm.files.units import differ, stated_unit
 
 SIZES = ("distress", "asset_shock", "loss")
 EVERY_BANK = -9
 _SHARES = SIZES[:2]
 
 
-def read_scenarios(source: Any, banks: Register, given: Options, notes: Notes) -> pd.DataFrame:
+def read_scenarios(source: Any, known: Banks, given: Options, notes: Notes) -> pd.DataFrame:
     """The valid rows: `scenario`, the `bank`'s position or EVERY_BANK, and the three sizes."""
-    options = Options(decimal=given.decimal, encoding=given.encoding)
+    banks, options = known.register, Options(decimal=given.decimal, encoding=given.encoding)
     grids = headers.on_sheet(open_one(source, "scenarios", options, notes), None, "scenarios")
     found = headers.likeliest(grids, ("scenario", "bank", *SIZES), 2, options)
     table = max(found, key=lambda header: header.named).table()
@@ -48,11 +51,22 @@ def read_scenarios(source: Any, banks: Register, given: Options, notes: Notes) -
     if unused:
         notes.warn(f"{table.place}: {table.labels(unused)} was not used")
 
+    if "loss" in columns:
+        if words.suggests(table.headings[columns["loss"]], "percent"):
+            raise InputError(
+                f"{table.place}: a loss is money. Head a share asset_shock or distress"
+            )
+        unit = stated_unit(Layout(table, "", columns, frozenset()), "loss")
+        if doubt := differ(f"the losses in {table.place}", unit, known.unit):
+            notes.warn(doubt)
+
     cells = table.cells[list(columns.values())].set_axis(list(columns), axis=1)
     position = banks.positions(cells["bank"])
     is_every = np.array([bank_name(cell).lower() in ("*", "all") for cell in cells["bank"]], bool)
     position[is_every & (position == UNKNOWN)] = EVERY_BANK
     names = cells["scenario"].map(bank_name) if "scenario" in cells else table.place
+    if "scenario" in cells:  # Crash and crash are one
+        names = names.groupby(names.str.casefold().to_numpy()).transform("first")
     result = pd.DataFrame({"scenario": names, "bank": position}, cells.index).assign(
         distress=0.0 if sizes else 1.0, asset_shock=0.0, loss=0.0
     )

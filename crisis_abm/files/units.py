@@ -45,6 +45,14 @@ class Unit(NamedTuple):
         return bool(ours and theirs and not ours & theirs)
 
 
+def differ(what: str, unit: Unit, capital: Unit) -> str:
+    """A warning if both units are stated, and are not the same."""
+    other_size = unit.powers and capital.powers and unit.powers != capital.powers
+    if other_size or unit.has_other_currency(capital):
+        return f"{what} are in {unit} but the capital is in {capital}, and nothing is converted"
+    return ""
+
+
 def stated_unit(layout: Layout, role: str | None) -> Unit:
     """The unit of a role's column, or with None of a matrix. The nearest statement counts."""
     table = layout.table

@@ -22,6 +22,7 @@ class Model(NamedTuple):
     rule: Valuation
     at_stake: Floats  # what a bank loses in a full shock
     full_shock_fells: bool = True
+    most_lost: Floats | None = None  # to any shock
 
 
 def debtrank(debts: Links, capital: Floats) -> Model:

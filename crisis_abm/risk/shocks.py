@@ -40,6 +40,8 @@ def run(model: Model, shocks: Shocks, progress: Progress = iter) -> Iterator[Blo
         direct_loss = level * model.at_stake
         if shocks.amount is not None:
             direct_loss += shocks.amount[rows].toarray()
+        if model.most_lost is not None:
+            direct_loss = np.minimum(direct_loss, model.most_lost)
         is_felled = level >= (1 if model.full_shock_fells else np.inf)
         settlement = settle(
             model.debts, model.rule, direct_loss, is_felled, most_rounds(model.debts)

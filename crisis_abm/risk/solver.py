@@ -15,6 +15,7 @@ from crisis_abm.risk.links import Floats, Links
 NO_FAILURE = np.inf
 MOST_LANES = 112  # shocks that run side by side, so that the processor moves them as vectors
 _PLAIN_ROUNDS = 18  # none of these is skipped, so a failure in one of them has its true round
+_ROUNDING = 4e-15  # a rise is a difference of two write-downs, and has their rounding errors
 _SETTLED = 1e-11  # a bank passes on no rise that is a smaller share of its write-down
 
 
@@ -74,7 +75,7 @@ def settle(
                 contagion[bank, lane] = written_down[bank, lane] = 0.0
                 has_news[bank] |= felled or direct[bank, lane] > 0
 
-        n_passing = 0
+        n_passing, settled = 0, _SETTLED
         for this_round in range(rounds):
             n_passing = 0
             for bank in range(n_banks):
@@ -94,7 +95,7 @@ def settle(
                     )
                     share = min(1.0, base + per_direct * own + per_contagion * caught)
                     passes = (own + caught > threshold[bank, lane]) & (
-                        share - so_far > _SETTLED * so_far
+                        share - so_far > settled * so_far
                     )
                     passes &= (so_far == 0) | (not rule.only_once)
                     rise[bank, lane] = share - so_far if passes else 0.0
@@ -112,7 +113,11 @@ def settle(
                     for lane in range(n_lanes):
                         earlier_rise[bank, lane] = rise[bank, lane]
             elif this_round > _PLAIN_ROUNDS and this_round % 6 == 1:
-                _skip_ahead(passing[:n_passing], earlier_rise, rise, written_down)
+                slowest = _skip_ahead(
+                    passing[:n_passing], rule.base, earlier_rise, rise, written_down
+                )
+                # The slower the rises shrink, the more a small one still adds up to.
+                settled = min(settled, max(_ROUNDING / 4, 20 * _SETTLED * (1 - slowest)))
             for borrower in passing[:n_passing]:
                 for link in range(debts.start[borrower], debts.start[borrower + 1]):
                     lender, amount = debts.target[link], debts.weight[link]
@@ -132,11 +137,16 @@ def settle(
 
 @compiled
 def _skip_ahead(
-    passing: NDArray[np.uint32], earlier_rise: Floats, rise: Floats, written_down: Floats
-) -> None:
+    passing: NDArray[np.uint32],
+    base: Floats,
+    earlier_rise: Floats,
+    rise: Floats,
+    written_down: Floats,
+) -> float:
     """Where all of a shock's rises change by one factor a round, add up that geometric series.
 
-    It takes the smallest factor and stops at the first full write-down, so it cannot overshoot.
+    It takes the smallest factor that rounding allows, and stops at the first full write-down, so
+    as not to overshoot. Returns the largest factor below 1 that it met.
     """
     n_lanes = rise.shape[1]
     low, high, room = np.full(n_lanes, np.inf), np.zeros(n_lanes), np.full(n_lanes, np.inf)
@@ -147,15 +157,20 @@ def _skip_ahead(
     for bank in passing:
         for lane in range(n_lanes):
             if rise[bank, lane] > 0:
-                factor = rise[bank, lane] / earlier_rise[bank, lane]
-                low[lane], high[lane] = min(low[lane], factor), max(high[lane], factor)
+                now, before = rise[bank, lane], earlier_rise[bank, lane]
+                noise = _ROUNDING * (written_down[bank, lane] + abs(base[bank]))
+                low[lane] = min(low[lane], (now - noise) / (before + noise))
+                high[lane] = max(high[lane], now / before)
                 room[lane] = min(room[lane], (1 - written_down[bank, lane]) / rise[bank, lane])
                 n_stopped[lane] -= 1
+    slowest = 0.0
     for lane in range(n_lanes):
         is_geometric = 0 <= high[lane] - low[lane] < max(0.02 * abs(1 - high[lane]), 1e-6)
-        if is_geometric and high[lane] < np.inf and n_stopped[lane] == 0:
+        if is_geometric and low[lane] > 0 and high[lane] < np.inf and n_stopped[lane] == 0:
+            slowest = max(slowest, low[lane] * (low[lane] < 1))
             # The rest of the series, as a multiple of this round's rise.
             rest = min(room[lane], low[lane] / max(1 - low[lane], 0.0))
             for bank in passing:
                 written_down[bank, lane] += rest * rise[bank, lane]
                 rise[bank, lane] *= 1 + rest
+    return slowest

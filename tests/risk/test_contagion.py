@@ -149,6 +149,32 @@ def test_linear_debtrank_near_a_spectral_radius_of_one(radius, n_banks):
     assert test.scenarios["debtrank"].item() == pytest.approx(final - 1e-4, abs=1e-8)
 
 
+@pytest.mark.parametrize("model", ["linear-debtrank", "clearing"])
+def test_rounding_does_not_tip_a_network_that_is_just_stable(model):
+    capital = 20_000.02 if model == "linear-debtrank" else 0
+    banks = pd.DataFrame({"capital": [capital] * 3, "external_assets": capital + 0.02})
+    system = load(1e4 * (1 - np.eye(3)), banks, gross=True, direction="borrower-to-lender")
+    shock = pd.DataFrame({"bank": [0], "loss": [0.001]})
+    outcome = system.stress(model, scenarios=shock).scenarios
+    assert outcome["contagion_loss"].item() == pytest.approx(1000, rel=1e-6)
+
+
+def test_a_loss_on_claims_is_not_capped_and_a_loss_of_external_assets_is():
+    banks = pd.DataFrame({"bank": list("ab"), "capital": [5, 2], "external_assets": [150, 50]})
+    system = load(pd.DataFrame({"borrower": ["a"], "lender": ["b"], "amount": [100]}), banks)
+    assert list(system.stress("debtrank", shock="a").banks["contagion_loss"]) == [0, 100]
+    with pytest.warns(DataWarning, match="cut down"):
+        test = system.stress("clearing", shock="a", asset_shock=0.1)
+    assert list(test.banks["direct_loss"]) == [150, 5]
+
+
+def test_a_sweep_of_recovery_keeps_the_one_that_is_given():
+    system, terms = system_of(*random_banks(0)), {"asset_shock": 0.5, "external_recovery": 1}
+    swept = system.stress("clearing", sweep="recovery", **terms).sweep.loc["clearing"].loc[0.5]
+    direct = system.stress("clearing", interbank_recovery=0.5, **terms).scenarios
+    assert swept["contagion_loss"] == pytest.approx(direct["contagion_loss"].item())
+
+
 def test_a_solver_that_gives_up_says_so(monkeypatch):
     monkeypatch.setattr(shocks, "most_rounds", lambda debts: 5)
     system = load(np.array([[0, 9], [9, 0]]), [10, 10], gross=True, direction="borrower-to-lender")

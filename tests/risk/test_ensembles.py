@@ -55,6 +55,11 @@ def test_a_seed_gives_the_same_draws_however_many_follow():
     assert (few.systems[1].exposures() != other.systems[1].exposures()).nnz > 0
 
 
+def test_the_order_of_the_rows_changes_no_draw():
+    plain, backwards = (ensemble(rows, draws=3).banks() for rows in (SEVEN, SEVEN[::-1]))
+    pd.testing.assert_frame_equal(plain, backwards[::-1])
+
+
 def test_ranges_are_those_of_the_draws():
     drawn = ensemble(SEVEN, draws=20)
     debtranks = np.array([system.banks()["debtrank"] for system in drawn.systems])

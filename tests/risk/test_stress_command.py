@@ -79,6 +79,23 @@ def test_a_scenario_file_gives_what_the_options_give(stress):
     assert [row | {"scenario": "shock"} for row in from_file] == from_options
 
 
+def test_the_answer_names_the_scenario_that_fells_most(stress):
+    Path("s.csv").write_text("scenario,bank,loss\nmild,E,7\nSevere,F,99\nsevere,D,99\nsevere,C,99")
+    text = stress("--model cascade --scenarios s.csv").out
+    assert 'In "Severe", which of 2 scenarios fells most banks on average, 3 of 6' in text
+
+
+def test_further_amounts_in_another_unit_are_named(stress):
+    sheets = (
+        Path("b.csv").read_text().replace("capital,external_assets", "capital_m,external_assets_bn")
+    )
+    Path("b.csv").write_text(sheets)
+    Path("s.csv").write_text("bank,loss (bn)\nA,1")
+    warned = stress("--scenarios s.csv").err
+    for what in "the external assets", "the losses in s.csv":
+        assert f"{what} are in billions but the capital is in millions" in warned
+
+
 def test_a_sweep_finds_where_the_cascade_tips(stress):
     # B has a capital of 7 and is owed 13 by A, so it falls once recovery is below 6/13.
     text = " ".join(stress("--model cascade --shock A --sweep recovery").out.split())
@@ -109,6 +126,7 @@ def test_the_report_has_the_answer_first_and_keeps_names_as_text(stress):
         ("--scenarios s.csv --shock A", "bank\nA", "leave out --shock"),
         ("--scenarios s.csv", "bank,size\nA,3", "one of distress, asset_shock, loss"),
         ("--scenarios s.csv", "bank,loss\nZ,3\nA,-1\nB,", "found 3 invalid entries"),
+        ("--scenarios s.csv", "bank,loss (%)\nA,30", "a loss is money"),
         ("--scenarios s.csv", "bank,asset_shock\nA,30", "a share from 0 to 1"),
         ("--scenarios s.csv --output s.csv", "bank\nA", "would overwrite"),
     ],

@@ -63,12 +63,19 @@ def _in_turn(test: StressTest) -> Parts:
     for name, bank in worst.items():
         banks = tables[name]
         n_equal = int((banks["rank_done"] == 1).sum()) - 1
-        equal = f" or one of {counted(n_equal, 'other')}" * bool(n_equal)
+        equal = f" (level with {counted(n_equal, 'other')})" * bool(n_equal)
         answer.append(
             f"{TITLES[name]}: if {called(bank)}{equal} is hit, "
             f"{_outcome(name, banks.loc[bank], len(banks))}. Over all failures, "
             f"{called(banks['harm_suffered'].idxmax())} suffers most."
         )
+
+    if worst:
+        to_clear = ", or under clearing all its external assets" * ("clearing" in tables)
+        what = (
+            "all its external assets" if list(tables) == ["clearing"] else f"its capital{to_clear}"
+        )
+        answer.append(f"A bank that is hit loses {what}.")
 
     details = []
     done = "What each bank's failure sets off, itself included."
@@ -106,23 +113,26 @@ def _in_turn(test: StressTest) -> Parts:
 
 def _in_scenarios(test: StressTest) -> Parts:
     scenarios = test.scenarios
-    severity = (
-        scenarios[["contagion_loss", "direct_loss"]].groupby(level="scenario", sort=False).mean()
+    severity = scenarios[["defaults"]].assign(
+        loss=scenarios["direct_loss"] + scenarios["contagion_loss"]
     )
-    worst = severity.sort_values(list(severity), ascending=False, kind="stable").index[0]
+    worst = _worst(severity.groupby(level="scenario", sort=False).mean())
+    n_scenarios = len(scenarios.index.unique("scenario"))
     tables = {name: test.banks.loc[name].loc[worst] for name in test.conventions}
     outcomes = {name: scenarios.loc[name].loc[worst] for name in tables}
     fewest, most = (extreme(row["defaults"] for row in outcomes.values()) for extreme in (min, max))
-    n_banks, are_several = len(test.system.names), len(severity) > 1
-    shock = (
-        f"In {quoted(worst)}, the worst of {len(severity):,} scenarios"
-        if are_several
-        else f"After {test.shock}"
-    )
+    n_banks, are_several = len(test.system.names), n_scenarios > 1
+    shock = f"After {test.shock}" if worst == "shock" else f"In {quoted(worst)}"
+    shock += f", which of {n_scenarios:,} scenarios fells most banks on average" * are_several
     failing = f"{most:,.0f}" if fewest == most else f"{fewest:,.0f} to {most:,.0f}"
     depending = ", depending on the model" if fewest != most else ""
     answer = [f"{shock}, {failing} of {n_banks:,} banks would fail{depending}."]
     answer += [f"{TITLES[name]}: {_outcome(name, row, n_banks)}." for name, row in outcomes.items()]
+
+    for name in tables:
+        if (own := _worst(severity.loc[name])) != worst:
+            outcome_there = _outcome(name, scenarios.loc[name].loc[own], n_banks)
+            answer.append(f"Under {TITLES[name]}, {quoted(own)} is worse: {outcome_there}.")
 
     within = f" in {printable(worst)}" * are_several
     summary = _columns(scenarios, _OUTCOME)
@@ -146,6 +156,11 @@ def _in_scenarios(test: StressTest) -> Parts:
         for name, banks in tables.items()
     ]
     return answer, [outcome], details
+
+
+def _worst(severity: pd.DataFrame) -> str:
+    """The scenario with the most defaults, and among those the largest loss."""
+    return severity.sort_values(["defaults", "loss"], ascending=False, kind="stable").index[0]
 
 
 def _outcome(model: str, row: pd.Series, n_banks: int) -> str:

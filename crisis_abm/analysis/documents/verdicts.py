@@ -5,7 +5,7 @@ import pandas as pd
 from crisis_abm.analysis.display import money
 from crisis_abm.analysis.documents.parts import Section, drawn
 from crisis_abm.analysis.models import TITLES
-from crisis_abm.analysis.stress import StressTest
+from crisis_abm.analysis.stress import SWEEP_POINTS, StressTest
 from crisis_abm.files.text import printable
 
 _TOP = 5  # of a ranking, the places on which models are compared
@@ -49,7 +49,10 @@ def stability(radius: float) -> str:
     said = f"The spectral radius of exposures over capital is {radius:.4f}"
     if radius < 1:
         return f"{said}. Below 1, small shocks die out under linear DebtRank."
-    return f"{said}. From 1 on, linear DebtRank amplifies any shock, so its ranking says little."
+    return (
+        f"{said}. From 1 on, linear DebtRank amplifies shocks that reach a cycle, and its ranking "
+        "may say little."
+    )
 
 
 def tipping(sweep: pd.DataFrame) -> tuple[str, Section]:
@@ -60,13 +63,17 @@ def tipping(sweep: pd.DataFrame) -> tuple[str, Section]:
     felling = {
         name: curve.index[curve["contagion_defaults"] > 0] for name, curve in mild_first.items()
     }
-    firsts = [f"at {at[0]:.1%} under {TITLES[name]}" for name, at in felling.items() if len(at)]
+    firsts = [
+        f"at {_point(mild_first[name], at[0])} under {TITLES[name]}"
+        for name, at in felling.items()
+        if len(at)
+    ]
     never = " or ".join(TITLES[name] for name, at in felling.items() if not len(at))
     change = "As recovery falls from 100%" if is_recovery else "As the shock grows to its full size"
-    verdict = f"{change}, contagion fells no bank."
+    verdict = f"{change}, contagion fells no bank at any of the {len(SWEEP_POINTS)} points."
     if firsts:
         verdict = f"{change}, contagion first fells a bank {', '.join(firsts)}."
-        verdict += f" It fells none under {never}." * bool(never)
+        verdict += f" Under {never}, it fells none at the points tried." * bool(never)
 
     jumps = [_jump(name, curve["contagion_loss"]) for name, curve in mild_first.items()]
     text = " ".join([*jumps, "The table has the loss by contagion, as a mean over the shocks."])
@@ -74,6 +81,12 @@ def tipping(sweep: pd.DataFrame) -> tuple[str, Section]:
     headings = pd.Index([("contagion_loss", TITLES[name]) for name in losses], tupleize_cols=False)
     table = losses.set_axis(headings, axis=1)
     return verdict, Section("Where the system tips", text, table, drawn("sweep_figure", sweep))
+
+
+def _point(curve: pd.DataFrame, at: float) -> str:
+    if "asset_shock" in curve:
+        return f"a loss of {100 * curve.loc[at, 'asset_shock']:.3g}% of external assets"
+    return f"{at:.1%}"
 
 
 def _jump(model: str, losses: pd.Series) -> str:

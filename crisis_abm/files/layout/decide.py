@@ -220,7 +220,6 @@ def _described(layouts: Layouts, options: Options, notes: Notes) -> Layouts:
     ]
     by_position = "order of" in exposures.shape or any(table.header_row is None for table in tables)
     idle += [option("by_position", True)] * (options.by_position and not by_position)
-    idle += [option("direction")] * bool(options.reconstruct and options.direction)
     idle += [option("reverse_negative", True)] * (options.reconstruct and options.reverse_negative)
     if idle:
         notes.warn(f"{' and '.join(idle)} had no effect on these tables")

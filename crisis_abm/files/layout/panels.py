@@ -90,7 +90,7 @@ def _note_all_periods(layout: Layout, options: Options, notes: Notes) -> None:
     has = f"{place} has more than one period under {column} ({_range(labels)})"
     remedy = (
         f"Pick one with {option('period', labels[-1])}, or take each in turn with "
-        f"{spelled('--by-period', 'by_period()')}"
+        f"{spelled('risk --by-period', 'by_period()')}"
     )
     # Loans with their dates may all be outstanding. A bank's capital does not add up.
     if layout.shape == WIDE or ("bank" in layout.columns and not options.drop_invalid):

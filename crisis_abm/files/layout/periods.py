@@ -11,6 +11,7 @@ from crisis_abm.files.layout.dates import label, span
 from crisis_abm.files.layout.picker import Picker
 from crisis_abm.files.layout.table import Table
 from crisis_abm.files.names import bank_name
+from crisis_abm.files.options import NUMBER_ROLES
 
 WIDE = "with a column for each period"
 
@@ -39,7 +40,7 @@ def _holds_dates(table: Table, at: int, is_headed: bool) -> bool:
     heading, values = table.headings[at], table.values(at)
     if not is_headed and table.is_numeric(at) and label(values[0]).count(".") < 2:
         # 2019 may be a year or an amount. Only a year comes again and again.
-        is_amount = any(words.fit(heading, role) is not None for role in ("amount", "capital"))
+        is_amount = any(words.fit(heading, role) is not None for role in ("amount", *NUMBER_ROLES))
         if is_amount or 2 * len(values) > len(table.cells):
             return False
     is_event = words.suggests(heading, "event") and not re.search("period|quarter", heading.lower())

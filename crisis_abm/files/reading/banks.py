@@ -14,10 +14,11 @@ from crisis_abm.files.layout.table import Layout
 from crisis_abm.files.names import NO_NAME, UNKNOWN, Register, bank_name, is_total
 from crisis_abm.files.notes import Fault, Faults, Notes, some_rows
 from crisis_abm.files.number_cells import read_numbers
-from crisis_abm.files.options import EXTERNAL, WHOLE, Options, column_option, option
+from crisis_abm.files.options import EXTERNAL, OPTIONAL, WHOLE, Options, column_option, option
 from crisis_abm.files.reading import sums
 from crisis_abm.files.reading.faults import cell_faults
 from crisis_abm.files.text import counted, listed
+from crisis_abm.files.units import Unit, stated_unit
 from crisis_abm.risk.network import DEFAULT_PROBABILITY
 
 _RATES = ("default_probability", "hazard_rate")
@@ -42,6 +43,7 @@ class Banks(NamedTuple):
     numbers: pd.DataFrame  # a row for each valid bank, by name, and a column for each role
     labels: dict[str, str]  # the user's column for each role
     register: Register
+    unit: Unit  # of the capital, or else of the first amounts
 
 
 def bank_rows(layout: Layout, options: Options) -> BankRows:
@@ -128,7 +130,11 @@ def accept_banks(
     values = values[valid].set_axis(pd.Index(labels[valid].tolist(), name="bank"))
     dropped = names[~valid & ~is_sum & (names != "")]
     columns = {role: table.label(at) for role, at in rows.layout.columns.items()}
-    return Banks(values, columns, Register(table.place, names[valid], dropped))
+    unit = stated_unit(
+        rows.layout,
+        next(role for role in rows.layout.columns if role in values and role not in OPTIONAL),
+    )
+    return Banks(values, columns, Register(table.place, names[valid], dropped), unit)
 
 
 def with_outsiders(banks: Banks, names: list[str]) -> Banks:
