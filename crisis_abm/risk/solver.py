@@ -118,12 +118,13 @@ def settle(
                 )
                 # The slower the rises shrink, the more a small one still adds up to.
                 settled = min(settled, max(_ROUNDING / 4, 20 * _SETTLED * (1 - slowest)))
-            for borrower in passing[:n_passing]:
-                for link in range(debts.start[borrower], debts.start[borrower + 1]):
-                    lender, amount = debts.target[link], debts.weight[link]
-                    has_news[lender] = True
-                    for lane in range(n_lanes):
-                        contagion[lender, lane] += amount * rise[borrower, lane]
+            if this_round % 240 < 239:
+                _pass_on(debts, passing[:n_passing], rise, contagion, has_news)
+            else:  # add up afresh, before the rounding errors of so many rises count
+                contagion.fill(0.0)
+                _pass_on(
+                    debts, np.arange(n_banks).astype(np.uint32), written_down, contagion, has_news
+                )
 
         for lane in range(min(n_lanes, n_shocks - first)):
             for bank in range(n_banks):
@@ -133,6 +134,23 @@ def settle(
             for borrower in passing[:n_passing]:
                 is_settled[first + lane] &= rise[borrower, lane] == 0
     return Settlement(result[0], result[1], result[2], is_settled)
+
+
+@compiled
+def _pass_on(
+    debts: Links,
+    borrowers: NDArray[np.uint32],
+    share: Floats,
+    losses: Floats,
+    has_news: NDArray[np.bool_],
+) -> None:
+    """Add this share of each borrower's debts to its lenders' losses."""
+    for borrower in borrowers:
+        for link in range(debts.start[borrower], debts.start[borrower + 1]):
+            lender, amount = debts.target[link], debts.weight[link]
+            has_news[lender] = True
+            for lane in range(share.shape[1]):
+                losses[lender, lane] += amount * share[borrower, lane]
 
 
 @compiled
@@ -166,7 +184,8 @@ def _skip_ahead(
     slowest = 0.0
     for lane in range(n_lanes):
         is_geometric = 0 <= high[lane] - low[lane] < max(0.02 * abs(1 - high[lane]), 1e-6)
-        if is_geometric and low[lane] > 0 and high[lane] < np.inf and n_stopped[lane] == 0:
+        is_worth_it = (is_geometric and low[lane] > 0) or 0.99 < low[lane] < np.inf
+        if is_worth_it and high[lane] < np.inf and n_stopped[lane] == 0:
             slowest = max(slowest, low[lane] * (low[lane] < 1))
             # The rest of the series, as a multiple of this round's rise.
             rest = min(room[lane], low[lane] / max(1 - low[lane], 0.0))
