@@ -25,6 +25,11 @@ def kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def long_kernel(function: Function) -> Function:
+    """A kernel that is called, and not copied into each caller, which would slow compiling."""
+    return _compile(function, _nrt=False)
+
+
 def fixed_types(dispatcher: Function) -> Function:
     """Put above a compiled function that only Python calls, always with the same types.
 

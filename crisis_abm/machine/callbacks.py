@@ -62,12 +62,7 @@ class Method:
         found = {name: _as_number(getattr(self._owner, name, None)) for name in self._names}
         values = {name: value for name, value in found.items() if value is not None}
         own = (0, *values.values())  # never empty
-        kinds = (
-            *values,
-            *map(_kind, own),
-            _kind(window.firm_loans),
-            window.firm_loans.flags.contiguous,
-        )
+        kinds = (*values, *map(_kind, own))
         variants = _variants(self._stamp)
         if kinds not in variants:
             variants[kinds] = self._compile(("", *values), own, window)
@@ -158,7 +153,9 @@ def _cannot_compile(kind: type, function: Any, line: int, reason: str) -> InputE
 
 
 @intrinsic
-def call(_: Any, code: Any, own: Any, window: Any, borrower: Any, lender: Any, amount: Any) -> Any:
+def call_address(
+    _: Any, code: Any, own: Any, window: Any, borrower: Any, lender: Any, amount: Any
+) -> Any:
     """Call the C function at the address `code`. It gives NaN if the method raises an error."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 
 from crisis_abm.compiling import compiled, kernel
 from crisis_abm.errors import InputError
-from crisis_abm.machine import callbacks
+from crisis_abm.machine.callbacks import ARE_AVAILABLE, Method, call_address
 from crisis_abm.policies.base import QUESTIONS, CompiledPolicy, overridden
 from crisis_abm.policies.regime import Regime
 from crisis_abm.policies.views import Window, show_lender, show_loan, window_on
@@ -35,9 +35,9 @@ class Methods:
         self.table["question"] = [QUESTIONS.index(name) for _, name in self.asked]
         self.has_caps = any(name != "charge" for _, name in self.asked)
         self._compiled = {
-            row: callbacks.Method(policy, name, _SHOWN[QUESTIONS.index(name)])
+            row: Method(policy, name, _SHOWN[QUESTIONS.index(name)])
             for row, (policy, name) in enumerate(self.asked)
-            if isinstance(policy, CompiledPolicy) and callbacks.ARE_AVAILABLE
+            if isinstance(policy, CompiledPolicy) and ARE_AVAILABLE
         }
 
     def answering(self, regime: Regime, market: Callable[..., Any], *arguments: Any) -> Any:
@@ -78,9 +78,7 @@ def cap(methods: np.ndarray, question: int, borrower: int, lender: int, amount: 
 def _ask(methods: np.ndarray, row: int, borrower: int, lender: int, amount: float) -> float:
     method = methods[row]
     if method.code:
-        answer = callbacks.call(
-            method.code, method.numbers, method.window, borrower, lender, amount
-        )
+        answer = call_address(method.code, method.numbers, method.window, borrower, lender, amount)
         if 0 <= answer < np.inf or (method.question != CHARGE and not math.isnan(answer)):
             return answer
     # A compiled method that fails is asked again here, where its fault can be told in full.

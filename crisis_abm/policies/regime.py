@@ -42,9 +42,13 @@ def read_ledger(regime: Regime, ledger: Ledger) -> None:
 @kernel
 def note_liability(regime: Regime, borrower: int, lender: int, liability: float) -> None:
     """Have later quotes assume that the borrower owes the lender this much."""
-    if regime.keeps_book and liability != regime.book.liabilities[borrower, lender]:
-        regime.lending[lender].to_banks += liability - regime.book.liabilities[borrower, lender]
-        set_liability(regime.book, borrower, lender, liability)
+    book = regime.book
+    if regime.keeps_book and liability != book.liabilities[borrower, lender]:
+        regime.lending[lender].to_banks += liability - book.liabilities[borrower, lender]
+        if book.is_derived[0]:
+            set_liability(book, borrower, lender, liability)
+        else:
+            book.liabilities[borrower, lender] = liability
 
 
 @kernel

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crisis_abm.compiling import kernel
+from crisis_abm.compiling import kernel, long_kernel
 
 NEVER = 2**30  # later than any round
 
@@ -171,12 +171,9 @@ def _takes_new_route(round_hit: np.ndarray, source: int, change: _Change) -> boo
     return forward | backward
 
 
-@kernel
+@long_kernel
 def set_liability(book: QuoteBook, borrower: int, lender: int, liability: float) -> None:
     """Change what the borrower owes the lender, and bring the book up to date."""
-    if not book.is_derived[0]:
-        book.liabilities[borrower, lender] = liability
-        return
     debt, claim = _debt_and_claim(book, liability, book.liabilities[lender, borrower])
     change = _apply(book, borrower, lender, debt, claim)
     book.liabilities[borrower, lender] = liability
@@ -244,7 +241,7 @@ def _total_loss_added(book: QuoteBook, change: _Change, enough: float) -> float:
     return total
 
 
-@kernel
+@long_kernel
 def added_risk(
     book: QuoteBook, borrower: int, lender: int, amount: float, net_again: bool, enough: float
 ) -> float:
