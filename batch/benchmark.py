@@ -1,6 +1,7 @@
-"""Time the model against its targets: python batch/benchmark.py [steps] [banks] [workers] [memory]
+"""Time the model against its targets: python batch/benchmark.py [PART ...]
 
-Run it on an idle machine. All four parts take about nine minutes. It exits with 1 on a miss.
+The parts are steps, policies, banks, workers and memory. Run it on an idle machine. Together they
+take about ten minutes. It exits with 1 on a miss.
 """
 
 import platform
@@ -13,7 +14,7 @@ import time
 import mesa
 import psutil
 
-from crisis_abm import CrisisModel
+from crisis_abm import CompiledPolicy, CrisisModel, Policy
 from crisis_abm.experiments import run_experiment
 from crisis_abm.machine.cores import available_cores
 from crisis_abm.warm_up import warm_up
@@ -66,6 +67,63 @@ def steps():
         report(f"10 x firms, households, {name}", shown, "<= 12 x", step <= 12 * untaxed)
 
 
+class PythonCharge(Policy):
+    """The concentration charge, as a user would write it."""
+
+    kappa = 0.01
+
+    def charge(self, loan):
+        before, after = max(0.0, loan.exposure), max(0.0, loan.exposure + loan.amount)
+        return self.kappa * (after**2 - before**2) / loan.capital[loan.lender]
+
+
+class CompiledCharge(PythonCharge, CompiledPolicy):
+    pass
+
+
+class CompiledSRT(CompiledPolicy):
+    def charge(self, loan):
+        return 0.02 * loan.added_risk
+
+
+class CompiledLimit(CompiledPolicy):
+    def max_interbank_loan(self, loan):
+        return 0.25 * loan.capital[loan.lender] - loan.exposure
+
+
+def policies():
+    """They take turns seed by seed, so that a change in the machine's speed meets all alike."""
+    rows = {
+        "no policy": ({}, None),
+        "SRT": ({"tax": "srt"}, "no policy"),
+        "SRT on gross": ({"tax": "srt", "net_risk": False}, "no policy"),
+        "concentration": ({"tax": "concentration"}, "no policy"),
+        "exposure limit": ({"exposure_limit": 0.25}, "no policy"),
+        "capital requirement": ({"capital_ratio": 0.105}, "no policy"),
+        "capital and surcharge": ({"capital_ratio": 0.105, "surcharge_scale": 1}, "no policy"),
+        "own concentration, in Python": ({"policy": PythonCharge}, "concentration"),
+        "own concentration, compiled": ({"policy": CompiledCharge}, "concentration"),
+        "own SRT, compiled": ({"policy": CompiledSRT}, "SRT"),
+        "own exposure limit, compiled": ({"policy": CompiledLimit}, "exposure limit"),
+    }
+    elapsed, steps = dict.fromkeys(rows, 0.0), dict.fromkeys(rows, 0)
+    for arguments, _ in rows.values():
+        CrisisModel(run_seed=0, **arguments).step()  # compiles a user's policy
+    for seed in range(20):
+        for name, (arguments, _) in rows.items():
+            model = CrisisModel(run_seed=seed, **arguments)
+            start = time.process_time()
+            model.run_model()
+            elapsed[name] += time.process_time() - start
+            steps[name] += model.steps
+    step = {name: elapsed[name] / steps[name] for name in rows}
+    for name, (_, against) in rows.items():
+        ratio = step[name] / step[against or name]
+        unit = "untaxed" if against in (None, "no policy") else "built-in"
+        target = ("<= 2 x", ratio <= 2) if name.endswith("compiled") else ()
+        report(f"Step, {name}", f"{1e3 * step[name]:.3f} ms = {ratio:.1f} x {unit}", *target)
+
+
 def banks():
     """Firms and workers grow with the banks, or no bank would need to borrow.
 
@@ -113,7 +171,7 @@ def memory():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (steps, banks, workers, memory)}
+    parts = {part.__name__: part for part in (steps, policies, banks, workers, memory)}
     if not set(sys.argv[1:]) <= parts.keys():
         sys.exit(__doc__)
     warm_up()

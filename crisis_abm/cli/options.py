@@ -32,15 +32,14 @@ def add_parameters(parser: argparse.ArgumentParser, without: Collection[str] = (
     for name, parameter in PARAMETERS.items():
         if name in without:
             continue
-        flag = _flag(name)
         symbol = f"{parameter.symbol}; " if parameter.symbol else ""
         text = f"{parameter.description} ({symbol}{parameter.allowed}; default {parameter.default})"
         if isinstance(parameter.default, bool):
-            text = f"{parameter.description} (default: on)"
-            group.add_argument(flag, action=argparse.BooleanOptionalAction, help=text)
+            text = f"{parameter.description} (default: {'on' if parameter.default else 'off'})"
+            group.add_argument(flag(name), action=argparse.BooleanOptionalAction, help=text)
         else:
             shown = "NAME" if parameter.choices else "N" if type(parameter.default) is int else "X"
-            group.add_argument(flag, type=reader(parameter), metavar=shown, help=text)
+            group.add_argument(flag(name), type=reader(parameter), metavar=shown, help=text)
 
 
 def given_parameters(args: argparse.Namespace) -> dict[str, Any]:
@@ -49,11 +48,11 @@ def given_parameters(args: argparse.Namespace) -> dict[str, Any]:
     try:
         Parameters(**given)
     except InputError as error:
-        raise InputError(re.sub(r"\w+_\w+", lambda name: _flag(name[0]), str(error))) from None
+        raise InputError(re.sub(r"\w+_\w+", lambda name: flag(name[0]), str(error))) from None
     return given
 
 
-def _flag(name: str) -> str:
+def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 

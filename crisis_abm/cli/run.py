@@ -1,6 +1,7 @@
 """`crisis-abm run`: one economy, from its start to its crisis."""
 
 import argparse
+import importlib
 import json
 import sys
 from pathlib import Path
@@ -10,7 +11,7 @@ from crisis_abm.cli import options
 from crisis_abm.drawing.style import TAX_NAMES
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination
-from crisis_abm.parameters import SEED
+from crisis_abm.parameters import SEED, Parameters
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +26,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         metavar="FILE",
         help="save the last interbank network as .graphml, or as NAME.csv and NAME.banks.csv",
+    )
+    parser.add_argument(
+        "--policy",
+        action="append",
+        metavar="MODULE:CLASS",
+        help="add a policy of your own, from a file in this folder; can be repeated",
     )
     options.add_format(parser)
     options.add_parameters(parser)
@@ -44,22 +51,51 @@ def execute(args: argparse.Namespace) -> None:
 
     from crisis_abm.files.export import write_network, write_table
     from crisis_abm.model import CrisisModel
+    from crisis_abm.policies.combined import unused
     from crisis_abm.warm_up import warm_up
 
+    policies = [_import_policy(name) for name in args.policy or ()]
+    parameters = Parameters(**given)
+    for name, cause in unused(parameters, bool(policies)).items():
+        if name in given:
+            state = f"--tax {parameters.tax}" if cause == "tax" else "--no-net-risk"
+            print(f"warning: {options.flag(name)} has no effect with {state}", file=sys.stderr)
     warm_up()
-    model = CrisisModel(run_seed=args.seed, collect_risk=bool(args.series), **given)
+    model = CrisisModel(
+        run_seed=args.seed, policy=policies or None, collect_risk=bool(args.series), **given
+    )
     with tqdm(total=model.parameters.max_steps, unit="step", delay=2, leave=False) as progress:
         while model.running:
             model.step()
             progress.update()
 
-    summary = _summarise(model)
+    summary = _summarise(model) | {"policies": args.policy or []}
     print(json.dumps(summary, indent=2) if args.format == "json" else _describe(summary))
     if args.series:
         write_table(model.datacollector.get_model_vars_dataframe(), args.series)
         print(f"Saved {args.series}", file=sys.stderr)
     for path in write_network(model.interbank, args.network) if args.network else []:
         print(f"Saved {path}", file=sys.stderr)
+
+
+def _import_policy(name: str) -> Any:
+    from crisis_abm.policies.base import is_policy
+
+    module, colon, attribute = name.partition(":")
+    if not colon:
+        raise InputError(
+            f"--policy must be written module:Class, not {name!r}; "
+            "the built-in policies are options, such as --tax and --exposure-limit"
+        )
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+    try:
+        found = getattr(importlib.import_module(module), attribute)
+    except Exception as error:  # importing runs the user's module, which can raise anything
+        raise InputError(f"--policy: cannot import {name!r} ({error})") from None
+    if not (isinstance(found, type) and is_policy(found)):
+        raise InputError(f"--policy: {name!r} is not a subclass of Policy")
+    return found
 
 
 def _summarise(model: Any) -> dict[str, Any]:
@@ -79,16 +115,27 @@ def _summarise(model: Any) -> dict[str, Any]:
             "triggers": [write_off._asdict() for write_off in crisis.triggers],
             "rounds": crisis.rounds,
             "interbank_losses": [loss._asdict() for loss in crisis.interbank_losses],
+            "net": {"cascade_size": crisis.net.cascade_size, "losses": crisis.net.losses},
+            "gross": {"cascade_size": crisis.gross.cascade_size, "losses": crisis.gross.losses},
         },
         "parameters": vars(model.parameters),
     }
+
+
+def _name_policies(summary: dict[str, Any]) -> str:
+    from crisis_abm.policies.combined import CAPS
+
+    parameters, names = summary["parameters"], TAX_NAMES | {"concentration": "Concentration charge"}
+    taxes = [names[tax] for tax in parameters["tax"].split("+") if tax != "none"]
+    caps = [f"{name.replace('_', ' ')} {parameters[name]:g}" for name in CAPS if parameters[name]]
+    return " + ".join(taxes + caps + summary["policies"]) or names["none"]
 
 
 def _describe(summary: dict[str, Any]) -> str:
     parameters, crisis = summary["parameters"], summary["crisis"]
     ending = "crisis in step {steps}" if crisis else "no bank defaulted in {steps} steps"
     lines = [
-        f"{TAX_NAMES[parameters['tax']]}, seed {summary['seed']}: {ending.format(**summary)}",
+        f"{_name_policies(summary)}, seed {summary['seed']}: {ending.format(**summary)}",
         "",
         f"Interbank volume per step  {summary['volume']:.1f}",
         f"Employment                 {summary['employment']:.1%}",
@@ -98,9 +145,12 @@ def _describe(summary: dict[str, Any]) -> str:
     if not crisis:
         lines.append(f"Expected systemic loss     {summary['expected_systemic_loss']:.2f}")
         return "\n".join(lines)
+    law = "gross" if parameters["net_cascades"] else "net"
     lines += [
         f"Banks that defaulted       {summary['cascade_size']} of {parameters['n_banks']}",
         f"Interbank losses           {summary['losses']:.1f}",
+        f"{f'Under {law} cascades':27}{crisis[law]['cascade_size']} of {parameters['n_banks']}, "
+        f"losses {crisis[law]['losses']:.1f}",
         "",
     ]
     for trigger in crisis["triggers"][:5]:

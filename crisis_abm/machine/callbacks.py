@@ -4,6 +4,7 @@ The caller is then compiled once, whatever methods it will meet. A method's `sel
 named tuple of the numbers and arrays that it reads, which is left in memory for it.
 """
 
+import dis
 import functools
 import linecache
 import math
@@ -24,6 +25,8 @@ from crisis_abm.machine.cache import config
 from crisis_abm.machine.fingerprint import fingerprint, names_in
 
 ARE_AVAILABLE = not config.DISABLE_JIT
+_READ_ONLY = "it assigns to something that it may only read; keep state in update()"
+_NUMBERS = (float, int, np.number, np.bool_)
 
 # Numba's annotations do not cover these uses.
 intrinsic: Any = extending.intrinsic
@@ -38,11 +41,16 @@ def _signature() -> Any:
     return numba.float64(numba.int64, numba.int64, numba.int64, numba.int64, numba.float64)
 
 
-class Callback(NamedTuple):
-    """Its addresses hold for as long as this is kept."""
+class LaidOut(NamedTuple):
+    """A value as compiled code reads it. The address holds for as long as this is kept."""
 
-    addresses: tuple[int, int, int]  # of the code, `self` and the window
-    memory: tuple[Any, ...]
+    address: int
+    memory: np.ndarray
+    value: Any
+
+
+def lay_out(value: Any) -> LaidOut:
+    return _writer(numba.typeof(value))(value)
 
 
 class Method:
@@ -57,8 +65,8 @@ class Method:
         # Numba freezes a global, so the method is compiled again once one has changed.
         self._stamp = fingerprint((function, name), [], without=["crisis_abm"])
 
-    def prepare(self, window: Any) -> Callback:
-        """Compile the method if need be, and leave it the values of this moment."""
+    def prepare(self, window: Any) -> tuple[int, LaidOut]:
+        """The address of the code, compiled if need be, and `self` as it is at this moment."""
         found = {name: _as_number(getattr(self._owner, name, None)) for name in self._names}
         values = {name: value for name, value in found.items() if value is not None}
         own = (0, *values.values())  # never empty
@@ -66,10 +74,8 @@ class Method:
         variants = _variants(self._stamp)
         if kinds not in variants:
             variants[kinds] = self._compile(("", *values), own, window)
-        code, write_own, write_window = variants[kinds]
-        memory = write_own(own), write_window(window)
-        addresses = code.address, memory[0][0], memory[1][0]
-        return Callback(addresses, (memory, own, window))
+        code, write = variants[kinds]
+        return code.address, write(own)
 
     def _compile(self, names: tuple[str, ...], own: tuple[Any, ...], window: Any) -> Any:
         function, kind = getattr(type(self._owner), self._name), type(self._owner)
@@ -97,7 +103,7 @@ class Method:
             except Exception:
                 return math.nan
 
-        return code, _writer(numba.typeof(own)), _writer(numba.typeof(window))
+        return code, _writer(numba.typeof(own))
 
 
 @functools.cache
@@ -113,10 +119,10 @@ def _jit(function: Any) -> Any:
 
 def _as_number(value: Any) -> Any:
     """The value as compiled code can read it, or None."""
-    if isinstance(value, float | int | np.number | np.bool_):
+    if value is None or isinstance(value, _NUMBERS):
         return value
     if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
-        return np.require(value, requirements=["C", "A", "W", "E"])
+        return np.asarray(value) if value.flags.carray else np.array(value, order="C")
     return None
 
 
@@ -127,6 +133,9 @@ def _kind(value: Any) -> Any:
 def _cause(error: Exception, function: Any) -> tuple[int, str]:
     """The line of the method at which Numba gave up, and why, without its pages of detail."""
     text, code = re.sub(r"\x1b\[[\d;]*m", "", str(error)), function.__code__
+    for step in dis.get_instructions(code):
+        if step.opname == "STORE_ATTR" and step.positions and step.positions.lineno:
+            return step.positions.lineno, _READ_ONLY  # Numba does not say where
     own_lines = {line for _, _, line in code.co_lines()}
     named = [getattr(getattr(error, "loc", None), "line", None)]
     named += map(int, re.findall(r"(?:line |\()(\d+)[:)]", text))
@@ -135,8 +144,8 @@ def _cause(error: Exception, function: Any) -> tuple[int, str]:
         return line, f"{unknown[2]} has no number or NumPy array called {unknown[1]!r}"
     if unknown := re.search(r"Untyped global name '(\w+)'", text):
         return line, f"{unknown[1]!r} is not a number, an array or a function under numba.njit"
-    if re.search(r"setattr|setitem|readonly array", text.partition("During")[0][:200]):
-        return line, "it assigns to something that it may only read; keep state in update()"
+    if re.search(r"setitem|readonly array", text.partition("During")[0][:200]):
+        return line, _READ_ONLY
     reasons = [row for row in text.splitlines() if row.strip() and not row.startswith("Failed in")]
     is_explained = reasons and isinstance(error, NumbaError) and len(reasons[0]) < 150
     return line, reasons[0].strip(" .:") if is_explained else "Numba does not support this"
@@ -176,8 +185,8 @@ def _reader(kind: Any) -> Any:
 
 
 @functools.cache
-def _writer(kind: Any) -> Callable[[Any], tuple[int, np.ndarray]]:
-    """A function that lays out a value for `_reader`, and gives its address and its memory."""
+def _writer(kind: Any) -> Callable[[Any], LaidOut]:
+    """A function that lays out a value for `_reader`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         place = builder.inttoptr(arguments[0], context.get_data_type(kind).as_pointer())
@@ -191,8 +200,8 @@ def _writer(kind: Any) -> Callable[[Any], tuple[int, np.ndarray]]:
     context = registry.cpu_target.target_context
     n_words = context.get_abi_sizeof(context.get_data_type(kind)) // 8 + 1
 
-    def lay_out(value: Any) -> tuple[int, np.ndarray]:
+    def write_out(value: Any) -> LaidOut:
         memory = np.empty(n_words, np.int64)
-        return machine_code(memory, value), memory
+        return LaidOut(machine_code(memory, value), memory, value)
 
-    return lay_out
+    return write_out

@@ -11,7 +11,7 @@ import numpy as np
 
 from crisis_abm.compiling import compiled, kernel
 from crisis_abm.errors import InputError
-from crisis_abm.machine.callbacks import ARE_AVAILABLE, Method, call_address
+from crisis_abm.machine.callbacks import ARE_AVAILABLE, LaidOut, Method, call_address, lay_out
 from crisis_abm.policies.base import QUESTIONS, CompiledPolicy, overridden
 from crisis_abm.policies.regime import Regime
 from crisis_abm.policies.views import Window, show_lender, show_loan, window_on
@@ -39,16 +39,24 @@ class Methods:
             for row, (policy, name) in enumerate(self.asked)
             if isinstance(policy, CompiledPolicy) and ARE_AVAILABLE
         }
+        self._windows: dict[bool, tuple[Window, LaidOut | None]] = {}  # one for each market
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_windows": {}}  # they would look at the original's books
 
     def answering(self, regime: Regime, market: Callable[..., Any], *arguments: Any) -> Any:
         """Run a market that may ask these methods."""
         if not self.asked:
             return market(*arguments)
-        window = window_on(regime)
-        # They own the memory behind the addresses, so they are kept until the market closes.
+        if regime.is_overdraft not in self._windows:
+            window = window_on(regime)
+            self._windows[regime.is_overdraft] = window, lay_out(window) if self._compiled else None
+        window, laid_out = self._windows[regime.is_overdraft]
+        # This owns the memory behind the addresses, so it is kept until the market closes.
         ready = {row: method.prepare(window) for row, method in self._compiled.items()}
-        for row, callback in ready.items():
-            self.table[row] = (self.table["question"][row], *callback.addresses)
+        for row, (code, own) in ready.items():
+            assert laid_out is not None
+            self.table[row] = self.table["question"][row], code, own.address, laid_out.address
         token = _in_force.set((self, window))
         try:
             return market(*arguments)

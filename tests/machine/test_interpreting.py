@@ -10,12 +10,18 @@ from crisis_abm.machine.interpreting import interpreted
 
 PROGRAM = """
 import numpy as np
-from crisis_abm import CrisisModel, Firm, Tax
+from crisis_abm import CompiledPolicy, CrisisModel, Firm, Tax
 from crisis_abm.risk import ExposureNetwork
 
 class Flat(Tax):
     def charge(self, loan):
         return 0.001 * loan.amount + 0.02 * loan.added_risk
+
+class Capped(CompiledPolicy):
+    def max_interbank_loan(self, loan):
+        return 1.5 * loan.capital[loan.lender] - loan.exposure
+
+rivals = {"policy": Capped, "bank_size_skew": 0.5, "capital_ratio": 0.02, "surcharge_scale": 1}
 
 class Same(Firm):
     def plan(self):
@@ -23,7 +29,7 @@ class Same(Firm):
 
 seen = []
 small = {"n_banks": 5, "n_firms": 8, "n_workers": 40, "initial_workforce": 5, "max_steps": 40}
-for tax, own in ("none", {}), ("srt", {}), (Flat, {"firm_class": Same}):
+for tax, own in ("none", {}), ("srt", {}), (Flat, {"firm_class": Same}), ("concentration", rivals):
     model = CrisisModel(tax, run_seed=1, initial_equity=3, collect_risk=True, **small, **own)
     model.run_model()
     seen += [model.datacollector.model_vars, model.crisis, model.central_bank.quote(0, 1, 2.0)]

@@ -13,7 +13,9 @@ def economies(draw):
     n_banks, n_firms = draw(st.integers(2, 8)), draw(st.integers(1, 15))
     shares = st.sampled_from([0, 1]) | st.floats(0.01, 0.99)
     return {
-        "tax": draw(st.sampled_from(["none", "ftt", "srt"])),
+        "tax": draw(
+            st.sampled_from(["none", "ftt", "srt", "concentration", "ftt+srt+concentration"])
+        ),
         "zeta": draw(st.sampled_from([0.02, 1, 100])),
         "ftt_rate": draw(st.sampled_from([0.002, 0.1])),
         "run_seed": draw(st.integers(0, 2**63 - 1)),
@@ -37,6 +39,14 @@ def economies(draw):
         "initial_markup": draw(st.floats(0, 1)),
         "net_quotes": draw(st.booleans()),
         "net_cascades": draw(st.booleans()),
+        "net_risk": draw(st.booleans()),
+        "default_before_repayment": draw(st.booleans()),
+        "recovery_rate": draw(shares),
+        "bank_size_skew": draw(st.sampled_from([0, 0.5, 3])),
+        "kappa": draw(st.sampled_from([0.01, 100])),
+        "exposure_limit": draw(st.sampled_from([0, 0.25, 2])),
+        "capital_ratio": draw(st.sampled_from([0, 0.105])),
+        "surcharge_scale": draw(st.sampled_from([0, 3])),
     }
 
 
@@ -68,6 +78,7 @@ def check_books(model):
 
 
 TINY = {"n_banks": 2, "n_firms": 1, "n_workers": 1, "credit_applications": 2, "shop_visits": 1}
+THIN = {"run_seed": 1, "initial_equity": 8, "max_steps": 40}
 
 
 @settings(max_examples=60, deadline=None, derandomize=True, database=None)
@@ -77,8 +88,11 @@ TINY = {"n_banks": 2, "n_firms": 1, "n_workers": 1, "credit_applications": 2, "s
 @example({"tax": "none", "run_seed": 1, "initial_equity": 8})
 @example({"tax": "ftt", "run_seed": 1, "initial_equity": 8, "net_cascades": False})
 @example({"tax": "srt", "run_seed": 1, "initial_equity": 8})
+@example(THIN | {"tax": "concentration", "recovery_rate": 0.4, "bank_size_skew": 0.5})
+@example(THIN | {"exposure_limit": 0.25, "net_risk": False, "default_before_repayment": True})
+@example(THIN | {"capital_ratio": 0.05, "surcharge_scale": 1})
 def test_books_balance_after_every_stage(arguments):
-    model = CrisisModel(**arguments, collect_risk=True)
+    model = CrisisModel(**arguments, collect_risk=True, collect_costs=True)
     while model.step_stage():
         check_books(model)
     series = model.datacollector.get_model_vars_dataframe()

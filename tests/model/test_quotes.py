@@ -4,17 +4,37 @@ import numpy as np
 import oracle
 import pytest
 
-from crisis_abm import CrisisModel, InputError
+from crisis_abm import CrisisModel, InputError, Policy
 from crisis_abm.randomness import Kind, random_order, stream
 from crisis_abm.risk import quote_book
 
 
+def added_loss(state, loan, net, net_again):
+    if net:
+        return oracle.marginal_effect(*state, *loan, net_again)
+    after = oracle.with_loan(state[0], *loan)
+    return oracle.expected_loss(after, *state[1:]) - oracle.expected_loss(*state)
+
+
+class Bumpy(Policy):
+    """A price that rises and falls with the amount, and caps that differ from bank to bank."""
+
+    def charge(self, loan):
+        return 0.002 * (1 + np.sin(loan.amount + loan.lender))
+
+    def max_interbank_loan(self, loan):
+        return loan.lender + 0.5 * loan.amount - 2
+
+    def max_firm_loan(self, bank):
+        return 70 + 5 * bank.number - bank.firm_loans
+
+
 @pytest.mark.parametrize("density", [0.15, 0.4, 1.0])
-@pytest.mark.parametrize("net_again", [True, False])
-def test_book_equals_the_oracle_as_loans_come_and_go(density, net_again):
+@pytest.mark.parametrize(("net", "net_again"), [(True, True), (True, False), (False, True)])
+def test_book_equals_the_oracle_as_loans_come_and_go(density, net, net_again):
     rng = np.random.default_rng(7)
     for n_banks in [2, 3, 5, 8] * 3:
-        book = quote_book.empty_book(n_banks)
+        book = quote_book.empty_book(n_banks, net)
         book.liabilities[:] = rng.exponential(3, (n_banks, n_banks))
         book.liabilities[
             (rng.random((n_banks, n_banks)) > density) | np.eye(n_banks, dtype=bool)
@@ -26,7 +46,7 @@ def test_book_equals_the_oracle_as_loans_come_and_go(density, net_again):
             borrower, lender = map(int, rng.choice(n_banks, 2, replace=False))
             loan = borrower, lender, rng.exponential(3)
             state = book.liabilities, book.capital, book.default_probability
-            expected = max(0, oracle.marginal_effect(*state, *loan, net_again))
+            expected = max(0, added_loss(state, loan, net, net_again))
             exact = pytest.approx(expected, abs=1e-12)
             assert quote_book.added_risk(book, *loan, net_again, np.inf) == exact
             # Giving up early is allowed only above the limit.
@@ -45,15 +65,50 @@ class ExhaustiveMarket:
         self.firm_interest = ledger.firm_loans["interest"].copy()
         self.cash = ledger.banks["cash"].tolist()
         self.banks, self.firms = ledger.banks.copy(), ledger.firms.copy()
+        self.firm_loans = ledger.firm_loans["principal"].sum(axis=0)
+        self.ratios = [self.required_ratio(bank) for bank in range(len(self.cash))]
+        self.is_bumpy, self.is_overdraft = model.policy is not None, False
         self.split_loans = 0
 
+    def required_ratio(self, bank):
+        owed = np.array(self.liabilities)
+        assets, debts = owed.sum(axis=0), owed.sum(axis=1)
+        shares = [x[bank] / (x.sum() or 1) for x in (self.firm_loans + assets, assets, debts)]
+        score = 133 * len(owed) * np.dot([0.5, 0.25, 0.25], shares)
+        points = [0, 1, 1.5, 2, 2.5, 3.5][sum(score >= s for s in (130, 230, 330, 430, 530))]
+        return self.parameters.capital_ratio + self.parameters.surcharge_scale * points / 100
+
+    def balance(self, liabilities, borrower, lender):
+        offset = self.parameters.net_risk * liabilities[lender][borrower]
+        return liabilities[borrower][lender] - offset
+
     def tax(self, liabilities, *loan):
-        if self.parameters.tax != "srt":
-            return loan[2] * self.parameters.ftt_rate * (self.parameters.tax == "ftt")
-        probabilities = (0.01 * np.tanh(self.banks["leverage"])).tolist()
-        state = liabilities, self.banks["equity"].tolist(), probabilities
-        effect = oracle.marginal_effect(*state, *loan, self.parameters.net_quotes)
-        return self.parameters.zeta * max(0, effect)
+        rules, (borrower, lender, amount) = self.parameters, loan
+        tax = amount * rules.ftt_rate * ("ftt" in rules.tax)
+        if "srt" in rules.tax:
+            probabilities = (0.01 * np.tanh(self.banks["leverage"])).tolist()
+            state = liabilities, self.banks["equity"].tolist(), probabilities
+            tax += rules.zeta * max(0, added_loss(state, loan, rules.net_risk, rules.net_quotes))
+        if "concentration" in rules.tax:
+            x = self.balance(liabilities, borrower, lender)
+            squares = max(0, x + amount) ** 2 - max(0, x) ** 2
+            tax += rules.kappa * squares / self.banks["equity"][lender]
+        return tax + self.is_bumpy * 0.002 * (1 + np.sin(amount + lender))
+
+    def room(self, bank):
+        if self.is_overdraft or not self.ratios[bank]:
+            return np.inf
+        assets = self.firm_loans[bank] + 0.2 * sum(row[bank] for row in self.liabilities)
+        return self.banks["equity"][bank] / self.ratios[bank] - assets
+
+    def cap(self, liabilities, borrower, lender, amount):
+        caps = [self.room(lender) / 0.2]
+        if limit := self.parameters.exposure_limit:
+            x = self.balance(liabilities, borrower, lender)
+            caps.append(limit * self.banks["equity"][lender] - x)
+        if self.is_bumpy:
+            caps.append(lender + 0.5 * amount - 2)
+        return max(0, min(caps))
 
     def funding(self, borrower, missing):
         liabilities, legs = self.liabilities, []
@@ -62,10 +117,15 @@ class ExhaustiveMarket:
             offers = []
             for lender in lenders:
                 amount = min(missing, self.cash[lender])
+                amount = min(amount, self.cap(liabilities, borrower, lender, amount))
+                if amount <= 1e-9:
+                    continue
                 tax = self.tax(liabilities, borrower, lender, amount)
                 psi = self.banks["interbank_specificity"][lender]
                 spread = 0.02 * psi * np.tanh(self.banks["leverage"][borrower]) + tax / amount
                 offers.append((spread, lender, amount, tax))
+            if not offers:
+                break
             legs.append(min(offers))
             _, lender, amount, _ = legs[-1]
             liabilities = oracle.with_loan(liabilities, borrower, lender, amount)
@@ -82,6 +142,9 @@ class ExhaustiveMarket:
             self.cash[borrower] += amount
 
     def offer(self, firm, bank, amount):
+        own_room = 70 + 5 * bank - self.firm_loans[bank] if self.is_bumpy else np.inf
+        if amount > min(self.room(bank), own_room):
+            return np.inf, bank, []
         legs, missing = self.funding(bank, amount - max(0, self.cash[bank]))
         mu = np.tanh((firm["debt"] + amount) / firm["deposit"]) if firm["deposit"] > 0 else 1
         rate = 0.02 * (1 + self.banks["loan_specificity"][bank] * mu)
@@ -100,6 +163,7 @@ class ExhaustiveMarket:
         if rate < np.inf:
             self.borrow(bank, legs)
             self.firm_interest[number, bank] += amount * rate
+            self.firm_loans[bank] += amount
             self.cash[bank] -= amount
             self.cash[firm["bank"]] += amount
 
@@ -122,13 +186,27 @@ def queue(model, kind, count):
         {"tax": "srt"},
         {"tax": "srt", "zeta": 1},
         {"tax": "srt", "zeta": 0.2, "net_quotes": False},
+        {"tax": "srt", "net_risk": False, "max_steps": 8},
+        {"tax": "concentration"},
+        {"tax": "concentration", "net_risk": False, "bank_size_skew": 0.5},
+        {"exposure_limit": 0.25},
+        {"exposure_limit": 0.5, "net_risk": False, "tax": "ftt"},
+        {"capital_ratio": 0.105},
+        {"capital_ratio": 0.07, "surcharge_scale": 3, "bank_size_skew": 0.3},
+        {"policy": Bumpy},
+        {
+            "tax": "ftt+srt+concentration",
+            "exposure_limit": 1,
+            "capital_ratio": 0.08,
+            "max_steps": 6,
+        },
+        {"tax": "srt", "exposure_limit": 1, "policy": Bumpy, "max_steps": 4},
     ],
     ids=str,
 )
 def test_markets_choose_what_an_exhaustive_search_chooses(tax):
-    model = CrisisModel(
-        run_seed=3, n_banks=7, n_firms=30, n_workers=390, initial_equity=7, max_steps=16, **tax
-    )
+    economy = {"n_banks": 7, "n_firms": 30, "n_workers": 390, "initial_equity": 7, "max_steps": 16}
+    model = CrisisModel(run_seed=3, **economy | tax)
     model.step()  # in the first step no bank has leverage, and all interbank rates tie
     split_loans = 0
     while model.running:
@@ -139,6 +217,7 @@ def test_markets_choose_what_an_exhaustive_search_chooses(tax):
                 market.serve_firm(firm, model.ledger.applications["bank"][firm].tolist())
             market.check(model.ledger)
         if stage == "banks_cover_overdrafts":
+            market.is_overdraft = True
             for bank in queue(model, Kind.OVERDRAFT_QUEUE, 7):
                 market.borrow(bank, market.funding(bank, -market.cash[bank])[0])
             market.check(model.ledger)
@@ -146,8 +225,17 @@ def test_markets_choose_what_an_exhaustive_search_chooses(tax):
     assert split_loans >= 10
 
 
-def test_central_bank_quotes_equal_the_oracle_and_leave_the_run_alone():
-    asked, left_alone = (CrisisModel("srt", zeta=0.5, run_seed=4, max_steps=30) for _ in range(2))
+@pytest.mark.parametrize(
+    "policies",
+    [
+        {"tax": "srt"},
+        {"tax": "srt+concentration", "net_risk": False, "exposure_limit": 1},
+        {"policy": Bumpy, "capital_ratio": 0.105, "surcharge_scale": 3},
+    ],
+    ids=str,
+)
+def test_central_bank_quotes_equal_the_oracle_and_leave_the_run_alone(policies):
+    asked, left_alone = (CrisisModel(zeta=0.5, seed=4, max_steps=30, **policies) for _ in range(2))
     for _ in range(20):
         asked.step()
     market = ExhaustiveMarket(asked)
@@ -156,6 +244,8 @@ def test_central_bank_quotes_equal_the_oracle_and_leave_the_run_alone():
     assert [quote.tax for quote in quotes] == pytest.approx(expected)
     assert [quote.rate * 5 for quote in quotes] == pytest.approx(expected)
     assert max(expected) > 0
+    caps = [market.cap(market.liabilities, 3, lender, 5.0) for lender in range(4, 20)]
+    assert [quote.max_amount for quote in quotes] == pytest.approx(caps)
 
     asked.run_model()
     left_alone.run_model()
