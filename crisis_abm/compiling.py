@@ -52,6 +52,7 @@ def fixed_types(dispatcher: Function) -> Function:
 def _compile(function: Function, **options: Any) -> Function:
     if config.DISABLE_JIT:
         return cast(Function, interpreted(function))
-    dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    options = {"no_cfunc_wrapper": True, **options}  # nothing calls these from C
+    dispatcher = numba.njit(error_model="numpy", **options)(function)
     dispatcher._cache = Cache(function, dict(dispatcher.targetoptions))
     return cast(Function, dispatcher)
