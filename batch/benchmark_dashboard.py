@@ -1,28 +1,39 @@
 """Measure the dashboard in Chromium: python batch/benchmark_dashboard.py
 
-It starts its own server. The browser shares the machine with it, so one tab's frame rate is
-that of a teacher's laptop. What a server can carry for a class is worked out from its processor
-time for a frame. The exit status is 1 if a target is missed.
+It starts its own server, and takes about two minutes. The browser shares the machine with it, so
+the frame rate is that of a teacher's laptop. Two cores cannot draw a class's pages, so its tabs
+are clients that ask what the page asks, when the page would. The exit status is 1 if a target is
+missed.
 """
 
+import base64
 import json
+import math
 import shutil
 import statistics
 import subprocess
 import sys
 import time
+import uuid
+import zlib
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from itertools import count
+from typing import Any
 
 import psutil
 from playwright.sync_api import BrowserContext, Page, sync_playwright
+from websockets.sync.client import ClientConnection, connect
 
-from crisis_abm import CrisisModel
 from crisis_abm.machine.cores import available_cores
-from crisis_abm.parameters import TAXES
 
-N_TABS = 30
-LONG_RUN = "?initial_equity=60&max_steps=2000"  # outlasts a few seconds at top speed
+N_TABS, STEPS_PER_SECOND, SECONDS = 30, 10, 30
+OPENING_STEP = 50
+LONG_RUN = "?initial_equity=100&max_steps=2000"  # all three economies outlast the measurements
+LONGEST_RUN = LONG_RUN + "&n_banks=50&net_cascades=false&panel3=concentration&step=2000"
+# As in run-player.vue.
+STEPS_AHEAD, QUICK_ANSWER, LONGEST_REST = 10 + 3 * STEPS_PER_SECOND, 0.025, 5
 
 Check = tuple[str, str, bool | None]  # what was measured, the figure, whether it meets a target
 
@@ -31,137 +42,177 @@ COUNT_FRAMES = """async seconds => {
     const step = () => +document.querySelector('.clock b').textContent;
     const first = step(), start = performance.now();
     let shown = first, frames = 0;
-    while (performance.now() - start < 1000 * seconds && !document.querySelector('.in-crisis')) {
+    while (performance.now() - start < 1000 * seconds) {
         await new Promise(requestAnimationFrame);
+        if (document.querySelector('.in-crisis')) throw Error('an economy failed');
         if (step() !== shown) [shown, frames] = [step(), frames + 1];
     }
     const elapsed = (performance.now() - start) / 1000;
     return [frames / elapsed, (shown - first) / elapsed];
 }"""
-# From the click until the button says Play and the last frame is drawn.
-TIME_PAUSE = """async () => {
-    const button = document.querySelector('.play'), start = performance.now();
+# From when a click falls due, which is often during a frame, to the frame that says Play.
+TIME_PAUSE = """async wait => {
+    const button = document.querySelector('.play'), due = performance.now() + wait;
+    await new Promise(resolve => setTimeout(resolve, wait));
     if (!button.textContent.includes('Pause')) throw Error('the run ended before the pause');
     button.click();
     do await new Promise(requestAnimationFrame);
-    while (document.querySelector('[aria-busy=true]') || !button.textContent.includes('Play'));
-    return performance.now() - start;
+    while (!button.textContent.includes('Play'));
+    return performance.now() - due;
 }"""
 TOGGLE_PLAY = "document.querySelector('.play').click()"
 
 
-def run(tax: str, seed: int, steps: int) -> CrisisModel:
-    model = CrisisModel(tax, run_seed=seed, max_steps=steps)
-    model.run_model()
-    return model
+@dataclass
+class Tape:
+    run: str
+    pieces: int = 0
+    last: int = -1
+    is_complete: bool = False
 
 
-def quiet_seeds(steps: int) -> Iterator[int]:
-    """Seeds on which all three economies last that long."""
-    return (seed for seed in count() if not any(run(tax, seed, steps).crisis for tax in TAXES))
+class Student:
+    """A tab without a browser. When its run is over, it takes another seed."""
+
+    def __init__(self, socket: ClientConnection, seed: int) -> None:
+        self._socket, self._numbers, self._seeds = socket, count(), count(seed, N_TABS)
+        self.steps_received, self.longest_stall, self.opening_seconds = 0, 0.0, []
+        self._send("comm_open", comm_id="control", target_name="solara.control", data={})
+        run = {"method": "run", "args": {"path": "/", "dark": False, "themes": None}}
+        self._send("comm_msg", comm_id="control", data=run)
+        widgets = (content for content in self._received() if "target_name" in content)
+        self._widget = next(w["comm_id"] for w in widgets if "frame" in w["data"].get("state", ()))
+
+    def play(self, seconds: float) -> None:
+        end = None
+        while end is None or time.monotonic() < end:
+            opened = time.monotonic()
+            screen = self._ask("open", query=f"?seed={next(self._seeds)}")
+            self._tapes = [Tape(economy["run"]) for economy in screen["economies"]]
+            while self._known() < OPENING_STEP:
+                self._fetch()
+            self.opening_seconds.append(time.monotonic() - opened)
+            end = end or time.monotonic() + seconds
+            self._play_run(end)
+
+    def _play_run(self, end: float) -> None:
+        step_zero = time.monotonic() - OPENING_STEP / STEPS_PER_SECOND
+
+        def due(step: float) -> float:
+            return step_zero + step / STEPS_PER_SECOND
+
+        while (known := self._known()) < math.inf and time.monotonic() < end:
+            time.sleep(max(0, min(self._rest_until, due(known - STEPS_AHEAD)) - time.monotonic()))
+            self._fetch()
+            stall = max(0, time.monotonic() - due(known + 1))
+            self.longest_stall, step_zero = max(self.longest_stall, stall), step_zero + stall
+        time.sleep(max(0, min(end, due(max(tape.last for tape in self._tapes))) - time.monotonic()))
+
+    def _known(self) -> float:
+        return min((tape.last for tape in self._tapes if not tape.is_complete), default=math.inf)
+
+    def _fetch(self) -> None:
+        tape = min((tape for tape in self._tapes if not tape.is_complete), key=lambda t: t.last)
+        started = time.monotonic()
+        packed = self._ask("piece", run=tape.run, number=tape.pieces)["frames"]
+        took = time.monotonic() - started
+        self._rest_until = time.monotonic() + min(LONGEST_REST, took**2 / QUICK_ANSWER)
+        lines = zlib.decompress(base64.b64decode(packed)).splitlines()
+        tape.pieces, tape.last = tape.pieces + 1, tape.last + len(lines)
+        tape.is_complete = json.loads(lines[-1])["is_last"]
+        self.steps_received += len(lines)
+
+    def _ask(self, action: str, **details: Any) -> dict[str, Any]:
+        request = {"number": next(self._numbers), "action": action, "details": details}
+        data = {"method": "custom", "content": {"event": "request", "data": request}}
+        self._send("comm_msg", comm_id=self._widget, data=data)
+        messages = (content.get("data", {}) for content in self._received())
+        return json.loads(next(m for m in messages if "content" in m)["content"]["args"][0])
+
+    def _send(self, kind: str, **content: Any) -> None:
+        header = {"msg_id": uuid.uuid4().hex, "msg_type": kind, "session": "1"}
+        message = {"header": header, "channel": "shell", "content": content, "buffers": []}
+        self._socket.send(json.dumps(message | {"metadata": {"version": "2.1.0"}}))
+
+    def _received(self) -> Iterator[dict[str, Any]]:
+        while True:
+            yield json.loads(self._socket.recv(120))["content"]
+
+
+def attend(url: str, seed: int) -> Student:
+    address = f"{url.replace('http', 'ws')}jupyter/api/kernels/{uuid.uuid4()}/channels?session_id=1"
+    with connect(address, proxy=None, max_size=None, open_timeout=120) as socket:
+        student = Student(socket, seed)
+        student.play(SECONDS)
+    return student
 
 
 def open_tab(window: BrowserContext, url: str, speed: int) -> Page:
     page = window.new_page()
     page.goto(url)
-    page.wait_for_function("document.querySelector('.clock b')?.textContent === '50'")
+    page.wait_for_selector('.dash[aria-busy="false"] .node')
     page.get_by_label("Speed").select_option(str(speed))
     return page
 
 
-def close_tab(page: Page) -> None:
-    page.close(run_before_unload=True)  # as a user does, which lets the page say goodbye
-
-
 def one_tab(window: BrowserContext, url: str) -> Iterator[Check]:
-    page = open_tab(window, f"{url}?seed={next(quiet_seeds(180))}", speed=20)
-    page.evaluate(TOGGLE_PLAY)
-    frames, _ = page.evaluate(COUNT_FRAMES, 6)
-    yield "frames a second at 20 steps/s (at least 10)", f"{frames:.1f}", frames >= 10
-    close_tab(page)
+    for speed, name, seconds in (60, "60 steps/s", 6), (300, "top speed", 4):
+        page = open_tab(window, url + LONG_RUN, speed)
+        page.evaluate(TOGGLE_PLAY)
+        frames, steps = page.evaluate(COUNT_FRAMES, seconds)
+        figure = f"{frames:.1f}, at {steps:.0f} steps/s"
+        yield f"frames a second at {name} (at least 30)", figure, frames >= 30
+        if speed == 300:
+            yield pauses(page)
+        page.close()
 
-    page = open_tab(window, url + LONG_RUN, speed=1000)
-    page.evaluate(TOGGLE_PLAY)
-    frames, steps = page.evaluate(COUNT_FRAMES, 3)
-    figure = f"{frames:.1f}, at {steps:.0f} steps/s"
-    yield "frames a second at top speed (at least 10)", figure, frames >= 10
 
+def pauses(page: Page) -> Check:
     waits = []
     for attempt in range(10):
         page.get_by_role("button", name="Reset").click()
-        page.wait_for_selector('[aria-busy="false"]')
         page.evaluate(TOGGLE_PLAY)
-        page.wait_for_timeout(300 + 7 * attempt)  # each time at another point of a frame
-        waits.append(page.evaluate(TIME_PAUSE))
+        waits.append(page.evaluate(TIME_PAUSE, 300 + 7 * attempt))  # at each point of a frame
     figure = f"median {statistics.median(waits):.0f} ms, worst {max(waits):.0f} ms"
-    yield "pause at top speed (under 200 ms)", figure, max(waits) < 200
-    close_tab(page)
+    return "pause at top speed (under 50 ms)", figure, max(waits) < 50
 
 
 def a_class(window: BrowserContext, url: str, server: psutil.Process) -> Iterator[Check]:
-    def megabytes() -> float:
-        return server.memory_info().rss / 1e6
+    page = open_tab(window, f"{url}{LONG_RUN}&seed=1", STEPS_PER_SECOND)
+    started, cpu, peak, rates = time.monotonic(), sum(server.cpu_times()[:2]), 0, []
+    page.evaluate(TOGGLE_PLAY)
+    with ThreadPoolExecutor(N_TABS) as pool:
+        attending = [pool.submit(attend, url, 1000 + number) for number in range(N_TABS)]
+        while not all(future.done() for future in attending):
+            rates.append(page.evaluate(COUNT_FRAMES, 1)[1])
+            peak = max(peak, server.memory_info().rss)
+    cpu, elapsed = sum(server.cpu_times()[:2]) - cpu, time.monotonic() - started
+    page.close()
 
-    def tabs_left() -> int:
-        for _ in range(100):
-            resources = json.loads(window.request.get(url + "resourcez").text())
-            if not resources["kernels"]["total"]:
-                break
-            time.sleep(0.2)
-        time.sleep(3)  # the server tidies up a moment later
-        return resources["kernels"]["total"]
+    students = [future.result() for future in attending]
+    fed = sum(student.longest_stall == 0 for student in students)
+    figure = f"{fed}; longest wait {max(student.longest_stall for student in students):.1f} s"
+    yield f"tabs that never wait for a step (all {N_TABS})", figure, fed == N_TABS
+    openings = [student.opening_seconds[0] for student in students]
+    figure = f"median {statistics.median(openings):.1f} s, worst {max(openings):.1f} s"
+    yield "opening, when all come at once", figure, None
+    yield "steps a second in the browser beside them", f"{statistics.fmean(rates):.1f}", None
+    yield "server's cores (under 1)", f"{cpu / elapsed:.2f}", cpu < elapsed
+    steps = sum(student.steps_received for student in students)
+    yield "server's time for a step of one economy", f"{1000 * cpu / steps:.2f} ms", None
+    yield "server's memory (under 1,000 MB)", f"{peak / 1e6:.0f} MB", peak < 1e9
 
-    def step_of(page: Page) -> int:
-        return int(page.locator(".clock b").inner_text())
 
-    tabs_left()
-    before = megabytes()
-    seeds = quiet_seeds(50)
-    pages = {
-        seed: open_tab(window, f"{url}?seed={seed}", speed=1)
-        for seed in [next(seeds) for _ in range(N_TABS)]
-    }
-    started, cpu = time.perf_counter(), sum(server.cpu_times()[:2])
-    for page in pages.values():
-        page.evaluate(TOGGLE_PLAY)
-    page.wait_for_timeout(10_000)
-    for page in pages.values():
-        page.evaluate(TOGGLE_PLAY)
-    cpu, elapsed = sum(server.cpu_times()[:2]) - cpu, time.perf_counter() - started
-
-    own, frames = 0, 0
-    for seed, page in pages.items():
-        page.wait_for_selector('[aria-busy="false"]')
-        step = step_of(page)
-        models = [run(tax, seed, step) for tax in TAXES]
-        expected = [
-            f"Crisis in step {model.steps}"
-            if model.crisis
-            else f"{model.central_bank.network().expected_systemic_loss():,.2f}"
-            for model in models
-        ]
-        shown = page.locator(".economy").all_inner_texts()
-        own += step > 50 and all(map(str.__contains__, shown, expected))
-        frames += step - 50
-    yield f"tabs that show their own seed's run (all {N_TABS})", str(own), own == N_TABS
-    yield "frames served, all tabs at 1 step/s", f"{frames} in {elapsed:.0f} s", None
-    figure = f"{1000 * cpu / frames:.1f} ms, or {frames / cpu:.0f} frames/s"
-    yield "server's processor time for a frame", figure, None
-
-    peak = megabytes()
-    figure = f"{before:.0f} MB, and {(peak - before) / N_TABS:.1f} MB a tab"
-    yield "server's memory", figure, None
-    for page in pages.values():
-        close_tab(page)
-    left = tabs_left()
-    yield "tabs still held after closing (none)", str(left), left == 0
-    returned = f"{peak - megabytes():.0f} of {peak - before:.0f} MB"
-    yield "memory returned to the system", returned, None
-    # Python keeps the rest for its own use. If it is really free, new tabs fit into it.
-    for seed in list(pages)[:8]:
-        open_tab(window, f"{url}?seed={seed}", speed=1)
-    growth = megabytes() - peak
-    yield "memory with 8 new tabs, against the peak (less)", f"{growth:+.0f} MB", growth < 0
+def longest_run(window: BrowserContext, url: str, server: psutil.Process) -> Iterator[Check]:
+    started = time.monotonic()
+    page = open_tab(window, url + LONGEST_RUN, STEPS_PER_SECOND)
+    step = page.locator(".clock b").inner_text()
+    yield f"time to reach step {step}", f"{time.monotonic() - started:.0f} s", None
+    tools = window.new_cdp_session(page)
+    tools.send("HeapProfiler.collectGarbage")
+    yield "page's heap", f"{tools.send('Runtime.getHeapUsage')['usedSize'] / 1e6:.0f} MB", None
+    memory = server.memory_info().rss
+    yield "server's memory (under 1,000 MB)", f"{memory / 1e6:.0f} MB", memory < 1e9
 
 
 def report(title: str, checks: Iterator[Check]) -> bool:
@@ -186,7 +237,10 @@ def main() -> int:
                 window.set_default_timeout(120_000)
                 print(f"Chromium {browser.version} and the server, on {available_cores()} cores")
                 met = report("One tab, three economies playing", one_tab(window, url))
-                met &= report(f"{N_TABS} tabs", a_class(window, url, psutil.Process(server.pid)))
+                process = psutil.Process(server.pid)
+                title = f"{N_TABS} tabs on their own seeds, at {STEPS_PER_SECOND} steps a second"
+                met &= report(title, a_class(window, url, process))
+                met &= report("50 banks for 2,000 steps", longest_run(window, url, process))
         finally:
             server.terminate()
     return int(not met)

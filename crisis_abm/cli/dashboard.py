@@ -1,26 +1,29 @@
-"""`crisis-abm dashboard`: serve the live dashboard."""
+"""`crisis-abm dashboard`: serve the live dashboard, or save it as a lesson in one file."""
 
 import argparse
 import re
+from pathlib import Path
 
 from crisis_abm.cli.options import reader
 from crisis_abm.dashboard.guard import host_name
+from crisis_abm.errors import InputError
+from crisis_abm.files.writing import check_destination, replacing
 from crisis_abm.parameters import Parameter
+
+DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8765
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--host",
-        default="127.0.0.1",
         metavar="ADDRESS",
         help="where to listen; default: this machine only. 0.0.0.0 serves a class",
     )
     parser.add_argument(
         "--port",
         type=reader(Parameter("port", 0, "", "", 0, 65_535)),
-        default=8765,
         metavar="N",
-        help="default 8765; 0 takes any free port",
+        help=f"default {DEFAULT_PORT}; 0 takes any free port",
     )
     parser.add_argument(
         "--allow-host",
@@ -31,6 +34,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also answer to this name, such as that of a proxy in front; can be repeated",
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument(
+        "--link",
+        default="",
+        metavar="LINK",
+        help="the run and the view to open or to export, such as '?seed=7&view=desk'",
+    )
+    parser.add_argument(
+        "--export",
+        type=Path,
+        metavar="FILE",
+        help="instead of serving, write one HTML page that plays without Python or a network",
+    )
 
 
 def _name(text: str) -> str:
@@ -40,6 +55,28 @@ def _name(text: str) -> str:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from crisis_abm.dashboard.server import serve
+    query = args.link.rpartition("?")[2]
+    if args.export:
+        _export(args, query)
+        return
 
-    serve(args.host, args.port, open_browser=not args.no_browser, allowed_hosts=args.allow_host)
+    from crisis_abm.dashboard.server import listen, serve
+
+    host = DEFAULT_HOST if args.host is None else args.host
+    with listen(host, DEFAULT_PORT if args.port is None else args.port) as listener:
+        serve(listener, host, not args.no_browser, args.allow_host, query)
+
+
+def _export(args: argparse.Namespace, query: str) -> None:
+    for name in "host", "port", "allow_host":
+        if getattr(args, name) not in (None, []):
+            flag = name.replace("_", "-")
+            raise InputError(f"--{flag} has no effect with --export, which starts no server")
+    check_destination(args.export, (".html", ".htm"))
+
+    from crisis_abm.dashboard.lesson import export
+
+    content = export(query).content
+    with replacing(args.export) as scratch:
+        scratch.write_bytes(content)
+    print(f"Saved {args.export} ({len(content) / 1e6:.1f} MB)")

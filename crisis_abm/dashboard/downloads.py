@@ -4,30 +4,32 @@ import base64
 import io
 import tempfile
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 
-from crisis_abm.dashboard.comparison import Comparison
+from crisis_abm.dashboard.economy import Economy
 from crisis_abm.files.export import write_network
 from crisis_abm.files.opening.sources import Upload
 from crisis_abm.model import CrisisModel
 
 
-def time_series(comparison: Comparison) -> Upload:
-    """The columns of `crisis-abm run --series`, for all three taxes."""
-    tables = {
-        tax: model.datacollector.get_model_vars_dataframe()
-        for tax, model in comparison.models.items()
-    }
+def time_series(economies: Mapping[str, Economy], last_step: int) -> Upload:
+    """The columns of `crisis-abm run --series`, for every panel."""
+    tables = {}
+    for label, economy in economies.items():
+        model = economy.build(collect_risk=True)
+        while model.running and model.steps < last_step:
+            economy.step(model)
+        tables[label] = model.datacollector.get_model_vars_dataframe()
     table = pd.concat(tables, names=["tax"]).reset_index("tax")
-    return as_csv(f"series-seed-{comparison.models['none'].run_seed}.csv", table)
+    return as_csv(f"series-seed-{model.run_seed}.csv", table)
 
 
-def network(model: CrisisModel, suffix: str) -> list[Upload]:
+def network(model: CrisisModel, suffix: str, label: str = "none") -> list[Upload]:
     """The files of `crisis-abm run --network`."""
-    name = f"network-{model.parameters.tax}-seed-{model.run_seed}-step-{model.steps}{suffix}"
+    name = f"network-{label}-seed-{model.run_seed}-step-{model.steps}{suffix}"
     with tempfile.TemporaryDirectory() as folder:
         paths = write_network(model.interbank, Path(folder, name))
         return [Upload(path.name, path.read_bytes()) for path in paths]

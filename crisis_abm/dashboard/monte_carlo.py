@@ -1,32 +1,51 @@
-"""Many seeds under each tax, run in the background."""
+"""Many seeds under each panel's policy, run in the background."""
 
+import dataclasses
 import threading
 from collections.abc import Mapping
 from concurrent.futures import Future
 from typing import Any
 
 from crisis_abm.dashboard import workers
-from crisis_abm.experiments.runs import run_seeds
-from crisis_abm.parameters import MAX_SEED, TAXES, Parameter
+from crisis_abm.dashboard.economy import Economy
+from crisis_abm.dashboard.views.frames import recent_volume, standing_network
+from crisis_abm.experiments.runs import MeasuredModel
+from crisis_abm.parameters import MAX_SEED, Parameter
 
-SEEDS = Parameter("seeds", 200, "", "Seeds to run under each tax", 1, 10_000)
-COLUMNS = ("seed", "steps", "crisis", "losses", "cascade_size", "volume", "employment", "error")
+SEEDS = Parameter("seeds", 200, "", "Seeds to run under each policy", 1, 10_000)
+OUTCOMES = ("seed", "steps", "crisis", "losses", "cascade_size", "volume", "employment")
+COLUMNS = ("tax", *OUTCOMES, "loss_at_step", "volume_at_step", "error")
 
 
-def run_under_each_tax(parameters: Mapping[str, Any], seed: int) -> list[dict[str, Any]]:
-    rows = {tax: run_seeds({**parameters, "tax": tax}, [seed])[0] for tax in TAXES}
-    return [
-        {"tax": tax} | {name: row[name] for name in COLUMNS if name in row}
-        for tax, row in rows.items()
-    ]
+def run_seed(economies: Mapping[str, Economy], seed: int, step: int) -> list[dict[str, Any]]:
+    """A row for each economy: how its run ends, and what its panel shows at `step`."""
+    rows = []
+    for label, economy in economies.items():
+        try:
+            row = _run(dataclasses.replace(economy, seed=seed), step)
+        except Exception as error:
+            row = {"seed": seed, "error": f"{type(error).__name__}: {error}"}
+        rows.append({"tax": label} | row)
+    return rows
+
+
+def _run(economy: Economy, step: int) -> dict[str, Any]:
+    model, shown = economy.build(MeasuredModel), {}
+    while model.running:
+        economy.step(model)
+        if model.steps == step and not model.crisis:
+            loss = standing_network(model)[0].expected_systemic_loss()
+            shown = {"loss_at_step": loss, "volume_at_step": recent_volume(model)}
+    outcome = model.datacollector.model_vars["outcome"][-1]
+    return {name: outcome[name] for name in OUTCOMES if name in outcome} | shown
 
 
 class MonteCarlo:
     """Starts at once. It hands the workers only a seed each at a time, so that tabs take turns."""
 
-    def __init__(self, parameters: Mapping[str, Any], first_seed: int, n_seeds: int) -> None:
-        self.parameters, self.n_seeds = dict(parameters), n_seeds
-        self.first_seed = min(first_seed, MAX_SEED - n_seeds + 1)
+    def __init__(self, economies: Mapping[str, Economy], n_seeds: int, step: int) -> None:
+        self.economies, self.n_seeds, self.step = economies, n_seeds, step
+        self.first_seed = min(next(iter(economies.values())).seed, MAX_SEED - n_seeds + 1)
         self.failure = ""
         self._rows: list[dict[str, Any]] = []
         self._waiting = iter(range(self.first_seed, self.first_seed + n_seeds))
@@ -41,7 +60,7 @@ class MonteCarlo:
             return bool(self._started)
 
     def rows(self) -> list[dict[str, Any]]:
-        """A row for each finished run. Every tax has the same seeds."""
+        """A row for each finished run. Every policy has the same seeds."""
         with self._lock:
             return sorted(self._rows, key=lambda row: row["seed"])
 
@@ -55,7 +74,7 @@ class MonteCarlo:
     def _start_next(self) -> None:
         with self._lock:
             if (seed := next(self._waiting, None)) is not None:
-                future = workers.submit(run_under_each_tax, self.parameters, seed)
+                future = workers.submit(run_seed, self.economies, seed, self.step)
                 self._started.add(future)
                 future.add_done_callback(self._collect)
 

@@ -1,59 +1,34 @@
-"""The seed and parameters of a tab, as they are typed or come in a link."""
+"""The seed, parameters and policies of a tab, as they are typed or come in a link."""
 
-import contextlib
 import dataclasses
 import re
 from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+from crisis_abm.dashboard.economy import Economy
+from crisis_abm.dashboard.fields import LIMITS, as_text, control, read
+from crisis_abm.dashboard.panels import Panel
+from crisis_abm.dashboard.policies import TAX_RATES
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
-from crisis_abm.parameters import PARAMETERS, SEED, TAXES, Parameter, Parameters, check_names
+from crisis_abm.parameters import PARAMETERS, SEED, Parameter, Parameters, check_names
 
 OPENING_SEED = 102
 OPENING_STEP = 50
-
-# Lower than the model's own limits: one server carries a whole class, and a ring of banks
-# must stay legible.
-LIMITS = {
-    "n_banks": 50,
-    "n_firms": 500,
-    "n_workers": 10_000,
-    "max_steps": 2_000,
-    "credit_applications": 20,
-    "shop_visits": 20,
-}
+OPENING_POLICIES = ("none", "ftt", "srt")
 
 FIELDS: dict[str, Parameter] = {
     "seed": dataclasses.replace(SEED, name="seed", default=OPENING_SEED),
-    "step": Parameter(
-        "step", OPENING_STEP, "", "Step at which the run opens", 0, LIMITS["max_steps"]
-    ),
     **{
         name: dataclasses.replace(parameter, high=LIMITS.get(name, parameter.high))
         for name, parameter in PARAMETERS.items()
-        if name != "tax"  # all three run side by side
+        if name != "tax"  # each panel has its own
     },
 }
-TAX = dataclasses.replace(PARAMETERS["tax"], choices=TAXES, adds_up=False)  # one of the panels
-MAIN_FIELDS = ("zeta", "ftt_rate", "initial_equity", "n_banks", "net_cascades", "step")
-
-
-def read(parameter: Parameter, text: str) -> Any:
-    """The value that `text` stands for. The parameter itself says what is wrong with it."""
-    text = printable(text.strip(), 40)
-    for convert in int, float:
-        with contextlib.suppress(ValueError):
-            number = convert(text)
-            break
-    else:
-        return parameter.check({"true": True, "false": False}.get(text.lower(), text))
-    return parameter.check(number)
-
-
-def as_text(value: Any) -> str:
-    return str(value).lower().removesuffix(".0")
+MAIN_FIELDS = ("net_cascades", "zeta", "ftt_rate", "initial_equity", "n_banks")
+# The keys of a link that say what to look at. The browser reads them, in page-link.vue.
+PLACE = ("view", "tax", "step", "stage", "bank", "what_if", "amount", "predict")
 
 
 class Settings:
@@ -63,10 +38,28 @@ class Settings:
         self.values: dict[str, Any] = {name: field.default for name, field in FIELDS.items()}
         self.errors: dict[str, str] = {}
         self._refused: dict[str, str] = {}
+        self.panels = [Panel(number, name) for number, name in enumerate(OPENING_POLICIES, 1)]
 
     @property
     def parameters(self) -> dict[str, Any]:
         return _model_parameters(self.values)
+
+    def economies(self) -> dict[str, Economy]:
+        """By a label, which is the policy's name. Used again, it gets the panel's number."""
+        labelled: dict[str, Economy] = {}
+        for number, panel in enumerate(self.panels, 1):
+            name = panel.policy.name
+            label = f"{name}-{number}" if name in labelled else name
+            labelled[label] = panel.economy(self.values["seed"], self.parameters)
+        return labelled
+
+    def enter_one(self, name: str, text: str) -> None:
+        """Take an entry for a panel or for the whole page."""
+        if panel := self._panel_of(name):
+            panel.enter(name, text)
+        else:
+            check_names([printable(name, 40)], FIELDS, "parameter")
+            self.enter({name: text})
 
     def enter(self, texts: Mapping[str, str]) -> None:
         """Take the good entries. A refused one is tried again later: its fault may be mended."""
@@ -90,30 +83,37 @@ class Settings:
 
     def restore_defaults(self) -> None:
         self.enter({name: as_text(FIELDS[name].default) for name in FIELDS if name != "seed"})
+        for panel in self.panels:
+            panel.restore_defaults()
 
-    def follow_link(self, query: str) -> tuple[str | None, list[str]]:
-        """Take a link's values. Returns the tax that it shows alone, and what it got wrong."""
-        texts, tax, faults = {}, None, []
-        for name, text in parse_qsl(query, keep_blank_values=True):
+    def follow_link(self, query: str) -> list[str]:
+        """Take a link's values. Returns what it got wrong that no control can show."""
+        texts, faults = {}, []
+        known = [*FIELDS, *PLACE, *(panel.name for panel in self.panels)]
+        entries = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
+        for name in sorted(entries, key=lambda name: "." in name):  # a policy before its strength
             try:
-                check_names([printable(name, 40)], [*FIELDS, "tax"], "parameter")
-                if name == "tax":
-                    tax = read(TAX, text)
+                if panel := self._panel_of(name):
+                    panel.enter(name, entries[name])
+                elif name in FIELDS:
+                    texts[name] = entries[name]
                 else:
-                    texts[name] = text
+                    check_names([printable(name, 40)], known, "parameter")
             except InputError as error:
                 faults.append(str(error))
         self.enter(texts)
-        return tax, faults
+        return faults
 
-    def link(self, tax: str | None) -> str:
+    def link(self) -> str:
         """The query that opens this run: the seed, and whatever is not at its default."""
         given = {
             name: as_text(value)
             for name, value in self.values.items()
             if name == "seed" or value != FIELDS[name].default
         }
-        return "?" + urlencode(given | ({"tax": tax} if tax else {}))
+        for panel in self.panels:
+            given |= panel.link()
+        return "?" + urlencode(given)
 
     def form(self) -> dict[str, Any]:
         """The controls, with what was typed in them."""
@@ -121,22 +121,19 @@ class Settings:
             "seed": self._control("seed"),
             "main": [self._control(name) for name in MAIN_FIELDS],
             "more": [self._control(name) for name in FIELDS if name not in ("seed", *MAIN_FIELDS)],
+            "panels": [panel.form(self.parameters) for panel in self.panels],
         }
 
     def _control(self, name: str) -> dict[str, Any]:
-        field, in_force = FIELDS[name], as_text(self.values[name])
-        return {
-            "name": name,
-            "symbol": field.symbol,
-            "help": field.description,
-            "allowed": field.allowed,
-            "choices": field.choices,
-            "is_switch": isinstance(field.default, bool),
-            "is_changed": self.values[name] != field.default,
-            "text": self._refused.get(name, in_force),
-            "in_force": in_force,
-            "error": name in self.errors and f"{self.errors[name]}. The run uses {in_force}.",
-        }
+        refusal = self._refused.get(name, ""), self.errors.get(name, "")
+        shown = control(FIELDS[name], self.values[name], *refusal)
+        is_idle = name in TAX_RATES and not any(panel.follows(name) for panel in self.panels)
+        if is_idle and shown["is_changed"]:
+            shown["warning"] = "No panel uses this value. See Policies."
+        return shown
+
+    def _panel_of(self, name: str) -> Panel | None:
+        return next((p for p in self.panels if p.name == name.partition(".")[0]), None)
 
 
 def _model_parameters(values: Mapping[str, Any]) -> dict[str, Any]:

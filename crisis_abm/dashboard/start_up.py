@@ -1,5 +1,6 @@
 """Get the compiled code ready in the background, so that the page can say what it waits for."""
 
+import functools
 import gc
 import threading
 
@@ -10,8 +11,9 @@ from crisis_abm.warm_up import warm_up
 _ready = threading.Event()
 
 
-def begin() -> None:
-    threading.Thread(target=_rehearse, daemon=True).start()
+@functools.cache
+def begin(is_server: bool = True) -> None:
+    threading.Thread(target=_rehearse, args=[is_server], daemon=True).start()
 
 
 def status() -> str | None:
@@ -21,17 +23,17 @@ def status() -> str | None:
     return "compiling" if has_compiled.is_set() else "loading"
 
 
-def _rehearse() -> None:
+def _rehearse(is_server: bool) -> None:
     try:
         warm_up()
-        tab = Tab("step=2")
-        tab.answer("refresh")
-        tab.answer("focus", tax="srt", bank=0)
-        tab.answer("what_if")
-        tab.answer("view", view="desk")
-        del tab
-        # What is loaded by now stays for good. Setting it aside keeps later collections short.
-        gc.collect()
-        gc.freeze()
+        tab = Tab("max_steps=3")
+        run = tab.answer("refresh")["economies"][-1]["run"]
+        tab.answer("piece", run=run, number=0)
+        tab.answer("what_if", run=run, step=2, bank=0)
+        tab.answer("desk", run=run, step=2)
+        if is_server:
+            # What is loaded by now stays for good. Setting it aside keeps later collections short.
+            gc.collect()
+            gc.freeze()
     finally:
         _ready.set()

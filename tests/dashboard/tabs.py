@@ -1,10 +1,36 @@
-"""A tab as the browser finds it once the page has opened."""
+"""A tab, asked as the browser asks it. Economies go by their labels, such as "srt"."""
 
+import base64
+import json
+import zlib
+
+from crisis_abm.dashboard.recordings import STEPS_PER_PIECE
+from crisis_abm.dashboard.settings import OPENING_STEP
 from crisis_abm.dashboard.tab import Tab
 
 
 def opened(query=""):
-    tab = Tab(query)
-    while tab.answer("refresh")["is_opening"]:
-        pass
-    return tab
+    return Tab(query)
+
+
+def ask(tab, question, tax, **details):
+    """As in ask(tab, "desk", "srt", step=50, bank=5), or with "what_if"."""
+    answer = tab.answer(question, run=tab.settings.economies()[tax].key, **details)
+    assert "fault" not in answer, answer
+    return answer
+
+
+def unpack(packed):
+    return [json.loads(line) for line in zlib.decompress(base64.b64decode(packed)).splitlines()]
+
+
+def frames(tab, tax, last_step=10**6):
+    """The frames from step 0 to that step, or to the run's end."""
+    found = []
+    while len(found) <= last_step and not (found and found[-1]["is_last"]):
+        found += unpack(ask(tab, "piece", tax, number=len(found) // STEPS_PER_PIECE)["frames"])
+    return found[: last_step + 1]
+
+
+def frame(tab, tax, step=OPENING_STEP):
+    return frames(tab, tax, step)[-1]

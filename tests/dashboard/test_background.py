@@ -5,6 +5,7 @@ from concurrent.futures import BrokenExecutor
 from statistics import fmean
 
 import pytest
+from dashboard.tabs import frame
 
 from crisis_abm.dashboard import own_data
 from crisis_abm.dashboard.tab import Tab
@@ -45,6 +46,20 @@ def test_the_distributions_fill_in_with_the_experiments_own_runs(jobs):
             sum(row["cascade_size"] == size for row in crises) for size in range(1, 21)
         ]
     assert tab.answer("set", name="zeta", text="1")["runs"]["study"]["is_stale"]
+
+
+def test_a_seed_is_placed_among_the_others_by_what_its_panels_show(jobs):
+    tab = tab_at("runs", "seed=7&max_steps=30")
+    tab.answer("start_runs", text="5", step=25)
+    jobs.finish()
+    standings = tab.answer("refresh")["runs"]["standings"]
+    others = [Tab(f"seed={seed}&max_steps=30") for seed in range(7, 12)]
+    for name, standing in zip(("loss", "volume"), standings, strict=True):
+        changes = [frame(t, "srt", 25)[name] / frame(t, "none", 25)[name] - 1 for t in others]
+        shown = standing["taxes"]["srt"]
+        assert shown["mean"] == f"{fmean(changes):+z.0%}".replace("-", "−")
+        assert shown["own"]["change"] == f"{changes[0]:+z.0%}".replace("-", "−")
+        assert shown["own"]["above"] == sorted(changes).index(changes[0])
 
 
 @pytest.mark.parametrize("stop", [Tab.on_cancel_runs, Tab.close])

@@ -4,78 +4,33 @@ import io
 import re
 
 import pandas as pd
+from dashboard.pages import (
+    banks,
+    clock,
+    download,
+    enter,
+    expect,
+    expected_loss,
+    loss_of,
+    overflow,
+    panel,
+    press,
+    run,
+)
 
-from crisis_abm import CrisisModel
 from crisis_abm.dashboard.settings import OPENING_SEED, OPENING_STEP
 from crisis_abm.drawing.style import TAX_NAMES
 
-CALM = "/?initial_equity=40&max_steps=2000"  # no early crisis to end the play
+CALM = "/?initial_equity=100&max_steps=1000"  # no early crisis to end the play
+FORGET = """() => {
+    const kernel = solara.debug.kernel();
+    kernel._id = crypto.randomUUID();
+    solara.debug.dropConnection();
+}"""
 HAS_INK = "c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)"
 
 
-def expect(locator):
-    from playwright import sync_api  # the `browser` fixture says so if it is missing
-
-    return sync_api.expect(locator)
-
-
-def settle(page):
-    page.wait_for_selector('.dash[aria-busy="false"]')
-
-
-def press(where, name):
-    where.get_by_role("button", name=name, exact=True).click()
-    settle(getattr(where, "page", where))
-
-
-def enter(page, label, text):
-    field = page.get_by_role("textbox", name=label)
-    field.fill(text)
-    field.press("Enter")
-    settle(page)
-
-
-def clock(page):
-    return page.locator(".clock b")
-
-
-def panel(page, tax):
-    return page.get_by_role("region", name=TAX_NAMES[tax], exact=True)
-
-
-def expected_loss(page, tax):
-    return panel(page, tax).locator(".figures b").first
-
-
-def banks(panel, state):
-    labels = panel.locator(state).evaluate_all("nodes => nodes.map(node => node.ariaLabel)")
-    return tuple(int(label.removeprefix("Bank ")) for label in labels)
-
-
-def run(tax, steps, seed=OPENING_SEED, **parameters):
-    model = CrisisModel(tax, run_seed=seed, max_steps=steps, **parameters)
-    model.run_model()
-    return model
-
-
-def loss_of(model):
-    return f"{model.central_bank.network().expected_systemic_loss():,.2f}"
-
-
-def download(page, name):
-    with page.expect_download() as started:
-        press(page, name)
-    return started.value.path().read_bytes()
-
-
-def overflow(page):
-    """How far the view could be scrolled, across and down."""
-    return page.locator("main").evaluate(
-        "e => [e.scrollWidth - e.clientWidth, e.scrollHeight - e.clientHeight]"
-    )
-
-
-def test_it_opens_on_three_formed_networks_that_fit_a_projector_and_a_tablet(server, open_tab):
+def test_it_opens_on_three_networks_that_fit_a_projector_a_tablet_and_a_phone(server, open_tab):
     page = open_tab(server.url)
     expect(clock(page)).to_have_text(str(OPENING_STEP))
     for tax in TAX_NAMES:
@@ -89,8 +44,14 @@ def test_it_opens_on_three_formed_networks_that_fit_a_projector_and_a_tablet(ser
     page.set_viewport_size({"width": 820, "height": 1180})
     assert overflow(page) == [0, 0]
 
+    page.set_viewport_size({"width": 390, "height": 844})
+    for part in *page.locator(".network, nav button").all(), page.get_by_label("Timeline"):
+        expect(part).to_be_in_viewport(ratio=0.99)
+    assert panel(page, "none").bounding_box()["y"] < 844 / 6
+    assert overflow(page)[0] == 0
 
-def test_play_pause_step_stage_and_reset(server, open_tab):
+
+def test_play_pause_step_stage_reset_and_a_broken_connection(server, open_tab):
     page = open_tab(server.url + CALM)
     expect(clock(page)).to_have_text(str(OPENING_STEP))
     place = panel(page, "none").get_by_role("button", name="Bank 3", exact=True)
@@ -113,6 +74,21 @@ def test_play_pause_step_stage_and_reset(server, open_tab):
     press(page, "Reset")
     expect(clock(page)).to_have_text(str(OPENING_STEP))
 
+    page.evaluate("solara.debug.dropConnection()")
+    page.get_by_label("Timeline").fill("400")  # asked for while the line is down
+    expect(clock(page)).to_have_text("400")
+    press(page, "Back")
+    loss = loss_of(run("ftt", 399, initial_equity=100))
+    expect(expected_loss(page, "ftt")).to_have_text(loss)
+
+    # After a long sleep the server has forgotten the tab.
+    press(panel(page, "ftt"), "Bank 3")
+    page.wait_for_url(re.compile("step=399&bank=3"))
+    with page.expect_navigation():
+        page.evaluate(FORGET)
+    expect(page.get_by_role("region", name="Books of bank 3")).to_be_visible()
+    expect(expected_loss(page, "ftt")).to_have_text(loss)
+
 
 def test_a_changed_tax_travels_in_the_link_and_stays_out_of_other_tabs(server, open_tab):
     page, other = open_tab(server.url + "/?step=10"), open_tab(server.url + "/?step=10")
@@ -124,7 +100,8 @@ def test_a_changed_tax_travels_in_the_link_and_stays_out_of_other_tabs(server, o
     expect(panel(page, "none")).to_have_count(0)
     press(page, "Share and download")
     link = page.get_by_label("Link to this run").input_value()
-    assert link == page.url == f"{server.url}/?seed={OPENING_SEED}&step=10&zeta=1&tax=srt"
+    assert link == f"{server.url}/?seed={OPENING_SEED}&zeta=1&tax=srt&step=10"
+    page.wait_for_url(link)
     series = pd.read_csv(io.BytesIO(download(page, "Download the time series (CSV)")))
     assert series.groupby("tax")["step"].max().to_dict() == dict.fromkeys(TAX_NAMES, 10)
 
@@ -135,6 +112,14 @@ def test_a_changed_tax_travels_in_the_link_and_stays_out_of_other_tabs(server, o
 
     other.goto(link)
     expect(expected_loss(other, "srt")).to_have_text(expected_loss(page, "srt").inner_text())
+
+    page.bring_to_front()
+    press(page, "Policies")
+    page.get_by_label("Policy of panel 3").select_option("concentration")
+    enter(page, "kappa", "0,05")
+    model = run("concentration", 10, kappa=0.05)
+    expect(expected_loss(page, "Concentration charge")).to_have_text(loss_of(model))
+    page.wait_for_url(re.compile("panel3=concentration&panel3.kappa=0.05&tax=concentration"))
 
 
 def test_a_crisis_is_told_and_replayed_while_the_others_go_on(server, open_tab, contagion):
@@ -162,11 +147,18 @@ def test_a_crisis_is_told_and_replayed_while_the_others_go_on(server, open_tab, 
     later = run("srt", crisis.step + 1, contagion.run_seed)
     expect(expected_loss(page, "srt")).to_have_text(loss_of(later))
 
+    page.get_by_label("Timeline").fill("20")
+    expect(expected_loss(page, "none")).to_have_text(loss_of(run("none", 20, contagion.run_seed)))
+    press(page, f"Crisis in step {crisis.step}: No tax")
+    expect(untaxed).to_contain_text(f"Crisis in step {crisis.step}")
+
 
 def test_a_bank_can_be_opened_failed_in_thought_and_quoted_a_loan(server, open_tab):
     page, model = open_tab(server.url), run("srt", OPENING_STEP)
     expect(clock(page)).to_have_text(str(OPENING_STEP))
-    press(panel(page, "srt"), "Bank 4")
+    panel(page, "ftt").get_by_role("button", name="Bank 0", exact=True).focus()
+    for key in "Tab", "Tab", "ArrowLeft", *["ArrowRight"] * 5, "Enter":  # by keyboard alone
+        page.keyboard.press(key)
     books = page.get_by_role("region", name="Books of bank 4")
     expect(books.get_by_role("row", name="Deposits")).to_contain_text(
         f"{list(model.banks)[4].deposits:,.1f}"
@@ -191,11 +183,40 @@ def test_a_bank_can_be_opened_failed_in_thought_and_quoted_a_loan(server, open_t
     expect(page.get_by_role("alert")).to_contain_text("amount must be a number")
 
 
+def test_a_link_opens_an_exercise_whose_result_waits_for_a_prediction(server, open_tab):
+    page = open_tab(server.url + "/?view=desk&step=30&bank=5&amount=2&predict=true", ".offers")
+    expect(page.get_by_label("Borrower")).to_have_value("5")
+    tax = page.get_by_role("row", name="Bank 11").get_by_role("cell").nth(4)
+    expect(tax).to_have_text("?")
+    expect(page.get_by_role("group", name="With the tax")).to_have_count(0)
+    page.get_by_label("Who lends to bank 5?").select_option("bank 3")
+    press(page, "Reveal")
+    expect(tax).to_have_text(f"{run('srt', 30).central_bank.quote(5, 11, 2).rate:.3%}")
+    expect(page.locator(".verdict")).to_contain_text("You said: bank 3")
+
+    press(page, "Three economies")
+    press(page, "What if it failed now?")
+    page.get_by_label("how many others fall?").select_option("2")
+    expect(page.locator(".fallen")).to_have_count(0)
+    press(page, "Reveal")
+    expect(panel(page, "srt")).to_contain_text("Suppose that bank 5 failed now.")
+
+    press(page, "All three")
+    expect(page.locator(".network")).to_have_count(1)
+    expect(page.locator(".chart polyline")).to_have_count(4)
+    for guess in panel(page, "ftt").get_by_role("combobox").all():
+        guess.select_option("much higher")
+    press(panel(page, "ftt"), "Reveal")
+    expect(expected_loss(page, "ftt")).to_have_text(loss_of(run("ftt", 30)))
+    expect(page.locator(".network")).to_have_count(2)
+
+
 def test_bad_values_get_a_message_beside_their_control(server, open_tab):
-    page = open_tab(server.url + "/?n_banks=100000&wage=<b>x</b>&zetta=1&step=3")
+    page = open_tab(server.url + "/?n_banks=100000&wage=<b>x</b>&zetta=1&step=3&bank=20")
     expect(page.locator("#parameter-n_banks ~ [role=alert]")).to_contain_text("from 2 to 50")
     expect(page.locator("#parameter-wage ~ [role=alert]")).to_contain_text("not '<b>x</b>'")
     expect(page.locator(".notice")).to_contain_text("did you mean 'zeta'?")
+    expect(page.locator(".notice")).to_contain_text("bank must be a whole number from 0 to 19")
     enter(page, "Seed", "1.5")
     expect(page.get_by_role("toolbar").get_by_role("alert")).to_contain_text(
         "must be a whole number"
@@ -207,11 +228,11 @@ def test_bad_values_get_a_message_beside_their_control(server, open_tab):
 
 
 def test_many_runs_fill_in_as_they_come_and_can_be_cancelled(server, open_tab):
-    page = open_tab(server.url + "/?step=0&initial_equity=5")
-    press(page, "Many runs")
+    page = open_tab(server.url + "/?step=3&initial_equity=5&view=runs", ".runs")
     page.get_by_label("seeds, each under").fill("10000")
     press(page, "Start")
     expect(page.get_by_role("figure", name="No tax: Cascade size")).to_contain_text("mean")
+    expect(page.get_by_role("group", name="Tobin tax: Volume")).to_contain_text("on average")
     press(page, "Cancel")
     expect(page.locator(".count")).to_contain_text("of 10000 done, stopped")
     runs = pd.read_csv(io.BytesIO(download(page, "Download the runs")))

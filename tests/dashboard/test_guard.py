@@ -100,7 +100,8 @@ class Browser:
 @pytest.fixture
 def socket(served):
     address = served.url.replace("http", "ws") + f"/jupyter/api/kernels/{uuid.uuid4()}/channels"
-    with connect(f"{address}?session_id=1", proxy=None, max_size=None) as connection:
+    options = {"proxy": None, "max_size": None, "open_timeout": 120}
+    with connect(f"{address}?session_id=1", **options) as connection:
         yield connection
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from dashboard.tabs import opened
+from dashboard.tabs import ask, frame, frames, opened
 
 from crisis_abm.dashboard.settings import OPENING_SEED, OPENING_STEP
 from crisis_abm.drawing.style import TAX_NAMES
@@ -11,54 +11,50 @@ LESSON = " ".join((Path(__file__).parents[2] / "docs/classroom.md").read_text("u
 
 
 def effects(tab):
-    _, *taxed = tab.answer("refresh")["panels"]
-    notes = [[figure["note"].split()[0] for figure in panel["figures"][:2]] for panel in taxed]
-    return [f"changes the expected loss by {loss} and the volume by {lent}" for loss, lent in notes]
+    base = frame(tab, "none")
+    for taxed in frame(tab, "ftt"), frame(tab, "srt"):
+        loss, lent = (f"{taxed[name] / base[name] - 1:+.0%}" for name in ("loss", "volume"))
+        yield f"changes the expected loss by {loss} and the volume by {lent}".replace("-", "−")
 
 
 def failures(tab):
-    sheet = tab.answer("focus", tax="none", bank=14)["bank"]
-    [doomed] = [creditor for creditor in sheet["creditors"] if creditor["is_fatal"]]
-    equity = list(tab.model.banks)[doomed["bank"]].equity
-    yield f"Bank {doomed['bank']} is owed {doomed['amount']} and has equity of {equity:.1f}."
-    cascade = tab.answer("what_if")["panels"][0]["cascade"]
+    shown = frame(tab, "none")
+    [doomed] = [lender for borrower, lender in shown["fatal"] if borrower == 14]
+    owed, equity = shown["owed"][14][doomed] / 10, shown["books"]["equity"][doomed] / 10
+    yield f"Bank {doomed} is owed {owed} and has equity of {equity}."
+    cascade = ask(tab, "what_if", "none", step=OPENING_STEP, bank=14)["cascade"]
     *first, last = [str(bank) for [bank] in cascade["rounds"]]
     losses = cascade["scenes"][-1]["losses"]
     yield f"Banks {', '.join(first)} and {last} fall in that order, with losses of {losses}."
 
-    riskiest = int(tab.model.central_bank.network().debtranks().argmax())
-    debtrank = tab.answer("focus", tax="none", bank=riskiest)["bank"]["debtrank"]
-    others = tab.answer("what_if")["panels"][0]["cascade"]["scenes"][-1]["fallen"] - 1
-    yield f"Bank {riskiest} has a DebtRank of {debtrank}, and takes {others} other banks"
+    debtrank = max(shown["debtrank"])
+    riskiest = shown["debtrank"].index(debtrank)
+    cascade = ask(tab, "what_if", "none", step=OPENING_STEP, bank=riskiest)["cascade"]
+    others = cascade["scenes"][-1]["fallen"] - 1
+    yield f"Bank {riskiest} has a DebtRank of {debtrank:.2f}, and takes {others} other banks"
 
 
 def quotes(tab):
-    tab.answer("view", view="desk")
-    desk = tab.answer("borrower", bank=5)["desk"]
+    desk = ask(tab, "desk", "srt", step=OPENING_STEP, bank=5)
     yield "Bank {lender} wins without the tax and adds {added_risk:.2f}".format(
         **desk["without_tax"]
     )
     yield "bank {lender} wins with it and adds {added_risk:.2f}".format(**desk["with_tax"])
     yield "0.02 × {added_risk:.2f} on a loan of 5 is about {tax:.2%}".format(**desk["with_tax"])
-    winner = tab.answer("borrower", bank=2)["desk"]["with_tax"]
+    winner = ask(tab, "desk", "srt", step=OPENING_STEP, bank=2)["with_tax"]
     yield f"Bank {winner['lender']} lends, and the added risk is −{-winner['added_risk']:.2f}"
-    tab.answer("view", view="economies")
-    debtors = tab.answer("focus", tax="srt", bank=2)["bank"]["debtors"]
-    assert winner["lender"] in [debtor["bank"] for debtor in debtors]
+    assert frame(tab, "srt")["owed"][winner["lender"]][2] > 0
 
 
 def crises(tab):
-    for n_crises, tax, place in (
-        (1, "none", "without a tax"),
-        (2, "srt", "under the systemic risk tax"),
-    ):
-        while tab.comparison.n_crises < n_crises and tab.comparison.running:
-            tab.answer("advance", steps=100)
-        cascade = tab.answer("focus", tax=tax)["panels"][0]["cascade"]
-        outcome = "{fallen} banks fell, with losses of {losses}".format(**cascade["scenes"][-1])
-        yield f"in step {tab.comparison.step} {place}, where {outcome}"
+    for tax, place in ("none", "without a tax"), ("srt", "under the systemic risk tax"):
+        *before, last = frames(tab, tax)
+        outcome = "{fallen} banks fell, with losses of {losses}"
+        yield f"in step {len(before)} {place}, where {outcome}".format(
+            **last["cascade"]["scenes"][-1]
+        )
         if tax == "none":
-            yield cascade["cause"]
+            yield last["cascade"]["cause"]
 
 
 def many_runs(tab, jobs):

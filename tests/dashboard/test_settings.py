@@ -2,28 +2,31 @@
 
 import pytest
 
-from crisis_abm.dashboard.settings import FIELDS, LIMITS, Settings
+from crisis_abm.dashboard.fields import LIMITS
+from crisis_abm.dashboard.settings import Settings
 from crisis_abm.parameters import MAX_SEED, PARAMETERS
 
 
 def following(query):
     settings = Settings()
-    return settings, *settings.follow_link(query)
+    return settings, settings.follow_link(query)
 
 
 def test_every_parameter_but_the_tax_has_one_control_with_its_help():
     form = Settings().form()
     controls = [(control["name"], control["help"]) for control in form["main"] + form["more"]]
     expected = [(name, p.description) for name, p in PARAMETERS.items() if name != "tax"]
-    assert sorted(controls) == sorted([*expected, ("step", FIELDS["step"].description)])
+    assert sorted(controls) == sorted(expected)
 
 
 def test_a_link_gives_back_the_same_values():
     settings = Settings()
     typed = {"seed": str(MAX_SEED), "ftt_rate": "1e-7", "net_cascades": "False", "wage": " 2 "}
     settings.enter(typed | {"zeta": repr(0.1 + 0.2)})
-    copy, tax, faults = following(settings.link("ftt").removeprefix("?"))
-    assert (copy.values, tax, faults, copy.errors) == (settings.values, "ftt", [], {})
+    for name, text in {"panel1": "surcharge", "panel1.from": "9", "panel3.zeta": "1"}.items():
+        settings.enter_one(name, text)
+    copy, faults = following(settings.link())
+    assert (copy.economies(), faults, copy.errors) == (settings.economies(), [], {})
     assert copy.values["seed"] == MAX_SEED
     assert copy.values["net_cascades"] is False
 
@@ -52,14 +55,48 @@ def test_an_entry_that_clashes_with_another_is_taken_once_that_one_gives_way():
     assert (settings.values["n_banks"], settings.errors) == (3, {})
 
 
-def test_what_has_no_control_is_reported_for_the_link_as_a_whole():
-    settings, tax, faults = following("tax=vat&sead=4&seed=5")
-    assert (tax, settings.values["seed"]) == (None, 5)
-    assert "none, ftt or srt" in faults[0]
-    assert "did you mean 'seed'" in faults[1]
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [("zeta", "0,05", 0.05), ("zeta", "0,050", 0.05), ("n_workers", "2,000", 2000)],
+)
+def test_a_comma_is_read_where_it_has_one_meaning(name, text, value):
+    assert following(f"{name}={text}")[0].values[name] == value
+
+
+def test_a_comma_with_two_meanings_is_refused():
+    assert "could be 1500 or 1.500" in following("initial_equity=1,500")[0].errors["initial_equity"]
+
+
+@pytest.mark.parametrize(
+    ("entry", "fault"),
+    [
+        ("sead=4", "did you mean 'seed'"),
+        ("panel2=vat", "panel2 must be none, ftt, srt,"),
+        ("panel2=examples.own_tax:Tax", "panel2 must be none, ftt, srt,"),
+        ("panel2.kappa=1", "unknown parameter 'panel2.kappa'"),
+        ("panel1.from=5", "panel1 has no policy"),
+        ("panel4=srt", "unknown parameter 'panel4'"),
+    ],
+)
+def test_what_has_no_control_is_reported_for_the_link_as_a_whole(entry, fault):
+    settings, [reported] = following(f"{entry}&seed=5&view=desk&tax=srt")
+    assert fault in reported
+    assert settings.link() == "?seed=5"
+
+
+def test_a_strength_is_the_panels_own_or_else_the_pages():
+    settings, _ = following("panel2.zeta=1&panel2=srt&zeta=0.5&kappa=2&panel1=limit")
+    strengths = {label: dict(economy.strengths) for label, economy in settings.economies().items()}
+    assert strengths == {
+        "limit": {"exposure_limit": 0.25},
+        "srt": {"zeta": 1},
+        "srt-3": {"zeta": 0.5},
+    }
+    form = settings.form()
+    assert [c["name"] for c in form["main"] + form["more"] if "warning" in c] == ["kappa"]
 
 
 def test_restoring_the_defaults_keeps_the_seed_and_clears_the_errors():
-    settings, *_ = following("seed=5&zeta=1&wage=none")
+    settings, *_ = following("seed=5&zeta=1&wage=none&panel1=srt")
     settings.restore_defaults()
-    assert (settings.link(None), settings.errors) == ("?seed=5", {})
+    assert (settings.link(), settings.errors) == ("?seed=5", {})

@@ -10,7 +10,8 @@ from crisis_abm.files.text import counted
 from crisis_abm.ledger import DUST
 from crisis_abm.markets.settlement import WRITE_OFF
 from crisis_abm.model import CrisisModel
-from crisis_abm.risk import ExposureNetwork
+from crisis_abm.risk.cascade import SURVIVES, cascade
+from crisis_abm.risk.links import links_of, net_exposures
 
 
 def what_if(model: CrisisModel, bank: int) -> Crisis:
@@ -22,17 +23,24 @@ def what_if(model: CrisisModel, bank: int) -> Crisis:
     return unfold(books, np.empty(0, WRITE_OFF), model.parameters.net_cascades)
 
 
-def largest_possible(model: CrisisModel) -> tuple[int, int]:
-    """The bank whose failure would now start the largest cascade, and the size of that."""
-    owed, capital = model.ledger.interbank_loans["principal"], model.ledger.banks["equity"]
-    sizes, _ = ExposureNetwork(owed, capital, net=model.parameters.net_cascades).cascades()
+def debts_in_law(model: CrisisModel) -> np.ndarray:
+    """What each bank owes each other one, as a bankruptcy would count it."""
+    owed = model.ledger.interbank_loans["principal"]
+    return net_exposures(owed) if model.parameters.net_cascades else owed
+
+
+def largest_possible(at_stake: np.ndarray, capital: np.ndarray) -> tuple[int, int]:
+    """The bank whose failure would start the largest cascade, and the size of that."""
+    banks, sizes, links = np.arange(len(capital)), np.ones(len(capital), int), links_of(at_stake)
+    for bank in banks[(at_stake > capital).any(axis=1)]:  # any other falls alone
+        sizes[bank] = np.count_nonzero(cascade(links, capital, banks == bank) != SURVIVES)
     return int(sizes.argmax()), int(sizes.max())
 
 
 def replay(crisis: Crisis, is_real: bool) -> dict[str, Any]:
     """One scene for each round, and a last one in which the cascade stops."""
     first, n_rounds = crisis.rounds[0], len(crisis.rounds)
-    captions = [f"{'Its' if len(first) == 1 else 'Their'} lenders lose what they are owed."]
+    captions = [f"{'Its' if len(first) == 1 else 'Their'} lenders bear the loss."]
     for number, fallen in enumerate(crisis.rounds[1:], 1):
         captions.append(f"Round {number}: the losses bring down {_banks(fallen)}.")
     others = crisis.cascade_size - len(first)

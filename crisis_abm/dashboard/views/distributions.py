@@ -1,49 +1,103 @@
 """The paper's three distributions, from the Monte Carlo runs that have come in."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import MaxNLocator
 
-from crisis_abm.dashboard.monte_carlo import COLUMNS, MonteCarlo
-from crisis_abm.dashboard.views.charts import axis, round_ticks
+from crisis_abm.dashboard.economy import Economy
+from crisis_abm.dashboard.monte_carlo import COLUMNS
+from crisis_abm.dashboard.views.setup import headings, law
 from crisis_abm.experiments.runs import SNAPSHOT_STEP
 from crisis_abm.files.text import counted
-from crisis_abm.parameters import TAXES
 
 MEASURES = {
     "losses": ("Losses to banks", "in the runs with a default"),
     "cascade_size": ("Cascade size", "banks that fell, in the runs with a default"),
     "volume": ("Interbank volume", f"per step, in the runs that got past step {SNAPSHOT_STEP}"),
 }
+STANDINGS = {"loss_at_step": "Expected loss", "volume_at_step": "Volume"}
 N_BINS = 24
+MAX_DOTS = 300
 
 
-def results(study: MonteCarlo | None) -> dict[str, Any]:
-    all_runs = pd.DataFrame(study.rows() if study else [], columns=["tax", *COLUMNS])
+def about(economies: Mapping[str, Economy], n_seeds: int, step: int) -> dict[str, Any]:
+    """What the runs were started with."""
+    first = next(iter(economies.values()))
+    return {
+        "economies": headings(economies),
+        "law": law(dict(first.parameters)),
+        "seed": str(first.seed),
+        "first_seed": str(first.seed),
+        "total": n_seeds,
+        "step": step,
+    }
+
+
+def results(
+    rows: list[dict[str, Any]], economies: Mapping[str, Economy], failure: str = ""
+) -> dict[str, Any]:
+    all_runs = pd.DataFrame(rows, columns=COLUMNS)
     errors = all_runs["error"].dropna()
     runs = all_runs.drop(errors.index)
     crises = runs[runs["crisis"].astype(bool)]
-    failure = study.failure if study else ""
     if len(errors):
         failure += f" Left out: {counted(len(errors), 'run')} that ended in {errors.iloc[0]}"
-    n_banks = study.parameters["n_banks"] if study else 0
+    first = next(iter(economies.values()))
+    n_banks = dict(first.parameters)["n_banks"]
     return {
-        "done": len(all_runs) // len(TAXES),
+        "done": len(all_runs) // len(economies),
         "failure": failure,
         "defaults": {
             tax: f"{ended.mean():.0%} of runs had a default"
             for tax, ended in runs.groupby("tax")["crisis"]
         },
         "measures": [
-            _histograms(name, runs.dropna(subset=name) if name == "volume" else crises, n_banks)
+            _histograms(
+                name, runs.dropna(subset=name) if name == "volume" else crises, n_banks, first.seed
+            )
             for name in MEASURES
         ],
+        "standings": [_standing(name, runs, list(economies), first.seed) for name in STANDINGS],
     }
 
 
-def _histograms(name: str, runs: pd.DataFrame, n_banks: int) -> dict[str, Any]:
-    """One histogram for each tax, on the same axes."""
+def _standing(name: str, runs: pd.DataFrame, labels: list[str], seed: int) -> dict[str, Any]:
+    """Each seed's change against the first panel, and where `seed` stands among them."""
+    table = runs.pivot(index="seed", columns="tax", values=name).reindex(columns=labels)
+    base = table.pop(labels[0]).astype(float)
+    changes = 100 * (table.astype(float).div(base.where(base > 0), axis=0) - 1)
+    shown: dict[str, Any] = {"title": STANDINGS[name], "x": [], "taxes": {}}
+    if changes.isna().all(axis=None):
+        return shown
+    ticks = round_ticks(min(0, changes.min(axis=None)), max(0, changes.max(axis=None)), 5)
+
+    def place(change: Any) -> Any:
+        return np.round(100 * (change - ticks[0]) / (ticks[-1] - ticks[0]), 1).tolist()
+
+    for label, column in changes.items():
+        sample, own = column.dropna(), column.get(seed, np.nan)
+        if len(sample):
+            shown["taxes"][label] = {
+                "dots": place(sample.to_numpy()[:MAX_DOTS]),
+                "n_seeds": len(sample),
+                "mean": _signed(sample.mean()),
+                "mean_at": place(sample.mean()),
+                "own": None
+                if np.isnan(own)
+                else {"change": _signed(own), "at": place(own), "above": int((sample < own).sum())},
+            }
+    return shown | {"x": axis(ticks, ticks[0], ticks[-1])}
+
+
+def _signed(change: float) -> str:
+    return f"{change:+z.0f}%".replace("-", "−")
+
+
+def _histograms(name: str, runs: pd.DataFrame, n_banks: int, seed: int) -> dict[str, Any]:
+    """One histogram for each policy, on the same axes."""
     title, note = MEASURES[name]
     if runs.empty:
         return {"title": title, "note": note, "x": [], "taxes": {}}
@@ -57,6 +111,11 @@ def _histograms(name: str, runs: pd.DataFrame, n_banks: int) -> dict[str, Any]:
     by_tax = dict(list(values.groupby(runs["tax"])))
     counts = {tax: np.histogram(sample, edges)[0] for tax, sample in by_tax.items()}
     tallest = max(counts[tax].max() / len(by_tax[tax]) for tax in by_tax)
+    own = values[runs["seed"] == seed].groupby(runs["tax"]).first()
+
+    def place(value: float) -> float:
+        return 100 * (value - edges[0]) / (edges[-1] - edges[0])
+
     return {
         "title": title,
         "note": note,
@@ -66,7 +125,8 @@ def _histograms(name: str, runs: pd.DataFrame, n_banks: int) -> dict[str, Any]:
             tax: {
                 "counts": counts[tax].tolist(),
                 "heights": (100 * counts[tax] / len(sample) / tallest).tolist(),
-                "mean_at": 100 * (sample.mean() - edges[0]) / (edges[-1] - edges[0]),
+                "mean_at": place(sample.mean()),
+                "own_at": place(own[tax]) if tax in own else None,
                 "mean": f"{sample.mean():,.1f}",
                 "error": f"± {sample.sem():,.1f}" if len(sample) > 1 else "",
                 "largest": "" if name == "volume" else f"{sample.max():,.0f}",
@@ -74,3 +134,18 @@ def _histograms(name: str, runs: pd.DataFrame, n_banks: int) -> dict[str, Any]:
             for tax, sample in by_tax.items()
         },
     }
+
+
+def round_ticks(low: float, high: float, most: int, whole: bool = False) -> np.ndarray:
+    """Round numbers that cover `low` to `high` in at most about `most` intervals."""
+    locator = MaxNLocator(most, steps=[1, 2, 2.5, 5, 10], integer=whole)
+    return np.asarray(locator.tick_values(low, high if high > low else low + 1))
+
+
+def axis(ticks: np.ndarray, low: float, high: float) -> list[dict[str, Any]]:
+    """Positions are in per cent of the width."""
+    return [
+        {"at": 100 * (tick - low) / (high - low), "label": f"{tick:z,g}".replace("-", "−")}
+        for tick in ticks
+        if low <= tick <= high
+    ]

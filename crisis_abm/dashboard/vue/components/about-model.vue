@@ -6,9 +6,9 @@
       (2016), <i>Quantitative Finance</i> 16(10).
     </p>
     <p class="notice">
-      <b>The headline result rests on netting.</b> Here a failed bank's debts are first offset
-      against its claims on each bank. On gross debts, the systemic risk tax prevents far less.
-      Switch off <i>net_cascades</i> under Parameters to see it.
+      <b>The bankruptcy law matters.</b> By default, a failed bank's debts are first offset against
+      its claims on each bank, and the paper's result rests on that. Switch off <i>net_cascades</i>
+      under Parameters to run cascades on gross debts.
     </p>
     <dl>
       <dt>DebtRank</dt>
@@ -23,6 +23,8 @@
       <dd>The same rate on every loan between banks.</dd>
       <dt>Systemic risk tax (SRT)</dt>
       <dd>The share ζ of what a loan adds to the expected systemic loss. A loan that adds nothing pays nothing.</dd>
+      <dt>Keys</dt>
+      <dd>Tab reaches each network, the arrow keys go round its banks, and Enter opens one. On the timeline, the arrow keys go a step.</dd>
     </dl>
   </div>
 </template>

@@ -2,14 +2,15 @@
   <div class="network">
     <network-arrows :arrows="arrows" :reach="reach"></network-arrows>
     <svg :view-box.camel="`${-reach} ${-reach} ${2 * reach} ${2 * reach}`" role="group"
-      aria-label="Interbank network" :font-size="Math.min(10, 1.2 * room)">
+      aria-label="Interbank network. The arrow keys go from bank to bank." @keydown="walk" :font-size="Math.min(10, 1.2 * room)">
       <g v-for="(node, bank) in nodes" class="node" :class="node.state" :transform="`translate(${node.x} ${node.y})`"
-        role="button" tabindex="0" :aria-label="`Bank ${bank}`" :aria-pressed="String(bank === selected)"
-        @click="$emit('pick', bank)" @keydown.enter="$emit('pick', bank)">
+        role="button" :tabindex="bank === stop ? 0 : -1" :aria-label="`Bank ${bank}`" :aria-pressed="String(bank === selected)"
+        @click="$emit('pick', bank)" @keydown.enter="$emit('pick', bank)" @keydown.space.prevent="$emit('pick', bank)"
+        @focus="visited = bank">
         <title>Bank {{ bank }}: DebtRank {{ node.debtrank.toFixed(2) }}, capital {{ node.capital.toFixed(1) }}</title>
         <circle class="reach" :r="room + 2"></circle>
         <rect class="halo" v-bind="shape(node, 3)"></rect>
-        <rect class="disc" v-bind="shape(node, 0)" :fill="node.state ? '#1f2328' : node.colour"></rect>
+        <rect class="disc" v-bind="shape(node, 0)" :fill="node.state ? '#1f2328' : `rgb(${node.rgb})`"></rect>
         <text v-bind="node.label" dy=".35em">{{ bank }}</text>
       </g>
     </svg>
@@ -20,17 +21,23 @@
 const RING = 100, REACH = 119;
 const SMALLEST_WITH_LABEL = 7.5;
 // Pale green vanishes in a thin line, so the safer a borrower, the deeper the shade of its links.
-function ink({colour, debtrank}) {
+function ink({rgb, debtrank}) {
   const depth = 1 + 1.8 * Math.max(0, 1 - 3 * debtrank);
-  const channels = colour.match(/\w\w/g).map(hex => Math.round(255 * (parseInt(hex, 16) / 255) ** depth));
-  return `rgb(${channels})`;
+  return `rgb(${rgb.map(channel => Math.round(255 * (channel / 255) ** depth))})`;
 }
+const MOVES = {ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1};
 
 module.exports = {
   // `cascade` at `scene`, or `proposals`, are drawn over the network, which then fades.
   props: ['network', 'selected', 'cascade', 'scene', 'proposals'],
-  data: () => ({reach: REACH}),
+  data: () => ({reach: REACH, visited: null}),
   methods: {
+    walk(event) {
+      if (!MOVES[event.key]) return;
+      event.preventDefault();
+      const nodes = event.currentTarget.querySelectorAll('.node');
+      nodes[(this.stop + MOVES[event.key] + nodes.length) % nodes.length].focus();
+    },
     // A failed bank is square: to some eyes, black is no different from dark red.
     shape({radius, state}, margin) {
       const half = radius * (state ? 0.88 : 1) + margin;
@@ -38,6 +45,10 @@ module.exports = {
     },
   },
   computed: {
+    // The one bank at which Tab stops.
+    stop() {
+      return (this.visited ?? this.selected ?? 0) % this.network.banks.length;
+    },
     room() {
       return Math.min(15.5, 300 / this.network.banks.length);
     },
@@ -94,8 +105,9 @@ module.exports = {
 .network .reach { fill: transparent; }
 .network .disc { stroke: #39414a; stroke-width: .7; }
 .network .halo { fill: none; stroke-width: 1.8; }
-.network .node:hover .halo, .network .node:focus-visible .halo { stroke: #2f7de1; }
+.network .node:hover .halo { stroke: #2f7de1; }
 .network .node[aria-pressed="true"] .halo { stroke: var(--accent); }
 .network .node.falling .halo { stroke: #d62828; stroke-width: 3; }
+.network .node:focus-visible .halo { stroke: #2f7de1; stroke-width: 3.5; }
 .network text { font-weight: 500; text-anchor: middle; user-select: none; }
 </style>

@@ -13,7 +13,7 @@
       </div>
       <button v-for="bank in ranked" :aria-label="`Bank ${bank.number}: DebtRank ${bank.debtrank.toFixed(2)}`"
         :title="`Bank ${bank.number}: DebtRank ${bank.debtrank.toFixed(2)}`" @click="$emit('pick', bank.number)">
-        <i :style="{height: 100 * bank.debtrank + '%', background: bank.colour}"></i>
+        <i :style="{height: 100 * bank.debtrank + '%', background: `rgb(${bank.rgb})`}"></i>
         <span v-if="ranked.length <= 25">{{ bank.number }}</span>
       </button>
     </div>

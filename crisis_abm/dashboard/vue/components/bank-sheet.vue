@@ -1,24 +1,25 @@
 <template>
-  <section class="sheet card stack" :aria-label="`Books of bank ${sheet.bank}`">
+  <section class="sheet card stack" :aria-label="`Books of bank ${bank}`">
     <header class="line">
-      <h2>Bank {{ sheet.bank }}</h2>
-      <span v-if="sheet.defaulted" class="fault">Failed</span>
+      <h2>Bank {{ bank }}</h2>
+      <span v-if="hasFailed" class="fault">Failed</span>
       <span class="muted small">DebtRank {{ sheet.debtrank }}, no. {{ sheet.rank }}</span>
-      <button v-if="sheet.can_fail" class="control push" :class="{strong: !isSupposed}" @click="$emit('what-if')">
+      <button v-if="!frame.cascade" class="control push" :class="{strong: !isSupposed}" @click="$emit('what-if')">
         {{ isSupposed ? 'Back to the run' : 'What if it failed now?' }}
       </button>
-      <button class="control quiet slim" :class="{push: !sheet.can_fail}" aria-label="Close this bank" @click="$emit('pick', null)">
+      <button class="control quiet slim" :class="{push: frame.cascade}" aria-label="Close this bank" @click="$emit('pick', null)">
         <i class="mdi mdi-close" aria-hidden="true"></i>
       </button>
     </header>
-    <div class="sides">
+    <slot></slot>
+    <div v-if="!$slots.default" class="sides">
       <table v-for="(rows, heading) in {'Assets': sheet.assets, 'Liabilities and equity': sheet.liabilities}" :aria-label="heading">
         <tr><th colspan="2">{{ heading }}</th></tr>
         <tr v-for="[label, amount] in rows"><td>{{ label }}</td><td class="number">{{ amount }}</td></tr>
       </table>
     </div>
     <div class="sides others">
-      <div v-for="(others, heading) in {'Debtors: they owe it, net': sheet.debtors, 'Creditors: it owes them, net': sheet.creditors}"
+      <div v-for="(others, heading) in {[`Debtors: they owe it, ${law}`]: sheet.debtors, [`Creditors: it owes them, ${law}`]: sheet.creditors}"
         role="group" :aria-label="heading">
         <h3 class="muted">{{ heading }}</h3>
         <div class="list">
@@ -31,16 +32,49 @@
         </div>
       </div>
     </div>
-    <p class="small muted"><span class="fault">▲</span> More than the lender's equity: this loss alone would fell it.</p>
+    <p class="small muted"><span class="fault">▲</span> This loss alone would fell the lender.</p>
   </section>
 </template>
 
 <script>
-module.exports = {props: ['sheet', 'isSupposed']};
+const ASSETS = {cash: 'Cash', firm_loans: 'Loans to firms', interbank_loans: 'Loans to banks', total: 'Total'};
+const LIABILITIES = {deposits: 'Deposits', interbank_debts: 'Debts to banks', equity: 'Equity', total: 'Total'};
+
+module.exports = {
+  props: ['frame', 'bank', 'law', 'isSupposed'],
+  computed: {
+    hasFailed() {
+      return this.frame.cascade && this.frame.cascade.rounds.flat().includes(this.bank);
+    },
+    sheet() {
+      const {bank, frame: {books, owed, fatal, debtrank, decimals}} = this;
+      const format = new Intl.NumberFormat('en', {minimumFractionDigits: decimals});
+      const money = whole => format.format(whole / 10 ** decimals).replace('-', '−');
+      const side = items => Object.entries(items).map(([name, label]) => [label, money(books[name][bank])]);
+      const others = pairOf => owed.map((_, other) => [other, ...pairOf(other)])
+        .filter(([, borrower, lender]) => owed[borrower][lender])
+        .sort((a, b) => owed[b[1]][b[2]] - owed[a[1]][a[2]])
+        .map(([other, borrower, lender]) => ({
+          bank: other,
+          amount: money(owed[borrower][lender]),
+          is_fatal: fatal.some(debt => debt[0] === borrower && debt[1] === lender),
+        }));
+      return {
+        debtrank: debtrank[bank].toFixed(2),
+        rank: debtrank.filter(other => other > debtrank[bank]).length + 1,
+        assets: side(ASSETS),
+        liabilities: side(LIABILITIES),
+        creditors: others(other => [bank, other]),
+        debtors: others(other => [other, bank]),
+      };
+    },
+  },
+};
 </script>
 
 <style>
 .dash .sheet { padding: .5rem .9rem; gap: .45rem; }
+.dash .sheet .predict { flex: none; }
 .sheet .sides { display: grid; grid-template-columns: 1fr 1fr; gap: 1.6rem; }
 .sheet th, .sheet h3 { border-bottom: 1px solid var(--rule); }
 .sheet tr:last-child { font-weight: 700; }

@@ -1,72 +1,140 @@
 <template>
-  <div class="live stack">
-    <ol v-if="screen.stages.length" class="stages small" aria-label="Stages">
-      <li v-for="(stage, number) in screen.stages" :aria-current="stage.is_latest && 'step'">
-        {{ number + 1 }} {{ stage.title }}
+  <div v-if="player.frames" class="live stack">
+    <ol v-if="player.stage" class="stages small" aria-label="Stages">
+      <li v-for="(title, number) in screen.stages" :aria-current="number + 1 === player.stage && 'step'">
+        {{ number + 1 }} {{ title }}
       </li>
     </ol>
-    <p v-else-if="!screen.running" class="lead">
-      The run is over. One seed proves little: try another, or open <b>Many runs</b>.
+    <p v-else class="lead">
+      <span class="wide">{{ lead }}</span>
+      <b v-if="screen.shared_rules.length">All three have {{ screen.shared_rules.join(' and ') }}.</b>
+      <button class="link push" @click="$emit('typical')">Is seed {{ screen.form.seed.in_force }} typical?</button>
     </p>
-    <p v-else-if="!screen.focus && screen.crashed.length" class="lead">
-      A bank's failure ends its economy's run, and the others go on. Neither tax stops firms from going
-      bankrupt: <b>what matters is how far the failure spreads.</b>
-    </p>
-    <p v-else-if="!screen.focus" class="lead">
-      One economy, three times, with the same luck: only the tax on loans between banks differs.
-      <b>The redder a bank, the more its failure would hurt the others.</b>
-    </p>
-    <div class="panels" :class="{alone: screen.focus}">
-      <economy-panel v-for="panel in screen.panels" :key="panel.tax" :panel="panel"
-        :selected="screen.bank ? screen.bank.bank : null" :is-alone="Boolean(screen.focus)"
-        @pick="send('focus', {tax: panel.tax, bank: $event})"
-        @resize="send('focus', {tax: screen.focus ? null : panel.tax})"></economy-panel>
-      <bank-sheet v-if="screen.bank" :sheet="screen.bank" :is-supposed="Boolean(screen.panels[0].cascade)"
-        @pick="pick" @what-if="act('what_if')"></bank-sheet>
-      <bank-ranking v-else-if="screen.focus" :banks="screen.panels[0].network.banks"
-        :cascade="screen.panels[0].cascade" @pick="pick"></bank-ranking>
-    </div>
-    <network-legend :legend="screen.legend">
-      Cascades run on {{ screen.net_cascades ? 'net' : 'gross' }} debts
-    </network-legend>
+    <server-answer class="panels" :class="{alone: place.focus !== null}" :ask="ask" action="what_if" :details="supposition"
+      v-slot="{answer}">
+      <economy-panel v-for="panel in shown" :key="panel" :economy="screen.economies[panel]" :frame="player.frames[panel]"
+        :step="player.step" :base="panel ? base : null" :selected="bank" :is-alone="place.focus !== null"
+        :supposed="answer && !mustGuessCascade ? answer.cascade : null" :is-predicting="place.predict"
+        :is-covered="covered[panel]" :guess="answer && guessedCascade || guesses[screen.economies[panel].run]"
+        @reveal="guessPanel(panel, $event)" @pick="pick(panel, $event)" @resize="resize(panel)"></economy-panel>
+      <template v-if="place.focus !== null && !covered[place.focus]">
+        <bank-sheet v-if="bank !== null" :frame="player.frames[place.focus]" :bank="bank" :law="screen.law"
+          :is-supposed="place.what_if" @pick="pick(place.focus, $event)" @what-if="suppose">
+          <missing-answer v-if="answer && (answer.fault || answer.missing)" :answer="answer" :player="player"></missing-answer>
+          <predict-first v-else-if="answer && mustGuessCascade" :questions="cascadeQuestions" @reveal="guessCascade"></predict-first>
+        </bank-sheet>
+        <bank-ranking v-else :banks="player.frames[place.focus].network.banks" :cascade="player.frames[place.focus].cascade"
+          @pick="pick(place.focus, $event)"></bank-ranking>
+      </template>
+    </server-answer>
+    <network-legend :colours="screen.debtrank_colours" :law="screen.law"></network-legend>
     <div class="charts">
-      <line-chart v-for="chart in screen.charts" :key="chart.title" :chart="chart" :taxes="screen.taxes"
-        :focus="screen.focus"></line-chart>
+      <line-chart v-for="chart in charts" :key="chart.series" :chart="chart" :screen="screen" :player="player"
+        :focus="place.focus" :covered="covered"></line-chart>
     </div>
   </div>
 </template>
 
 <script>
 module.exports = {
-  props: ['screen', 'send', 'act'],
+  props: ['screen', 'place', 'player', 'ask'],
+  data: () => ({guesses: {}}), // by what they are about
+  computed: {
+    shown() {
+      return this.place.focus === null ? [0, 1, 2] : [this.place.focus];
+    },
+    base() {
+      const [{tax, short}] = this.screen.economies;
+      return Object.freeze({frame: this.player.frames[0], name: tax === 'none' ? 'no tax' : short});
+    },
+    bank() {
+      const {focus, bank} = this.place;
+      return focus !== null && bank < this.player.frames[focus].debtrank.length ? bank : null;
+    },
+    lead() {
+      if (this.player.isOver) return 'The run is over. Go back on the timeline, or try another seed.';
+      if (this.player.frames.some(frame => frame.cascade)) return "A bank's failure ends its economy's run, and the others go on.";
+      return 'One economy, three times, with the same luck: only the policy differs. The redder a bank, the more its failure would hurt the others.';
+    },
+    charts() {
+      const mean = `${this.screen.window}-step mean`;
+      return Object.freeze([
+        {series: 'loss', title: 'Expected systemic loss', note: `${this.screen.law} debts`},
+        // Firms borrow all their first wages, a burst that would flatten the rest of these two.
+        {series: 'volume', title: 'Interbank volume', note: mean, settles: true},
+        {series: 'equity', title: 'Bank equity', note: 'all banks'},
+        {series: 'firm_rate', title: 'Interest that firms pay', note: `%, ${mean}`, settles: true, isZoomed: true},
+      ]);
+    },
+    // A prediction is against the first panel. With a bank open, there is the what-if to predict.
+    covered() {
+      const {predict, focus, bank} = this.place;
+      return this.screen.economies.map(({run}, panel) => (
+        predict && panel > 0 && !this.guesses[run] && (panel !== focus || bank === null)
+      ));
+    },
+    supposition() {
+      const {place, player, bank} = this;
+      if (!place.what_if || bank === null || player.isLoading || player.frames[place.focus].cascade) return null;
+      return {run: this.screen.economies[place.focus].run, step: player.step, stage: player.stage, bank};
+    },
+    guessedCascade() {
+      return this.guesses[JSON.stringify(this.supposition)];
+    },
+    mustGuessCascade() {
+      return this.place.predict && !this.guessedCascade;
+    },
+    cascadeQuestions() {
+      return [{text: `If bank ${this.bank} fails, how many others fall?`, options: [...Array(this.screen.n_banks).keys()]}];
+    },
+  },
   methods: {
-    pick(bank) {
-      this.send('focus', {tax: this.screen.focus, bank});
+    pick(focus, bank) {
+      Object.assign(this.place, {focus, bank, what_if: false});
+    },
+    resize(panel) {
+      this.pick(this.place.focus === null ? panel : null, null);
+    },
+    suppose() {
+      this.player.pause();
+      this.place.what_if = !this.place.what_if;
+    },
+    guessPanel(panel, [loss, volume]) {
+      this.$set(this.guesses, this.screen.economies[panel].run, `expected loss ${loss}, volume ${volume}`);
+    },
+    guessCascade([others]) {
+      this.$set(this.guesses, JSON.stringify(this.supposition), `${others} more`);
     },
   },
 };
 </script>
 
 <style>
-.dash .live { flex: 1; gap: .45rem; }
+.dash .live { flex: 1; gap: .4rem; }
 /* No size depends on its contents, or the browser would lay out each frame several times. */
 .dash .live, .live .panels, .live .charts, .live .picture, .live .plot { min-height: 0; }
 .live .panels, .live .charts { grid-auto-rows: minmax(0, 1fr); }
 .live > * { flex: none; }
 .live .lead, .live .stages { min-height: 1.5rem; line-height: 1.5rem; }
+.live .lead { display: flex; flex-wrap: wrap; gap: 0 .5rem; }
 .live .lead b { font-weight: 500; }
 .dash .live .stages { display: flex; gap: .15rem; padding: 0; list-style: none; }
 .live .stages li { flex: auto; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; padding: 0 .3rem; text-align: center; color: var(--muted); background: #e2e7ec; border-radius: .3rem; }
 .live .stages li[aria-current] { flex-shrink: 0; color: white; background: var(--accent); }
 .live .panels { flex: 3 0 19rem; display: grid; grid-template-columns: repeat(3, minmax(0, 1fr)); gap: var(--gap); }
-.live .panels.alone { grid-template-columns: 3fr 2fr; }
-.live .charts { flex: 1.2 0 8.2rem; display: grid; grid-template-columns: repeat(4, minmax(0, 1fr)); gap: var(--gap); }
+.live .panels.alone { grid-template-columns: minmax(0, 3fr) minmax(0, 2fr); }
+.live .charts { flex: 1.1 0 7.8rem; display: grid; grid-template-columns: repeat(4, minmax(0, 1fr)); gap: var(--gap); }
 @container main (max-width: 60rem) {
   .live .panels { flex: .6 0 27rem; }
-  .live .panels.alone { flex: 4 0 46rem; grid-template: minmax(0, 3fr) minmax(21rem, 2fr) / 1fr; }
-  .live .charts { flex: 1 0 17rem; grid-template-columns: repeat(2, 1fr); }
+  .live .panels.alone { flex: 4 0 46rem; grid-template: minmax(0, 3fr) minmax(21rem, 2fr) / minmax(0, 1fr); }
+  .live .charts { flex: 1 0 17rem; grid-template-columns: repeat(2, minmax(0, 1fr)); }
 }
 @container main (max-width: 40rem) {
-  .live .panels { flex: none; grid-template-columns: 1fr; grid-auto-rows: 28rem; }
+  /* All three fit the screen, under the header and the controls. */
+  .live .panels { flex: none; gap: .3rem; grid-template-columns: minmax(0, 1fr); grid-auto-rows: max(10.5rem, (100dvh - 10.2rem) / 3); }
+  .live .panels.alone { flex: none; grid-template-rows: 28rem 26rem; }
+  .live .lead { order: 1; }
+  .live .legend, .live .charts { order: 2; }
+  .live .charts { flex: none; grid-template-columns: minmax(0, 1fr); grid-auto-rows: 9rem; }
 }
 </style>

@@ -1,11 +1,14 @@
 <template>
   <div class="runs stack">
-    <form class="line" @submit.prevent="send('start_runs', {text: seeds})">
+    <p v-if="!isLive" class="muted">
+      This file has {{ study.total }} seeds, from seed {{ study.first_seed }}. Others need the live dashboard.
+    </p>
+    <form v-else class="line" @submit.prevent="send('start_runs', {text: seeds, step})">
       <button v-if="runs.running" key="cancel" type="button" class="control strong go" @click="send('cancel_runs')">Cancel</button>
       <button v-else key="start" class="control strong go">Start</button>
       <input id="seeds" type="text" inputmode="numeric" v-model="seeds" :disabled="runs.running"
         :aria-invalid="String(Boolean(runs.seeds.error))">
-      <label for="seeds">seeds, each under all three taxes</label>
+      <label for="seeds">seeds, each under all three policies</label>
       <span v-if="runs.seeds.error" class="fault" role="alert">{{ runs.seeds.error }}</span>
       <span class="push"></span>
       <template v-if="study">
@@ -16,18 +19,16 @@
       </template>
     </form>
     <p v-if="runs.failure" class="notice" role="alert">{{ runs.failure }}</p>
-    <p v-if="study && study.is_stale" class="notice">These runs have the earlier parameters. Start again for the new ones.</p>
-    <p v-else>
-      One run proves little: luck decides when a bank fails. <b>Look at the long tails on the right</b>,
-      and at what each tax costs in volume.
-    </p>
+    <p v-if="study && study.is_stale" class="notice">These runs have the earlier settings. Start again for the new ones.</p>
+    <seed-standing v-if="runs.done" :standings="runs.standings" :study="study"></seed-standing>
+    <p v-else>One run proves little: luck decides when a bank fails. What do you expect over many?</p>
     <div class="grid card">
       <span></span>
       <div v-for="measure in runs.measures">
         <h2>{{ measure.title }}</h2>
         <p class="small muted">{{ measure.note }}</p>
       </div>
-      <template v-for="{tax, name, colour} in taxes">
+      <template v-for="{tax, name, colour} in (study || screen).economies">
         <div class="name" :style="{borderColor: colour}">
           <h2>{{ name }}</h2>
           <p class="small muted">{{ runs.defaults[tax] }}</p>
@@ -42,6 +43,7 @@
               <i v-for="(height, bin) in measure.taxes[tax].heights" :title="`Runs: ${measure.taxes[tax].counts[bin]}`"
                 :style="{height: height + '%', minHeight: height ? '2px' : 0, background: colour}"></i>
               <span class="mean" :style="{left: measure.taxes[tax].mean_at + '%'}"></span>
+              <span v-if="measure.taxes[tax].own_at !== null" class="own-seed" :style="{left: measure.taxes[tax].own_at + '%'}"></span>
             </div>
           </template>
           <div v-else class="bins none small muted">{{ runs.done ? 'No such run' : runs.running ? 'Starting…' : 'Press Start' }}</div>
@@ -51,19 +53,27 @@
     </div>
     <p class="small muted">
       Bars show shares of runs, on one scale in each column. The dashed line is the mean; ± is its standard error.
-      <template v-if="study && !study.net_cascades">These cascades run on gross debts.</template>
-      <template v-else>The result rests on cascades running on net debts: switch off net_cascades to compare.</template>
+      <template v-if="study">◆ is seed {{ study.seed }}.</template>
+      Cascades run on {{ (study || screen).law }} debts: <i>net_cascades</i>, under Parameters.
     </p>
   </div>
 </template>
 
 <script>
 module.exports = {
-  props: ['runs', 'taxes', 'send'],
+  props: ['screen', 'step', 'send', 'isLive'],
   data() {
-    return {seeds: this.runs.seeds.text};
+    return {seeds: this.isLive ? this.screen.runs.seeds.text : ''};
+  },
+  watch: {
+    'runs.seeds.text'(text) {
+      this.seeds = text;
+    },
   },
   computed: {
+    runs() {
+      return this.screen.runs;
+    },
     study() {
       return this.runs.study;
     },
@@ -77,8 +87,9 @@ module.exports = {
 .runs progress { width: 7rem; }
 .runs input { width: 5rem; }
 .runs p b { font-weight: 500; }
+.runs .own-seed { position: absolute; bottom: .1rem; width: .65rem; height: .65rem; margin-left: -.325rem; background: var(--ink); outline: 1px solid white; transform: rotate(45deg); }
 .runs .grid {
-  flex: 1 0 24rem; display: grid; gap: .5rem 2rem; padding: .8rem 1.6rem .5rem 1rem; max-height: 62rem;
+  flex: 1 0 21rem; display: grid; gap: .5rem 2rem; padding: .8rem 1.6rem .5rem 1rem; max-height: 62rem;
   grid-template: auto repeat(3, 1fr) / 10.5rem repeat(3, 1fr);
 }
 .runs .name { align-self: center; padding-left: .7rem; border-left: 5px solid; }
@@ -93,5 +104,10 @@ module.exports = {
   .runs .grid { grid-template: auto repeat(3, auto 1fr) / repeat(3, 1fr); column-gap: 1.5rem; }
   .runs .grid > span { display: none; }
   .runs .name { grid-column: span 3; }
+}
+@container main (max-width: 40rem) {
+  .runs .grid { flex-basis: 38rem; padding: .6rem .9rem; column-gap: 1rem; }
+  .dash .runs .grid h2 { font-size: 1rem; }
+  .runs .grid .ticks span:nth-child(even) { display: none; }
 }
 </style>

@@ -13,11 +13,12 @@ function heading(from, to) {
 const at = (point, way, along, aside) =>
   [point.x + way.x * along - way.y * aside, point.y + way.y * along + way.x * aside];
 
-// An arrow bends towards the middle of the ring.
+// An arrow bends towards the middle of the ring, and a little aside, clear of the one that comes back.
 function trace(pen, {tail, head, width}) {
   const pull = 0.5 * Math.min(0.75, 0.35 + Math.hypot(head.x - tail.x, head.y - tail.y) / 300);
-  const bend = {x: pull * (tail.x + head.x), y: pull * (tail.y + head.y)};
-  const out = heading(tail, bend), across = heading(tail, head), into = heading(bend, head);
+  const across = heading(tail, head);
+  const bend = {x: pull * (tail.x + head.x) - 5 * across.y, y: pull * (tail.y + head.y) + 5 * across.x};
+  const out = heading(tail, bend), into = heading(bend, head);
   const tip = -head.radius - 0.5, neck = tip - 2.5 - 1.5 * width, side = width / 2, barb = 0.9 + width;
   pen.beginPath();
   pen.moveTo(...at(tail, out, 0, side));

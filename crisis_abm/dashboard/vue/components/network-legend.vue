@@ -1,7 +1,7 @@
 <template>
   <div class="legend small" role="note" aria-label="Legend">
     <span title="The share of the system's value that a bank's failure would put at risk">
-      <b>DebtRank</b> 0 <i class="ramp" :style="{background: `linear-gradient(to right, ${legend.colours})`}"></i> 1
+      <b>DebtRank</b> 0 <i class="ramp" :style="{background: `linear-gradient(to right, ${colours})`}"></i> 1
     </span>
     <span>
       <svg viewBox="0 0 32 18"><circle cx="5" cy="9" r="4"></circle><circle cx="21" cy="9" r="8"></circle></svg>
@@ -9,18 +9,16 @@
     </span>
     <span>
       <svg viewBox="0 0 32 18"><path d="M0 7h22V3l10 6-10 6v-4H0z"></path></svg>
-      Net debt, from borrower to lender, in the borrower's colour; small debts fade
+      {{ law === 'net' ? 'Net' : 'Gross' }} debt, from borrower to lender, in the borrower's colour; small debts fade
     </span>
-    <template v-if="$slots.default">
-      <span><svg viewBox="9 0 18 18" class="narrow"><rect x="11" y="2" width="14" height="14" rx="1"></rect></svg> Failed</span>
-      <span class="muted"><slot></slot></span>
-      <span class="muted">Click a bank</span>
-    </template>
+    <span><svg viewBox="9 0 18 18" class="square"><rect x="11" y="2" width="14" height="14" rx="1"></rect></svg> Failed</span>
+    <span :class="law === 'net' ? 'muted' : 'fault'">Cascades and risk are on {{ law }} debts</span>
+    <span class="muted">Click a bank</span>
   </div>
 </template>
 
 <script>
-module.exports = {props: ['legend']};
+module.exports = {props: ['colours', 'law']};
 </script>
 
 <style>
@@ -29,7 +27,7 @@ module.exports = {props: ['legend']};
 .legend b { font-weight: 500; }
 .legend .ramp { width: 7rem; height: .75rem; border-radius: .2rem; }
 .legend svg { flex: none; width: 2rem; height: 1.15rem; }
-.legend svg.narrow { width: 1.15rem; }
+.legend svg.square { width: 1.15rem; }
 .legend circle { fill: white; stroke: #39414a; }
 .legend rect { fill: var(--ink); }
 .legend path { fill: #6b7580; }

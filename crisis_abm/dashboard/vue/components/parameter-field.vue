@@ -1,6 +1,6 @@
 <template>
   <div class="parameter" :class="{changed: field.is_changed}">
-    <label :for="id">{{ field.name }} <span class="muted">{{ field.symbol }}</span></label>
+    <label :for="id">{{ field.label || field.name }} <span v-if="field.symbol !== field.label" class="muted">{{ field.symbol }}</span></label>
     <input v-if="field.is_switch" :id="id" type="checkbox" :checked="field.in_force === 'true'"
       :aria-describedby="id + '-help'" @change="enter(String($event.target.checked))">
     <select v-else-if="field.choices.length" :id="id" :value="field.in_force" :aria-describedby="id + '-help'"
@@ -11,12 +11,13 @@
       :aria-describedby="id + '-help'" @enter="enter"></text-field>
     <p :id="id + '-help'" class="small muted">{{ field.help }}</p>
     <p v-if="field.error" class="fault" role="alert">{{ field.error }}</p>
+    <p v-if="field.warning" class="notice small" role="status">{{ field.warning }}</p>
   </div>
 </template>
 
 <script>
 module.exports = {
-  props: ['field', 'act'],
+  props: ['field', 'send'],
   computed: {
     id() {
       return 'parameter-' + this.field.name;
@@ -27,7 +28,7 @@ module.exports = {
   },
   methods: {
     enter(text) {
-      this.act('set', {name: this.field.name, text});
+      this.send('set', {name: this.field.name, text});
     },
   },
 };

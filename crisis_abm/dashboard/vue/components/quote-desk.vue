@@ -1,18 +1,20 @@
 <template>
-  <div class="desk" :style="{'--tax': desk.colour}">
+  <server-answer v-if="player.frames" class="desk" :style="{'--tax': economy.colour}" :ask="ask" action="desk" :details="question"
+    @answer="take">
     <section class="card stack" aria-label="Quotes">
       <div class="line request">
-        <select aria-label="Borrower" v-model="borrower">
-          <option v-for="(bank, number) in desk.network.banks" :value="number">Bank {{ number }}</option>
+        <select aria-label="Borrower" v-model="place.bank">
+          <option v-for="(_, number) in screen.n_banks" :value="number">Bank {{ number }}</option>
         </select>
         <label for="amount">wants to borrow</label>
-        <text-field id="amount" aria-label="Amount" inputmode="decimal" :text="desk.amount.text"
-          :error="desk.amount.error" @enter="send('amount', {text: $event})"></text-field>
-        <span v-if="desk.amount.error" class="fault" role="alert">{{ desk.amount.error }}</span>
-        <span v-else class="muted small push">Asking changes nothing in the run.</span>
+        <text-field id="amount" aria-label="Amount" inputmode="decimal" :text="place.amount"
+          :error="desk.error" @enter="place.amount = $event"></text-field>
+        <span v-if="desk.error" class="fault" role="alert">{{ desk.error }}</span>
+        <span v-else class="muted small push wide">Asking changes nothing in the run.</span>
       </div>
-      <p v-if="desk.closed" class="notice">{{ desk.closed }}</p>
-      <div v-else class="offers">
+      <missing-answer v-if="desk.fault || desk.missing" :answer="desk" :player="player"></missing-answer>
+      <p v-else-if="desk.closed" class="notice">{{ desk.closed }}</p>
+      <div v-else-if="desk.offers" class="offers">
         <div>
           <table aria-label="Offers">
             <thead>
@@ -20,25 +22,25 @@
                 <th>Lender</th><th class="number">Cash</th>
                 <th class="number" title="The change in the expected systemic loss">Added risk</th>
                 <th class="number">Interest</th><th class="number">Tax</th><th class="number">Total</th>
-                <th class="bar">
+                <th class="bar wide">
                   <i class="swatch interest"></i> interest above {{ +(100 * desk.benchmark).toFixed(4) }}%
                   <i class="swatch tax"></i> tax
                 </th>
               </tr>
             </thead>
             <tbody>
-              <tr v-for="offer in desk.offers" :key="offer.lender" :class="{short: !offer.has_cash && !desk.is_short, wins: won(offer)}">
+              <tr v-for="offer in desk.offers" :key="offer.lender" :class="{short: hindrance(offer), wins: won(offer)}">
                 <td>Bank {{ offer.lender }}</td>
                 <td class="number">{{ Math.max(0, offer.cash).toFixed(1) }}</td>
                 <td class="number">{{ signed(offer.added_risk) }}</td>
                 <td class="number">{{ percent(offer.interest) }}</td>
-                <td class="number">{{ percent(offer.tax) }}</td>
-                <td class="number">{{ percent(offer.total) }}</td>
-                <td class="bar">
+                <td class="number">{{ isCovered ? '?' : percent(offer.tax) }}</td>
+                <td class="number">{{ isCovered ? '?' : percent(offer.total) }}</td>
+                <td class="bar wide">
                   <div>
                     <i class="interest" :style="length(offer.interest - desk.benchmark)"></i>
-                    <i class="tax" :style="length(offer.tax)"></i>
-                    <span>{{ won(offer) || (offer.has_cash || desk.is_short ? '' : 'too little cash') }}</span>
+                    <i v-if="!isCovered" class="tax" :style="length(offer.tax)"></i>
+                    <span>{{ won(offer) || hindrance(offer) }}</span>
                   </div>
                 </td>
               </tr>
@@ -48,7 +50,9 @@
       </div>
     </section>
     <section class="card stack" aria-label="Outcome">
-      <template v-if="!desk.closed">
+      <predict-first v-if="desk.offers && isCovered" :key="topic" :questions="questions"
+        @reveal="$set(guesses, topic, $event[0])"></predict-first>
+      <template v-else-if="desk.offers">
         <div class="winners">
           <div v-for="winner in winners" :style="{borderColor: winner.colour}" role="group" :aria-label="winner.heading">
             <span class="small muted">{{ winner.heading }}</span>
@@ -57,39 +61,74 @@
           </div>
         </div>
         <p class="verdict">
-          {{ desk.verdict }}
+          {{ verdict }}
+          <span v-if="place.predict">You said: {{ guesses[topic] }}.</span>
           <span v-if="desk.is_short" class="muted">No bank has this much cash, so the market would split the loan.</span>
         </p>
       </template>
-      <bank-network :network="desk.network" :selected="desk.borrower" :proposals="desk.closed ? [] : winners"
-        @pick="borrower = $event"></bank-network>
-      <p class="small muted">Added risk is the change in the expected systemic loss. Click a bank to make it the borrower.</p>
+      <bank-network :network="player.frames[panel].network" :selected="borrower" :proposals="winners"
+        @pick="place.bank = $event"></bank-network>
+      <p class="small muted">
+        Added risk is the change in the expected systemic loss{{ desk.offers ? `, on ${desk.looks_at} debts` : '' }}.
+        <b v-if="desk.offers && desk.looks_at !== screen.law" class="fault">A bankruptcy honours {{ screen.law }} debts, which the picture shows.</b>
+        Click a bank to make it the borrower.
+      </p>
     </section>
-  </div>
+  </server-answer>
 </template>
 
 <script>
 module.exports = {
-  props: ['desk', 'send'],
+  props: ['screen', 'place', 'player', 'ask'],
+  data: () => ({desk: {}, guesses: {}}),
   computed: {
-    borrower: {
-      get() {
-        return this.desk.borrower;
-      },
-      set(bank) {
-        this.send('borrower', {bank});
-      },
+    panel() {
+      return this.place.focus ?? this.screen.economies.length - 1;
+    },
+    economy() {
+      return this.screen.economies[this.panel];
+    },
+    question() {
+      const {place: {bank, amount}, player: {step, stage, isLoading}} = this;
+      return isLoading ? null : {run: this.economy.run, step, stage, bank, amount};
+    },
+    // The quotes can be for more banks than the picture has, for a moment after a change.
+    fits() {
+      return Boolean(this.desk.offers) && this.desk.offers.length + 1 === this.player.frames[this.panel].debtrank.length;
+    },
+    borrower() {
+      return this.fits ? this.desk.borrower : null;
+    },
+    topic() {
+      return `${this.economy.run} ${this.desk.borrower}`;
+    },
+    isCovered() {
+      return this.place.predict && !this.guesses[this.topic];
+    },
+    questions() {
+      const lenders = this.desk.offers.map(offer => offer.lender).sort((a, b) => a - b);
+      return [{text: `Who lends to bank ${this.desk.borrower}?`, options: lenders.map(lender => `bank ${lender}`)}];
+    },
+    policy() {
+      return this.economy.is_tax ? 'tax' : 'policy';
     },
     winners() {
-      const {without_tax, with_tax, colour, tax} = this.desk;
+      if (!this.fits || this.isCovered) return [];
+      const {without_tax, with_tax} = this.desk, {colour, tax} = this.economy;
       const winners = [
-        {...without_tax, heading: 'Without the tax', rate: without_tax.interest, colour: '#535d68', weight: 1.6},
-        {...with_tax, heading: 'With the tax', rate: with_tax.total, colour, weight: 1},
-      ];
-      return tax === 'none' ? winners.slice(0, 1) : winners;
+        {...without_tax, heading: `Without the ${this.policy}`, rate: without_tax.interest, colour: '#535d68', weight: 1.6},
+        {...with_tax, heading: `With the ${this.policy}`, rate: with_tax.total, colour, weight: 1},
+      ].filter((winner, withPolicy) => !withPolicy || winner.is_allowed);
+      return tax === 'none' && !this.screen.shared_rules.length ? winners.slice(0, 1) : winners;
+    },
+    verdict() {
+      const {without_tax: before, with_tax: after} = this.desk;
+      if (!after.is_allowed) return 'No lender with the cash may lend this much, so the market would split the loan.';
+      if (before.lender !== after.lender) return `The ${this.policy} moves the loan from bank ${before.lender} to bank ${after.lender}.`;
+      return 'The lender with the lowest interest wins.';
     },
     dearest() {
-      return Math.max(...this.desk.offers.map(offer => offer.total - this.desk.benchmark)) || 1;
+      return Math.max(...this.desk.offers.map(offer => (this.isCovered ? offer.interest : offer.total) - this.desk.benchmark)) || 1;
     },
   },
   methods: {
@@ -98,17 +137,25 @@ module.exports = {
     length(rate) {
       return {width: 62 * rate / this.dearest + '%'};
     },
+    take(answer) {
+      this.desk = answer;
+      if (this.place.bank === null) this.place.bank = answer.borrower ?? null;
+    },
+    hindrance({has_cash, is_allowed}) {
+      return !has_cash && !this.desk.is_short ? 'too little cash' : is_allowed || this.isCovered ? '' : 'not allowed';
+    },
     won({lender}) {
-      const untaxed = lender === this.desk.without_tax.lender, taxed = lender === this.desk.with_tax.lender;
-      if (untaxed && taxed) return this.desk.tax === 'none' ? 'wins' : 'wins either way';
-      return untaxed ? 'wins without tax' : taxed ? 'wins with tax' : '';
+      const [without, within] = [0, 1].map(number => this.winners[number]?.lender === lender);
+      if (without && within) return 'wins either way';
+      if (without) return this.economy.tax === 'none' ? 'wins' : `wins without ${this.policy}`;
+      return within ? `wins with ${this.policy}` : '';
     },
   },
 };
 </script>
 
 <style>
-.desk { flex: 1 0 30rem; display: grid; grid-template-columns: 8fr 5fr; gap: var(--gap); }
+.desk { flex: 1 0 28rem; display: grid; grid-template-columns: 8fr 5fr; gap: var(--gap); }
 .desk .card { padding: .7rem .9rem; }
 .desk .request { font-size: 1.1rem; }
 .desk .request input { width: 5.5rem; }
@@ -127,8 +174,14 @@ module.exports = {
 .desk .wins { font-weight: 700; background: #fff6dd; }
 .desk .winners { display: flex; gap: var(--gap); }
 .desk .winners > div { flex: 1; padding: .3rem .7rem; background: var(--wash); border-left: 5px solid; border-radius: .3rem; }
+.dash .desk .predict { flex: none; }
 .desk .verdict { min-height: 2.6em; font-size: 1.05rem; }
 @container main (max-width: 60rem) {
-  .desk { flex-basis: 64rem; grid-template: 37rem 1fr / 1fr; }
+  .desk { flex-basis: 64rem; grid-template: 37rem 1fr / minmax(0, 1fr); }
+}
+@container main (max-width: 40rem) {
+  .desk { flex-basis: 58rem; grid-template-rows: 21rem 1fr; }
+  .desk .card { padding: .5rem; }
+  .desk th, .desk td { padding: .13rem .2rem; font-size: .9rem; }
 }
 </style>

@@ -1,7 +1,10 @@
-"""One line on what a stage just did, read off the ledger."""
+"""A step stage by stage, with one line on what each did, read off the ledger."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
+from crisis_abm.dashboard.recordings import Recording
+from crisis_abm.dashboard.views.frames import frame
 from crisis_abm.files.text import counted
 from crisis_abm.ledger import DUST
 from crisis_abm.model import CrisisModel
@@ -10,6 +13,15 @@ from crisis_abm.model import CrisisModel
 class Totals(NamedTuple):
     firm_debt: float
     interbank_debt: float
+
+
+def stage_frames(recording: Recording, step: int) -> Iterator[dict[str, Any]]:
+    """A frame after each stage of `step` that the economy lives to see."""
+    model = recording.model_at(step - 1)
+    for number, stage in enumerate(CrisisModel.STAGES, 1):
+        if model.running:
+            before, model = totals(model), recording.model_at(step, number)
+            yield frame(model) | {"caption": describe(stage, model, before)}
 
 
 def totals(model: CrisisModel) -> Totals:

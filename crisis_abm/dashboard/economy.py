@@ -1,0 +1,47 @@
+"""What one panel runs: a seed, the parameters, and a policy that comes in at some step."""
+
+import dataclasses
+import hashlib
+from functools import cached_property
+from typing import Any
+
+from crisis_abm.dashboard.policies import Choice
+from crisis_abm.model import CrisisModel
+
+Values = tuple[tuple[str, Any], ...]
+
+
+@dataclasses.dataclass(frozen=True)
+class Economy:
+    """Equal economies have the same run."""
+
+    seed: int
+    parameters: Values
+    policy: Choice
+    strengths: Values
+    start: int  # the first step under the policy
+
+    @cached_property
+    def key(self) -> str:
+        """How the browser names it."""
+        return hashlib.sha256(repr(self).encode()).hexdigest()[:16]
+
+    def build(self, kind: type[CrisisModel] = CrisisModel, **options: Any) -> CrisisModel:
+        arguments = dict(self.parameters) | (self._rules() if self.start == 1 else {})
+        return kind(run_seed=self.seed, **arguments, **options)
+
+    def step(self, model: CrisisModel) -> None:
+        self._bring_in_policy(model)
+        model.step()
+
+    def step_stage(self, model: CrisisModel) -> str | None:
+        self._bring_in_policy(model)
+        return model.step_stage()
+
+    def _bring_in_policy(self, model: CrisisModel) -> None:
+        if self.start > 1 and model.running and model.ledger.economy["step"] == self.start - 1:
+            for name, value in self._rules().items():
+                setattr(model, name, value)
+
+    def _rules(self) -> dict[str, Any]:
+        return self.policy.arguments(dict(self.strengths))

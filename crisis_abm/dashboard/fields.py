@@ -1,0 +1,66 @@
+"""One value, as it is typed and as its control shows it."""
+
+import contextlib
+import re
+from typing import Any
+
+from crisis_abm.errors import InputError
+from crisis_abm.files.text import printable
+from crisis_abm.parameters import Parameter
+
+# Lower than the model's own limits: one server carries a whole class, and a ring of banks
+# must stay legible.
+LIMITS = {
+    "n_banks": 50,
+    "n_firms": 500,
+    "n_workers": 10_000,
+    "max_steps": 2_000,
+    "credit_applications": 20,
+    "shop_visits": 20,
+}
+_THOUSANDS = r"[1-9]\d{0,2}(,\d{3})+"
+
+
+def read(parameter: Parameter, text: str) -> Any:
+    """The value that `text` stands for. The parameter itself says what is wrong with it."""
+    text = printable(text.strip(), 40)
+    for convert in int, float:
+        with contextlib.suppress(ValueError):
+            number = convert(_without_commas(parameter, text))
+            break
+    else:
+        if re.fullmatch(_THOUSANDS, text):
+            raise InputError(
+                f"{parameter.name} could be {text.replace(',', '')} or {text.replace(',', '.')}: "
+                "write one of these"
+            )
+        return parameter.check({"true": True, "false": False}.get(text.lower(), text))
+    return parameter.check(number)
+
+
+def _without_commas(parameter: Parameter, text: str) -> str:
+    """0,05 is a fraction and 2,000 steps are thousands. For an amount, 2,000 could be either."""
+    if not re.fullmatch(_THOUSANDS, text):
+        return text.replace(",", ".")
+    is_clear = isinstance(parameter.default, int) or text.count(",") > 1
+    return text.replace(",", "") if is_clear else text
+
+
+def as_text(value: Any) -> str:
+    return value if isinstance(value, str) else str(value).lower().removesuffix(".0")
+
+
+def control(field: Parameter, value: Any, refused: str = "", error: str = "") -> dict[str, Any]:
+    in_force = as_text(value)
+    return {
+        "name": field.name,
+        "symbol": field.symbol,
+        "help": field.description,
+        "allowed": field.allowed,
+        "choices": field.choices,
+        "is_switch": isinstance(field.default, bool),
+        "is_changed": value != field.default,
+        "text": refused if error else in_force,
+        "in_force": in_force,
+        "error": error and f"{error}. The run uses {in_force}.",
+    }

@@ -1,0 +1,91 @@
+"""The policy that each panel shows, as it is typed or comes in a link."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+from crisis_abm.dashboard.economy import Economy
+from crisis_abm.dashboard.fields import LIMITS, as_text, control, read
+from crisis_abm.dashboard.policies import CHOICES, TAX_RATES, Choice
+from crisis_abm.errors import InputError
+from crisis_abm.files.text import printable
+from crisis_abm.parameters import PARAMETERS, Parameter, check_names
+
+START = Parameter("from", 1, "", "First step under the policy", 1, LIMITS["max_steps"])
+
+
+class Panel:
+    """Its entries are panel2 for the policy, and panel2.kappa or panel2.from for the rest."""
+
+    def __init__(self, number: int, policy: str) -> None:
+        self.name, self._default = f"panel{number}", policy
+        self.restore_defaults()
+
+    def restore_defaults(self) -> None:
+        self._choose(self._default)
+
+    def enter(self, name: str, text: str) -> None:
+        """Take an entry. A refused number is kept, to be shown beside its control."""
+        if name == self.name:
+            self._choose(read(self._policy_field(), text))
+            return
+        fields = {f"{self.name}.{field.name}": field for field in self._fields({})}
+        if not fields:
+            raise InputError(f"{printable(name, 40)} has no effect, as {self.name} has no policy")
+        check_names([printable(name, 40)], fields, "parameter")
+        field = fields[name]
+        self._refused.pop(field.name, None)
+        try:
+            self._numbers[field.name] = read(field, text)
+        except InputError as error:
+            self._refused[field.name] = printable(text, 40), str(error)
+
+    def economy(self, seed: int, parameters: Mapping[str, Any]) -> Economy:
+        strengths = self._values(parameters)
+        start = strengths.pop(START.name, 1)
+        # Without the rates of other taxes, a change of those leaves this run as it is.
+        common = {name: value for name, value in parameters.items() if name not in TAX_RATES}
+        return Economy(seed, tuple(common.items()), self.policy, tuple(strengths.items()), start)
+
+    def follows(self, name: str) -> bool:
+        """Whether the page's parameter `name` sets this panel's strength."""
+        return name not in self._numbers and any(f.name == name for f in self.policy.strengths)
+
+    def link(self) -> dict[str, str]:
+        chosen = {self.name: self.policy.name} if self.policy.name != self._default else {}
+        return chosen | {f"{self.name}.{n}": as_text(v) for n, v in self._numbers.items()}
+
+    def form(self, parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
+        values = self._values(parameters)
+        titles = {name: choice.title for name, choice in CHOICES.items()}
+        controls = [control(self._policy_field(), self.policy.name) | {"titles": titles}]
+        for field in self._fields(parameters):
+            shown = control(field, values[field.name], *self._refused.get(field.name, ()))
+            controls.append(shown | {"name": f"{self.name}.{field.name}", "label": field.name})
+        if values.get(START.name, 1) > parameters["max_steps"]:
+            controls[-1]["warning"] = "The run ends before this step."
+        return controls
+
+    def _choose(self, name: str) -> None:
+        self.policy: Choice = CHOICES[name]
+        self._numbers: dict[str, Any] = {}
+        self._refused: dict[str, tuple[str, str]] = {}
+
+    def _policy_field(self) -> Parameter:
+        return Parameter(self.name, self._default, "", "", choices=tuple(CHOICES))
+
+    def _fields(self, parameters: Mapping[str, Any]) -> list[Parameter]:
+        """A strength starts from the page's parameter of its name, if that was changed."""
+        changed = {
+            name: value
+            for name, value in parameters.items()
+            if value != PARAMETERS[name].default and not self.policy.own_class
+        }
+        strengths = [
+            dataclasses.replace(field, default=changed.get(field.name, field.default))
+            for field in self.policy.strengths
+        ]
+        return [] if self.policy.name == "none" else [*strengths, START]
+
+    def _values(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        return {field.name: field.default for field in self._fields(parameters)} | self._numbers

@@ -1,0 +1,66 @@
+"""What the browser can ask about a run. No answer depends on the tab, or changes anything."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from crisis_abm.dashboard.economy import Economy
+from crisis_abm.dashboard.fields import LIMITS
+from crisis_abm.dashboard.recordings import STEPS_PER_PIECE, library
+from crisis_abm.dashboard.views import cascades, desk, frames, stages
+from crisis_abm.errors import InputError
+from crisis_abm.model import CrisisModel
+from crisis_abm.parameters import Parameter
+
+STEP = Parameter("step", 0, "", "", 0, LIMITS["max_steps"])
+STAGE = Parameter("stage", 0, "", "", 0, len(CrisisModel.STAGES))
+PIECE = Parameter("piece", 0, "", "", 0, LIMITS["max_steps"] // STEPS_PER_PIECE)
+
+
+def moment(step: int, stage: int) -> tuple[int, int]:
+    """Stage 0 stands for the whole step."""
+    if stage and not step:
+        raise InputError("step 0 has no stages")
+    return STEP.check(step), STAGE.check(stage)
+
+
+class Questions:
+    """Each method `about_<action>` is a question. Its `run` is the key of one of the economies."""
+
+    def __init__(self, economies: Mapping[str, Economy]) -> None:
+        self._economies = {economy.key: economy for economy in economies.values()}
+
+    def about_piece(self, run: str, number: int) -> dict[str, Any]:
+        number = PIECE.check(number)
+        with library.borrow(self._economy(run)) as recording:
+            piece = recording.piece(number)
+        if piece is None:
+            raise InputError(f"the run has no piece {number}")
+        return {"frames": piece}
+
+    def about_stages(self, run: str, step: int) -> dict[str, Any]:
+        step, _ = moment(step, 1)
+        with library.borrow(self._economy(run)) as recording:
+            return {"frames": frames.pack(stages.stage_frames(recording, step))}
+
+    def about_what_if(self, run: str, step: int, bank: int, stage: int = 0) -> dict[str, Any]:
+        at, bank = moment(step, stage), self._bank(run, bank)
+        with library.borrow(self._economy(run)) as recording:
+            model = recording.model_at(*at)
+            crisis = None if model.crisis else cascades.what_if(model, bank)
+        return {"cascade": crisis and cascades.replay(crisis, is_real=False)}
+
+    def about_desk(
+        self, run: str, step: int, bank: int | None = None, amount: str = "5", stage: int = 0
+    ) -> dict[str, Any]:
+        at, borrower = moment(step, stage), None if bank is None else self._bank(run, bank)
+        with library.borrow(self._economy(run)) as recording:
+            return desk.desk(recording.model_at(*at), borrower, amount)
+
+    def _economy(self, run: str) -> Economy:
+        if run not in self._economies:
+            raise InputError("that run is not one of this tab's")
+        return self._economies[run]
+
+    def _bank(self, run: str, bank: int) -> int:
+        n_banks = dict(self._economy(run).parameters)["n_banks"]
+        return Parameter("bank", 0, "", "", 0, n_banks - 1).check(bank)

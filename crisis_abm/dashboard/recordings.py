@@ -1,0 +1,125 @@
+"""Runs, recorded once for all tabs and sent to them in pieces."""
+
+import contextlib
+import pickle
+import threading
+from collections.abc import Iterator
+
+from cachetools import LRUCache
+
+from crisis_abm.dashboard.economy import Economy
+from crisis_abm.dashboard.views import frames
+from crisis_abm.model import CrisisModel
+
+STEPS_PER_PIECE = 32
+STEPS_PER_CHECKPOINT = 128
+MAX_BYTES = 300_000_000  # of all recordings together
+
+# Measured with tracemalloc, and rounded up.
+_BYTES_PER_AGENT = 800
+_BYTES_PER_COLLECTED_STEP = 600
+
+
+class Recording:
+    """One economy's run, as far as anybody has asked for it."""
+
+    def __init__(self, economy: Economy) -> None:
+        self.lock = threading.Lock()
+        self._economy = economy
+        self.erase()
+
+    def erase(self) -> None:
+        self._pieces: list[str] = []
+        self._checkpoints: dict[int, bytes] = {}  # pickled models, by step
+        self._ahead: CrisisModel | None = None  # at the end of the last piece
+        self._is_complete = False
+        # Kept from the last question, since the next is often about the same step or a later one.
+        self._visitor: CrisisModel | None = None
+        self._visited = (0, 0)  # whole steps, and stages of the next
+
+    @property
+    def n_bytes(self) -> int:
+        models = [model for model in (self._ahead, self._visitor) if model]
+        stored = sum(map(len, self._pieces)) + sum(map(len, self._checkpoints.values()))
+        return stored + sum(map(_size_of, models))
+
+    def piece(self, number: int) -> str | None:
+        """The frames from step `number` × STEPS_PER_PIECE on, if the run gets that far."""
+        while number >= len(self._pieces):
+            if self._is_complete:
+                return None
+            self._record_piece()
+        return self._pieces[number]
+
+    def model_at(self, step: int, stage: int = 0) -> CrisisModel:
+        """The model after `step`, or after that many of its stages. It is only to be looked at."""
+        wanted = (step - 1, stage) if 0 < stage < len(CrisisModel.STAGES) else (step, 0)
+        checkpoint = max((at for at in self._checkpoints if at <= wanted[0]), default=0)
+        if not (self._visitor and (checkpoint, 0) <= self._visited <= wanted):
+            saved = self._checkpoints.get(checkpoint)
+            self._visitor = pickle.loads(saved) if saved else self._build()
+            self._visited = checkpoint, 0
+        model, (_, stages_done) = self._visitor, self._visited
+        while model.running and model.steps < wanted[0]:
+            self._economy.step(model)
+            stages_done = 0
+        for _ in range(stages_done, wanted[1]):
+            self._economy.step_stage(model)
+        self._visited = wanted
+        return model
+
+    def _build(self) -> CrisisModel:
+        return self._economy.build(collect_costs=True)
+
+    def _record_piece(self) -> None:
+        if self._ahead is None:
+            self._ahead = self._build()
+        model = self._ahead
+        recorded = [] if self._pieces else [frames.frame(model)]
+        while model.running and len(recorded) < STEPS_PER_PIECE:
+            self._economy.step(model)
+            recorded.append(frames.frame(model))
+            if model.steps % STEPS_PER_CHECKPOINT == 0:
+                # A teacher's policy may hold what cannot be saved. Its run is replayed from step 0.
+                with contextlib.suppress(pickle.PicklingError, AttributeError, TypeError):
+                    self._checkpoints[model.steps] = pickle.dumps(model)
+        self._pieces.append(frames.pack(recorded))
+        if not model.running:
+            self._ahead, self._is_complete = None, True
+
+
+def _size_of(model: CrisisModel) -> int:
+    books = sum(table.nbytes for table in model.ledger)
+    return books + _BYTES_PER_AGENT * len(model.agents) + _BYTES_PER_COLLECTED_STEP * model.steps
+
+
+class Library:
+    """The recordings used last. One that was dropped is made again, and comes out the same."""
+
+    def __init__(self, max_bytes: int = MAX_BYTES) -> None:
+        self._shelf: LRUCache[Economy, Recording] = LRUCache(max_bytes, lambda r: r.n_bytes)
+        self._lock = threading.Lock()
+
+    @property
+    def n_bytes(self) -> float:
+        return self._shelf.currsize
+
+    @contextlib.contextmanager
+    def borrow(self, economy: Economy) -> Iterator[Recording]:
+        """The economy's recording, for one thread at a time."""
+        with self._lock:
+            recording = self._shelf.setdefault(economy, Recording(economy))
+        with recording.lock:
+            try:
+                yield recording
+            except Exception:
+                recording.erase()  # a model may have stopped halfway through a step
+                raise
+            finally:
+                with self._lock:
+                    self._shelf.pop(economy, None)
+                    if recording.n_bytes <= self._shelf.maxsize:
+                        self._shelf[economy] = recording  # at its new size
+
+
+library = Library()

@@ -1,0 +1,34 @@
+"""The dashboard as one HTML page that loads nothing: for a lesson's file, and for notebooks."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from crisis_abm import __version__
+
+TITLE = "Systemic risk tax · crisis-abm"
+VUE = Path(__file__).with_name("vue")
+STYLE = VUE / "dashboard.css"
+
+
+def component_files() -> list[Path]:
+    return sorted((VUE / "components").glob("*.vue"))
+
+
+def page(contents: dict[str, Any]) -> str:
+    """`contents` has the "query" to open, and for a lesson its recorded answers."""
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.globals["file"] = lambda name: (VUE / name).read_text("utf-8")
+    template = environment.from_string((VUE / "standalone/page.html").read_text("utf-8"))
+    components = {file.stem: _parts(file.read_text("utf-8")) for file in component_files()}
+    return template.render(
+        title=TITLE, version=__version__, components=components, contents=contents
+    )
+
+
+def _parts(component: str) -> dict[str, str]:
+    """The template, script and style of a .vue file. Their tags stand on lines of their own."""
+    found = re.findall(r"^<(template|script|style)>$(.*?)^</\1>$", component, re.M | re.S)
+    return {"style": ""} | dict(found)

@@ -1,0 +1,62 @@
+"""The central bank's desk: what each lender would charge for one loan, tax included."""
+
+from typing import Any
+
+from crisis_abm.dashboard.fields import read
+from crisis_abm.dashboard.views.frames import standing_network
+from crisis_abm.errors import InputError
+from crisis_abm.model import CrisisModel
+from crisis_abm.parameters import Parameter
+
+AMOUNT = Parameter("amount", 5.0, "", "Size of the loan", 0.001, 1_000_000)
+
+
+def desk(model: CrisisModel, borrower: int | None, typed: str) -> dict[str, Any]:
+    """Without a borrower, it is the bank with the highest DebtRank."""
+    if borrower is None:
+        borrower = int(standing_network(model)[0].debtranks().argmax())
+    try:
+        amount, error = read(AMOUNT, typed), ""
+    except InputError as fault:
+        amount, error = AMOUNT.default, f"{fault}. The quotes are for {AMOUNT.default:g}."
+    shown = {"borrower": borrower, "error": error}
+    if model.crisis:
+        return shown | {
+            "closed": f"This economy's banks failed in step {model.crisis.step}, and its "
+            "market is closed. Go back on the timeline, or choose another economy."
+        }
+    offers = _offers(model, borrower, amount)
+    able = [offer for offer in offers if offer["has_cash"]] or offers
+    allowed = [offer for offer in able if offer["is_allowed"]] or able
+    untaxed = min(able, key=lambda offer: offer["interest"])
+    taxed = min(allowed, key=lambda offer: offer["total"])
+    return shown | {
+        "offers": offers,
+        "benchmark": model.parameters.benchmark_rate,
+        "looks_at": "net" if model.parameters.net_risk else "gross",
+        "without_tax": untaxed,
+        "with_tax": taxed,
+        "is_short": not taxed["has_cash"],
+    }
+
+
+def _offers(model: CrisisModel, borrower: int, amount: float) -> list[dict[str, Any]]:
+    """Lenders with the cash first, and among them the lowest interest first."""
+    network, offers = model.central_bank.network(), []
+    for lender in model.banks:
+        if lender.index != borrower:
+            loan = borrower, lender.index, amount
+            quote = model.central_bank.quote(*loan)
+            offers.append(
+                {
+                    "lender": lender.index,
+                    "cash": lender.cash,
+                    "has_cash": lender.cash >= amount,
+                    "is_allowed": quote.max_amount >= amount,
+                    "interest": quote.interest_rate,
+                    "tax": quote.rate,
+                    "total": quote.total_rate,
+                    "added_risk": network.marginal_effect(*loan, model.parameters.net_quotes),
+                }
+            )
+    return sorted(offers, key=lambda offer: (not offer["has_cash"], offer["interest"]))

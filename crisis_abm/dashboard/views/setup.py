@@ -1,0 +1,76 @@
+"""What surrounds the frames: the panels' names and captions, the law, and the controls."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from crisis_abm.dashboard.economy import Economy
+from crisis_abm.dashboard.fields import LIMITS
+from crisis_abm.dashboard.settings import OPENING_POLICIES, OPENING_STEP, PLACE, Settings
+from crisis_abm.dashboard.views import frames, stages
+from crisis_abm.drawing.style import DEBTRANK_COLOURS, TAX_COLOURS
+from crisis_abm.model import CrisisModel
+from crisis_abm.parameters import PARAMETERS
+
+# These restrain banks in every panel, whatever its own policy.
+SHARED_RULES = ("exposure_limit", "capital_ratio", "surcharge_scale")
+
+
+def setup(settings: Settings) -> dict[str, Any]:
+    values = settings.values
+    return {
+        "economies": headings(settings.economies()),
+        "form": settings.form(),
+        "link": settings.link(),
+        "place": PLACE,
+        "longest_run": LIMITS["max_steps"],
+        "opening_step": OPENING_STEP,
+        "max_steps": values["max_steps"],
+        "n_banks": values["n_banks"],
+        "law": law(values),
+        "shared_rules": [
+            f"{name} {values[name]:g}"
+            for name in SHARED_RULES
+            if values[name] != PARAMETERS[name].default
+        ],
+        "stages": [stages.title(stage) for stage in CrisisModel.STAGES],
+        "window": frames.WINDOW,
+        "debtrank_colours": DEBTRANK_COLOURS,
+    }
+
+
+def law(parameters: Mapping[str, Any]) -> str:
+    return "net" if parameters["net_cascades"] else "gross"
+
+
+def headings(economies: Mapping[str, Economy]) -> list[dict[str, Any]]:
+    """A colour goes with a panel's place, so that no two are ever alike."""
+    shown = []
+    for place, (label, economy) in enumerate(economies.items()):
+        policy = economy.policy
+        again = "" if label == policy.name else f" ({place + 1})"
+        shown.append(
+            {
+                "run": economy.key,
+                "tax": label,
+                "name": policy.title + again,
+                "short": policy.short + again,
+                "colour": TAX_COLOURS[OPENING_POLICIES[place]],
+                "strength": policy.describe(dict(economy.strengths)),
+                "is_tax": policy.name == "none" or "tax" in dict(policy.fixed),
+                "start": economy.start,
+                **_caption(economy),
+            }
+        )
+    return shown
+
+
+def _caption(economy: Economy) -> dict[str, Any]:
+    """The rule, and never its effect: that is for the class to find."""
+    policy, parameters = economy.policy, dict(economy.parameters)
+    sees = "net" if (parameters | dict(policy.fixed))["net_risk"] else "gross"
+    caption = policy.rule.replace("{debts}", f"{sees} debts")
+    is_blind = caption != policy.rule and sees != law(parameters)
+    return {
+        "caption": caption,
+        "mismatch": f"A bankruptcy honours {law(parameters)} debts." if is_blind else "",
+    }

@@ -1,0 +1,67 @@
+"""The widget that carries a browser's requests to its `Tab`, under Solara or in a notebook."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import ipyvue
+import ipyvuetify
+import traitlets
+
+from crisis_abm.dashboard import standalone, start_up
+from crisis_abm.dashboard.tab import Tab
+from crisis_abm.parameters import Parameter
+
+HEIGHT = Parameter("height", 680, "", "", 300, 10_000)
+
+
+class Connection:
+    """Answers one browser tab, as soon as the model is ready."""
+
+    def __init__(self) -> None:
+        self._tab = Tab()
+        self._latest: tuple[Any, str] = None, ""
+
+    def answer(self, request: Any, buffers: Sequence[Any] = ()) -> str:
+        """As one string, an answer is not searched for widgets at both ends."""
+        match request:
+            case {"number": int(number), "action": str(action), "details": dict(details)}:
+                # After a break in the connection, a request comes again. It must not act twice.
+                if number != self._latest[0]:
+                    content = {"content": bytes(buffers[0])} if buffers else {}
+                    answer = self._answer(action, details | content) | {"answers": number}
+                    self._latest = number, json.dumps(answer, separators=(",", ":"))
+                return self._latest[1]
+        return json.dumps({"fault": "A request needs a number, an action and details."})
+
+    def close(self) -> None:
+        self._tab.close()
+
+    def _answer(self, action: str, details: dict[str, Any]) -> dict[str, Any]:
+        if status := start_up.status():
+            return {"starting": status}
+        return self._tab.answer(action, **details)
+
+
+class Dashboard(ipyvuetify.VuetifyTemplate):
+    template_file = str(standalone.VUE / "dashboard.vue")
+    # A notebook shows the page in a frame, which keeps their styles apart.
+    frame = traitlets.Dict(default_value=None, allow_none=True).tag(sync=True)
+
+    def __init__(self, **traits: Any) -> None:
+        for file in standalone.component_files():
+            ipyvue.register_component_from_string(file.stem, file.read_text("utf-8"))
+        super().__init__(**traits)
+        self.connection = Connection()
+
+    def vue_request(self, request: Any, buffers: Sequence[Any] = ()) -> None:
+        self.send({"method": "receive", "args": [self.connection.answer(request, buffers)]})
+
+    def __repr__(self) -> str:
+        return "<the crisis-abm dashboard, which needs a running notebook>"
+
+
+def in_notebook(link: str, height: int) -> Dashboard:
+    start_up.begin(is_server=False)
+    page = standalone.page({"query": link.rpartition("?")[2]})
+    return Dashboard(frame={"page": page, "height": HEIGHT.check(height)})
