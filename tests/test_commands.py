@@ -91,6 +91,37 @@ def test_compare_prints_a_table_and_saves_a_figure(tmp_path, monkeypatch, capsys
     assert (tmp_path / "comparison.png").read_bytes().startswith(b"\x89PNG")
 
 
+SMALL = "--runs 4 --processes 1 --n-banks 6 --n-firms 12 --n-workers 156 --initial-equity 3"
+
+
+def test_compare_ranks_all_policies_and_saves_a_figure(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["compare", "--policy", "all", *SMALL.split()]) == 0
+    rows = capsys.readouterr().out.split("\n\n")[1].splitlines()[3:]
+    assert len(rows) == 8
+    gross_losses_per_step = [float(row.split()[-3]) for row in rows]
+    assert gross_losses_per_step == sorted(gross_losses_per_step)
+    assert (tmp_path / "comparison.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_compare_enters_your_own_policy_with_its_numbers(tmp_path, monkeypatch, capsys):
+    (tmp_path / "flat_rules.py").write_text(
+        "from crisis_abm import Policy\n"
+        "class Flat(Policy):\n"
+        "    def __init__(self, rate=0.0):\n"
+        "        self.rate = rate\n"
+        "    def charge(self, loan):\n"
+        "        return self.rate * loan.amount\n"
+    )
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    policies = "--policy ftt+limit --policy flat_rules:Flat(rate=0.004)+limit --ftt-rate 0.004"
+    assert main(["compare", *policies.split(), *SMALL.split(), "--format", "json"]) == 0
+    league = pd.DataFrame(json.loads(capsys.readouterr().out)["league"])
+    untaxed, built_in, own = league.query("measure == 'tax'")["estimate"]
+    assert untaxed == 0 < own == pytest.approx(built_in)
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -102,6 +133,16 @@ def test_compare_prints_a_table_and_saves_a_figure(tmp_path, monkeypatch, capsys
         ("run --network nowhere/n.csv", "does not exist"),
         ("run --series n.csv --network n.csv", "both write"),
         ("compare --runs 0", "runs must be"),
+        ("compare --kappa 1", "no effect without --policy"),
+        ("compare --policy limt", "did you mean 'limit'"),
+        ("compare --policy none", "always run"),
+        ("compare --policy srt+", "cannot read"),
+        ("compare --policy srt+srt", "twice"),
+        ("compare --policy srt(kappa=1)", "unknown number 'kappa'"),
+        ("compare --policy srt(zeta=-1)", "zeta must be"),
+        ("compare --policy ftt --zeta 1", "--zeta has no effect"),
+        ("compare --policy ftt --no-net-cascades", "both laws"),
+        ("compare --policy nowhere:Mine", "cannot import"),
         ("batch missing.toml --out out", "missing.toml: No such file"),
         ("report missing", "missing is not a folder"),
     ],

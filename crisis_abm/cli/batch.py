@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from crisis_abm.cli import options
-from crisis_abm.cli.printing import print_results
+from crisis_abm.cli.printing import print_batch
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +31,7 @@ def execute(args: argparse.Namespace) -> int:
         scheduler=args.scheduler,
         allow_changed_rules=args.allow_changed_rules,
     )
-    status = print_results(results, args.format)
+    status = print_batch(results, args.format)
     if len(results.runs):
         print(f"Stored in {args.out}. For figures: crisis-abm report {args.out}", file=sys.stderr)
     return status

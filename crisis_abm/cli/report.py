@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from crisis_abm.cli import options
+from crisis_abm.cli.printing import contest_records, print_tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +25,10 @@ def execute(args: argparse.Namespace) -> None:
     report = write_report(load_results(args.results), args.out or args.results / "report")
     if args.format == "json":
         outcome = {"page": str(report.page), "scorecard": as_records(report.scores)}
+        outcome |= contest_records(report.contest) if report.contest else {}
         print(json.dumps(outcome, indent=2))
-    elif report.scores:
-        print(as_text(report.scores))
+    else:
+        if report.scores:
+            print(as_text(report.scores))
+        print_tables(report.findings, report.contest.gap if report.contest else None)
     print(f"Saved {report.page} and its figures", file=sys.stderr)

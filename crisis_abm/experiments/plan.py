@@ -1,12 +1,11 @@
 """An experiment file, checked and expanded into scenarios."""
 
 import dataclasses
-import importlib
 import itertools
 import math
 import sys
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,14 +15,19 @@ from crisis_abm.agents.bank import Bank
 from crisis_abm.agents.firm import Firm
 from crisis_abm.agents.household import Household
 from crisis_abm.errors import InputError
+from crisis_abm.experiments.classes import as_text, build, import_class, read_calls, write_calls
+from crisis_abm.experiments.ranges import sample_economies
 from crisis_abm.parameters import FIRST_SEED, PARAMETERS, RUNS, Parameters, check_names
+from crisis_abm.policies.base import Policy
 from crisis_abm.taxes import Tax
 
 MAX_SCENARIOS = 10_000
+SEEDS_APART = 1_000  # from one sampled economy's first seed to the next one's
 
 # These settings can name a class of the user's, as "module:Class".
-CLASS_SETTINGS = {"tax": Tax, "household_class": Household, "firm_class": Firm, "bank_class": Bank}
-DEFAULT_SETTINGS = dict.fromkeys(CLASS_SETTINGS) | vars(Parameters())
+AGENT_CLASSES = {"household_class": Household, "firm_class": Firm, "bank_class": Bank}
+POLICY_CLASSES: dict[str, Any] = {"tax": Tax, "policy": (Policy, Tax)}  # these take numbers too
+DEFAULT_SETTINGS = dict.fromkeys(POLICY_CLASSES | AGENT_CLASSES) | vars(Parameters())
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,6 +37,12 @@ class Scenario:
     name: str
     runs: int
     settings: dict[str, Any]
+    economy: int | None = None  # its number, if it was sampled from ranges
+
+    @property
+    def name_in_economy(self) -> str:
+        """The name that this scenario has in every sampled economy."""
+        return self.name.removesuffix(f", economy {self.economy}")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,10 +50,15 @@ class Experiment:
     title: str
     first_seed: int
     scenarios: tuple[Scenario, ...]
+    sampled: tuple[str, ...] = ()  # the parameters that were given ranges
 
     def seeds(self, scenario: Scenario) -> range:
-        """Every scenario starts from the same seed, so that runs can be compared in pairs."""
-        return range(self.first_seed, self.first_seed + scenario.runs)
+        """Scenarios start from the same seed, so that runs can be compared in pairs.
+
+        Each sampled economy has its own, or the luck of a few seeds would run through them all.
+        """
+        first = self.first_seed + SEEDS_APART * (scenario.economy or 0)
+        return range(first, first + scenario.runs)
 
 
 def read_experiment(path: Path, runs: int | None = None) -> Experiment:
@@ -73,38 +88,52 @@ def plan_experiment(table: Mapping[str, Any], runs: int | None = None) -> Experi
     for key in table:
         if key in DEFAULT_SETTINGS:
             raise InputError(f"{key} belongs under [parameters] or a [[scenario]]")
-    check_names(table, ["title", "runs", "first_seed", "parameters", "scenario"], "key")
+    keys = ["title", "runs", "first_seed", "economies", "parameters", "ranges", "scenario"]
+    check_names(table, keys, "key")
     shared, entries = table.get("parameters", {}), table.get("scenario", [{}])
     if not isinstance(shared, Mapping):
         raise InputError("parameters must be a table, written [parameters]")
     if not (isinstance(entries, list) and entries and all(isinstance(e, Mapping) for e in entries)):
         raise InputError("each scenario must be a table, written [[scenario]]")
     check_names(shared, DEFAULT_SETTINGS, "parameter")
+    economies: dict[Any, dict[str, Any]] = {None: {}}
+    if "ranges" in table or "economies" in table:
+        economies = dict(enumerate(sample_economies(table.get("ranges"), table.get("economies"))))
+    sampled = tuple(table.get("ranges", ()))
+    for name in sampled:
+        if any(name in given for given in [shared, *entries]):
+            raise InputError(f"{name} has a range, so it cannot also be given a value")
 
     scenarios: dict[str, Scenario] = {}
     for number, entry in enumerate(entries, 1):
         try:
             count = entry.get("runs", table.get("runs")) if runs is None else runs
-            for scenario in _expand(shared, entry, count, MAX_SCENARIOS - len(scenarios)):
+            room = (MAX_SCENARIOS - len(scenarios)) // len(economies)
+            for scenario in _expand(shared, entry, count, economies, room):
                 if scenarios.setdefault(scenario.name, scenario) is not scenario:
                     raise InputError(f"two scenarios are called {scenario.name!r}")
         except InputError as error:
             where = f"scenario {number}: " if "scenario" in table else ""
             raise InputError(f"{where}{error}") from None
     first_seed = FIRST_SEED.check(table.get("first_seed", 0))
-    return Experiment(str(table.get("title", "Experiment")), first_seed, tuple(scenarios.values()))
+    title = str(table.get("title", "Experiment"))
+    return Experiment(title, first_seed, tuple(scenarios.values()), sampled)
 
 
 def _expand(
-    shared: Mapping[str, Any], entry: Mapping[str, Any], runs: Any, room: int
+    shared: Mapping[str, Any],
+    entry: Mapping[str, Any],
+    runs: Any,
+    economies: Mapping[int | None, dict[str, Any]],
+    room: int,
 ) -> Iterator[Scenario]:
-    """One scenario for each combination of the values that are given as lists."""
+    """One scenario for each combination of the values that are given as lists, and economy."""
     check_names(entry, [*DEFAULT_SETTINGS, "name", "runs"], "parameter")
     if runs is None:
         raise InputError("say how many seeds to run, with a first line such as runs = 100")
     own = {key: value for key, value in entry.items() if key in DEFAULT_SETTINGS}
-    given = {**shared, **own}
-    swept = {k: v for k, v in given.items() if isinstance(v, list | tuple | range | np.ndarray)}
+    given = {key: _with_numbers_swept(value) for key, value in {**shared, **own}.items()}
+    swept = {key: value for key, value in given.items() if _is_list(value)}
     for key, values in swept.items():
         if len(values) == 0:
             raise InputError(f"the list of values for {key} is empty")
@@ -112,10 +141,35 @@ def _expand(
         raise InputError(f"the sweeps make more than {MAX_SCENARIOS:,} scenarios")
 
     for combination in itertools.product(*swept.values()):
-        settings = _checked(given | dict(zip(swept, combination, strict=True)))
-        named = [str(entry["name"])] if "name" in entry else []
-        shown = [f"{key}={_show(settings[key])}" for key in (swept if named else own | swept)]
-        yield Scenario(", ".join(named + shown) or "default", RUNS.check(runs), settings)
+        for economy, sampled in economies.items():
+            try:
+                settings = _checked(given | dict(zip(swept, combination, strict=True)) | sampled)
+            except InputError as error:
+                raise InputError(f"economy {economy}: " * bool(sampled) + str(error)) from None
+            named = [str(entry["name"])] if "name" in entry else []
+            shown = [f"{key}={_show(settings[key])}" for key in (swept if named else own | swept)]
+            name = (", ".join(named + shown) or "default") + f", economy {economy}" * bool(sampled)
+            yield Scenario(name, RUNS.check(runs), settings, economy)
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range | np.ndarray)
+
+
+def _with_numbers_swept(value: Any) -> Any:
+    """A class with lists among its numbers becomes a list, with each combination of them."""
+    tables = value if _is_list(value) else [value]
+    if not any(isinstance(t, Mapping) and any(map(_is_list, t.values())) for t in tables):
+        return value
+    swept = itertools.chain.from_iterable(map(_each_combination, tables))
+    return list(itertools.islice(swept, MAX_SCENARIOS + 1))
+
+
+def _each_combination(table: Any) -> Iterator[Any]:
+    if not isinstance(table, Mapping):
+        return iter([table])
+    lists = [value if _is_list(value) else [value] for value in table.values()]
+    return (dict(zip(table, values, strict=True)) for values in itertools.product(*lists))
 
 
 def describe_changes(settings: Mapping[str, Any]) -> str:
@@ -129,42 +183,48 @@ def _show(value: Any) -> str:
 
 
 def _checked(given: dict[str, Any]) -> dict[str, Any]:
-    classes = {}
-    for key in CLASS_SETTINGS.keys() & given.keys():
-        value = given[key]
-        if isinstance(value, type):
-            value = f"{value.__module__}:{value.__qualname__}"
-        elif isinstance(value, Tax):
-            raise InputError("give a tax of your own as its class, so that results can name it")
-        if key != "tax" or ":" in str(value):
-            _import_class(key, value)
-            classes[key] = value
+    classes: dict[str, Any] = {}
+    for key in AGENT_CLASSES.keys() & given.keys():
+        classes[key] = str(as_text(given[key]))
+        import_class(key, classes[key], AGENT_CLASSES[key])
+    for key in POLICY_CLASSES.keys() & given.keys():
+        if isinstance(given[key], Policy | Tax):
+            raise InputError(f"give a {key} of your own as its class, so that results can name it")
+        text = str(as_text(given[key]))
+        if key == "policy" and given[key] in (None, "none"):
+            classes[key] = None
+        elif key == "policy" or ":" in text:
+            classes[key] = write_calls(read_calls(text))
+            if len(_built(key, classes[key])) > 1 and key == "tax":
+                raise InputError("tax takes one class of your own; add others as policy")
     parameters = Parameters(**{k: v for k, v in given.items() if k not in classes})
     return DEFAULT_SETTINGS | vars(parameters) | classes
 
 
-def _import_class(key: str, name: Any) -> type:
-    module, colon, attribute = str(name).partition(":")
-    if not colon:
-        raise InputError(f'{key} must be written "module:Class", not {name!r}')
-    try:
-        found = getattr(importlib.import_module(module), attribute)
-    except Exception as error:  # importing runs the user's module, which can raise anything
-        raise InputError(f"{key}: cannot import {name!r} ({error})") from None
-    if not (isinstance(found, type) and issubclass(found, CLASS_SETTINGS[key])):
-        raise InputError(f"{key}: {name!r} is not a subclass of {CLASS_SETTINGS[key].__name__}")
-    return found
+def _built(key: str, text: str) -> list[Any]:
+    return [build(key, call, POLICY_CLASSES[key]) for call in read_calls(text)]
+
+
+def _own(settings: Mapping[str, Any], keys: Iterable[str]) -> list[str]:
+    return [key for key in keys if ":" in (settings[key] or "")]
 
 
 def model_arguments(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A scenario's settings as keywords for `CrisisModel`."""
+    """A scenario's settings as keywords for one `CrisisModel`: a tax may keep state."""
     arguments = {name: settings[name] for name in PARAMETERS}
-    for key in CLASS_SETTINGS:
-        if ":" in (settings[key] or ""):
-            arguments[key] = _import_class(key, settings[key])
+    for key in _own(settings, AGENT_CLASSES):
+        arguments[key] = import_class(key, settings[key], AGENT_CLASSES[key])
+    for key in _own(settings, POLICY_CLASSES):
+        built = _built(key, settings[key])
+        arguments[key] = built if len(built) > 1 else built[0]
     return arguments
 
 
 def own_classes(settings: Mapping[str, Any]) -> tuple[type, ...]:
     """The user's classes that a scenario runs with."""
-    return tuple(value for value in model_arguments(settings).values() if isinstance(value, type))
+    bases = POLICY_CLASSES | AGENT_CLASSES
+    return tuple(
+        import_class(key, call.name, bases[key])
+        for key in _own(settings, bases)
+        for call in read_calls(settings[key])
+    )

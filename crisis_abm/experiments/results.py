@@ -15,7 +15,8 @@ import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 
 from crisis_abm.errors import InputError
-from crisis_abm.experiments.plan import Experiment
+from crisis_abm.experiments.league import Entrant, as_frame, entrants_of
+from crisis_abm.experiments.plan import DEFAULT_SETTINGS, Experiment
 from crisis_abm.experiments.statistics import summarise
 from crisis_abm.experiments.store import (
     BANK_COLUMNS,
@@ -45,7 +46,13 @@ class Results:
     @functools.cached_property
     def runs(self) -> pd.DataFrame:
         flat = [name for name in SCHEMA.names[2:] if name not in BANK_COLUMNS + LIABILITY_COLUMNS]
-        return self._read(flat).to_pandas()
+        table = self._read(flat)
+        # A run that is older than a parameter ran as its default does.
+        for name, default in DEFAULT_SETTINGS.items():
+            if default is not None:
+                filled = table[name].fill_null(default)
+                table = table.set_column(table.schema.get_field_index(name), name, filled)
+        return table.to_pandas()
 
     @functools.cached_property
     def _mix(self) -> str | None:
@@ -67,6 +74,21 @@ class Results:
     def summary(self) -> pd.DataFrame:
         """One row for each scenario and measure: estimate, 95% interval, and runs counted."""
         return summarise(self.runs)
+
+    def league(self, baseline: str | None = None) -> pd.DataFrame:
+        """Risks and costs: a row for each scenario and measure, with 95% intervals.
+
+        Ratios and differences are against the scenario called `baseline`, or else against the
+        same economy without a policy. Their intervals use the shared seeds.
+        """
+        if baseline is None:
+            return as_frame(self._entrants)
+        check_names([baseline], self.runs["scenario"].unique(), "scenario")
+        return as_frame(entrants_of(self._plan.scenarios, self.runs, baseline))
+
+    @functools.cached_property
+    def _entrants(self) -> list[Entrant]:
+        return entrants_of(self._plan.scenarios, self.runs)
 
     def banks(self, scenario: str | None = None) -> pd.DataFrame:
         """Each bank's capital, default probability and DebtRank at step 100."""
@@ -102,8 +124,8 @@ class Results:
                 f"the results hold runs of {stray!s}, a scenario of another experiment"
             )
         # A folder may hold more seeds than were asked for this time, or a copy of a file.
-        planned = np.array([scenario.runs for scenario in self._plan.scenarios])[numbers.to_numpy()]
-        wanted = np.flatnonzero(seeds - self._plan.first_seed < planned)
+        last = np.array([self._plan.seeds(scenario)[-1] for scenario in self._plan.scenarios])
+        wanted = np.flatnonzero(seeds <= last[numbers.to_numpy()])
         keys = np.column_stack([numbers.to_numpy(), seeds])[wanted]
         return table.take(wanted[np.unique(keys, axis=0, return_index=True)[1]])
 

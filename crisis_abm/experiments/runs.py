@@ -8,16 +8,18 @@ import mesa
 import numpy as np
 
 from crisis_abm.model import CrisisModel
+from crisis_abm.observation import COSTS
 from crisis_abm.parameters import PARAMETERS
 
 SNAPSHOT_STEP = 100  # when the paper takes its networks
+LAWS = ("net", "gross")  # what a bankruptcy honours
 
 
 class MeasuredModel(CrisisModel):
     """The model with one more column, "outcome", which its last step fills in."""
 
     def __init__(self, **arguments: Any) -> None:
-        super().__init__(**arguments)
+        super().__init__(**arguments | {"collect_costs": True})
         self._snapshot: dict[str, Any] = {}
         self.datacollector.add_reporter("outcome", lambda model: model._observe())
 
@@ -53,7 +55,13 @@ class MeasuredModel(CrisisModel):
             "firm_defaults": sum(series["firm_defaults"]),
             "refused_loans": sum(series["refused_loans"]),
             "tax_paid": self.central_bank.fund,
+            "total_volume": sum(series["volume"]),
+            **{name: sum(series[name]) for name in COSTS},
         }
+        for law in LAWS:
+            cascade = getattr(self.crisis, law, None)
+            outcome[f"{law}_losses"] = cascade.losses if cascade else 0.0
+            outcome[f"{law}_cascade_size"] = cascade.cascade_size if cascade else 0
         if self._snapshot:  # the paper measures volume only in runs that get this far
             outcome |= {"volume": fmean(series["volume"]), **self._snapshot}
         return outcome

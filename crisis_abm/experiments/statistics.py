@@ -81,18 +81,6 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["scenario", "measure", *Estimate._fields])
 
 
-def ratio(top: Estimate, bottom: Estimate) -> Estimate:
-    """The ratio of two means, by the delta method.
-
-    It treats them as independent. Shared seeds correlate them, so the interval errs wide.
-    """
-    if not (top.estimate > 0 and bottom.estimate > 0):
-        return Estimate()
-    value = top.estimate / bottom.estimate
-    margin = value * math.hypot(top.high / top.estimate - 1, bottom.high / bottom.estimate - 1)
-    return Estimate(value, max(0.0, value - margin), value + margin, min(top.runs, bottom.runs))
-
-
 def show(value: Estimate, style: str) -> str:
     """For instance "6.70 (6.15 to 7.25)"."""
     if math.isnan(value.estimate):

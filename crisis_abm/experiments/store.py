@@ -24,7 +24,7 @@ from crisis_abm.experiments.plan import DEFAULT_SETTINGS, Experiment, Scenario
 from crisis_abm.experiments.rules import Rules
 from crisis_abm.files.writing import replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST = "experiment.json"
 
 _TYPES = {int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
@@ -45,6 +45,16 @@ SCHEMA = pa.schema(
         ("firm_defaults", pa.int64()),
         ("refused_loans", pa.int64()),
         ("tax_paid", pa.float64()),
+        # Since format 2. In older files they are read as empty.
+        ("net_losses", pa.float64()),
+        ("net_cascade_size", pa.int64()),
+        ("gross_losses", pa.float64()),
+        ("gross_cascade_size", pa.int64()),
+        ("total_volume", pa.float64()),
+        ("firm_credit", pa.float64()),
+        ("firm_interest", pa.float64()),
+        ("credit_requested", pa.float64()),
+        ("economy", pa.int64()),
         *[(name, _TYPES.get(type(value), pa.string())) for name, value in DEFAULT_SETTINGS.items()],
         ("package_version", pa.string()),
         ("format_version", pa.int64()),
@@ -59,7 +69,7 @@ SCHEMA = pa.schema(
 
 def as_table(scenario: Scenario, rows: list[dict[str, Any]]) -> pa.Table:
     stamp = {"package_version": __version__, "format_version": FORMAT_VERSION}
-    shared = {"scenario": scenario.name, **scenario.settings, **stamp}
+    shared = {"scenario": scenario.name, "economy": scenario.economy, **scenario.settings, **stamp}
     return pa.Table.from_pylist([shared | row for row in rows], SCHEMA)
 
 
@@ -92,11 +102,19 @@ def read_manifest(folder: Path) -> Experiment:
                 f"crisis-abm; this one reads up to format {FORMAT_VERSION}"
             )
         scenarios = [
-            # A parameter added since then had no effect, which is what its default must mean.
-            Scenario(str(entry["name"]), int(entry["runs"]), DEFAULT_SETTINGS | entry["settings"])
+            Scenario(
+                str(entry["name"]),
+                int(entry["runs"]),
+                # A parameter added since then had no effect, which is what its default must mean.
+                DEFAULT_SETTINGS | entry["settings"],
+                None if entry.get("economy") is None else int(entry["economy"]),
+            )
             for entry in stored["scenarios"]
         ]
-        return Experiment(str(stored["title"]), int(stored["first_seed"]), tuple(scenarios))
+        sampled = tuple(stored.get("sampled", ()))
+        return Experiment(
+            str(stored["title"]), int(stored["first_seed"]), tuple(scenarios), sampled
+        )
     except InputError:
         raise
     except (ValueError, KeyError, TypeError):

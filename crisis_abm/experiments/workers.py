@@ -36,7 +36,8 @@ class Finished(NamedTuple):
 
 
 def run_chunk(chunk: Chunk) -> Finished:
-    rows = run_seeds(model_arguments(chunk.scenario.settings), chunk.seeds)
+    settings = chunk.scenario.settings
+    rows = [run_seeds(model_arguments(settings), [seed])[0] for seed in chunk.seeds]
     failures = [(chunk.scenario.name, row["seed"], row["error"]) for row in rows if "error" in row]
     return Finished(as_table(chunk.scenario, [row for row in rows if "error" not in row]), failures)
 

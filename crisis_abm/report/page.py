@@ -1,8 +1,9 @@
 """Choose the figures that a set of results supports, and write them with their HTML page."""
 
 import dataclasses
+import itertools
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sized
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,11 +12,15 @@ from tqdm import tqdm
 
 from crisis_abm.drawing.pages import render
 from crisis_abm.errors import InputError
-from crisis_abm.experiments import statistics
+from crisis_abm.experiments import league, statistics
+from crisis_abm.experiments.contest import Contest
+from crisis_abm.experiments.league import Entrant
 from crisis_abm.experiments.plan import describe_changes
+from crisis_abm.experiments.policies import economy_of
 from crisis_abm.experiments.results import Results
+from crisis_abm.experiments.strength import Curve, curves_of
 from crisis_abm.files.writing import replacing
-from crisis_abm.report import figures, paper, scorecard, sweeps
+from crisis_abm.report import figures, paper, policy_figures, scorecard, sweeps, tables
 from crisis_abm.report.samples import Sample, give_colours, samples_of
 
 MAX_IN_DETAIL = 6  # scenarios that one figure can tell apart
@@ -33,61 +38,122 @@ class Exhibit(NamedTuple):
 class Report:
     page: Path
     scores: list[scorecard.Score]
+    findings: list[tables.Table]  # of a sweep of strengths, or of sampled economies
+    contest: Contest | None = None
 
 
 def write_report(results: Results, folder: Path) -> Report:
     """Write `index.html`, which needs no other file, and each figure as PDF and PNG."""
-    samples = samples_of(results)
-    if not samples:
+    if results.runs.empty:
         raise InputError("there are no finished runs to report on")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; a report needs a folder")
     folder.mkdir(parents=True, exist_ok=True)
+    return (_on_economies if results._plan.sampled else _on_scenarios)(results, folder)
 
+
+def _on_economies(results: Results, folder: Path) -> Report:
+    contest = Contest(results._plan, results._entrants)
+    findings = tables.of_contest(contest)
+    caption = "A tie is a lead too small to tell from chance, so more runs leave fewer ties."
+    drawn = [Exhibit("wins", "Who wins", caption, policy_figures.wins(contest))] if findings else []
+    page = _write(results, folder, "economies.html", drawn, contest=contest, findings=findings)
+    return Report(page, [], findings, contest)
+
+
+def _on_scenarios(results: Results, folder: Path) -> Report:
+    samples, entrants = samples_of(results), results._entrants
     modes = paper.find_modes(samples)
     if not {"none", "ftt", "srt"} <= modes.keys():
         modes = {}
     in_detail = [modes[mode] for mode in paper.MODES if mode in modes] or samples[:MAX_IN_DETAIL]
     give_colours(in_detail)
-    exhibits = []
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        drawn = _exhibits(samples, in_detail[:3] if modes else in_detail, modes)
-        for exhibit in tqdm(drawn, "Drawing", unit=" figures", delay=3, leave=False):
-            for suffix in ".pdf", ".png":
-                figures.save(exhibit.figure, folder / f"{exhibit.file_name}{suffix}")
-            exhibits.append(exhibit)
-
+    # Of several economies, the one with the most policies.
+    rivals = max(league.by_economy(entrants), key=len)
+    curves = curves_of(rivals)
+    if (
+        all(len(curve.levels) < 2 for curve in curves)
+        or rivals[0].runs["gross_losses"].isna().any()
+    ):
+        curves = []
+    findings = tables.at_equal_volume(curves) + tables.frontiers(rivals) if curves else []
+    compared = sweeps.comparisons(entrants)
+    drawn = itertools.chain(
+        _of_policies(rivals, curves, len(compared) > 1),
+        _across_scenarios(samples, compared),
+        _in_detail(in_detail[:3] if modes else in_detail, modes),
+    )
     scores = scorecard.score(modes)
-    compared = sweeps.comparisons(samples)
-    html = render(
+    page = _write(
+        results,
+        folder,
         "results.html",
-        plan=results._plan,
-        mix=results._mix,
-        missing=sum(scenario.runs for scenario in results._plan.scenarios) - len(results.runs),
-        runs=results.runs,
+        drawn,
         samples=samples,
         measured=[sample for sample in in_detail if sample.networks],
         left_out=0 if modes else len(samples) - len(in_detail),
         n_detailed=MAX_IN_DETAIL,
         compared=compared if len(compared) > 1 else [],
-        exhibits=exhibits,
+        league=tables.for_page(entrants),
+        findings=findings,
         scores=scores,
         scored_economy=describe_changes(in_detail[0].economy),
-        describe_changes=describe_changes,
         scorecard=scorecard,
         statistics=statistics,
         paper=paper,
     )
+    return Report(page, scores, findings)
+
+
+def _write(
+    results: Results, folder: Path, template: str, drawn: Iterable[Exhibit], **context: object
+) -> Path:
+    exhibits = []
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        for exhibit in tqdm(drawn, "Drawing", unit=" figures", delay=3, leave=False):
+            for suffix in ".pdf", ".png":
+                figures.save(exhibit.figure, folder / f"{exhibit.file_name}{suffix}")
+            exhibits.append(exhibit)
+    html = render(
+        template,
+        plan=results._plan,
+        runs=results.runs,
+        notices=[results._mix, league.missing_measures(results.runs)],
+        missing=sum(scenario.runs for scenario in results._plan.scenarios) - len(results.runs),
+        exhibits=exhibits,
+        describe_changes=describe_changes,
+        **context,
+    )
     with replacing(folder / "index.html") as scratch:
         scratch.write_text(html, encoding="utf-8")
-    return Report(folder / "index.html", scores)
+    return folder / "index.html"
 
 
-def _exhibits(
-    samples: list[Sample], detailed: list[Sample], modes: dict[str, Sample]
+def _of_policies(
+    rivals: list[Entrant], curves: list[Curve], is_one_of_many: bool
 ) -> Iterator[Exhibit]:
-    yield from _across_scenarios(samples)
+    economy = describe_changes(economy_of(rivals[0].scenario.settings)) or "the defaults"
+    where = f" This and the tables at equal volume are for one economy: {economy}." * is_one_of_many
+    entered = [e for e in tables.ranked(rivals) if e.baseline not in (None, e)]
+    if curves:
+        yield Exhibit(
+            "risk-and-cost",
+            "Risk against cost",
+            "Each line follows a policy as it grows stronger, with 95% intervals. Down is safer, "
+            "and right keeps more lending. A point without any losses is off the scale." + where,
+            policy_figures.risk_against_volume(curves),
+        )
+    elif len(entered) > 1 and not is_one_of_many:
+        caption = "Each policy against no policy, on the same seeds." + _cut(entered)
+        yield Exhibit("league", "The league", caption, policy_figures.league(entered[:MAX_ROWS]))
+
+
+def _cut(rows: Sized) -> str:
+    return f" Only the first {MAX_ROWS} are drawn." * (len(rows) > MAX_ROWS)
+
+
+def _in_detail(detailed: list[Sample], modes: dict[str, Sample]) -> Iterator[Exhibit]:
     yield Exhibit(
         "distributions",
         "Losses, cascades and volume",
@@ -107,10 +173,11 @@ def _exhibits(
             yield Exhibit(file_name, title, "The same measures as above.", figure)
 
 
-def _across_scenarios(samples: list[Sample]) -> Iterator[Exhibit]:
-    cut = f" Only the first {MAX_ROWS} are drawn."
+def _across_scenarios(
+    samples: list[Sample], compared: list[sweeps.Comparison]
+) -> Iterator[Exhibit]:
     if len(samples) > 3:
-        caption = "Means with 95% confidence intervals." + cut * (len(samples) > MAX_ROWS)
+        caption = "Means with 95% confidence intervals." + _cut(samples)
         yield Exhibit("overview", "All scenarios", caption, sweeps.overview(samples[:MAX_ROWS]))
     if curves := sweeps.tax_curves(samples):
         yield Exhibit(
@@ -119,12 +186,12 @@ def _across_scenarios(samples: list[Sample]) -> Iterator[Exhibit]:
             "Each point is one level of a tax. Down is safer, and right keeps more lending.",
             sweeps.trade_off(curves),
         )
-    if len(compared := sweeps.comparisons(samples)) > 1:
+    if len(compared) > 1:
         yield Exhibit(
             "sensitivity",
             "What the result depends on",
-            "Each tax against no tax in the same economy, with 95% confidence intervals."
-            + cut * (len(compared) > MAX_ROWS),
+            "Each policy against none in the same economy, with 95% confidence intervals."
+            + _cut(compared),
             sweeps.sensitivity(compared[:MAX_ROWS]),
         )
 

@@ -1,8 +1,9 @@
 """What Poledna and Thurner (2016) ran, and the table that they published."""
 
 from crisis_abm.experiments.plan import DEFAULT_SETTINGS
+from crisis_abm.experiments.policies import POLICY_SETTINGS, economy_of
 from crisis_abm.parameters import PARAMETERS
-from crisis_abm.report.samples import TAX_SETTINGS, Sample
+from crisis_abm.report.samples import Sample
 
 EXPERIMENT = {
     "title": "Poledna and Thurner (2016), reproduced",
@@ -57,12 +58,15 @@ def find_modes(samples: list[Sample]) -> dict[str, Sample]:
     If several do, the default one goes first, and then the one that has the most modes.
     """
     from_paper = [
-        name for name, p in PARAMETERS.items() if p.from_paper and name not in TAX_SETTINGS
+        name for name, p in PARAMETERS.items() if p.from_paper and name not in POLICY_SETTINGS
     ]
     economies: dict[str, dict[str, Sample]] = {}
     for sample in samples:
-        if all(sample.settings[name] == DEFAULT_SETTINGS[name] for name in from_paper):
+        # On gross exposures, the measures of risk are not the paper's.
+        if all(
+            sample.settings[name] == DEFAULT_SETTINGS[name] for name in [*from_paper, "net_risk"]
+        ):
             for mode in (mode for mode, tax in MODES.items() if tax == sample.tax):
                 economies.setdefault(repr(sample.economy), {}).setdefault(mode, sample)
-    default = repr({k: v for k, v in DEFAULT_SETTINGS.items() if k not in TAX_SETTINGS})
+    default = repr(economy_of(DEFAULT_SETTINGS))
     return economies.get(default) or max(economies.values(), key=len, default={})

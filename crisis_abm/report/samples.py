@@ -11,22 +11,29 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
 from crisis_abm.drawing.style import TAX_COLOURS
+from crisis_abm.experiments.policies import NO_POLICY, TAXES, economy_of, kind_of
 from crisis_abm.experiments.results import Results
 from crisis_abm.experiments.statistics import Estimate, measure
 from crisis_abm.files.text import printable
+from crisis_abm.parameters import TAX_RATES
 from crisis_abm.risk import ExposureNetwork, topology
 from crisis_abm.risk.links import net_exposures
 
 MAX_NETWORKS = 1000  # as many as the paper averages over
 MAX_LIABILITIES = 2000  # the largest of a network, for marginal contributions
-TAX_SETTINGS = ("tax", "zeta", "ftt_rate")
 
+_PAPERS = {NO_POLICY: "none", TAXES["ftt"]: "ftt", TAXES["srt"]: "srt"}
 # Further scenarios with the same tax stay in its family of colours.
 _SHADES = {
     "none": [TAX_COLOURS["none"], "#7f3500"],
     "ftt": [TAX_COLOURS["ftt"], "#7ec3ee", "#11304f"],
     "srt": [TAX_COLOURS["srt"], "#E6B400", "#004d38"],
 }
+
+
+def as_label(name: str, longest: int = 44) -> str:
+    """A name, safe for a figure."""
+    return printable(name, longest).replace("$", r"\$")
 
 
 class Network(NamedTuple):
@@ -51,19 +58,18 @@ class Sample:
 
     @property
     def label(self) -> str:
-        """The name, safe for a figure."""
-        return printable(self.name, 44).replace("$", r"\$")
+        return as_label(self.name)
 
     @property
     def economy(self) -> dict[str, Any]:
-        """The settings other than the tax."""
-        return {key: value for key, value in self.settings.items() if key not in TAX_SETTINGS}
+        """The settings other than the policy."""
+        return economy_of(self.settings)
 
     @property
     def tax(self) -> tuple[str, float]:
-        """The kind of tax and its level."""
-        kind = self.settings["tax"]
-        return kind, {"ftt": self.settings["ftt_rate"], "srt": self.settings["zeta"]}.get(kind, 0.0)
+        """Which of the paper's taxes this is, and its level. Any other policy is "other"."""
+        tax = _PAPERS.get(kind_of(self.settings), "other")
+        return tax, self.settings[TAX_RATES[tax]] if tax in TAX_RATES else 0.0
 
     @cached_property
     def measures(self) -> dict[str, Estimate]:

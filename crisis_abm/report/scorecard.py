@@ -40,7 +40,7 @@ class Score(NamedTuple):
         return any(self.ours.low < limit < self.ours.high for limit in self.rule or ())
 
 
-def score(modes: dict[str, Sample]) -> list[Score]:
+def score(modes: dict[str, Sample], intervals: bool = True) -> list[Score]:
     """Everything that the modes at hand allow to be scored."""
     scores = _score_table(
         modes, TABLE, dict(zip(paper.TABLE_COLUMNS, paper.TABLE_COLUMNS, strict=True))
@@ -49,7 +49,7 @@ def score(modes: dict[str, Sample]) -> list[Score]:
     for section, claims in CLAIMS.items():
         for claim in claims:
             if all(mode in modes for mode in claim.modes):
-                ours = _estimate(claim, [evidence[mode] for mode in claim.modes])
+                ours = _estimate(claim, [evidence[mode] for mode in claim.modes], intervals)
                 style = ".0f" if claim.is_extreme else "#.3g"
                 scores.append(Score(section, claim.text, claim.measured, ours, style, claim.rule))
         if scores and section == "Results":
@@ -107,7 +107,7 @@ class _Resample(dict):
         return self._evidence[name][self._picks[count]]
 
 
-def _estimate(claim: Claim, evidence: list[Evidence]) -> Estimate:
+def _estimate(claim: Claim, evidence: list[Evidence], interval: bool = True) -> Estimate:
     rng = np.random.default_rng(0)
     with np.errstate(divide="ignore", invalid="ignore"):
         try:
@@ -116,7 +116,7 @@ def _estimate(claim: Claim, evidence: list[Evidence]) -> Estimate:
             return Estimate()
         if not math.isfinite(value):
             return Estimate()
-        if claim.is_extreme:
+        if claim.is_extreme or not interval:
             return Estimate(value)
         again = [claim.measure(*(_Resample(e, rng) for e in evidence)) for _ in range(RESAMPLES)]
     low, high = np.nanquantile(again, [0.025, 0.975], method="nearest")

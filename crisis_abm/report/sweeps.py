@@ -7,18 +7,21 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from crisis_abm.drawing.style import TAX_COLOURS, TAX_NAMES
+from crisis_abm.experiments import league
+from crisis_abm.experiments.league import Entrant
 from crisis_abm.experiments.plan import describe_changes
-from crisis_abm.experiments.statistics import MEASURES, Estimate, ratio
-from crisis_abm.files.text import printable
+from crisis_abm.experiments.policies import economy_of, has_policy, kind_of
+from crisis_abm.experiments.statistics import MEASURES
 from crisis_abm.report.figures import panels, styled
-from crisis_abm.report.samples import Sample
+from crisis_abm.report.looks import draw_interval, looks_of
+from crisis_abm.report.samples import Sample, as_label
 
 RELATIVE_MEASURES = ("losses", "cascade_size", "volume")
-Comparison = tuple[str, Sample, list[Sample]]  # an economy's name, untaxed and taxed
+Comparison = tuple[str, list[Entrant]]  # an economy's name, and its scenarios with a policy
 
 
 def by_economy(samples: Sequence[Sample]) -> list[list[Sample]]:
-    """Groups of scenarios that differ only in the tax."""
+    """Groups of scenarios that differ only in the policy."""
     groups: dict[str, list[Sample]] = {}
     for sample in samples:
         groups.setdefault(repr(sample.economy), []).append(sample)
@@ -37,20 +40,16 @@ def tax_curves(samples: Sequence[Sample]) -> dict[str, list[Sample]]:
     return curves if any(len(curve) >= 3 + len(untaxed) for curve in curves.values()) else {}
 
 
-def comparisons(samples: Sequence[Sample]) -> list[Comparison]:
-    """The economies that were run both with and without a tax, named by how they differ."""
-    found: list[Comparison] = []
-    for group in by_economy(samples):
-        untaxed = [sample for sample in group if sample.tax[0] == "none"]
-        taxed = [sample for sample in group if sample.tax[0] != "none"]
-        if untaxed and taxed:
-            found.append((describe_changes(group[0].economy) or "defaults", untaxed[0], taxed))
+def comparisons(entrants: Sequence[Entrant]) -> list[Comparison]:
+    """The economies that were run both with and without a policy, named by how they differ."""
+    found = []
+    for group in league.by_economy(entrants):
+        taxed = [e for e in group if e.baseline and has_policy(e.scenario.settings)]
+        if taxed:
+            found.append(
+                (describe_changes(economy_of(group[0].scenario.settings)) or "defaults", taxed)
+            )
     return found
-
-
-def _draw_interval(axes: Axes, value: Estimate, row: float, colour: str, **style: Any) -> None:
-    axes.plot([value.low, value.high], [row, row], color=colour, linewidth=1.2)
-    axes.plot(value.estimate, row, "o", color=colour, markersize=4, clip_on=False, **style)
 
 
 def _label_rows(axes: Sequence[Axes], labels: list[str], measures: Sequence[str]) -> None:
@@ -67,10 +66,10 @@ def _label_rows(axes: Sequence[Axes], labels: list[str], measures: Sequence[str]
 def overview(samples: Sequence[Sample]) -> Figure:
     measures = (*RELATIVE_MEASURES, "expected_systemic_loss")
     figure, axes = panels(1, 4, 0.8 + 0.2 * len(samples), sharey=True)
+    looks = looks_of(kind_of(sample.settings) for sample in samples)
     for panel, name in zip(axes, measures, strict=True):
         for row, sample in enumerate(samples):
-            colour = TAX_COLOURS.get(sample.tax[0], "#555555")
-            _draw_interval(panel, sample.measures[name], row, colour)
+            draw_interval(panel, sample.measures[name], row, looks[kind_of(sample.settings)])
     _label_rows(axes, [sample.label for sample in samples], measures)
     return figure
 
@@ -115,20 +114,17 @@ def _label_level(axes: Axes, sample: Sample, point: tuple[float, float]) -> None
 @styled
 def sensitivity(compared: Sequence[Comparison]) -> Figure:
     figure, axes = panels(1, 3, 1.2 + 0.3 * len(compared), sharey=True)
+    looks = looks_of(kind_of(e.scenario.settings) for _, taxed in compared for e in taxed)
     for panel, name in zip(axes, RELATIVE_MEASURES, strict=True):
         panel.axvline(1, color=TAX_COLOURS["none"], linewidth=1)
-        for row, (_, untaxed, taxed) in enumerate(compared):
-            for place, sample in enumerate(taxed):
+        for row, (_, taxed) in enumerate(compared):
+            for place, entrant in enumerate(taxed):
                 shift = 0.5 * (place + 0.5) / len(taxed) - 0.25
-                relative = ratio(sample.measures[name], untaxed.measures[name])
-                kind = sample.tax[0]
-                label = TAX_NAMES.get(kind, "Your own tax")
-                _draw_interval(
-                    panel, relative, row + shift, TAX_COLOURS.get(kind, "#555555"), label=label
-                )
-        panel.set_xlabel("Relative to no tax")
-    labels = [printable(name, 44).replace("$", r"\$") for name, *_ in compared]
-    _label_rows(axes, labels, RELATIVE_MEASURES)
+                kind = kind_of(entrant.scenario.settings)
+                relative = entrant.ratio(name).interval()
+                draw_interval(panel, relative, row + shift, looks[kind], label=as_label(kind))
+        panel.set_xlabel("Relative to no policy")
+    _label_rows(axes, [as_label(name) for name, _ in compared], RELATIVE_MEASURES)
     handles, names = axes[0].get_legend_handles_labels()
     legend = dict(zip(names, handles, strict=True))
     figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=3)

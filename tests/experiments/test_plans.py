@@ -5,8 +5,9 @@ from pathlib import Path
 import pytest
 
 from crisis_abm import InputError
-from crisis_abm.experiments.plan import read_experiment
+from crisis_abm.experiments.plan import plan_experiment, read_experiment
 
+RANGES = "runs = 1\neconomies = 2\n[ranges]\n"
 FILE = """# Größe
 runs = 4
 [parameters]
@@ -53,6 +54,18 @@ def test_sweeps_expand_and_scenarios_override(tmp_path, encoding, newline):
         ("runs = 1\n[parameters]\ntax = 'nowhere:Tax'", "cannot import 'nowhere:Tax'"),
         ("runs = 1\n[parameters]\nbank_class = 'crisis_abm:Firm'", "not a subclass of Bank"),
         ("runs = 1\n# Größe", "line 2: not UTF-8"),
+        ("runs = 1\n[parameters]\npolicy = 'srt'", 'must be written "module:Class"'),
+        ("runs = 1\n[parameters]\npolicy = { share = 1 }", "needs its class"),
+        ("runs = 1\n[parameters]\npolicy = 'crisis_abm:Policy(share=1)'", "cannot make"),
+        ("runs = 1\n[parameters]\npolicy = 'crisis_abm:Policy(a=print(1))'", "cannot read"),
+        ("runs = 1\neconomies = 2", r"written \[ranges\]"),
+        ("runs = 1\n[ranges]\nzeta = [1, 2]", "say how many economies"),
+        (f"{RANGES}zeta = 1", "write the range of zeta as"),
+        (f"{RANGES}zeta = {{ low = 2, high = 1 }}", "low must be below high"),
+        (f"{RANGES}zeta = {{ low = -1, high = 1 }}", "zeta must be"),
+        (f"{RANGES}net_quotes = {{ low = 0, high = 1 }}", "a list of its values"),
+        (f"{RANGES}n_banks = [20, 3]", "economy 1: credit_applications"),
+        (f"{RANGES}zeta = [1]\n[[scenario]]\nzeta = 2", "cannot also be given a value"),
         (f"runs = 1\n[parameters]\nzeta = {[1] * 200}\nwage = {[1] * 200}", "more than 10,000"),
     ],
     ids=lambda value: value[:40],
@@ -64,7 +77,25 @@ def test_mistakes_are_named(tmp_path, text, message):
         read_experiment(path)
 
 
+def test_ranges_follow_sobols_sequence_and_policies_share_each_economys_seeds():
+    ranges = {
+        "initial_equity": {"low": 10, "high": 18},
+        "n_banks": {"low": 5, "high": 8},
+        "net_quotes": [True, False],
+    }
+    table = {"runs": 3, "economies": 4, "ranges": ranges, "parameters": {"tax": ["none", "srt"]}}
+    plan = plan_experiment(table)
+    # The sequence starts 0, ½, ¾, ¼ in its first dimension, and 0, ½, ¼, ¾ in the next two.
+    expected = [[10, 5, True], [14, 7, False], [16, 6, True], [12, 8, False]]
+    assert [[s.settings[name] for name in ranges] for s in plan.scenarios] == 2 * expected
+    assert [plan.seeds(s)[0] for s in plan.scenarios] == 2 * [0, 1000, 2000, 3000]
+    assert plan.scenarios[-1].name == "tax=srt, economy 3"
+
+
 def test_the_shipped_experiments_are_valid():
     files = (Path(__file__).parents[2] / "batch").glob("*.toml")
     sizes = {path.stem: len(read_experiment(path).scenarios) for path in files}
-    assert sizes == {"small": 4, "trade_off": 12, "open_choices": 21}
+    assert (
+        sizes.items()
+        >= {"small": 4, "trade_off": 12, "open_choices": 21, "economies": 1600}.items()
+    )

@@ -17,6 +17,7 @@ from crisis_abm.experiments import load_results, run_experiment, store
 
 SMALL = {"n_banks": 6, "n_firms": 12, "n_workers": 156, "max_steps": 110, "initial_equity": 12}
 EXPERIMENT = {"runs": 8, "first_seed": 3, "parameters": SMALL | {"tax": ["none", "srt"]}}
+WRITER = ["package_version", "format_version"]
 
 
 def run(out=None, experiment=EXPERIMENT, **options):
@@ -40,7 +41,9 @@ def unbroken():
 
 def test_a_row_is_what_the_model_gives_for_its_seed(unbroken):
     row = unbroken.runs.dropna(subset="volume").iloc[-1]
-    model = CrisisModel(row["tax"], run_seed=row["seed"], collect_risk=True, **SMALL)
+    model = CrisisModel(
+        row["tax"], run_seed=row["seed"], collect_risk=True, collect_costs=True, **SMALL
+    )
     for _ in range(100):
         model.step()
     graph = model.interbank
@@ -50,6 +53,8 @@ def test_a_row_is_what_the_model_gives_for_its_seed(unbroken):
     assert (row["steps"], row["losses"]) == (len(series), series["losses"].iloc[-1])
     assert row["volume"] == pytest.approx(series["volume"].mean())
     assert row["volume_first_100"] == pytest.approx(series["volume"][:100].mean())
+    assert row["total_volume"] == pytest.approx(series["volume"].sum())
+    assert row["firm_interest"] == pytest.approx(series["firm_interest"].sum())
     assert row["expected_systemic_loss"] == series["expected_systemic_loss"][99]
     owed = unbroken.liabilities(row["scenario"]).query(f"seed == {row['seed']}")
     edges = owed[["borrower", "lender", "amount"]].itertuples(index=False, name=None)
@@ -58,12 +63,21 @@ def test_a_row_is_what_the_model_gives_for_its_seed(unbroken):
     assert banks["debtrank"].to_dict() == nx.get_node_attributes(graph, "debtrank")
 
 
+def test_a_row_has_the_cascade_that_each_law_would_give():
+    parameters = SMALL | {"initial_equity": 3, "net_cascades": [True, False]}
+    runs = run(experiment={"runs": 4, "parameters": parameters}).runs
+    for law, its_runs in ("net", runs[:4]), ("gross", runs[4:]):
+        for column in "losses", "cascade_size":
+            assert list(runs[f"{law}_{column}"]) == 2 * list(its_runs[column])
+    assert runs["gross_losses"].sum() > runs["net_losses"].sum() > 0
+
+
 def test_results_do_not_depend_on_the_processes_or_on_being_stored(unbroken, tmp_path):
     assert_same(run(tmp_path, processes=2), unbroken)
     assert_same(load_results(tmp_path), unbroken)
     plain = pd.read_parquet(tmp_path / "runs")
     assert len(plain) == 16
-    assert set(plain["format_version"]) == {1}
+    assert set(plain["format_version"]) == {2}
 
 
 def test_raising_the_number_of_runs_adds_only_the_new_ones(unbroken, tmp_path):
@@ -169,3 +183,63 @@ def test_results_stored_in_format_1_open_whole(tmp_path, capsys):
     # Its experiment file is still read, and still counts as the same experiment.
     assert len(run(folder, folder / "experiment.toml", runs=3).runs) == 3
     assert "warning" not in capsys.readouterr().err  # its seeds still give the same runs
+
+
+def test_measures_that_old_runs_lack_are_missing_and_never_averaged_in_part(tmp_path, capsys):
+    folder = shutil.copytree(Path(__file__).parent / "format_1", tmp_path / "results")
+    assert (
+        main(
+            [
+                "batch",
+                str(folder / "experiment.toml"),
+                "--out",
+                str(folder),
+                "--runs",
+                "3",
+                "--processes",
+                "1",
+            ]
+        )
+        == 0
+    )
+    assert "2 of 3 runs were stored in format 1" in capsys.readouterr().out
+    results = load_results(folder)
+    assert list(results.runs["firm_credit"].isna()) == [True, True, False]
+    assert list(results.runs["net_risk"]) == [True] * 3  # a newer parameter, at its default
+    found = results.league().set_index("measure")["estimate"]
+    assert set(found.dropna().index) == {"crisis_rate", "volume", "tax"}
+
+
+def test_results_stored_in_format_2_open_whole_and_resume(tmp_path, capsys):
+    folder = shutil.copytree(Path(__file__).parent / "format_2", tmp_path / "results")
+    stored = load_results(folder).runs
+    assert list(stored["seed"]) == [7, 1007]
+    assert list(stored["economy"]) == [0, 1]
+    fresh = run(None, folder / "experiment.toml", runs=2).runs
+    pd.testing.assert_frame_equal(
+        run(folder, folder / "experiment.toml", runs=2).runs.drop(columns=WRITER),
+        fresh.drop(columns=WRITER),
+    )
+    assert "other rules" not in capsys.readouterr().err
+
+
+class Growing(Tax):
+    def __init__(self, rate=0.0):
+        self.rate, self.asked = rate, 0
+
+    def charge(self, loan):
+        self.asked += 1
+        return self.rate * loan.amount * (self.asked < 200)
+
+
+def test_each_run_gets_a_tax_of_its_own_with_the_swept_numbers():
+    parameters = SMALL | {"max_steps": 10, "tax": {"class": Growing, "rate": [0, 0.002]}}
+    runs = run(experiment={"runs": 30, "parameters": parameters}).runs
+    assert list(runs["tax"].str.partition(":")[2].unique()) == [
+        "Growing(rate=0)",
+        "Growing(rate=0.002)",
+    ]
+    alone = CrisisModel(Growing(0.002), run_seed=2, **SMALL | {"max_steps": 10})
+    alone.run_model()
+    assert (runs["tax_paid"][2], runs["tax_paid"][32]) == (0, alone.central_bank.fund)
+    assert alone.central_bank.fund > 0

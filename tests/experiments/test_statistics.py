@@ -12,8 +12,6 @@ def test_intervals_match_worked_values():
     assert statistics.mean([12, 14, np.nan, 16, 18]) == pytest.approx((15, 10.892, 19.108, 4), 1e-4)
     # Wilson's upper limit for no successes is z² / (n + z²).
     assert statistics.share([False] * 20) == pytest.approx((0, 0, 3.8415 / 23.8415, 20), 1e-4)
-    top, bottom = statistics.Estimate(10, 7, 13, 5), statistics.Estimate(20, 12, 28, 5)
-    assert statistics.ratio(top, bottom) == pytest.approx((0.5, 0.25, 0.75, 5))
 
 
 def test_each_measure_counts_the_right_runs():

@@ -1,0 +1,69 @@
+"""The policies that `crisis-abm compare --policy` can enter, as scenarios."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from crisis_abm.cli.options import flag
+from crisis_abm.errors import InputError
+from crisis_abm.parameters import PARAMETERS, check_names
+
+# Each name's label, and its settings. The numbers among them can be changed.
+POLICIES: dict[str, tuple[str, dict[str, Any]]] = {
+    "ftt": ("Tobin tax", {"tax": "ftt", "ftt_rate": 0.002}),
+    "srt": ("SRT", {"tax": "srt", "zeta": 0.02}),
+    "srt-gross": ("SRT on gross", {"tax": "srt", "zeta": 0.02, "net_risk": False}),
+    "concentration": ("Concentration charge", {"tax": "concentration", "kappa": 0.01}),
+    "limit": ("Exposure limit", {"exposure_limit": 0.25}),
+    "capital": ("Capital requirement", {"capital_ratio": 0.105}),
+    "surcharge": ("Capital with surcharge", {"capital_ratio": 0.105, "surcharge_scale": 1}),
+}
+LOOK_AT_EXPOSURES = ("srt", "srt-gross", "concentration", "limit")
+
+
+def experiment_for(asked: Sequence[str], given: dict[str, Any]) -> dict[str, Any]:
+    """No policy, and each one asked for. A policy's number in `given` goes to those that use it."""
+    from crisis_abm.experiments.policies import NO_POLICY, economy_of
+
+    economy = economy_of(given)
+    numbers = {name: value for name, value in given.items() if name not in economy}
+    texts = [one for text in asked for one in (POLICIES if text == "all" else [text])]
+    entered = [_scenario(text, numbers) for text in dict.fromkeys(texts) if text != "none"]
+    if not entered:
+        raise InputError("--policy none is always run; name a policy to set against it")
+    for name, value in numbers.items():
+        if not any(scenario.get(name) == value for scenario in entered):
+            raise InputError(f"{flag(name)} has no effect on any of these policies")
+    return {"parameters": economy, "scenario": [{"name": NO_POLICY}, *entered]}
+
+
+def _scenario(text: str, numbers: dict[str, Any]) -> dict[str, Any]:
+    """Numbers in brackets win over those of the options, and these over the usual ones."""
+    from crisis_abm.experiments.classes import Call, read_calls, write_calls
+
+    calls = read_calls(text)
+    own = [call for call in calls if ":" in call.name]
+    scenario: dict[str, Any] = {}
+    if own:
+        scenario = {"policy": write_calls(own), "net_risk": numbers.get("net_risk", True)}
+        if str(Path.cwd()) not in sys.path:
+            sys.path.append(str(Path.cwd()))
+    taxes: list[str] = []
+    bracketed: dict[str, Any] = {}
+    for call in (call for call in calls if call not in own):
+        check_names([call.name], [*POLICIES, "module:Class"], "policy")
+        usual = dict(POLICIES[call.name][1])
+        taxes += [usual.pop("tax")] if "tax" in usual else []
+        settable = [*usual, "net_risk"] if call.name in LOOK_AT_EXPOSURES else list(usual)
+        check_names(call.numbers, settable, "number")
+        scenario |= usual | {name: numbers[name] for name in settable if name in numbers}
+        bracketed |= {name: PARAMETERS[name].check(value) for name, value in call.numbers.items()}
+    labels = [Call(c.name if c in own else POLICIES[c.name][0], c.numbers) for c in calls]
+    if len({call.name for call in calls if call not in own}) < len(calls) - len(own):
+        raise InputError(f"{text} has the same policy twice")
+    return (
+        {"name": " + ".join(map(str, labels)), "tax": "+".join(taxes) or "none"}
+        | scenario
+        | bracketed
+    )

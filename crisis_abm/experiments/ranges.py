@@ -1,0 +1,61 @@
+"""Economies spread evenly over ranges of parameters, by Sobol's sequence."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from scipy.stats import qmc
+
+from crisis_abm.errors import InputError
+from crisis_abm.parameters import PARAMETERS, Parameter, check_names
+
+ECONOMIES = Parameter("economies", 1, "", "Points to take from the ranges", 1, 10_000)
+DIGITS = 3  # of the width of a range, so that a sampled economy can be typed in again
+
+
+def sample_economies(ranges: Any, count: Any) -> list[dict[str, Any]]:
+    """The sequence is not scrambled, so a file always gives the same economies."""
+    if not (isinstance(ranges, Mapping) and ranges):
+        raise InputError("economies are sampled from a table of parameters, written [ranges]")
+    if count is None:
+        raise InputError("say how many economies to sample, with a line such as economies = 64")
+    count = ECONOMIES.check(count)
+    check_names(ranges, PARAMETERS, "parameter")
+    for name, given in ranges.items():
+        _check(PARAMETERS[name], given)
+    points = qmc.Sobol(len(ranges), scramble=False).random_base2(math.ceil(math.log2(count)))
+    return [
+        {
+            name: _at(place, PARAMETERS[name], ranges[name])
+            for name, place in zip(ranges, point, strict=True)
+        }
+        for point in points[:count].tolist()
+    ]
+
+
+def _check(parameter: Parameter, given: Any) -> None:
+    name = parameter.name
+    if parameter.choices:
+        raise InputError(f"{name} cannot have a range; give each {name} a [[scenario]]")
+    if isinstance(given, list | tuple) and given:
+        for value in given:
+            parameter.check(value)
+    elif type(parameter.default) not in (int, float):
+        raise InputError(f"the range of {name} must be a list of its values")
+    elif not (isinstance(given, Mapping) and given.keys() == {"low", "high"}):
+        raise InputError(
+            f"write the range of {name} as {{ low = 1, high = 2 }}, or list its values"
+        )
+    elif parameter.check(given["low"]) >= parameter.check(given["high"]):
+        raise InputError(f"in the range of {name}, low must be below high")
+
+
+def _at(place: float, parameter: Parameter, given: Any) -> Any:
+    """The value at `place`, from 0 up to 1, along a range."""
+    if not isinstance(given, Mapping):
+        return given[int(place * len(given))]
+    low, high = given["low"], given["high"]
+    if isinstance(parameter.default, int):
+        return int(low + place * (high + 1 - low))
+    decimals = DIGITS - 1 - math.floor(math.log10(high - low))
+    return min(max(round(low + place * (high - low), decimals), low), high)

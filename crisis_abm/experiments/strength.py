@@ -1,0 +1,84 @@
+"""Follow each policy as it grows stronger, to compare policies at equal volume."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from crisis_abm.experiments.league import Entrant
+from crisis_abm.experiments.paired import Statistic, combined
+from crisis_abm.experiments.policies import has_policy, kind_of, rules_in
+
+VOLUMES = (0.97, 0.9, 0.8)  # relative to no policy
+
+
+class Curve(NamedTuple):
+    kind: str
+    fixed: str  # the numbers that set it apart from other curves of its kind
+    levels: list[Entrant]  # the weakest first
+
+    @property
+    def name(self) -> str:
+        return ", ".join(filter(None, [self.kind, self.fixed]))
+
+    def at_volume(self, volume: float, measure: str) -> Statistic:
+        """The ratio to no policy where the volume first falls this far. Missing if it never does.
+
+        Its logarithm is interpolated between the two levels on either side. No policy is not
+        one of them, since the curve may bend sharply on its way from there.
+        """
+        for weak, strong in itertools.pairwise(self.levels):
+            above, below = weak.ratio("volume"), strong.ratio("volume")
+            before, after = weak.ratio(measure), strong.ratio(measure)
+            if above.value >= volume > below.value and min(before.value, after.value) > 0:
+                fall, growth = above.value - below.value, math.log(after.value / before.value)
+                along = (above.value - volume) / fall
+                value = before.value * math.exp(along * growth)
+                return combined(
+                    value,
+                    (value * (1 - along) / before.value, before),
+                    (value * along / after.value, after),
+                    (value * growth * (1 - along) / fall, above),
+                    (value * growth * along / fall, below),
+                )
+        return Statistic()
+
+
+def curves_of(entrants: Sequence[Entrant]) -> list[Curve]:
+    """For scenarios of one economy. A curve follows the number that takes the most values."""
+    kinds: dict[str, list[Entrant]] = {}
+    for entrant in entrants:
+        if entrant.baseline and has_policy(entrant.scenario.settings):
+            kinds.setdefault(kind_of(entrant.scenario.settings), []).append(entrant)
+    return [curve for kind, members in kinds.items() for curve in _curves(kind, members)]
+
+
+def _curves(kind: str, members: list[Entrant]) -> list[Curve]:
+    numbers = {member: _numbers(member) for member in members}
+    keys = dict.fromkeys(key for its in numbers.values() for key in its)
+    counts = {key: len({repr(its.get(key)) for its in numbers.values()}) for key in keys}
+    swept = max(counts, key=counts.__getitem__, default="")
+    others = [key for key in keys if key != swept and counts[key] > 1]
+    groups: dict[str, list[Entrant]] = {}
+    for member, its in numbers.items():
+        groups.setdefault(", ".join(f"{key}={its.get(key)}" for key in others), []).append(member)
+    for levels in groups.values():
+        if all(isinstance(numbers[level].get(swept), int | float) for level in levels):
+            levels.sort(key=lambda level: numbers[level][swept])
+        if levels[-1]["volume"].value > levels[0]["volume"].value:  # as for a limit
+            levels.reverse()
+    return [Curve(kind, fixed, levels) for fixed, levels in groups.items()]
+
+
+def _numbers(entrant: Entrant) -> dict[str, Any]:
+    return {k: v for _, numbers in rules_in(entrant.scenario.settings) for k, v in numbers.items()}
+
+
+def frontier(entrants: Sequence[Entrant], measure: str) -> list[Entrant]:
+    """Those that no other beats on both volume and `measure`, the highest volume first."""
+    known = [e for e in entrants if not math.isnan(e["volume"].value + e[measure].value)]
+    best: list[Entrant] = []
+    for entrant in sorted(known, key=lambda e: (-e["volume"].value, e[measure].value)):
+        if not best or entrant[measure].value < best[-1][measure].value:
+            best.append(entrant)
+    return best
