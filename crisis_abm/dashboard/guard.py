@@ -127,19 +127,20 @@ def _foreign_name(scope: Any) -> str | None:
     # Another site can point its own name at 127.0.0.1, and its page then counts as ours.
     listening_on = os.environ.get("SERVER_NAME", "localhost")  # as `solara run` sets it
     arrived_on, _ = scope.get("server") or ("", None)
-    if _is_loopback(arrived_on) and listening_on not in ("", "0.0.0.0", "::"):
+    if is_loopback(arrived_on) and listening_on not in ("", "0.0.0.0", "::"):
         name = host_name(host)
-        if not (_is_loopback(name) or name in allowed or name == listening_on.lower()):
+        if not (is_loopback(name) or name in allowed or name == listening_on.lower()):
             return host
 
-    # Browsers let any page open a WebSocket, even to loopback.
+    # Browsers let any page open a WebSocket or post a form, even to loopback.
     from_elsewhere = origin is not None and origin.partition("://")[2] != host
-    if scope["type"] == "websocket" and from_elsewhere and host_name(origin or "") not in allowed:
+    only_reads = scope.get("method") in ("GET", "HEAD")
+    if not only_reads and from_elsewhere and host_name(origin or "") not in allowed:
         return origin
     return None
 
 
-def _is_loopback(name: str) -> bool:
+def is_loopback(name: str) -> bool:
     try:
         return ipaddress.ip_address(name.removeprefix("::ffff:")).is_loopback
     except ValueError:

@@ -24,8 +24,12 @@ def submit(job: Callable[..., Any], *arguments: Any) -> Future[Any]:
                 return _pool.submit(job, *arguments)
             except BrokenExecutor:
                 pass  # a worker died, perhaps for lack of memory: start afresh
-        _pool = ProcessPoolExecutor(N_WORKERS, multiprocessing.get_context("spawn"), _settle_in)
+        _pool = new_pool(N_WORKERS)
         return _pool.submit(job, *arguments)
+
+
+def new_pool(n_workers: int) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(n_workers, multiprocessing.get_context("spawn"), _settle_in)
 
 
 def _settle_in() -> None:
