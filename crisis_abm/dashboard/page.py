@@ -8,12 +8,14 @@ import solara.checks
 from solara.server import kernel_context, settings
 
 from crisis_abm.dashboard import start_up
+from crisis_abm.dashboard.challenge.routes import add_challenge
 from crisis_abm.dashboard.guard import guard_server
 from crisis_abm.dashboard.reconnecting import count_connections
 from crisis_abm.dashboard.standalone import STYLE, TITLE
 from crisis_abm.dashboard.widget import Dashboard
 
 guard_server()
+add_challenge()
 count_connections()
 
 # Left alone, Solara reports to its makers: from the server, and once from a hidden frame.

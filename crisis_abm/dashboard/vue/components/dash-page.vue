@@ -17,6 +17,8 @@
             @click="place.view = name"><span class="wide">{{ view.label }}</span><span class="narrow">{{ view.short }}</span></button>
         </nav>
         <span class="push"></span>
+        <a v-if="home === 'server'" class="control quiet wide" href="challenge/" target="_blank" title="The regulator's challenge"
+          style="text-decoration: none"><i class="mdi mdi-trophy-outline" aria-hidden="true"></i><span>Challenge</span></a>
         <button v-for="(button, name) in drawers" class="control quiet" :aria-expanded="String(drawer === name)"
           :title="button.label" @click="drawer = drawer === name ? null : name">
           <i class="mdi" :class="button.icon" aria-hidden="true"></i><span>{{ button.label }}</span>
