@@ -1,83 +1,150 @@
-"""The answers in docs/classroom.md are what the dashboard shows."""
+"""The answers in the teacher's key are what the links on the students' sheet show."""
 
+import math
+import re
 from pathlib import Path
+from urllib.parse import parse_qsl
 
-from dashboard.tabs import ask, frame, frames, opened
+from dashboard.tabs import ask, frame, opened
 
+from crisis_abm.dashboard.challenge import judging, limits, trial
+from crisis_abm.dashboard.challenge.entries import LEVERS, LONGEST_NAME, YARDSTICKS, read_entry
 from crisis_abm.dashboard.settings import OPENING_SEED, OPENING_STEP
 from crisis_abm.drawing.style import TAX_NAMES
 
-LESSON = " ".join((Path(__file__).parents[2] / "docs/classroom.md").read_text("utf-8").split())
+GUIDE, SHEET, KEY = (
+    " ".join((Path(__file__).parents[2] / f"docs/{name}.md").read_text("utf-8").split())
+    for name in ("classroom", "classroom-sheet", "classroom-key")
+)
+LINKS = dict(re.findall(r"\[(\d\w?)\]\(http://localhost:8765/\?(.*?)\)", SHEET))
+EXAMPLES = {
+    "Too strong": {"ftt_rate": 0.01},
+    "A charge": {"kappa": 0.01},
+    "A limit": {"exposure_limit": 0.35, "net_risk": False},
+}
 
 
-def effects(tab):
-    base = frame(tab, "none")
-    for taxed in frame(tab, "ftt"), frame(tab, "srt"):
-        loss, lent = (f"{taxed[name] / base[name] - 1:+.0%}" for name in ("loss", "volume"))
+def follow(exercise):
+    """The tab, economy and bank that an exercise's link opens."""
+    place = dict(parse_qsl(LINKS[exercise]))
+    return opened(LINKS[exercise]), place.get("tax"), int(place.get("bank", -1))
+
+
+def effects(exercise):
+    tab, _, _ = follow(exercise)
+    base, *others = (frame(tab, label) for label in tab.settings.economies())
+    for other in others:
+        loss, lent = (f"{other[name] / base[name] - 1:+.0%}" for name in ("loss", "volume"))
         yield f"changes the expected loss by {loss} and the volume by {lent}".replace("-", "−")
 
 
-def failures(tab):
-    shown = frame(tab, "none")
-    [doomed] = [lender for borrower, lender in shown["fatal"] if borrower == 14]
-    owed, equity = shown["owed"][14][doomed] / 10, shown["books"]["equity"][doomed] / 10
+def a_cascade(exercise):
+    tab, tax, bank = follow(exercise)
+    shown = frame(tab, tax)
+    [doomed] = [lender for borrower, lender in shown["fatal"] if borrower == bank]
+    owed, equity = shown["owed"][bank][doomed] / 10, shown["books"]["equity"][doomed] / 10
     yield f"Bank {doomed} is owed {owed} and has equity of {equity}."
-    cascade = ask(tab, "what_if", "none", step=OPENING_STEP, bank=14)["cascade"]
+    cascade = ask(tab, "what_if", tax, step=OPENING_STEP, bank=bank)["cascade"]
     *first, last = [str(bank) for [bank] in cascade["rounds"]]
     losses = cascade["scenes"][-1]["losses"]
     yield f"Banks {', '.join(first)} and {last} fall in that order, with losses of {losses}."
 
-    debtrank = max(shown["debtrank"])
-    riskiest = shown["debtrank"].index(debtrank)
-    cascade = ask(tab, "what_if", "none", step=OPENING_STEP, bank=riskiest)["cascade"]
+
+def the_riskiest(exercise):
+    tab, tax, bank = follow(exercise)
+    debtranks = frame(tab, tax)["debtrank"]
+    assert debtranks[bank] == max(debtranks)
+    cascade = ask(tab, "what_if", tax, step=OPENING_STEP, bank=bank)["cascade"]
     others = cascade["scenes"][-1]["fallen"] - 1
-    yield f"Bank {riskiest} has a DebtRank of {debtrank:.2f}, and takes {others} other banks"
+    yield f"Bank {bank} has a DebtRank of {debtranks[bank]:.2f}, and takes {others} other banks"
 
 
-def quotes(tab):
-    desk = ask(tab, "desk", "srt", step=OPENING_STEP, bank=5)
-    yield "Bank {lender} wins without the tax and adds {added_risk:.2f}".format(
-        **desk["without_tax"]
-    )
-    yield "bank {lender} wins with it and adds {added_risk:.2f}".format(**desk["with_tax"])
-    yield "0.02 × {added_risk:.2f} on a loan of 5 is about {tax:.2%}".format(**desk["with_tax"])
-    winner = ask(tab, "desk", "srt", step=OPENING_STEP, bank=2)["with_tax"]
+def another_lender(exercise):
+    tab, tax, bank = follow(exercise)
+    desk = ask(tab, "desk", tax, step=OPENING_STEP, bank=bank)
+    untaxed, taxed = desk["without_tax"], desk["with_tax"]
+    yield "Bank {lender} wins without the tax and adds {added_risk:.2f}".format(**untaxed)
+    yield "bank {lender} wins with it and adds {added_risk:.2f}".format(**taxed)
+    yield "0.02 × {added_risk:.2f} on a loan of 5 is about {tax:.2%}".format(**taxed)
+
+
+def the_same_lender(exercise):
+    tab, tax, _ = follow(exercise)
+    desks = [ask(tab, "desk", tax, step=OPENING_STEP, bank=bank) for bank in range(20)]
+    assert all(desk["with_tax"] == desk["without_tax"] for desk in desks)
+    yield f"No. Every offer rises by the same {desks[0]['with_tax']['tax']:.1%}"
+
+
+def less_risk(exercise):
+    tab, tax, bank = follow(exercise)
+    winner = ask(tab, "desk", tax, step=OPENING_STEP, bank=bank)["with_tax"]
+    assert frame(tab, tax)["owed"][winner["lender"]][bank] > 0
     yield f"Bank {winner['lender']} lends, and the added risk is −{-winner['added_risk']:.2f}"
-    assert frame(tab, "srt")["owed"][winner["lender"]][2] > 0
 
 
-def crises(tab):
-    for tax, place in ("none", "without a tax"), ("srt", "under the systemic risk tax"):
-        *before, last = frames(tab, tax)
-        outcome = "{fallen} banks fell, with losses of {losses}"
-        yield f"in step {len(before)} {place}, where {outcome}".format(
-            **last["cascade"]["scenes"][-1]
-        )
-        if tax == "none":
-            yield last["cascade"]["cause"]
-
-
-def many_runs(tab, jobs):
-    def measures():
-        tab.answer("start_runs", text="40")
-        jobs.finish()
-        return [m["taxes"] for m in tab.answer("view", view="runs")["runs"]["measures"]]
-
-    _, net, volume = measures()
-    tab.answer("set", name="net_cascades", text="false")
-    _, gross, _ = measures()
+def many_runs(exercise, jobs):
+    tab, _, _ = follow(exercise)
+    tab.answer("start_runs", text="40")
+    jobs.finish()
+    runs = tab.answer("view", view="runs")["runs"]
+    _, size, volume = (measure["taxes"] for measure in runs["measures"])
     for tax, name in TAX_NAMES.items():
-        yield f"| {name} | {volume[tax]['mean']} | {net[tax]['mean']} | {gross[tax]['mean']} |"
+        share = runs["defaults"][tax].split()[0]
+        yield f"| {name} | {share} | {size[tax]['mean']} | {volume[tax]['mean']} |"
+    lent = runs["standings"][1]["taxes"]["srt"]
+    yield f"the volume by {lent['own']['change']} on this seed, and by {lent['mean']} on average"
 
 
-def test_the_lessons_answers_are_true(jobs):
-    answers = [
-        f"seed {OPENING_SEED} at step {OPENING_STEP}",
-        *effects(opened()),
-        *failures(opened()),
-        *quotes(opened()),
-        *crises(opened()),
-        *effects(opened("ftt_rate=0.01&zeta=1")),
-        *many_runs(opened(), jobs),
+def test_each_exercises_answer_is_what_its_link_shows(jobs):
+    answers = {
+        "1": effects("1"),
+        "2a": a_cascade("2a"),
+        "2b": the_riskiest("2b"),
+        "3a": another_lender("3a"),
+        "3b": the_same_lender("3b"),
+        "3c": less_risk("3c"),
+        "4": many_runs("4", jobs),
+        "5": effects("5"),
+        "6": effects("6"),
+        "7": effects("7"),
+    }
+    in_key = dict(re.findall(r"\*\*(\d\w?)\.\*\*(.*?)(?=\*\*\d|$)", KEY))
+    assert answers.keys() == LINKS.keys() == in_key.keys()
+    assert f"seed {OPENING_SEED} at step {OPENING_STEP}" in KEY
+    assert [opened(link).answer("refresh")["link_faults"] for link in LINKS.values()] == [[]] * 10
+    answers = [(exercise, answer) for exercise, found in answers.items() for answer in found]
+    assert [pair for pair in answers if pair[1] not in in_key[pair[0]]] == []
+    assert [answer for _, answer in answers if answer in SHEET] == []
+
+
+def test_the_keys_example_of_a_game_is_true():
+    entries = {name: read_entry(form) for name, form in EXAMPLES.items()}
+    boards = []
+    for is_net in True, False:
+        economy = {"max_steps": trial.N_STEPS, "net_cascades": is_net}
+        runs = {
+            entry: [trial.run_seed(entry.arguments() | economy, seed) for seed in range(10)]
+            for entry in (entries | YARDSTICKS).values()
+        }
+        boards.append({row["name"]: row for row in judging.board(entries, runs)})
+    lines = [
+        f"| {net['policy']} | {math.floor(100 * net['volume'])}% | {net['risk']:.0%} | "
+        f"{boards[1][name]['risk']:.0%} |"
+        for name, net in boards[0].items()
     ]
-    assert [answer for answer in answers if answer not in LESSON] == []
+    assert [line for line in lines if line not in KEY] == []
+
+
+def test_the_guide_has_45_minutes_and_the_challenges_own_terms():
+    assert sum(map(int, re.findall(r"\| (\d+) \| \d\. ", GUIDE))) == 45
+    terms = [
+        *judging.RULE,
+        judging.METHOD,
+        *(f"| {lever.label} | `{name}` | {lever.highest:g} |" for name, lever in LEVERS.items()),
+        f"| Rooms | {limits.MAX_ROOMS}, and {limits.ROOMS_A_MINUTE} new ones a minute |",
+        f"| {limits.MAX_TEAMS}, and {limits.JOINS_A_MINUTE} requests to join a minute |",
+        f"| {limits.ENTRIES_A_MINUTE} a minute |",
+        f"| {LONGEST_NAME} characters |",
+        f"| {limits.MAX_BODY_BYTES:,} bytes |",
+    ]
+    assert [term for term in terms if term not in GUIDE] == []
