@@ -26,29 +26,31 @@ import psutil
 from playwright.sync_api import BrowserContext, Page, sync_playwright
 from websockets.sync.client import ClientConnection, connect
 
+from crisis_abm import CrisisModel
 from crisis_abm.machine.cores import available_cores
+from crisis_abm.parameters import TAXES
 
 N_TABS, STEPS_PER_SECOND, SECONDS = 30, 10, 30
 OPENING_STEP = 50
-LONG_RUN = "?initial_equity=100&max_steps=2000"  # all three economies outlast the measurements
-LONGEST_RUN = LONG_RUN + "&n_banks=50&net_cascades=false&panel3=concentration&step=2000"
+QUIET_STEPS = 280  # the browser plays a seed on which all three economies last this long
+LONGEST_RUN = "?n_banks=50&initial_equity=60&net_cascades=false&max_steps=2000&step=2000"
 # As in run-player.vue.
 STEPS_AHEAD, QUICK_ANSWER, LONGEST_REST = 10 + 3 * STEPS_PER_SECOND, 0.025, 5
 
 Check = tuple[str, str, bool | None]  # what was measured, the figure, whether it meets a target
 
 # A frame counts only if the browser paints it with a new step.
-COUNT_FRAMES = """async seconds => {
+PLAY_TO = """async last => {
     const step = () => +document.querySelector('.clock b').textContent;
-    const first = step(), start = performance.now();
+    const first = step(), start = performance.now(), button = document.querySelector('.play');
     let shown = first, frames = 0;
-    while (performance.now() - start < 1000 * seconds) {
+    button.click();
+    while (shown < last) {
         await new Promise(requestAnimationFrame);
-        if (document.querySelector('.in-crisis')) throw Error('an economy failed');
         if (step() !== shown) [shown, frames] = [step(), frames + 1];
     }
-    const elapsed = (performance.now() - start) / 1000;
-    return [frames / elapsed, (shown - first) / elapsed];
+    button.click();
+    return [frames, shown - first, (performance.now() - start) / 1000];
 }"""
 # From when a click falls due, which is often during a frame, to the frame that says Play.
 TIME_PAUSE = """async wait => {
@@ -155,16 +157,29 @@ def open_tab(window: BrowserContext, url: str, speed: int) -> Page:
     return page
 
 
+def quiet_seed() -> int:
+    def lasts(tax: str, seed: int) -> bool:
+        model = CrisisModel(tax, run_seed=seed, max_steps=QUIET_STEPS)
+        model.run_model()
+        return model.crisis is None
+
+    return next(seed for seed in count() if all(lasts(tax, seed) for tax in TAXES))
+
+
 def one_tab(window: BrowserContext, url: str) -> Iterator[Check]:
-    for speed, name, seconds in (60, "60 steps/s", 6), (300, "top speed", 4):
-        page = open_tab(window, url + LONG_RUN, speed)
-        page.evaluate(TOGGLE_PLAY)
-        frames, steps = page.evaluate(COUNT_FRAMES, seconds)
-        figure = f"{frames:.1f}, at {steps:.0f} steps/s"
-        yield f"frames a second at {name} (at least 30)", figure, frames >= 30
-        if speed == 300:
-            yield pauses(page)
-        page.close()
+    """The first lap is played while the server is still making the run."""
+    page = open_tab(window, url, 60)
+    for speed, name, n_laps in (60, "60 steps/s", 3), (300, "top speed", 6):
+        page.get_by_label("Speed").select_option(str(speed))
+        laps = []
+        for _ in range(n_laps):
+            page.get_by_role("button", name="Reset").click()
+            laps.append(page.evaluate(PLAY_TO, QUIET_STEPS - 20))
+        frames, steps, seconds = map(sum, zip(*laps, strict=True))
+        figure = f"{frames / seconds:.1f}, at {steps / seconds:.0f} steps/s"
+        yield f"frames a second at {name} (at least 30)", figure, frames / seconds >= 30
+    yield pauses(page)
+    page.close()
 
 
 def pauses(page: Page) -> Check:
@@ -177,14 +192,15 @@ def pauses(page: Page) -> Check:
     return "pause at top speed (under 50 ms)", figure, max(waits) < 50
 
 
-def a_class(window: BrowserContext, url: str, server: psutil.Process) -> Iterator[Check]:
-    page = open_tab(window, f"{url}{LONG_RUN}&seed=1", STEPS_PER_SECOND)
+def a_class(window: BrowserContext, url: str, seed: int, server: psutil.Process) -> Iterator[Check]:
+    page = open_tab(window, f"{url}?seed={seed}", STEPS_PER_SECOND)
     started, cpu, peak, rates = time.monotonic(), sum(server.cpu_times()[:2]), 0, []
-    page.evaluate(TOGGLE_PLAY)
     with ThreadPoolExecutor(N_TABS) as pool:
         attending = [pool.submit(attend, url, 1000 + number) for number in range(N_TABS)]
         while not all(future.done() for future in attending):
-            rates.append(page.evaluate(COUNT_FRAMES, 1)[1])
+            page.get_by_role("button", name="Reset").click()
+            _, played, seconds = page.evaluate(PLAY_TO, OPENING_STEP + 3 * STEPS_PER_SECOND)
+            rates.append(played / seconds)
             peak = max(peak, server.memory_info().rss)
     cpu, elapsed = sum(server.cpu_times()[:2]) - cpu, time.monotonic() - started
     page.close()
@@ -236,10 +252,11 @@ def main() -> int:
                 window = browser.new_context(viewport={"width": 1280, "height": 720})
                 window.set_default_timeout(120_000)
                 print(f"Chromium {browser.version} and the server, on {available_cores()} cores")
-                met = report("One tab, three economies playing", one_tab(window, url))
+                seed = quiet_seed()
+                met = report("One tab, three economies", one_tab(window, f"{url}?seed={seed}"))
                 process = psutil.Process(server.pid)
                 title = f"{N_TABS} tabs on their own seeds, at {STEPS_PER_SECOND} steps a second"
-                met &= report(title, a_class(window, url, process))
+                met &= report(title, a_class(window, url, seed, process))
                 met &= report("50 banks for 2,000 steps", longest_run(window, url, process))
         finally:
             server.terminate()

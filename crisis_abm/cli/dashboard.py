@@ -35,6 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument(
+        "--policy",
+        action="append",
+        default=[],
+        metavar="MODULE:CLASS",
+        help="also offer this Policy or Tax of your own in the panels; can be repeated",
+    )
+    parser.add_argument(
         "--link",
         default="",
         metavar="LINK",
@@ -64,7 +71,16 @@ def execute(args: argparse.Namespace) -> None:
 
     host = DEFAULT_HOST if args.host is None else args.host
     with listen(host, DEFAULT_PORT if args.port is None else args.port) as listener:
+        _load_policies(args.policy)
         serve(listener, host, not args.no_browser, args.allow_host, query)
+
+
+def _load_policies(names: list[str]) -> None:
+    if names:
+        from crisis_abm.dashboard.own_policies import offer
+
+        for name in names:
+            offer(name)
 
 
 def _export(args: argparse.Namespace, query: str) -> None:
@@ -73,6 +89,7 @@ def _export(args: argparse.Namespace, query: str) -> None:
             flag = name.replace("_", "-")
             raise InputError(f"--{flag} has no effect with --export, which starts no server")
     check_destination(args.export, (".html", ".htm"))
+    _load_policies(args.policy)
 
     from crisis_abm.dashboard.lesson import export
 

@@ -18,7 +18,7 @@ class Choice:
     name: str  # in links
     title: str
     short: str  # beside a line in a chart
-    rule: str  # {debts} stands for those that it looks at
+    rule: str  # at {debts} it says which it looks at
     strengths: tuple[Parameter, ...] = ()
     # More arguments for the model, or for `own_class`, which may take a list.
     fixed: tuple[tuple[str, Any], ...] = dataclasses.field(default=(), hash=False)
@@ -45,7 +45,7 @@ def _strength(name: str, default: float) -> Parameter:
 
 
 _ZETA, _KAPPA, _RATIO = PARAMETERS["zeta"], PARAMETERS["kappa"], _strength("capital_ratio", 0.105)
-_SRT_RULE = "A loan pays for the expected loss that it adds, reckoned on {debts}."
+_SRT_RULE = "A loan pays for the expected loss that it adds{debts}."
 _BUILT_IN = (
     Choice("none", TAX_NAMES["none"], "None", "Loans between banks are free of tax."),
     Choice(
@@ -69,7 +69,7 @@ _BUILT_IN = (
         "concentration",
         "Concentration charge",
         "Charge",
-        "A loan pays more, the more its borrower already owes that lender, in {debts}.",
+        "A loan pays more, the more its borrower already owes that lender{debts}.",
         (_KAPPA,),
         (("tax", "concentration"),),
     ),
@@ -77,7 +77,7 @@ _BUILT_IN = (
         "srt-concentration",
         "SRT + concentration",
         "Both",
-        "A loan pays both the SRT and the concentration charge, reckoned on {debts}.",
+        "A loan pays both the SRT and the concentration charge{debts}.",
         (_ZETA, _KAPPA),
         (("tax", "srt+concentration"),),
     ),
@@ -85,7 +85,7 @@ _BUILT_IN = (
         "limit",
         "Exposure limit",
         "Limit",
-        "No bank may owe a lender more than this share of the lender's equity, in {debts}.",
+        "No bank may owe a lender more than this share of the lender's equity{debts}.",
         (_strength("exposure_limit", 0.25),),
     ),
     Choice(

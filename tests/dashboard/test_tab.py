@@ -93,8 +93,8 @@ def test_a_frame_shows_the_risk_under_the_law_in_force(net):
     sizes, _ = network.cascades()
     assert shown["worst"] == [sizes.argmax(), sizes.max()]
     heading = tab.answer("refresh")["economies"][2]
-    assert "on net debts" in heading["caption"]
-    assert heading["mismatch"] == ("" if net else "A bankruptcy honours gross debts.")
+    assert "net debts" in heading["caption"] + heading["mismatch"]
+    assert heading["mismatch"].endswith("honours gross ones.") != net
 
 
 def test_the_worst_cascade_is_the_worst_what_if_also_with_recovery():

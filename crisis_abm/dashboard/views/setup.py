@@ -68,9 +68,10 @@ def _caption(economy: Economy) -> dict[str, Any]:
     """The rule, and never its effect: that is for the class to find."""
     policy, parameters = economy.policy, dict(economy.parameters)
     sees = "net" if (parameters | dict(policy.fixed))["net_risk"] else "gross"
-    caption = policy.rule.replace("{debts}", f"{sees} debts")
-    is_blind = caption != policy.rule and sees != law(parameters)
+    is_blind = "{debts}" in policy.rule and sees != law(parameters)
+    caption = policy.rule.replace("{debts}", "" if is_blind else f", on {sees} debts")
+    mismatch = f"It looks at {sees} debts, but a bankruptcy honours {law(parameters)} ones."
     return {
         "caption": caption,
-        "mismatch": f"A bankruptcy honours {law(parameters)} debts." if is_blind else "",
+        "mismatch": mismatch if is_blind else "",
     }

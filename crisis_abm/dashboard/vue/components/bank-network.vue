@@ -1,16 +1,16 @@
 <template>
   <div class="network">
-    <network-arrows :arrows="arrows" :reach="reach"></network-arrows>
+    <network-canvas :arrows="arrows" :nodes="nodes" :reach="reach"></network-canvas>
     <svg :view-box.camel="`${-reach} ${-reach} ${2 * reach} ${2 * reach}`" role="group"
       aria-label="Interbank network. The arrow keys go from bank to bank." @keydown="walk" :font-size="Math.min(10, 1.2 * room)">
       <g v-for="(node, bank) in nodes" class="node" :class="node.state" :transform="`translate(${node.x} ${node.y})`"
         role="button" :tabindex="bank === stop ? 0 : -1" :aria-label="`Bank ${bank}`" :aria-pressed="String(bank === selected)"
         @click="$emit('pick', bank)" @keydown.enter="$emit('pick', bank)" @keydown.space.prevent="$emit('pick', bank)"
-        @focus="visited = bank">
-        <title>Bank {{ bank }}: DebtRank {{ node.debtrank.toFixed(2) }}, capital {{ node.capital.toFixed(1) }}</title>
+        @focus="visited = bank" @pointerenter="hovered = bank">
+        <title v-if="bank === hovered">Bank {{ bank }}: DebtRank {{ node.debtrank.toFixed(2) }}, capital {{ node.capital.toFixed(1) }}</title>
         <circle class="reach" :r="room + 2"></circle>
-        <rect class="halo" v-bind="shape(node, 3)"></rect>
-        <rect class="disc" v-bind="shape(node, 0)" :fill="node.state ? '#1f2328' : `rgb(${node.rgb})`"></rect>
+        <rect v-if="node.state || [selected, visited, hovered].includes(bank)" class="halo" v-bind="shape(node, 3)"></rect>
+        <rect v-if="node.state" class="failed" v-bind="shape(node, 0)"></rect>
         <text v-bind="node.label" dy=".35em">{{ bank }}</text>
       </g>
     </svg>
@@ -30,7 +30,7 @@ const MOVES = {ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1};
 module.exports = {
   // `cascade` at `scene`, or `proposals`, are drawn over the network, which then fades.
   props: ['network', 'selected', 'cascade', 'scene', 'proposals'],
-  data: () => ({reach: REACH, visited: null}),
+  data: () => ({reach: REACH, visited: null, hovered: null}),
   methods: {
     walk(event) {
       if (!MOVES[event.key]) return;
@@ -103,7 +103,8 @@ module.exports = {
 .network svg, .network canvas { position: absolute; inset: 0; width: 100%; height: 100%; overflow: visible; }
 .dash .network .node { cursor: pointer; outline: none; }
 .network .reach { fill: transparent; }
-.network .disc { stroke: #39414a; stroke-width: .7; }
+.network .failed { fill: var(--ink); }
+.network svg { will-change: transform; } /* it seldom changes, and need not be drawn again with the canvas */
 .network .halo { fill: none; stroke-width: 1.8; }
 .network .node:hover .halo { stroke: #2f7de1; }
 .network .node[aria-pressed="true"] .halo { stroke: var(--accent); }

@@ -19,7 +19,7 @@
       </table>
     </div>
     <div class="sides others">
-      <div v-for="(others, heading) in {[`Debtors: they owe it, ${law}`]: sheet.debtors, [`Creditors: it owes them, ${law}`]: sheet.creditors}"
+      <div v-for="(others, heading) in {[`Debtors: owe it, ${law}`]: sheet.debtors, [`Creditors: it owes, ${law}`]: sheet.creditors}"
         role="group" :aria-label="heading">
         <h3 class="muted">{{ heading }}</h3>
         <div class="list">
@@ -85,4 +85,9 @@ module.exports = {
 .sheet .list button { display: flex; width: 100%; outline-offset: -2px; }
 .sheet .list button:hover { background: var(--wash); }
 .sheet .fatal { color: var(--alarm); font-weight: 500; }
+@container main (max-width: 40rem) {
+  .dash .sheet header { position: relative; padding-right: 2rem; }
+  .dash .sheet header > :last-child { position: absolute; top: 0; right: -.5rem; }
+  .sheet .sides { gap: 1rem; }
+}
 </style>

@@ -28,12 +28,8 @@ function roundTicks(low, high, least = 0) {
 }
 
 module.exports = {
-  props: ['chart', 'screen', 'player', 'focus', 'covered'],
+  props: ['chart', 'screen', 'player', 'step', 'focus', 'covered'],
   computed: {
-    step() {
-      const {step, stage} = this.player;
-      return stage % this.screen.stages.length ? step - 1 : step;
-    },
     lastStep() {
       return Math.min(this.screen.max_steps, 100 * (Math.floor(this.step / 100) + 1));
     },

@@ -30,16 +30,26 @@
     <network-legend :colours="screen.debtrank_colours" :law="screen.law"></network-legend>
     <div class="charts">
       <line-chart v-for="chart in charts" :key="chart.series" :chart="chart" :screen="screen" :player="player"
-        :focus="place.focus" :covered="covered"></line-chart>
+        :step="chartStep" :focus="place.focus" :covered="covered"></line-chart>
     </div>
   </div>
 </template>
 
 <script>
+const MILLISECONDS_BETWEEN_CHARTS = 95; // in fast play, the time is better spent on the networks
+
 module.exports = {
   props: ['screen', 'place', 'player', 'ask'],
-  data: () => ({guesses: {}}), // by what they are about
+  data: () => ({
+    guesses: {}, // by what they are about
+    chartStep: 0,
+  }),
+  watch: {finishedStep: {handler: 'updateCharts', immediate: true}},
   computed: {
+    finishedStep() {
+      const {step, stage} = this.player;
+      return stage % this.screen.stages.length ? step - 1 : step;
+    },
     shown() {
       return this.place.focus === null ? [0, 1, 2] : [this.place.focus];
     },
@@ -89,6 +99,14 @@ module.exports = {
     },
   },
   methods: {
+    updateCharts() {
+      if (this.timer || this.chartStep === this.finishedStep) return;
+      this.chartStep = this.finishedStep;
+      this.timer = setTimeout(() => {
+        this.timer = null;
+        this.updateCharts();
+      }, MILLISECONDS_BETWEEN_CHARTS);
+    },
     pick(focus, bank) {
       Object.assign(this.place, {focus, bank, what_if: false});
     },

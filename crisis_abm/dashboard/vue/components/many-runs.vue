@@ -37,7 +37,7 @@
           <template v-if="measure.taxes[tax]">
             <figcaption class="small">
               mean <b>{{ measure.taxes[tax].mean }}</b> <span class="muted">{{ measure.taxes[tax].error }}</span>
-              <template v-if="measure.taxes[tax].largest">&ensp;largest <b>{{ measure.taxes[tax].largest }}</b></template>
+              <span v-if="measure.taxes[tax].largest" class="largest">largest <b>{{ measure.taxes[tax].largest }}</b></span>
             </figcaption>
             <div class="bins">
               <i v-for="(height, bin) in measure.taxes[tax].heights" :title="`Runs: ${measure.taxes[tax].counts[bin]}`"
@@ -87,7 +87,7 @@ module.exports = {
 .runs progress { width: 7rem; }
 .runs input { width: 5rem; }
 .runs p b { font-weight: 500; }
-.runs .own-seed { position: absolute; bottom: .1rem; width: .65rem; height: .65rem; margin-left: -.325rem; background: var(--ink); outline: 1px solid white; transform: rotate(45deg); }
+.runs .own-seed { position: absolute; top: .15rem; width: .65rem; height: .65rem; margin-left: -.325rem; background: var(--ink); outline: 1px solid white; transform: rotate(45deg); }
 .runs .grid {
   flex: 1 0 21rem; display: grid; gap: .5rem 2rem; padding: .8rem 1.6rem .5rem 1rem; max-height: 62rem;
   grid-template: auto repeat(3, 1fr) / 10.5rem repeat(3, 1fr);
@@ -95,6 +95,7 @@ module.exports = {
 .runs .name { align-self: center; padding-left: .7rem; border-left: 5px solid; }
 .runs figure { display: flex; flex-direction: column; min-width: 0; }
 .runs figcaption { text-align: right; }
+.runs .largest { display: inline-block; margin-left: .4rem; }
 .runs figcaption b { font-size: 1.15rem; }
 .runs .bins { flex: 1; position: relative; display: flex; align-items: flex-end; border-bottom: 1px solid #6b7580; }
 .runs .bins.none { align-items: center; justify-content: center; background: #f8f9fb; }
@@ -107,6 +108,9 @@ module.exports = {
 }
 @container main (max-width: 40rem) {
   .runs .grid { flex-basis: 38rem; padding: .6rem .9rem; column-gap: 1rem; }
+  .dash .runs figcaption { min-height: 2.5rem; font-size: .75rem; white-space: nowrap; }
+  .runs figcaption b { font-size: .9rem; }
+  .runs .largest { display: block; }
   .dash .runs .grid h2 { font-size: 1rem; }
   .runs .grid .ticks span:nth-child(even) { display: none; }
 }

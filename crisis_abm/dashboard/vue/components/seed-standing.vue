@@ -30,7 +30,7 @@ module.exports = {
       if (!among) return 'no seed to compare at this step';
       const {own, mean, n_seeds} = among;
       if (!own) return `${mean} on average. This seed has none to compare.`;
-      return `${own.change} here, ${mean} on average; above ${own.above} of ${n_seeds} seeds`;
+      return `${own.change} here, ${mean} on average; above ${own.above} of ${n_seeds}`;
     },
   },
 };
@@ -41,6 +41,6 @@ module.exports = {
 .standing h2 { line-height: 1.15; }
 .standing .dots { position: relative; height: 1.1rem; border-bottom: 1px solid var(--rule); }
 .standing .dots i { position: absolute; top: .28rem; width: .5rem; height: .5rem; margin-left: -.25rem; border-radius: 50%; background: currentColor; opacity: .35; }
-.dash .standing .own-seed { bottom: .2rem; }
+.dash .standing .own-seed { top: .2rem; }
 @container main (max-width: 60rem) { .dash .standing { grid-template-columns: 1fr; } }
 </style>
