@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
+from crisis_abm.agents.unread import guard_parameters
 from crisis_abm.compiling import fixed_types
 from crisis_abm.errors import InputError
 from crisis_abm.ledger import DUST, Ledger
@@ -36,6 +37,7 @@ class Quote:
         return self.interest_rate + self.rate
 
 
+@guard_parameters
 class CentralBank:
     """Sees every interbank loan and every bank's capital, and so can price systemic risk."""
 

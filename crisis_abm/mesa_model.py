@@ -7,6 +7,7 @@ import mesa
 from crisis_abm.agents.base import LedgerAgent, no_newcomers
 from crisis_abm.agents.stepping import OwnSteps
 from crisis_abm.errors import InputError
+from crisis_abm.misuse import warn, warn_of_slips
 from crisis_abm.settings import Settings, check_spelling
 
 # Mesa 3.3 numbers agents in this table, which would keep every model alive for ever.
@@ -20,6 +21,9 @@ class LedgerModel(mesa.Model):
     running: bool
     _is_built = False
     _is_emptied = False
+    step_agents = True  # set it to False to call the agents' step() yourself
+    STAGES: tuple[str, ...]
+    ledger: Any
 
     def __init__(self, seed: int, scenario: Any) -> None:
         super().__init__(rng=seed)
@@ -34,6 +38,9 @@ class LedgerModel(mesa.Model):
         if any(kind.step is not mesa.Agent.step for kind in self.agent_types):
             for agent in self.agents:
                 self._own_steps.add(agent)
+        ours = next(cls for cls in type(self).__mro__ if cls.__module__ == "crisis_abm.model")
+        if type(self) is not ours:
+            warn_of_slips(ours, type(self), self.STAGES, by_words=False)
         self._settings = settings
         self._is_built = True
 
@@ -44,6 +51,8 @@ class LedgerModel(mesa.Model):
                 return
             if name not in vars(self) and not hasattr(type(self), name):
                 check_spelling("model", name, value)
+        elif name == "steps" and value == 2 and not self.ledger.economy["step"][0]:
+            warn(f"{type(self).__name__}.step() ran none of the economy; call super().step() in it")
         object.__setattr__(self, name, value)
 
     def register_agent(self, agent: mesa.Agent) -> None:
@@ -73,6 +82,24 @@ class LedgerModel(mesa.Model):
         """End the run and remove its agents. The collected data stay."""
         self.running = False
         super().remove_all_agents()
+
+    def reset_rng(self, rng: Any = None) -> None:
+        super().reset_rng(rng)
+        self._warn_of_reseeding("rng")
+
+    def reset_randomizer(self, seed: int | None = None) -> None:
+        super().reset_randomizer(seed)
+        self._warn_of_reseeding("random")
+
+    def _warn_of_reseeding(self, generator: str) -> None:
+        if self._is_built:
+            warn(f"only your own draws use model.{generator}; the economy's follow run_seed still")
+
+    def _uncount_step(self, n_stages_done: int) -> None:
+        """After an error or Ctrl-C, stepping again takes the step up at the stage that stopped."""
+        self.steps -= 1
+        if not n_stages_done:
+            self.ledger.economy["step"] = self.steps
 
     def _skip_step(self) -> None:
         self.steps -= 1  # Mesa has already counted a step that does not take place

@@ -22,18 +22,27 @@ def near_miss(name: str, known: Iterable[str]) -> str | None:
     for close in difflib.get_close_matches(name, [k for k in known if k[0] == name[:1]], n=1):
         likeness = difflib.SequenceMatcher(None, close, name).ratio()
         letters_astray = round((1 - likeness) * (len(name) + len(close)))
-        if letters_astray <= 2 or likeness >= 0.85:
+        is_other_word = close == "step" and len(name) == 4 and set(name) != set(close)  # stop
+        if (letters_astray <= 2 and not is_other_word) or likeness >= 0.85:
             return close
     return None
 
 
-def warn_of_slips(base: type, cls: type, called: Sequence[str]) -> bool:
+def warn_of_slips(base: type, cls: type, called: Sequence[str], by_words: bool = True) -> bool:
     """Warn of methods that look like those `called` but are not. Returns whether there are any."""
-    slips = {name: _decision_meant(name, called) for name in _unused_methods(base, cls)}
+    find = _decision_meant if by_words else near_miss
+    slips = {name: find(name, called) for name in _unused_methods(base, cls)}
     for name, meant in slips.items():
         if meant:
             warn(f"the model never calls {cls.__name__}.{name}(); did you mean {meant!r}?")
     return any(slips.values())
+
+
+def names_in_methods(classes: Iterable[type], but_for: str) -> set[str]:
+    """The attributes and globals that these classes' methods and properties mention."""
+    members = [m for cls in classes for name, m in vars(cls).items() if name != but_for]
+    functions = [getattr(member, "fget", getattr(member, "__func__", member)) for member in members]
+    return {name for f in functions if inspect.isfunction(f) for name in f.__code__.co_names}
 
 
 def _unused_methods(base: type, cls: type) -> list[str]:

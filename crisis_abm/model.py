@@ -34,7 +34,7 @@ class CrisisModel(LedgerModel):
         collect_risk: Also collect the expected systemic loss each step.
         collect_banks: Also collect each bank's balance sheet, in the table "banks".
         collect_costs: Also collect the credit that firms ask for and get, and its interest.
-        agent_reporters, agenttype_reporters: As in Mesa's `DataCollector`.
+        model_reporters, agent_reporters, agenttype_reporters: As in Mesa's `DataCollector`.
         **kwargs: Any of `crisis_abm.parameters.Parameters`, `seed`, or Mesa's `scenario`.
     """
 
@@ -61,6 +61,7 @@ class CrisisModel(LedgerModel):
         collect_risk: bool = False,
         collect_banks: bool = False,
         collect_costs: bool = False,
+        model_reporters: Mapping[str, Any] | None = None,
         agent_reporters: Mapping[str, Any] | None = None,
         agenttype_reporters: Mapping[type, Mapping[str, Any]] | None = None,
         # SolaraViz wants this very name. batch_run would overwrite a `seed` that it saw here.
@@ -78,6 +79,7 @@ class CrisisModel(LedgerModel):
         self.datacollector = Collector(
             collect_risk, collect_banks, collect_costs, agent_reporters, agenttype_reporters
         )
+        self.datacollector.add_reporters(model_reporters)
 
         self._households = Population(self, household.Household, household_class)
         self._firms = Population(self, firm.Firm, firm_class)
@@ -93,8 +95,13 @@ class CrisisModel(LedgerModel):
         if not self.running:
             self._skip_step()
             return
-        self._run_stages(len(self.STAGES))
-        self._own_steps.run()
+        try:
+            self._run_stages(len(self.STAGES))
+        except BaseException:
+            self._uncount_step(len(self._stages_done))
+            raise
+        if self.step_agents:
+            self._own_steps.run()
         self._stages_done.clear()
         self._settings.end_step()
         if self.crisis or self.steps >= self.parameters.max_steps:

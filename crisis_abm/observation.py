@@ -119,6 +119,10 @@ class Collector(mesa.DataCollector):
         self._new_model_reporter(name, reporter)
         self.model_vars[name] += [None] * missed
 
+    def add_reporters(self, reporters: Any) -> None:
+        for name, reporter in _as_dict("model_reporters", reporters).items():
+            self.add_reporter(name, reporter)
+
     def get_agent_vars_dataframe(self) -> Any:
         if not self.agent_reporters:
             raise UserWarning(  # as Mesa does
@@ -134,6 +138,9 @@ class Collector(mesa.DataCollector):
             self.model_vars[name].append(value)
         for name in self._costs:
             self.model_vars[name].append(ledger.economy[name].item())
+        for name in self.model_reporters:
+            if name not in self.model_vars:  # the user put it into Mesa's dict directly
+                self.add_reporter(name, self.model_reporters[name])
         super().collect(model)
         if "banks" in self.tables:
             for name, values in bank_columns(model).items():
@@ -173,6 +180,16 @@ class _Attribute:
         return getattr(agent, self.name, None)
 
 
+class _KeepsTheLast(list[int]):
+    """The steps collected. Mesa 3.5's `batch_run` takes every nth, and would miss the crisis."""
+
+    def __getitem__(self, which: Any) -> Any:
+        taken = super().__getitem__(which)
+        is_every_nth = isinstance(which, slice) and which.start is None and which.stop is None
+        is_short = is_every_nth and (which.step or 1) > 1 and (len(self) - 1) % which.step
+        return [*taken, self[-1]] if self and is_short else taken
+
+
 def record(model: Any) -> None:
     """Collect a finished step, with our collector or with one that a subclass put in its place."""
     collector = model.datacollector
@@ -181,6 +198,8 @@ def record(model: Any) -> None:
         return
     # Mesa 3.3's batch_run takes the first row to be step 0, in the agents' records too.
     counts_from_zero = not hasattr(collector, "_collection_steps")
+    if not counts_from_zero and type(collector._collection_steps) is list:
+        collector._collection_steps = _KeepsTheLast(collector._collection_steps)
     rows = len(next(iter(collector.model_vars.values()), ()))
     if rows > model.steps + (not counts_from_zero):
         if not hasattr(collector, "_has_warned"):

@@ -6,6 +6,7 @@ from typing import Any
 import mesa
 
 from crisis_abm import taxes
+from crisis_abm.agents.unread import warn_of_patches
 from crisis_abm.errors import InputError
 from crisis_abm.ledger import with_rules
 from crisis_abm.misuse import near_miss, warn
@@ -33,6 +34,7 @@ OTHER_KEYWORDS = (
     "collect_risk",
     "collect_banks",
     "collect_costs",
+    "model_reporters",
     "agent_reporters",
     "agenttype_reporters",
 )
@@ -131,7 +133,7 @@ class Settings:
         arguments = arguments | {"seed": model.run_seed, "run_seed": model.run_seed}
         self._others = {name: arguments[name] for name in OTHER_KEYWORDS}
         self.in_force = self._wanted = rules
-        self._in_step = False
+        self._in_step, self._is_first_step = False, True
         self._just_changed: set[str] = set()
         self.names = {"parameters", *(n for n in OTHER_KEYWORDS if not hasattr(type(model), n))}
         for name in PARAMETERS:
@@ -172,6 +174,10 @@ class Settings:
 
     def begin_step(self) -> None:
         self._in_step = True
+        if self._is_first_step:
+            self._is_first_step = False
+            for population in self._model._banks, self._model._firms, self._model._households:
+                warn_of_patches(population.members, population.overriding)
         # Only now is it known whether a new rate came with the tax that it belongs to.
         if self._just_changed:
             rules, changed, self._just_changed = self.in_force, self._just_changed, set()

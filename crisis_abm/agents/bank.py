@@ -6,6 +6,7 @@ import numpy as np
 
 from crisis_abm.agents.base import Column, LedgerAgent, Population, checked
 from crisis_abm.agents.firm import Firm, dividend, fragility
+from crisis_abm.agents.unread import Unread
 from crisis_abm.compiling import compiled, fixed_types, kernel
 from crisis_abm.ledger import DUST, Ledger, deposits_by_bank
 from crisis_abm.parameters import Parameters
@@ -26,6 +27,7 @@ class Bank(LedgerAgent):
     loan_specificity = Column[float]("This step's random premium on firm loans, χ.")
     interbank_specificity = Column[float]("This step's random premium on interbank loans, ψ.")
     defaulted = Column[bool]("Whether the bank fell in the crisis.")
+    capital = Unread("capital", "a bank's capital is its equity")
 
     @property
     def deposits(self) -> float:

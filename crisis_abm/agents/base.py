@@ -9,11 +9,14 @@ import mesa
 from mesa.agent import AgentSet
 
 from crisis_abm.agents.subclasses import checked_classes
+from crisis_abm.agents.unread import guard_parameters
 from crisis_abm.errors import InputError
+from crisis_abm.misuse import warn
 
 Value = TypeVar("Value")
 
 
+@guard_parameters
 class LedgerAgent(mesa.Agent):
     """An agent whose state is row `index` of one of the ledger's tables."""
 
@@ -46,6 +49,8 @@ def no_newcomers(agent: LedgerAgent) -> InputError:
 class Column(Generic[Value]):
     """A property that reads and writes the agent's own entry in the column of the same name."""
 
+    is_column = True
+
     def __init__(self, description: str) -> None:
         self.__doc__ = description
 
@@ -56,7 +61,11 @@ class Column(Generic[Value]):
         return self if agent is None else agent._row[self.name].item()  # type: ignore[return-value]
 
     def __set__(self, agent: LedgerAgent, value: Value) -> None:
+        if value is None or (isinstance(value, numbers.Real) and not math.isfinite(value)):
+            raise InputError(f"the {self.name} of {agent!r} must be a finite number, not {value!r}")
         agent._row[self.name] = value
+        if self.name == "defaulted" and value:
+            warn("defaulted only records a crisis; to make a bank fail, give it negative equity")
 
 
 class Population:

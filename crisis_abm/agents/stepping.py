@@ -39,7 +39,8 @@ class OwnSteps:
             self._has_warned = True
             warn(
                 f"the model calls {type(agent).__name__}.step() once a step, so you need not; "
-                "from now on it leaves to you each agent that you step yourself"
+                "from now on it leaves to you each agent that you step yourself, or all of them "
+                "with model.step_agents = False"
             )
         return self._last_step.pop(agent, None) == agent.model.steps
 
@@ -51,7 +52,7 @@ class _CalledByUser:
         self._own_steps, self._agent = own_steps, agent
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        if self._own_steps.hand_over(self._agent):
+        if self._agent.model.step_agents and self._own_steps.hand_over(self._agent):
             return None
         return type(self._agent).step(self._agent, *arguments, **keywords)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from crisis_abm.agents.stepping import takes
+from crisis_abm.agents.unread import warn_of_class_attributes
 from crisis_abm.errors import InputError
 from crisis_abm.misuse import warn_of_slips
 
@@ -24,5 +25,6 @@ def checked_classes(base: Any, given: Any) -> list[Any]:
                 f"{cls.__name__}.__init__() must take (self, model, index), "
                 "and pass both on to super().__init__()"
             )
+        warn_of_class_attributes(base, cls)
         warn_of_slips(base, cls, (*base.decisions, "step"))
     return classes

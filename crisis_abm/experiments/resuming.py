@@ -100,11 +100,17 @@ def _spot_check(scenario: Scenario, runs: pa.Table) -> str | None:
     found = difference(runs, first.runs, first.failures)
     # Rules that draw from a generator of their own never repeat a run, so this shows nothing.
     if found and difference(first.runs, run_chunk(chunk).runs, []):
+        _say(
+            f"warning: the rules of {scenario.name!r} do not repeat a run, so a change in what "
+            "they read cannot be noticed; draw from self.rng"
+        )
         return None
     return found
 
 
 def _refusal(store: Store, found: str) -> InputError:
+    if " now fails with " in found:
+        return InputError(f"{found}, though it ran for {store.folder}; mend the rule, and resume")
     return InputError(
         f"{store.folder} holds runs made under other rules ({found}); choose a new folder, or "
         "mix the two with --allow-changed-rules (allow_changed_rules=True in Python)"

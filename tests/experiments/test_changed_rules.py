@@ -179,13 +179,14 @@ def test_results_without_a_fingerprint_resume(capsys, share, marked):
     assert ("seem to differ" in capsys.readouterr().err) == bool(marked)
 
 
-def test_rules_that_never_repeat_a_run_resume_unchanged():
+def test_rules_that_never_repeat_a_run_resume_unchanged(capsys):
     shutil.rmtree("out")
     edit("my_limits.py", "SHARE = 0.5", "import numpy as np\nDRAWS = np.random.default_rng()")
     edit("my_limits.py", "SHARE", "DRAWS.random()")
     run(6)
     restart()
     assert run().runs["changed_rules"].isna().tolist() == [True] * 8
+    assert "do not repeat a run" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(("new", "is_refused"), [("0.25", True), ("0.5; UNUSED = 1", False)])

@@ -275,3 +275,98 @@ def test_a_model_prints_its_arguments_and_its_state():
     model = CrisisModel(seed=1)
     model.run_model()
     assert "crisis at step 97: 1 of 20 banks defaulted, losses 27.4" in repr(model)
+
+
+def test_a_collection_period_keeps_the_last_step():
+    assert list(batch(period=3, seed=5, max_steps=6)["step"]) == [1, 4, 6]
+
+
+def test_model_reporters_as_a_keyword_or_in_mesas_dict():
+    model = CrisisModel(seed=5, model_reporters={"one": lambda model: 1}, **SMALL)
+    model.step()
+    model.datacollector.model_reporters["two"] = lambda model: 2
+    model.run_model()
+    series = model.datacollector.get_model_vars_dataframe()
+    assert (series["one"].sum(), series["two"].count()) == (4, 3)
+
+
+def test_agents_can_be_left_to_the_users_own_schedule():
+    class Counting(Bank):
+        calls = 0
+
+        def step(self):
+            self.calls += 1
+
+    model = CrisisModel(seed=5, bank_class=Counting, **SMALL)
+    model.step_agents = False
+    model.run_model()
+    model.banks.do(Counting.step)
+    model.banks.do("step")
+    assert model.banks.get("calls") == [2] * 5
+
+
+def test_a_step_that_was_interrupted_is_taken_up_again():
+    class Stopping(Firm):
+        def plan(self):
+            if self.model.steps == 2 and not hasattr(self.model, "has_stopped"):
+                self.model.has_stopped = True
+                raise KeyboardInterrupt
+            return super().plan()
+
+    model = CrisisModel(seed=5, firm_class=Stopping, **SMALL)
+    with pytest.raises(KeyboardInterrupt):
+        model.run_model()
+    model.run_model()
+    assert model.datacollector.model_vars == finished().datacollector.model_vars
+
+
+class Idle(CrisisModel):
+    def step(self):
+        self.agents.shuffle_do("step")
+
+
+def subclass(base, **members):
+    return type("Mine", (base,), members)
+
+
+@pytest.mark.parametrize(
+    ("habit", "words"),
+    [
+        (lambda m: m.households.set("propensity_to_consume", 0.1), "no rule reads Household.prop"),
+        (lambda m: setattr(m.central_bank, "zeta", 1.0), "set model.zeta"),
+        (lambda m: m.banks.set("capital", -5), "capital is its equity"),
+        (lambda m: m.banks.set("defaulted", True), "negative equity"),
+        (lambda m: (m.firms.set("dividend", lambda: 0), m.step()), "override it in a subclass"),
+        (lambda m: m.reset_rng(9), "follow run_seed still"),
+        (lambda m: finished(firm_class=subclass(Firm, dividend_share=0.9)), "Mine.dividend_share"),
+        (lambda m: finished(bank_class=subclass(Bank, equity=30.0)), "hides the ledger's equity"),
+        (lambda m: finished(subclass(CrisisModel, bank_lend=lambda self: 0)), "'banks_lend'"),
+        (lambda m: [model.step() for model in [Idle(**SMALL)] * 2], "ran none of the economy"),
+    ],
+)
+def test_what_would_change_nothing_is_warned_of(habit, words):
+    with pytest.warns(UserWarning, match=words):
+        habit(CrisisModel(seed=5, **SMALL))
+
+
+def test_an_agents_own_parameter_that_its_decision_reads_is_no_slip():
+    class Own(Household):
+        def __init__(self, model, index):
+            super().__init__(model, index)
+            self.propensity_to_consume = 0.8
+
+        def consumption_budget(self):
+            return self.propensity_to_consume * self.deposit
+
+        def stop(self):
+            pass
+
+    assert (
+        finished(household_class=Own).datacollector.model_vars
+        == finished().datacollector.model_vars
+    )
+
+
+def test_a_balance_must_be_a_number():
+    with pytest.raises(InputError, match="equity of Bank 0 must be a finite number"):
+        finished().banks.set("equity", float("nan"))
