@@ -20,7 +20,7 @@ from crisis_abm.warm_up import warm_up
 
 N_TEAMS = 30
 POLL_SECONDS = 2  # of each phone
-TARGET_SECONDS, GIVE_UP_SECONDS = 120, 160
+TARGET_SECONDS, GIVE_UP_SECONDS = 120, 140
 TARGET_ANSWER_SECONDS = 0.5
 
 
