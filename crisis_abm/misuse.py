@@ -31,7 +31,7 @@ def near_miss(name: str, known: Iterable[str]) -> str | None:
 def warn_of_slips(base: type, cls: type, called: Sequence[str], by_words: bool = True) -> bool:
     """Warn of methods that look like those `called` but are not. Returns whether there are any."""
     find = _decision_meant if by_words else near_miss
-    slips = {name: find(name, called) for name in _unused_methods(base, cls)}
+    slips = {name: find(name, called) for name in unused_methods(base, cls)}
     for name, meant in slips.items():
         if meant:
             warn(f"the model never calls {cls.__name__}.{name}(); did you mean {meant!r}?")
@@ -45,7 +45,7 @@ def names_in_methods(classes: Iterable[type], but_for: str) -> set[str]:
     return {name for f in functions if inspect.isfunction(f) for name in f.__code__.co_names}
 
 
-def _unused_methods(base: type, cls: type) -> list[str]:
+def unused_methods(base: type, cls: type) -> list[str]:
     """The public methods that `cls` adds, less the helpers that its other methods name."""
     methods, named = {}, set()
     for owner in cls.__mro__:

@@ -1,7 +1,6 @@
 """`crisis-abm run`: one economy, from its start to its crisis."""
 
 import argparse
-import importlib
 import json
 import sys
 from pathlib import Path
@@ -31,7 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--policy",
         action="append",
         metavar="MODULE:CLASS",
-        help="add a policy of your own, from a file in this folder; can be repeated",
+        help="add a policy of your own, from a file in this folder, as in mine:Levy or "
+        "'mine:Levy(rate=0.01)'; can be repeated",
     )
     options.add_format(parser)
     options.add_parameters(parser)
@@ -54,7 +54,7 @@ def execute(args: argparse.Namespace) -> None:
     from crisis_abm.policies.combined import unused
     from crisis_abm.warm_up import warm_up
 
-    policies = [_import_policy(name) for name in args.policy or ()]
+    policies = _own_policies(args.policy or [])
     parameters = Parameters(**given)
     for name, cause in unused(parameters, bool(policies)).items():
         if name in given:
@@ -78,24 +78,20 @@ def execute(args: argparse.Namespace) -> None:
         print(f"Saved {path}", file=sys.stderr)
 
 
-def _import_policy(name: str) -> Any:
-    from crisis_abm.policies.base import is_policy
+def _own_policies(texts: list[str]) -> list[Any]:
+    from crisis_abm import Policy, Tax
+    from crisis_abm.experiments.classes import build, read_calls
 
-    module, colon, attribute = name.partition(":")
-    if not colon:
-        raise InputError(
-            f"--policy must be written module:Class, not {name!r}; "
-            "the built-in policies are options, such as --tax and --exposure-limit"
-        )
-    if str(Path.cwd()) not in sys.path:
+    calls = [call for text in texts for call in read_calls(text)]
+    for call in calls:
+        if ":" not in call.name:
+            raise InputError(
+                f"--policy must be written module:Class, not {call.name!r}; "
+                "the built-in policies are options, such as --tax and --exposure-limit"
+            )
+    if calls and str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))
-    try:
-        found = getattr(importlib.import_module(module), attribute)
-    except Exception as error:  # importing runs the user's module, which can raise anything
-        raise InputError(f"--policy: cannot import {name!r} ({error})") from None
-    if not (isinstance(found, type) and is_policy(found)):
-        raise InputError(f"--policy: {name!r} is not a subclass of Policy")
-    return found
+    return [build("--policy", call, (Policy, Tax)) for call in calls]
 
 
 def _summarise(model: Any) -> dict[str, Any]:

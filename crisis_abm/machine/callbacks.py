@@ -64,9 +64,16 @@ class Method:
         self._names = names_in(function.__code__)[2]
         # Numba freezes a global, so the method is compiled again once one has changed.
         self._stamp = fingerprint((function, name), [], without=["crisis_abm"])
+        self._frozen = {name: np.copy(value) for name, value in self._outer_numbers().items()}
 
     def prepare(self, window: Any) -> tuple[int, LaidOut]:
         """The address of the code, compiled if need be, and `self` as it is at this moment."""
+        for name, value in self._outer_numbers().items() if self._frozen else ():
+            if np.asarray(value).tobytes() != np.asarray(self._frozen.get(name, value)).tobytes():
+                raise InputError(
+                    f"{type(self._owner).__name__}.{self._name}() was compiled with the value that "
+                    f"{name} had, and {name} has changed; keep what changes in a run on self"
+                )
         found = {name: _as_number(getattr(self._owner, name, None)) for name in self._names}
         values = {name: value for name, value in found.items() if value is not None}
         own = (0, *values.values())  # never empty
@@ -76,6 +83,16 @@ class Method:
             variants[kinds] = self._compile(("", *values), own, window)
         code, write = variants[kinds]
         return code.address, write(own)
+
+    def _outer_numbers(self) -> dict[str, Any]:
+        """The numbers and arrays that the method reads from its module or an enclosing function."""
+        function = getattr(type(self._owner), self._name)
+        code, cells = function.__code__, function.__closure__ or ()
+        outer = {name: function.__globals__.get(name) for name in _globals_of(code)}
+        outer |= {
+            name: cell.cell_contents for name, cell in zip(code.co_freevars, cells, strict=True)
+        }
+        return {name: value for name, value in outer.items() if _as_number(value) is not None}
 
     def _compile(self, names: tuple[str, ...], own: tuple[Any, ...], window: Any) -> Any:
         function, kind = getattr(type(self._owner), self._name), type(self._owner)
@@ -92,9 +109,11 @@ class Method:
         except Exception as error:  # Numba has many kinds, and not all are a NumbaError
             raise _cannot_compile(kind, function, *_cause(error, function)) from None
         answer = method.overloads[signature].signature.return_type
-        if not isinstance(answer, numba.types.Integer | numba.types.Float | numba.types.Boolean):
+        if not isinstance(answer, numba.types.Integer | numba.types.Float):
             line = function.__code__.co_firstlineno
-            raise _cannot_compile(kind, function, line, "it must return a number on every path")
+            raise _cannot_compile(
+                kind, function, line, "it must return a number on every path, and not yes or no"
+            )
 
         @numba.cfunc(_signature(), error_model="numpy")
         def code(own: int, window: int, borrower: int, lender: int, amount: float) -> float:
@@ -110,6 +129,11 @@ class Method:
 def _variants(stamp: str) -> dict[Any, Any]:
     """A method's machine code, by the types on `self`. Other values need no new code."""
     return {}
+
+
+@functools.cache
+def _globals_of(code: types.CodeType) -> set[str]:
+    return {step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"}
 
 
 @functools.cache
@@ -141,7 +165,8 @@ def _cause(error: Exception, function: Any) -> tuple[int, str]:
     named += map(int, re.findall(r"(?:line |\()(\d+)[:)]", text))
     line = next((n for n in named if n and n in own_lines), code.co_firstlineno)
     if unknown := re.search(r"Unknown attribute '(\w+)' of type (\w+)", text):
-        return line, f"{unknown[2]} has no number or NumPy array called {unknown[1]!r}"
+        lack = f"{unknown[2]} has no number or NumPy array called {unknown[1]!r}"
+        return line, f"{lack}; methods cannot be called"
     if unknown := re.search(r"Untyped global name '(\w+)'", text):
         return line, f"{unknown[1]!r} is not a number, an array or a function under numba.njit"
     if re.search(r"setitem|readonly array", text.partition("During")[0][:200]):

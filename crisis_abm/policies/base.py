@@ -3,14 +3,19 @@
 import copy
 import inspect
 import math
+import re
+from collections import deque
 from typing import Any
 
+import numpy as np
+
 from crisis_abm.errors import InputError
-from crisis_abm.misuse import warn, warn_of_slips
+from crisis_abm.misuse import unused_methods, warn, warn_of_slips
 from crisis_abm.policies.views import Lender, ProposedLoan
 from crisis_abm.taxes import Tax
 
 QUESTIONS = ("charge", "max_interbank_loan", "max_firm_loan")
+_MUTABLE = (np.ndarray, list, dict, set, deque)
 
 
 class Policy:
@@ -76,11 +81,29 @@ def for_one_run(given: Any, in_force: Any) -> Any:
 
 def _fresh(given: Any) -> Any:
     policy = _build(given) if isinstance(given, type) else _copy(given)
-    if isinstance(policy, Policy):
-        methods = (*QUESTIONS, "update")
-        has_slips = warn_of_slips(Policy, type(policy), methods)
-        if not has_slips and not overridden(policy, methods):
-            warn(f"{type(policy).__name__} has no effect: define one of {', '.join(methods)}")
+    kind, methods = type(policy), (*QUESTIONS, "update")
+    if not isinstance(policy, Policy):
+        if extra := [name for name in methods[1:] if callable(getattr(policy, name, None))]:
+            warn(f"the model never calls {kind.__name__}.{extra[0]}(): subclass Policy, not Tax")
+        return policy
+
+    for name in dir(kind):  # state that is declared on the class must not outlive the run
+        value = inspect.getattr_static(kind, name, None)
+        if isinstance(value, _MUTABLE) and name[:2] != "__" and name not in vars(policy):
+            vars(policy)[name] = _copy(value)
+    for name in methods:
+        if not callable(getattr(policy, name)):
+            raise InputError(
+                f"{kind.__name__}.{name} must be a method; give the number another name"
+            )
+        if name in vars(policy) and not overridden(policy, (name,)):
+            warn(f"the model never calls {kind.__name__}.{name}(): define it in the class")
+    if not warn_of_slips(Policy, kind, methods):
+        for name in unused_methods(Policy, kind):
+            if re.match("max_|step$|cap|limit|tax", name):
+                warn(f"the model never calls {kind.__name__}.{name}(), only {', '.join(methods)}")
+        if not overridden(policy, methods):
+            warn(f"{kind.__name__} has no effect: define one of {', '.join(methods)}")
     return policy
 
 

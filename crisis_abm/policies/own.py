@@ -12,7 +12,7 @@ import numpy as np
 from crisis_abm.compiling import compiled, kernel
 from crisis_abm.errors import InputError
 from crisis_abm.machine.callbacks import ARE_AVAILABLE, LaidOut, Method, call_address, lay_out
-from crisis_abm.policies.base import QUESTIONS, CompiledPolicy, overridden
+from crisis_abm.policies.base import QUESTIONS, CompiledPolicy, Policy, overridden
 from crisis_abm.policies.regime import Regime
 from crisis_abm.policies.views import Window, show_lender, show_loan, window_on
 
@@ -104,6 +104,10 @@ def _ask_in_python(row: int, borrower: int, lender: int, amount: float) -> float
     methods, window = _in_force.get()
     policy, name = methods.asked[row]
     answer = getattr(policy, name)(_SHOWN[QUESTIONS.index(name)](window, borrower, lender, amount))
+    if isinstance(answer, np.ndarray) and answer.shape == ():  # as np.where gives
+        answer = answer.item()
+    if isinstance(answer, bool | np.bool_) and isinstance(policy, Policy):
+        raise InputError(f"{type(policy).__name__}.{name}() must give an amount, not yes or no")
     number = float(answer) if isinstance(answer, float | numbers.Real) else math.nan
     # The market's search for the cheapest lender relies on a tax never being negative.
     if name == "charge" and not 0 <= number < math.inf:

@@ -1,5 +1,6 @@
 """What a user's policy is shown. It is the same in Python and in compiled code."""
 
+import dataclasses
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +32,11 @@ class ProposedLoan(NamedTuple):
 
     def __repr__(self) -> str:
         return f"ProposedLoan(borrower={self.borrower}, lender={self.lender}, amount={self.amount})"
+
+
+# A `Tax` may try another amount with `dataclasses.replace(loan, amount=...)`.
+_AS_DATACLASS = dataclasses.make_dataclass("ProposedLoan", ProposedLoan._fields)
+ProposedLoan.__dataclass_fields__ = vars(_AS_DATACLASS)["__dataclass_fields__"]  # type: ignore[attr-defined]
 
 
 class Lender(NamedTuple):
