@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import sys
 from pathlib import Path
 
 from crisis_abm.cli.options import reader
@@ -93,6 +94,8 @@ def _export(args: argparse.Namespace, query: str) -> None:
 
     from crisis_abm.dashboard.lesson import export
 
+    if sys.stderr.isatty():
+        print("Recording the lesson, which takes about half a minute...", file=sys.stderr)
     content = export(query).content
     with replacing(args.export) as scratch:
         scratch.write_bytes(content)

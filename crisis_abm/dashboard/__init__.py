@@ -10,7 +10,7 @@ from typing import Any
 __all__ = ["show"]
 
 
-def show(link: str = "", height: int = 680) -> Any:
+def show(link: str = "", height: int = 780) -> Any:
     """The dashboard as a notebook widget, `height` pixels high, opened at a link like "?seed=7"."""
     from crisis_abm.dashboard.widget import in_notebook  # `crisis-abm --help` must not wait for it
 

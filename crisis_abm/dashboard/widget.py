@@ -12,7 +12,7 @@ from crisis_abm.dashboard import standalone, start_up
 from crisis_abm.dashboard.tab import Tab
 from crisis_abm.parameters import Parameter
 
-HEIGHT = Parameter("height", 680, "", "", 300, 10_000)
+HEIGHT = Parameter("height", 780, "", "", 300, 10_000)
 
 
 class Connection:

@@ -7,7 +7,7 @@ from statistics import fmean
 import pytest
 from dashboard.tabs import frame
 
-from crisis_abm.dashboard import own_data
+from crisis_abm.dashboard import lesson, own_data
 from crisis_abm.dashboard.tab import Tab
 from crisis_abm.experiments.runs import run_seeds
 from crisis_abm.parameters import TAXES
@@ -71,6 +71,21 @@ def test_cancelling_or_closing_keeps_what_came_and_runs_no_more(jobs, stop):
     jobs.finish()
     runs = tab.answer("refresh")["runs"]
     assert (runs["done"], runs["running"]) == (1, False)
+
+
+def test_the_lessons_button_hands_over_the_file_or_says_why_not(jobs, monkeypatch):
+    monkeypatch.setattr(lesson, "N_SEEDS", 1)
+    tab = Tab()
+    assert tab.answer("export", query="?max_steps=2&n_banks=5&view=desk")["is_exporting"]
+    jobs.finish()
+    screen = tab.answer("refresh")
+    assert b'"query": "view=desk"' in base64.b64decode(screen["download"]["base64"])
+    assert not screen["is_exporting"]
+
+    tab.answer("export", query="?n_banks=1")
+    jobs.finish()
+    assert "n_banks must be" in tab.answer("refresh")["fault"]
+    assert not tab.answer("refresh")["is_exporting"]
 
 
 def test_a_dead_worker_and_a_bad_number_of_seeds_are_reported(jobs):

@@ -131,12 +131,17 @@ module.exports = {
       }
       if (answer.fault) {
         this.notice = answer.fault;
+        // What was being waited for goes on, unless asking about it is what fails.
+        if (this.screen && (request[0] !== 'refresh' || this.screen.is_exporting)) this.poll();
         return;
       }
       this.screen = Object.freeze(answer);
       this.leaveOut(answer.link_faults || []);
       if (answer.download) this.save(answer.download);
-      if (answer.is_waiting || answer.is_exporting) this.timer = setTimeout(() => this.send('refresh'), POLL_MILLISECONDS);
+      this.poll();
+    },
+    poll() {
+      if (this.screen.is_waiting || this.screen.is_exporting) this.timer = setTimeout(() => this.send('refresh'), POLL_MILLISECONDS);
     },
     leaveOut(faults) {
       if (faults.length) this.notice = `${this.notice || 'Part of the link was left out:'} ${faults.join('. ')}.`;

@@ -3,7 +3,7 @@
     :style="{'--tax': economy.colour}">
     <header>
       <h2>{{ economy.name }}</h2>
-      <span v-if="!cascade" class="muted strength">{{ economy.strength }}{{ economy.start > 1 ? `, from step ${economy.start}` : '' }}</span>
+      <span v-if="!cascade" class="muted strength" :title="economy.strength">{{ economy.strength }}</span>
       <span v-else class="badge small" role="status">{{ cascade.heading }}</span>
       <button class="control quiet slim push" :aria-label="resizing" :title="resizing" @click="$emit('resize')">
         <i class="mdi" :class="isAlone ? 'mdi-arrow-collapse' : 'mdi-arrow-expand'" aria-hidden="true"></i>
@@ -13,7 +13,8 @@
       <b>{{ cascade.cause }}</b> <span>{{ now.caption }}</span>
     </p>
     <p v-else-if="frame.caption && !isCovered" class="story">{{ frame.caption }}</p>
-    <p v-else class="story muted">{{ caption }} <b class="mismatch">{{ economy.mismatch }}</b></p>
+    <p v-else class="story muted"><b v-if="economy.start > 1">From step {{ economy.start }} on.</b>
+      {{ caption }} <b class="mismatch">{{ economy.mismatch }}</b></p>
     <predict-first v-if="isCovered" :key="economy.run" :questions="questions" @reveal="$emit('reveal', $event)"></predict-first>
     <div v-else class="picture">
       <bank-network :network="frame.network" :selected="selected" :cascade="cascade" :scene="scene"
@@ -47,15 +48,14 @@ const [ONE_DECIMAL, TWO_DECIMALS] = [1, 2].map(digits => (
 
 module.exports = {
   // `base` is the first panel, to compare with, and `supposed` the cascade of a what-if.
-  props: ['economy', 'frame', 'step', 'base', 'selected', 'isAlone', 'supposed', 'isPredicting', 'isCovered', 'guess'],
+  props: ['economy', 'frame', 'base', 'selected', 'isAlone', 'supposed', 'isPredicting', 'isCovered', 'guess'],
   data: () => ({scene: 0}),
   computed: {
     cascade() {
       return this.isCovered ? null : this.frame.cascade || this.supposed;
     },
     caption() {
-      if (this.frame.is_last && !this.isCovered) return 'The run has ended, and no bank failed.';
-      return (this.step < this.economy.start && this.economy.start > 1 ? 'Not yet in force. ' : '') + this.economy.caption;
+      return this.frame.is_last && !this.isCovered ? 'The run has ended, and no bank failed.' : this.economy.caption;
     },
     questions() {
       return ['Expected loss', 'Volume'].map(name => ({text: `${name}, against ${this.base.name}`, options: CHANGES}));
@@ -157,7 +157,7 @@ module.exports = {
   .dash .economy:not(.alone) h2 { flex: 100%; font-size: 1.05rem; }
   .dash .economy:not(.alone) .story { min-height: 0; margin-left: 50%; font-size: .8rem; line-height: 1.15; }
   .economy:not(.alone) .story.muted { font-size: 0; }
-  .economy:not(.alone) .story.muted .mismatch { font-size: .8rem; }
+  .economy:not(.alone) .story.muted b { font-size: .8rem; }
   .economy:not(.alone) .picture { flex-direction: row; justify-content: flex-end; }
   .economy:not(.alone) .network { position: absolute; inset: .1rem 51% .1rem .1rem; }
   .economy:not(.alone) .figures { width: 50%; flex-flow: row wrap; align-content: center; justify-content: flex-start; gap: .1rem .3rem; }

@@ -13,7 +13,7 @@
     <server-answer class="panels" :class="{alone: place.focus !== null}" :ask="ask" action="what_if" :details="supposition"
       v-slot="{answer}">
       <economy-panel v-for="panel in shown" :key="panel" :economy="screen.economies[panel]" :frame="player.frames[panel]"
-        :step="player.step" :base="panel ? base : null" :selected="bank" :is-alone="place.focus !== null"
+        :base="panel ? base : null" :selected="bank" :is-alone="place.focus !== null"
         :supposed="answer && !mustGuessCascade ? answer.cascade : null" :is-predicting="place.predict"
         :is-covered="covered[panel]" :guess="answer && guessedCascade || guesses[screen.economies[panel].run]"
         @reveal="guessPanel(panel, $event)" @pick="pick(panel, $event)" @resize="resize(panel)"></economy-panel>
