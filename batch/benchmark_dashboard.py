@@ -91,7 +91,7 @@ class Student:
             opened = time.monotonic()
             screen = self._ask("open", query=f"?seed={next(self._seeds)}")
             self._tapes = [Tape(economy["run"]) for economy in screen["economies"]]
-            while self._known() < OPENING_STEP:
+            while self._known() < OPENING_STEP + STEPS_AHEAD:  # as the page does, before Play
                 self._fetch()
             self.opening_seconds.append(time.monotonic() - opened)
             end = end or time.monotonic() + seconds
@@ -143,7 +143,8 @@ class Student:
 
 def attend(url: str, seed: int) -> Student:
     address = f"{url.replace('http', 'ws')}jupyter/api/kernels/{uuid.uuid4()}/channels?session_id=1"
-    with connect(address, proxy=None, max_size=None, open_timeout=120) as socket:
+    cookie = {"Cookie": f"solara-session-id={uuid.uuid4()}"}
+    with connect(address, additional_headers=cookie, proxy=None, open_timeout=120) as socket:
         student = Student(socket, seed)
         student.play(SECONDS)
     return student

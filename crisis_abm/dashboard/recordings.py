@@ -14,10 +14,24 @@ from crisis_abm.model import CrisisModel
 STEPS_PER_PIECE = 32
 STEPS_PER_CHECKPOINT = 128
 MAX_BYTES = 300_000_000  # of all recordings together
+LONGEST_WAIT = 3  # seconds
 
 # Measured with tracemalloc, and rounded up.
 _BYTES_PER_AGENT = 800
 _BYTES_PER_COLLECTED_STEP = 600
+
+_turn = threading.Lock()
+
+
+@contextlib.contextmanager
+def _in_turn() -> Iterator[None]:
+    """Threads that share the interpreter slow each other down. No run holds the rest up long."""
+    has_turn = _turn.acquire(timeout=LONGEST_WAIT)
+    try:
+        yield
+    finally:
+        if has_turn:
+            _turn.release()
 
 
 class Recording:
@@ -48,7 +62,8 @@ class Recording:
         while number >= len(self._pieces):
             if self._is_complete:
                 return None
-            self._record_piece()
+            with _in_turn():
+                self._record_piece()
         return self._pieces[number]
 
     def model_at(self, step: int, stage: int = 0) -> CrisisModel:

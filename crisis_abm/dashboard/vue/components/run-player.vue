@@ -124,7 +124,7 @@ module.exports = {
       clearTimeout(this.rest);
       const [tape] = this.tapes.filter(tape => !tape.isComplete).sort((a, b) => a.last - b.last);
       if (!tape || this.isFetching || this.hasFailed) return;
-      const needed = this.place.step + STEPS_AHEAD + SECONDS_AHEAD * this.pace();
+      const needed = this.place.step + STEPS_AHEAD + SECONDS_AHEAD * (this.pace() || this.speed);
       const wait = tape.last < needed ? 0 : this.restUntil - performance.now();
       if (wait > 0) this.rest = setTimeout(this.feed, wait);
       else this.fetchPiece(tape);
