@@ -130,7 +130,7 @@ module.exports = {
 .economy .story span { display: block; }
 .economy .picture { flex: 1; display: flex; gap: .4rem; }
 .economy .figures { flex: none; width: 6.7rem; display: flex; flex-direction: column; justify-content: center; gap: .7rem; }
-.economy .figures dd b { font-size: 1.6rem; line-height: 1.1; }
+.economy .figures dd b { font-size: 1.6rem; line-height: 1.1; white-space: nowrap; }
 .economy .figures dd span { display: block; min-height: 1.3em; white-space: nowrap; }
 .economy .replay { display: grid; grid-template-columns: 1fr 1fr; gap: .25rem; }
 .economy .replay :last-child { grid-column: span 2; }
