@@ -46,7 +46,7 @@ module.exports = {
       this.kernel.connectionStatusChanged.connect((_, status) => status === 'connected' && this.post());
       // Solara gives up after a few tries, which a sleeping phone soon uses up.
       this.watchman = setInterval(() => {
-        if (this.kernel.connectionStatus === 'disconnected') this.kernel.reconnect().catch(() => {});
+        if (this.kernel.connectionStatus === 'disconnected' && !this.kernel.isDisposed) this.kernel.reconnect().catch(() => {});
       }, RECONNECT_MILLISECONDS);
     },
   },

@@ -1,5 +1,5 @@
 <template>
-  <div class="dash" :aria-busy="String(pending > 0 || isLoading)" @keydown.esc="drawer = null">
+  <div class="dash" :aria-busy="String(pending > 0 || Boolean(screen) && isLoading)" @keydown.esc="drawer = null">
     <div v-if="!screen" class="waiting stack" role="status">
       <h2>{{ starting === 'compiling' ? 'Compiling the model' : 'Loading the model' }}</h2>
       <progress></progress>
