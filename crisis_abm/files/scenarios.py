@@ -64,9 +64,8 @@ def read_scenarios(source: Any, known: Banks, given: Options, notes: Notes) -> p
     position = banks.positions(cells["bank"])
     is_every = np.array([bank_name(cell).lower() in ("*", "all") for cell in cells["bank"]], bool)
     position[is_every & (position == UNKNOWN)] = EVERY_BANK
-    names = cells["scenario"].map(bank_name) if "scenario" in cells else table.place
-    if "scenario" in cells:  # Crash and crash are one
-        names = names.groupby(names.str.casefold().to_numpy()).transform("first")
+    names = cells.get("scenario", pd.Series(table.place, cells.index)).map(bank_name).astype(object)
+    names = names.groupby(names.map(str.casefold).to_numpy()).transform("first")  # Crash is crash
     result = pd.DataFrame({"scenario": names, "bank": position}, cells.index).assign(
         distress=0.0 if sizes else 1.0, asset_shock=0.0, loss=0.0
     )
