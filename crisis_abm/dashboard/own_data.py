@@ -17,6 +17,7 @@ from crisis_abm.files.text import printable
 from crisis_abm.model import CrisisModel
 
 MAX_MEGABYTES = 50
+_ROLES = ("exposures", "banks", "further", "scenarios")
 
 
 class OwnData:
@@ -24,7 +25,7 @@ class OwnData:
 
     def __init__(self) -> None:
         self.files: dict[str, Upload] = {}  # results to download
-        self._uploads: dict[str, Upload] = {}  # by role: exposures, banks, further, scenarios
+        self._uploads: dict[str, Upload] = {}  # by role
         self._arriving = bytearray()
         self._options: dict[str, Any] = {}
         self._jobs: dict[str, Future[Any]] = {}
@@ -33,6 +34,8 @@ class OwnData:
 
     def on_upload(self, role: str, name: str, size: int, offset: int, content: bytes = b"") -> None:
         """Take one piece of a file: a whole one can be too long for a message."""
+        if role not in _ROLES:
+            raise InputError(f"there is no file called {printable(role, 60)}")
         self._upload_errors.pop(role, None)
         self._arriving[offset:] = content
         if len(self._arriving) != offset + len(content):
@@ -55,6 +58,8 @@ class OwnData:
         self._changed(role)
 
     def on_option(self, name: str, value: str | bool) -> None:
+        if name not in jobs.OPTIONS or not isinstance(value, str | bool):
+            raise InputError(f"there is no option {printable(name, 60)} with such a value")
         self._options[name] = value
         self._analyse()
 

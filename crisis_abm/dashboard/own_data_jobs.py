@@ -1,5 +1,6 @@
 """The work behind the view for a user's own files. It runs in a worker, and holds up no page."""
 
+import dataclasses
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -9,7 +10,7 @@ from crisis_abm.analysis.loading import read_any
 from crisis_abm.dashboard.settings import FIELDS, read
 from crisis_abm.errors import InputError
 from crisis_abm.files.frames import as_csv
-from crisis_abm.files.options import COLUMN_ROLES, METHODS, conditions, spelled_as_flags
+from crisis_abm.files.options import COLUMN_ROLES, METHODS, Options, conditions, spelled_as_flags
 from crisis_abm.files.text import printable, spreadsheet_text
 from crisis_abm.parameters import MAX_SEED, Parameter
 from crisis_abm.risk.network import MAX_BANKS_EXACT
@@ -31,6 +32,10 @@ _READING = _numbers(
 )
 _SHARES = ("distress", "asset_shock", "recovery", "external_recovery", "interbank_recovery")
 _STRESS = _numbers(**dict.fromkeys((*_SHARES, "correlation"), (0.0, 1)))
+
+OPTIONS = {*COLUMN_ROLES, *_READING, *(field.name for field in dataclasses.fields(Options))}
+OPTIONS |= {"gross", "by_period", "period_column", "method", "correlation"}
+OPTIONS -= {"columns"}
 
 
 @spelled_as_flags()

@@ -94,8 +94,6 @@ class Tab:
             self.study.cancel()
 
     def on_data(self, verb: str, **details: Any) -> None:
-        if "role" in details and details["role"] not in ("exposures", "banks"):
-            raise InputError("a file must be that of the exposures or that of the banks")
         call(self.own_data, "on_", verb, details)
 
     def on_download(self, what: str, tax: str = "none", step: int = 0, stage: int = 0) -> None:

@@ -264,6 +264,15 @@ def test_uploaded_files_are_measured_and_names_stay_text(server, open_tab):
     # The expected loss goes from 0.0025 × 2.5 to 0.0025 × 10, and ζ is 0.02.
     expect(page.get_by_role("row", name="Beta")).to_contain_text("0.000375")
 
+    press(page, "Stress test")
+    page.get_by_label("Shock", exact=True).select_option("scenarios")
+    file = {"name": "s.csv", "mimeType": "text/csv", "buffer": b"bank,loss\nBeta,11"}
+    page.get_by_label("Scenarios", exact=True).set_input_files(file)
+    expect(page.get_by_title("s.csv", exact=True)).to_be_visible()
+    press(page, "Run")
+    stressed = page.frame_locator('iframe[title="Stress test"]')
+    expect(stressed.locator(".answer")).to_contain_text("1 of 2 banks would fail")
+
 
 def test_solara_run_serves_the_same_page_without_calling_home(start_server, open_tab):
     command = "solara run app.py --host 127.0.0.1 --port 0 --no-open --no-check-version"

@@ -32,7 +32,7 @@
         </div>
       </div>
     </div>
-    <p class="small muted"><span class="fault">▲</span> This loss alone would fell the lender.</p>
+    <p v-if="!isPredicting" class="small muted"><span class="fault">▲</span> This loss alone would fell the lender.</p>
   </section>
 </template>
 
@@ -41,7 +41,7 @@ const ASSETS = {cash: 'Cash', firm_loans: 'Loans to firms', interbank_loans: 'Lo
 const LIABILITIES = {deposits: 'Deposits', interbank_debts: 'Debts to banks', equity: 'Equity', total: 'Total'};
 
 module.exports = {
-  props: ['frame', 'bank', 'law', 'isSupposed'],
+  props: ['frame', 'bank', 'law', 'isSupposed', 'isPredicting'],
   computed: {
     hasFailed() {
       return this.frame.cascade && this.frame.cascade.rounds.flat().includes(this.bank);
@@ -57,7 +57,7 @@ module.exports = {
         .map(([other, borrower, lender]) => ({
           bank: other,
           amount: money(owed[borrower][lender]),
-          is_fatal: fatal.some(debt => debt[0] === borrower && debt[1] === lender),
+          is_fatal: !this.isPredicting && fatal.some(debt => debt[0] === borrower && debt[1] === lender),
         }));
       return {
         debtrank: debtrank[bank].toFixed(2),

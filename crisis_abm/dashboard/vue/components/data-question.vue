@@ -67,13 +67,6 @@ module.exports = {
 </script>
 
 <style>
-.question { flex: 1; min-height: 0; padding-top: .7rem; border-top: 1px solid var(--rule); }
-.question form { display: flex; flex-wrap: wrap; align-items: flex-end; gap: .5rem; }
-.question label { display: flex; flex-direction: column; font-size: .87rem; }
-.question label.tick { flex-direction: row; align-items: center; gap: .3rem; min-height: 2.2rem; }
-.question input[type="text"] { width: 6.3rem; }
-.question select { width: 11rem; }
-.question .banks { flex: 100%; display: flex; flex-wrap: wrap; gap: 0 1.1rem; max-height: 7rem; overflow-y: auto; }
 .question .rows { overflow: auto; }
 .question th { position: sticky; top: 0; background: var(--wash); }
 .question th, .question td { padding: .2rem .6rem; border-bottom: 1px solid #e9ecef; }

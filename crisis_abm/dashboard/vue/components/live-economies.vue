@@ -19,7 +19,8 @@
         @reveal="guessPanel(panel, $event)" @pick="pick(panel, $event)" @resize="resize(panel)"></economy-panel>
       <template v-if="place.focus !== null && !covered[place.focus]">
         <bank-sheet v-if="bank !== null" :frame="player.frames[place.focus]" :bank="bank" :law="screen.law"
-          :is-supposed="place.what_if" @pick="pick(place.focus, $event)" @what-if="suppose">
+          :is-supposed="place.what_if" :is-predicting="mustGuessCascade"
+          @pick="pick(place.focus, $event)" @what-if="suppose">
           <missing-answer v-if="answer && (answer.fault || answer.missing)" :answer="answer" :player="player"></missing-answer>
           <predict-first v-else-if="answer && mustGuessCascade" :questions="cascadeQuestions" @reveal="guessCascade"></predict-first>
         </bank-sheet>

@@ -65,6 +65,13 @@ module.exports = {
 .own .message { white-space: pre-wrap; }
 .own .samples { display: flex; gap: var(--gap); text-align: left; }
 .own .samples pre { padding: .5rem .8rem; background: var(--wash); border-radius: .4rem; }
+.question { flex: 1; min-height: 0; padding-top: .7rem; border-top: 1px solid var(--rule); }
+.question form { display: flex; flex-wrap: wrap; align-items: flex-end; gap: .5rem; }
+.question label { display: flex; flex-direction: column; font-size: .87rem; }
+.question label.tick { flex-direction: row; align-items: center; gap: .3rem; min-height: 2.2rem; }
+.question input[type="text"] { width: 6.3rem; }
+.question select { width: 11rem; }
+.question .banks { flex: 100%; display: flex; flex-wrap: wrap; gap: 0 1.1rem; max-height: 7rem; overflow-y: auto; }
 @container main (max-width: 60rem) {
   .own { flex: 1 0 auto; grid-template: auto minmax(36rem, 1fr) / 1fr; }
   .dash .own .files { display: grid; grid-template-columns: repeat(auto-fit, minmax(19rem, 1fr)); }

@@ -63,5 +63,5 @@ module.exports = {
 .question.stress select { width: auto; }
 .question.stress .file-slot { flex: 1 1 20rem; }
 .question.stress .file-slot label { flex-direction: row; }
-.question.stress iframe { min-height: 24rem; }
+.question.stress iframe { min-height: 18rem; }
 </style>
