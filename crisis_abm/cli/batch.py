@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from crisis_abm.cli import options
-from crisis_abm.cli.printing import print_batch
+from crisis_abm.cli.printing import print_batch, printed_warnings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,14 +23,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     from crisis_abm.experiments import run_experiment
 
-    results = run_experiment(
-        args.experiment,
-        args.out,
-        runs=args.runs,
-        processes=args.processes,
-        scheduler=args.scheduler,
-        allow_changed_rules=args.allow_changed_rules,
-    )
+    with printed_warnings():
+        results = run_experiment(
+            args.experiment,
+            args.out,
+            runs=args.runs,
+            processes=args.processes,
+            scheduler=args.scheduler,
+            allow_changed_rules=args.allow_changed_rules,
+        )
     status = print_batch(results, args.format)
     if len(results.runs):
         print(f"Stored in {args.out}. For figures: crisis-abm report {args.out}", file=sys.stderr)

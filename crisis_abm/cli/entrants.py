@@ -51,19 +51,19 @@ def _scenario(text: str, numbers: dict[str, Any]) -> dict[str, Any]:
             sys.path.append(str(Path.cwd()))
     taxes: list[str] = []
     bracketed: dict[str, Any] = {}
+    labels = {str(call): str(call) for call in own}
     for call in (call for call in calls if call not in own):
         check_names([call.name], [*POLICIES, "module:Class"], "policy")
-        usual = dict(POLICIES[call.name][1])
+        label, usual = POLICIES[call.name][0], dict(POLICIES[call.name][1])
         taxes += [usual.pop("tax")] if "tax" in usual else []
         settable = [*usual, "net_risk"] if call.name in LOOK_AT_EXPOSURES else list(usual)
         check_names(call.numbers, settable, "number")
-        scenario |= usual | {name: numbers[name] for name in settable if name in numbers}
+        # A policy that is named for what it looks at keeps to that, whatever the options say.
+        options = {n: numbers[n] for n in settable if n in numbers and usual.get(n) is not False}
+        scenario |= usual | options
+        labels[str(call)] = str(Call(label, options | call.numbers))
         bracketed |= {name: PARAMETERS[name].check(value) for name, value in call.numbers.items()}
-    labels = [Call(c.name if c in own else POLICIES[c.name][0], c.numbers) for c in calls]
     if len({call.name for call in calls if call not in own}) < len(calls) - len(own):
         raise InputError(f"{text} has the same policy twice")
-    return (
-        {"name": " + ".join(map(str, labels)), "tax": "+".join(taxes) or "none"}
-        | scenario
-        | bracketed
-    )
+    name = " + ".join(labels[str(call)] for call in calls)
+    return {"name": name, "tax": "+".join(taxes) or "none"} | scenario | bracketed

@@ -1,14 +1,13 @@
 """What `risk` and `quote` share: the options for reading the user's files, and the output."""
 
 import argparse
-import contextlib
 import json
 import sys
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from crisis_abm.cli.printing import printed_warnings
 from crisis_abm.errors import InputError
 from crisis_abm.files.options import COLUMN_ROLES, DECIMAL_MARKS, DIRECTIONS, METHODS, conditions
 from crisis_abm.files.writing import check_destination, replacing
@@ -131,21 +130,6 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
         "columns": {role: name for role, name in columns.items() if name is not None},
         **{name: getattr(args, name) for name in shared},
     }
-
-
-@contextlib.contextmanager
-def printed_warnings() -> Iterator[None]:
-    """Print the warnings about the data as plain lines."""
-    from crisis_abm.analysis import DataWarning
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", DataWarning)
-        warnings.showwarning = lambda message, *_, **__: warn(message)
-        yield
-
-
-def warn(message: object) -> None:
-    print(f"crisis-abm: warning: {message}", file=sys.stderr)
 
 
 def read(args: argparse.Namespace) -> Any:

@@ -1,13 +1,30 @@
-"""Print the outcome of an experiment."""
+"""Print warnings, and the outcome of an experiment."""
 
+import contextlib
 import json
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from crisis_abm.files.text import printable
+
+
+@contextlib.contextmanager
+def printed_warnings() -> Iterator[None]:
+    """Print warnings as plain lines."""
+    from crisis_abm.files.notes import DataWarning
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", DataWarning)
+        warnings.showwarning = lambda message, *_, **__: warn(message)
+        yield
+
+
+def warn(message: object) -> None:
+    print(f"crisis-abm: warning: {message}", file=sys.stderr)
 
 
 def print_results(results: Any, style: str, **more: Any) -> int:
@@ -40,7 +57,7 @@ def print_league(results: Any, style: str) -> int:
             f"{runs} runs each, from seed {results._plan.first_seed}. "
             "The least gross losses per step come first, whatever they cost."
         )
-        print_tables(tables.for_terminal(results._entrants))
+        print_tables(tables.for_terminal(results._entrants), _survivors(results))
     return _print_failures(results)
 
 
@@ -55,12 +72,24 @@ def print_batch(results: Any, style: str) -> int:
         more = contest_records(contest) if contest else {"league": as_records(results.league())}
         return print_results(results, style, **more)
     if contest:
-        print_tables(tables.of_contest(contest), contest.gap, results._mix)
+        print_tables(tables.of_contest(contest), contest.gap, results._mix, _survivors(results))
         return _print_failures(results)
     status = print_results(results, style)
     if len(results.runs):
-        print_tables(tables.for_terminal(results._entrants), missing_measures(results.runs))
+        notices = missing_measures(results.runs), _survivors(results)
+        print_tables(tables.for_terminal(results._entrants), *notices)
     return status
+
+
+def _survivors(results: Any) -> str | None:
+    failed = results.failures["scenario"].value_counts(sort=False)
+    if failed.empty:
+        return None
+    counts = ", ".join(f"{printable(name)} ({count:,})" for name, count in failed.items())
+    return (
+        f"Some runs failed: {counts}. Those figures cover only the runs that finished, which "
+        "need not be typical, so their place in the table cannot be trusted."
+    )
 
 
 def print_tables(tables: Iterable[Any], *notices: str | None) -> None:

@@ -3,6 +3,7 @@
 import argparse
 
 from crisis_abm.cli import own_data
+from crisis_abm.cli.printing import warn
 from crisis_abm.files.options import spelled_as_flags
 from crisis_abm.files.text import counted, printable
 
@@ -48,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> None:
     form = own_data.output_format(args)
     if "top" in args and form != "table":
-        own_data.warn(f"--top has no effect: the format {form} lists every lender")
+        warn(f"--top has no effect: the format {form} lists every lender")
 
     from crisis_abm.analysis import display
     from crisis_abm.files import frames
@@ -58,7 +59,7 @@ def execute(args: argparse.Namespace) -> None:
     terms = {name: getattr(args, name) for name in names}
     quotes = system.quote(**terms, lender=args.lender, progress=True)
     if args.lender is None and (n_left_out := len(system.names) - 1 - len(quotes)):
-        own_data.warn(f"no quote from {counted(n_left_out, 'bank')} whose capital is not known")
+        warn(f"no quote from {counted(n_left_out, 'bank')} whose capital is not known")
     if form == "json":
         text = own_data.as_json(system, terms | {"quotes": frames.records(quotes)})
     elif form == "csv":

@@ -5,6 +5,7 @@ import sys
 from typing import Any
 
 from crisis_abm.cli import over_time, own_data
+from crisis_abm.cli.printing import printed_warnings, warn
 from crisis_abm.errors import InputError
 from crisis_abm.files.options import METHODS, spelled_as_flags
 
@@ -89,17 +90,17 @@ def _check_options(args: argparse.Namespace, form: str) -> None:
         idle += [f"--{name}" for name in ("layer", "draws", "links", "seed") if getattr(args, name)]
         idle += ["--gross"] * args.gross + ["the table of banks"] * bool(args.banks)
     if idle:
-        own_data.warn(f"{' and '.join(idle)} had no effect on this CSV table")
+        warn(f"{' and '.join(idle)} had no effect on this CSV table")
 
 
 def _estimate(args: argparse.Namespace) -> str:
     from crisis_abm.analysis import display, reconstruct
     from crisis_abm.files import frames
 
-    with own_data.printed_warnings():
+    with printed_warnings():
         estimate = reconstruct(args.exposures, known=args.known, **own_data.reading_options(args))
     print(display.as_lines(estimate.attrs["read"]), file=sys.stderr)
-    own_data.warn("this is a maximum-entropy estimate, which tends to understate contagion")
+    warn("this is a maximum-entropy estimate, which tends to understate contagion")
     return frames.as_csv(estimate)
 
 
@@ -117,7 +118,7 @@ def _results(args: argparse.Namespace, form: str) -> str:
         correlated = system.correlated_loss(args.correlation, args.samples, args.seed or 0, True)
     exact = display.exact_losses(system) if args.exact else None
     if form == "csv" and system.estimated:
-        own_data.warn(f"the exposures are {system.assumptions()['exposures']}")
+        warn(f"the exposures are {system.assumptions()['exposures']}")
     if args.table == "layers":
         return own_data.as_csv(system.layers().banks, system)
     if form == "csv" and args.table != "liabilities":
@@ -130,7 +131,7 @@ def _results(args: argparse.Namespace, form: str) -> str:
     top = len(liabilities) if asked is None else asked
     if form == "csv":
         if coverage:
-            own_data.warn(coverage)
+            warn(coverage)
         return own_data.as_csv(liabilities, system)
     if form == "html":
         return html_report(

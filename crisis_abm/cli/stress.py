@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from crisis_abm.cli import own_data
+from crisis_abm.cli.printing import printed_warnings, warn
 from crisis_abm.errors import InputError
 from crisis_abm.files.options import MODELS, SENIORITIES, SWEEPS, spelled_as_flags
 
@@ -74,14 +75,14 @@ def execute(args: argparse.Namespace) -> None:
     if args.sweep and args.table not in (None, "sweep"):
         raise InputError(f"--table {args.table} would not show the sweep")
     if "top" in args and form != "table":
-        own_data.warn(f"--top has no effect: the format {form} has every row")
+        warn(f"--top has no effect: the format {form} has every row")
 
     from crisis_abm.analysis import html_report
     from crisis_abm.analysis.documents.parts import as_text
     from crisis_abm.analysis.report import document_of
 
     system = own_data.read(args)
-    with own_data.printed_warnings():
+    with printed_warnings():
         test = system.stress(
             args.model,
             shock=own_data.shock_levels(system, args) or None,
@@ -99,7 +100,7 @@ def execute(args: argparse.Namespace) -> None:
         for name, said in (document_of(test).conventions or {}).items():
             print(f"{name}: {said}", file=sys.stderr)
         for name, why in test.skipped.items():
-            own_data.warn(f"{name} was not run: {why}")
+            warn(f"{name} was not run: {why}")
     else:
         text = as_text(document_of(test), getattr(args, "top", _ROWS_SHOWN))
     own_data.write(text, args.output, form)

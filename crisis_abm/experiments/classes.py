@@ -65,6 +65,9 @@ def as_text(value: Any) -> Any:
         return value
     if "class" not in value:
         raise InputError('a table of numbers needs its class: { class = "module:Class", ... }')
+    for key, number in value.items():
+        if isinstance(number, Mapping) and number.keys() == {"low", "high"}:
+            raise InputError(f"{key} cannot have a range; list its values, as in {key} = [1, 2]")
     numbers = {k: v.item() if hasattr(v, "item") else v for k, v in value.items() if k != "class"}
     return str(Call(as_text(value["class"]), numbers))
 

@@ -17,7 +17,8 @@ from crisis_abm.agents.household import Household
 from crisis_abm.errors import InputError
 from crisis_abm.experiments.classes import as_text, build, import_class, read_calls, write_calls
 from crisis_abm.experiments.ranges import sample_economies
-from crisis_abm.parameters import FIRST_SEED, PARAMETERS, RUNS, Parameters, check_names
+from crisis_abm.misuse import warn
+from crisis_abm.parameters import FIRST_SEED, PARAMETERS, RUNS, TAX_RATES, Parameters, check_names
 from crisis_abm.policies.base import Policy
 from crisis_abm.taxes import Tax
 
@@ -115,9 +116,19 @@ def plan_experiment(table: Mapping[str, Any], runs: int | None = None) -> Experi
         except InputError as error:
             where = f"scenario {number}: " if "scenario" in table else ""
             raise InputError(f"{where}{error}") from None
+    _warn_of_idle_rates([scenario.settings for scenario in scenarios.values()])
     first_seed = FIRST_SEED.check(table.get("first_seed", 0))
     title = str(table.get("title", "Experiment"))
     return Experiment(title, first_seed, tuple(scenarios.values()), sampled)
+
+
+def _warn_of_idle_rates(all_settings: list[dict[str, Any]]) -> None:
+    """A rate may be shared with scenarios that ignore it, as long as one of them has its tax."""
+    for tax, rate in TAX_RATES.items():
+        taxes = {s["tax"] for s in all_settings if s[rate] != DEFAULT_SETTINGS[rate]}
+        can_be_read = any(map(own_classes, all_settings)) if taxes else True
+        if not can_be_read and not any(tax in mix.split("+") for mix in taxes):
+            warn(f'{rate} has no effect, because no scenario that sets it has tax = "{tax}"')
 
 
 def _expand(

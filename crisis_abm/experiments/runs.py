@@ -1,6 +1,8 @@
 """Run seeds through Mesa's `batch_run`, and reduce each run to one row."""
 
+import traceback
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
@@ -84,5 +86,13 @@ def run_seeds(arguments: Mapping[str, Any], seeds: Iterable[int]) -> list[dict[s
             )[-1]
             rows.append(last_step["outcome"])
         except Exception as error:
-            rows.append({"seed": seed, "error": f"{type(error).__name__}: {error}"})
+            rows.append({"seed": seed, "error": f"{type(error).__name__}: {error}{_place(error)}"})
     return rows
+
+
+def _place(error: Exception) -> str:
+    """The line of the user's rule that this package called, if the error came from one."""
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        if frame.f_globals.get("__name__", "").split(".")[0] not in ("crisis_abm", "mesa"):
+            return f" ({Path(frame.f_code.co_filename).name}, line {line})"
+    return ""

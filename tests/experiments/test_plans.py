@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from crisis_abm import InputError
+from crisis_abm.cli.entrants import experiment_for
 from crisis_abm.experiments.plan import plan_experiment, read_experiment
 
 RANGES = "runs = 1\neconomies = 2\n[ranges]\n"
@@ -90,6 +91,25 @@ def test_ranges_follow_sobols_sequence_and_policies_share_each_economys_seeds():
     assert [[s.settings[name] for name in ranges] for s in plan.scenarios] == 2 * expected
     assert [plan.seeds(s)[0] for s in plan.scenarios] == 2 * [0, 1000, 2000, 3000]
     assert plan.scenarios[-1].name == "tax=srt, economy 3"
+
+
+def test_a_rate_that_no_scenario_can_use_is_warned_of(recwarn):
+    plan_experiment({"runs": 1, "parameters": {"kappa": 0.1, "tax": ["none", "srt+concentration"]}})
+    assert not recwarn
+    with pytest.warns(UserWarning, match='kappa has no effect.*tax = "concentration"'):
+        plan_experiment({"runs": 1, "parameters": {"kappa": [0.01, 0.1], "tax": "srt"}})
+
+
+def test_a_range_for_a_policys_own_number_is_refused():
+    policy = {"class": "mine:Cap", "share": {"low": 0, "high": 1}}
+    with pytest.raises(InputError, match="share cannot have a range; list its values"):
+        plan_experiment({"runs": 1, "parameters": {"policy": policy}})
+
+
+def test_entrants_are_named_for_the_numbers_that_they_run_with():
+    _, srt, gross = experiment_for(["srt", "srt-gross"], {"zeta": 1, "net_risk": True})["scenario"]
+    assert (srt["name"], srt["net_risk"]) == ("SRT(zeta=1, net_risk=True)", True)
+    assert (gross["name"], gross["net_risk"]) == ("SRT on gross(zeta=1)", False)
 
 
 def test_the_shipped_experiments_are_valid():

@@ -157,7 +157,9 @@ def test_a_failed_run_is_reported_with_its_seed_and_the_others_are_kept(tmp_path
     path = tmp_path / "mine.toml"
     path.write_text("runs = 4\n[parameters]\nmax_steps = 2\nfirm_class = 'unlucky_rules:Unlucky'")
     assert main(["batch", str(path), "--out", str(tmp_path / "out"), "--processes", "1"]) == 1
-    assert "failed with seed 2: ZeroDivisionError" in capsys.readouterr().err
+    printed = capsys.readouterr()
+    assert "seed 2: ZeroDivisionError: division by zero (unlucky_rules.py, line 4)" in printed.err
+    assert "Some runs failed: default (1)." in printed.out
     assert list(load_results(tmp_path / "out").runs["seed"]) == [0, 1, 3]
 
 
