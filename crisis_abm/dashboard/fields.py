@@ -18,12 +18,15 @@ LIMITS = {
     "credit_applications": 20,
     "shop_visits": 20,
 }
+SHARES = ("ftt_rate", "exposure_limit", "capital_ratio")  # the page shows these in per cent
 _THOUSANDS = r"[1-9]\d{0,2}(,\d{3})+"
 
 
 def read(parameter: Parameter, text: str) -> Any:
     """The value that `text` stands for. The parameter itself says what is wrong with it."""
     text = printable(text.strip(), 40)
+    if parameter.name in SHARES:
+        text = without_per_cent(text)
     for convert in int, float:
         with contextlib.suppress(ValueError):
             number = convert(_without_commas(parameter, text))
@@ -36,6 +39,11 @@ def read(parameter: Parameter, text: str) -> Any:
             )
         return parameter.check({"true": True, "false": False}.get(text.lower(), text))
     return parameter.check(number)
+
+
+def without_per_cent(text: str) -> str:
+    """0.2% becomes 0.2e-2, which is 0.002 to the bit, as a division by 100 might not be."""
+    return re.sub(r"^(-?[0-9]{0,9}[.,]?[0-9]{1,20}) ?%$", r"\1e-2", text)
 
 
 def _without_commas(parameter: Parameter, text: str) -> str:

@@ -53,7 +53,7 @@ def export(link: str = "", choices: Mapping[str, Choice] | None = None) -> Uploa
     answers = dict(answer for key in economies for answer in _pieces(economies[key], ends[key]))
     contents: dict[str, Any] = {"query": urlencode(place), "step": opening, "amount": amount}
     stops: list[int] = []
-    contents |= {"answers": answers, "stops": stops}
+    contents |= {"answers": answers, "stops": stops, "ends": ends}
     _check_size(size := len(standalone.page(contents).encode()))
     contents["screens"] = _, other = [_screen(settings, opening) for settings in laws]
     if other["law"] == "net":  # a link that names no law opens the first screen

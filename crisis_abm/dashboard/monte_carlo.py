@@ -12,7 +12,7 @@ from crisis_abm.dashboard.views.frames import recent_volume, standing_network
 from crisis_abm.experiments.runs import MeasuredModel
 from crisis_abm.parameters import MAX_SEED, Parameter
 
-SEEDS = Parameter("seeds", 200, "", "Seeds to run under each policy", 1, 10_000)
+SEEDS = Parameter("seeds", 40, "", "Seeds to run under each policy", 1, 10_000)
 OUTCOMES = ("seed", "steps", "crisis", "losses", "cascade_size", "volume", "employment")
 COLUMNS = ("tax", *OUTCOMES, "loss_at_step", "volume_at_step", "error")
 

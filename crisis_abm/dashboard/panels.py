@@ -12,6 +12,15 @@ from crisis_abm.files.text import printable
 from crisis_abm.parameters import PARAMETERS, Parameter, check_names
 
 START = Parameter("from", 1, "", "First step under the policy", 1, LIMITS["max_steps"])
+LABELS = {
+    "ftt_rate": "Tax rate",
+    "zeta": "Strength of the tax",
+    "kappa": "Strength of the charge",
+    "exposure_limit": "Share of equity",
+    "capital_ratio": "Capital ratio",
+    "surcharge_scale": "Scale of the surcharge",
+    START.name: "From step",
+}
 
 
 class Panel:
@@ -61,7 +70,9 @@ class Panel:
         controls = [control(self._policy_field(), self.policy.name) | {"titles": titles}]
         for field in self._fields(parameters):
             shown = control(field, values[field.name], *self._refused.get(field.name, ()))
-            controls.append(shown | {"name": f"{self.name}.{field.name}", "label": field.name})
+            is_own = self.policy.own_class and field is not START
+            label = field.name if is_own else LABELS[field.name]
+            controls.append(shown | {"name": f"{self.name}.{field.name}", "label": label})
         if values.get(START.name, 1) > parameters["max_steps"]:
             controls[-1]["warning"] = "The run ends before this step."
         return controls

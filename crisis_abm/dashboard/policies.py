@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from crisis_abm import parameters
+from crisis_abm.dashboard.fields import SHARES
 from crisis_abm.drawing.style import TAX_NAMES
 from crisis_abm.parameters import PARAMETERS, Parameter
 
 TAX_RATES = tuple(parameters.TAX_RATES.values())
-
-_SHARES = ("ftt_rate", "exposure_limit", "capital_ratio")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -33,7 +32,7 @@ class Choice:
 
     def describe(self, strengths: Mapping[str, Any]) -> str:
         def one(field: Parameter, value: float) -> str:
-            if not self.own_class and field.name in _SHARES:
+            if not self.own_class and field.name in SHARES:
                 return f"{100 * value:g}%"
             return f"{field.symbol} = {value:g}" if field.symbol else f"× {value:g}"
 

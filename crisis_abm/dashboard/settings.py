@@ -1,6 +1,7 @@
 """The seed, parameters and policies of a tab, as they are typed or come in a link."""
 
 import dataclasses
+import difflib
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -97,8 +98,8 @@ class Settings:
                     panel.enter(name, entries[name])
                 elif name in FIELDS:
                     texts[name] = entries[name]
-                else:
-                    check_names([printable(name, 40)], known, "parameter")
+                elif name not in known:
+                    faults.append(_unknown(printable(name, 40), known))
             except InputError as error:
                 faults.append(str(error))
         self.enter(texts)
@@ -134,6 +135,12 @@ class Settings:
 
     def _panel_of(self, name: str) -> Panel | None:
         return next((p for p in self.panels if p.name == name.partition(".")[0]), None)
+
+
+def _unknown(key: str, known: list[str]) -> str:
+    """Without a list of all the keys: other sites add their own to a link."""
+    close = difflib.get_close_matches(key, known, n=1)
+    return f"unknown parameter {key!r}" + (f"; did you mean {close[0]!r}?" if close else "")
 
 
 def _model_parameters(values: Mapping[str, Any]) -> dict[str, Any]:

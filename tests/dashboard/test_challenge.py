@@ -59,12 +59,16 @@ def test_an_entry_is_a_mix_and_a_comma_is_a_decimal_point():
     expected = {"tax": "srt+concentration", "zeta": 0.05, "kappa": 0.01, "net_risk": False}
     assert entry.arguments() == expected
     assert read_entry({}) == NO_POLICY
+    in_per_cent = read_entry({"ftt_rate": "0.2%", "capital_ratio": "10,5 %"})
+    assert in_per_cent == read_entry({"ftt_rate": 0.002, "capital_ratio": 0.105})
 
 
 @pytest.mark.parametrize(
     ("form", "message"),
     [
         ({"zeta": "2"}, "Systemic risk tax must be a number from 0 to 1, not 2"),
+        ({"ftt_rate": "6%"}, "from 0 to 0.05, not 0.06"),
+        ({"ftt_rate": "%"}, "must be a number"),
         ({"zeta": "nan"}, "must be a number"),
         ({"kappa": "-1"}, "must be a number"),
         ({"kappa": [1]}, "must be a number"),

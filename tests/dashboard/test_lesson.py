@@ -84,7 +84,9 @@ def less_risk(exercise):
 
 def many_runs(exercise, jobs):
     tab, _, _ = follow(exercise)
-    tab.answer("start_runs", text="40")
+    seeds = tab.answer("view", view="runs")["runs"]["seeds"]["text"]
+    assert f"as {seeds} seeds run" in SHEET
+    tab.answer("start_runs", text=seeds)
     jobs.finish()
     runs = tab.answer("view", view="runs")["runs"]
     _, size, volume = (measure["taxes"] for measure in runs["measures"])

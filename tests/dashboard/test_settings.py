@@ -63,6 +63,16 @@ def test_a_comma_is_read_where_it_has_one_meaning(name, text, value):
     assert following(f"{name}={text}")[0].values[name] == value
 
 
+def test_a_share_can_be_in_per_cent_and_an_amount_cannot():
+    settings = Settings()
+    settings.enter({"ftt_rate": "0.7%", "wage": "50%"})
+    assert (settings.values["ftt_rate"], list(settings.errors)) == (0.007, ["wage"])
+
+
+def test_a_key_that_another_site_added_is_named_alone():
+    assert following("fbclid=abc&step=3")[1] == ["unknown parameter 'fbclid'"]
+
+
 def test_a_comma_with_two_meanings_is_refused():
     assert "could be 1500 or 1.500" in following("initial_equity=1,500")[0].errors["initial_equity"]
 

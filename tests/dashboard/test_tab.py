@@ -97,6 +97,14 @@ def test_a_frame_shows_the_risk_under_the_law_in_force(net):
     assert heading["mismatch"].endswith("honours gross ones.") != net
 
 
+def test_no_debt_is_fatal_to_a_bank_that_has_already_failed():
+    shown = frame(opened(), "none", 87)
+    assert shown["capital"][5] < 0 < sum(debts[5] for debts in shown["owed"])
+    lenders = {lender for _, lender in shown["fatal"]}
+    assert lenders
+    assert 5 not in lenders
+
+
 def test_the_worst_cascade_is_the_worst_what_if_also_with_recovery():
     tab = opened("net_cascades=false&recovery_rate=0.2")
     answers = [ask(tab, "what_if", "none", step=50, bank=bank) for bank in range(20)]

@@ -4,7 +4,7 @@ import dataclasses
 import unicodedata
 from typing import Any, NamedTuple
 
-from crisis_abm.dashboard.fields import read
+from crisis_abm.dashboard.fields import read, without_per_cent
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
 from crisis_abm.parameters import TAX_RATES, Parameter, check_names
@@ -16,21 +16,19 @@ class Lever(NamedTuple):
     label: str
     short: str  # on the board
     rule: str
-    example: float
     highest: float  # far past what can win; beyond it, runs only get slow
     looks_at_debts: bool = False
 
 
 LEVERS = {
-    "ftt_rate": Lever("Tobin tax", "Tobin", "Each loan between banks pays this rate.", 0.002, 0.05),
+    "ftt_rate": Lever("Tobin tax", "Tobin", "Each loan between banks pays this rate.", 0.05),
     "zeta": Lever(
-        "Systemic risk tax", "SRT", "A loan pays this share of the risk it adds.", 0.02, 1, True
+        "Systemic risk tax", "SRT", "A loan pays this share of the risk it adds.", 1, True
     ),
     "kappa": Lever(
         "Concentration charge",
         "charge",
         "A loan pays more, the more its lender is already owed by that bank.",
-        0.01,
         0.1,
         True,
     ),
@@ -38,7 +36,6 @@ LEVERS = {
         "Exposure limit",
         "limit",
         "No bank may owe a lender more than this share of the lender's equity.",
-        0.25,
         5,
         True,
     ),
@@ -46,11 +43,10 @@ LEVERS = {
         "Capital requirement",
         "capital",
         "A bank lends only while its equity is this share of its risk-weighted loans.",
-        0.105,
         0.3,
     ),
     "surcharge_scale": Lever(
-        "Surcharge", "surcharge", "More capital for big banks, as a multiple of Basel's.", 1, 5
+        "Surcharge", "surcharge", "More capital for big banks, as a multiple of Basel's.", 5
     ),
 }
 
@@ -88,7 +84,7 @@ def read_entry(form: dict[str, Any]) -> Entry:
     strengths = []
     for name, lever in LEVERS.items():
         field = Parameter(lever.label, 0.0, "", "", 0, lever.highest)
-        if value := read(field, str(form.get(name, "")).strip() or "0"):
+        if value := read(field, without_per_cent(str(form.get(name, "")).strip()) or "0"):
             strengths.append((name, value))
     net_risk = read(Parameter("net_risk", True, "", ""), str(form.get("net_risk", True)))
     if not net_risk and not any(LEVERS[name].looks_at_debts for name, _ in strengths):

@@ -46,7 +46,8 @@ def frame(model: CrisisModel) -> dict[str, Any]:
         "capital": whole(capital),
         "debtrank": network.debtranks().round(4).tolist(),
         "owed": whole(owed),  # [borrower][lender]
-        "fatal": np.argwhere(at_stake > buffer).tolist(),  # debts whose loss alone would fell
+        # Debts whose loss alone would fell a lender that is still solvent.
+        "fatal": np.argwhere((at_stake > buffer) & (capital >= 0)).tolist(),
         "books": dict(zip(books, whole(np.array(list(books.values()))), strict=True)),
         # Once it has happened, a loss is no longer expected.
         "loss": None if model.crisis else network.expected_systemic_loss(),

@@ -34,7 +34,7 @@ export function plot(place, board, floor, you) {
   const rows = board.filter(row => row.risk !== null);
   const {clientWidth: width, clientHeight: height} = place;
   const em = parseFloat(getComputedStyle(place).fontSize);
-  const [left, right, top, bottom] = [3.4 * em, width - em, 2 * em, height - 3 * em];
+  const [left, right, top, bottom] = [3.4 * em, width - em, 2 * em, height - 4.2 * em];
   const most = name => Math.max(1.1, ...rows.map(row => 1.05 * row[name]));
   const [widest, tallest] = [most('volume'), most('risk')];
   // The game is decided right of the floor, so that side gets most of the width.
@@ -52,7 +52,9 @@ export function plot(place, board, floor, you) {
       text(percent(tick), left - em / 3, y(tick) + em / 3, 'end')]),
     ...lendings.map(tick => text(percent(tick), x(tick), bottom + 1.2 * em, 'middle')),
     text('Risk, against no policy', 0, em, 'start'),
-    text('Lending between banks, against no policy', right, height - em / 3, 'end'));
+    text('Lending between banks, against no policy', right, height - 1.5 * em, 'end'),
+    text(`The scale is squeezed below ${percent(floor)}`, right, height - em / 3, 'end'),
+    text('//', x(floor), bottom + em / 3, 'middle'));
   place.replaceChildren(svg);
 
   const taken = [];

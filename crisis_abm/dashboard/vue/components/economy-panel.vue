@@ -12,9 +12,9 @@
     <p v-if="cascade" class="story" :title="cascade.write_offs.join('\n')">
       <b>{{ cascade.cause }}</b> <span>{{ now.caption }}</span>
     </p>
-    <p v-else-if="frame.caption && !isCovered" class="story">{{ frame.caption }}</p>
+    <p v-else-if="frame.caption && !isUnguessed" class="story">{{ frame.caption }}</p>
     <p v-else class="story muted"><b v-if="economy.start > 1">From step {{ economy.start }} on.</b>
-      {{ caption }} <b class="mismatch">{{ economy.mismatch }}</b></p>
+      {{ caption }} <b v-if="!isUnguessed" class="mismatch">{{ economy.mismatch }}</b></p>
     <predict-first v-if="isCovered" :key="economy.run" :questions="questions" @reveal="$emit('reveal', $event)"></predict-first>
     <div v-else class="picture">
       <bank-network :network="frame.network" :selected="selected" :cascade="cascade" :scene="scene"
@@ -48,7 +48,7 @@ const [ONE_DECIMAL, TWO_DECIMALS] = [1, 2].map(digits => (
 
 module.exports = {
   // `base` is the first panel, to compare with, and `supposed` the cascade of a what-if.
-  props: ['economy', 'frame', 'base', 'selected', 'isAlone', 'supposed', 'isPredicting', 'isCovered', 'guess'],
+  props: ['economy', 'frame', 'base', 'selected', 'isAlone', 'supposed', 'isPredicting', 'isCovered', 'isUnguessed', 'guess'],
   data: () => ({scene: 0}),
   computed: {
     cascade() {
@@ -72,6 +72,7 @@ module.exports = {
     figures() {
       const {loss, volume, worst, debtrank: {length: nBanks}} = this.frame;
       if (!this.cascade) {
+        if (this.isUnguessed) return ['Expected loss', 'Volume'].map(label => ({label, value: '?', note: 'not yet guessed'}));
         const [bank, size] = worst;
         return [
           {label: 'Expected loss', value: TWO_DECIMALS.format(loss), note: this.against('loss')},

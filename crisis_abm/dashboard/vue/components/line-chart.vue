@@ -91,5 +91,5 @@ module.exports = {
 .chart polyline { fill: none; stroke-width: .14rem; stroke-linejoin: round; vector-effect: non-scaling-stroke; }
 .chart .end { position: absolute; transform: translate(-50%, -50%); font-weight: 900; line-height: 1; }
 .chart .end:empty { width: .45rem; height: .45rem; border-radius: 50%; background: currentColor; }
-.chart .tag { position: absolute; padding-left: .5rem; text-shadow: 0 0 2px white, 0 0 2px white, 0 0 3px white; transform: translateY(-50%); font-size: .8rem; font-weight: 700; }
+.chart .tag { position: absolute; padding-left: .5rem; white-space: nowrap; text-shadow: 0 0 2px white, 0 0 2px white, 0 0 3px white; transform: translateY(-50%); font-size: .8rem; font-weight: 700; }
 </style>

@@ -15,7 +15,8 @@
       <economy-panel v-for="panel in shown" :key="panel" :economy="screen.economies[panel]" :frame="player.frames[panel]"
         :base="panel ? base : null" :selected="bank" :is-alone="place.focus !== null"
         :supposed="answer && !mustGuessCascade ? answer.cascade : null" :is-predicting="place.predict"
-        :is-covered="covered[panel]" :guess="answer && guessedCascade || guesses[screen.economies[panel].run]"
+        :is-covered="covered[panel]" :is-unguessed="unguessed[panel]"
+        :guess="answer && guessedCascade || guesses[screen.economies[panel].run]"
         @reveal="guessPanel(panel, $event)" @pick="pick(panel, $event)" @resize="resize(panel)"></economy-panel>
       <template v-if="place.focus !== null && !covered[place.focus]">
         <bank-sheet v-if="bank !== null" :frame="player.frames[place.focus]" :bank="bank" :law="screen.law"
@@ -31,7 +32,7 @@
     <network-legend :colours="screen.debtrank_colours" :law="screen.law"></network-legend>
     <div class="charts">
       <line-chart v-for="chart in charts" :key="chart.series" :chart="chart" :screen="screen" :player="player"
-        :step="chartStep" :focus="place.focus" :covered="covered"></line-chart>
+        :step="chartStep" :focus="place.focus" :covered="unguessed"></line-chart>
     </div>
   </div>
 </template>
@@ -77,12 +78,14 @@ module.exports = {
         {series: 'firm_rate', title: 'Interest that firms pay', note: `%, ${mean}`, settles: true, isZoomed: true},
       ]);
     },
-    // A prediction is against the first panel. With a bank open, there is the what-if to predict.
+    // A prediction is against the first panel.
+    unguessed() {
+      return this.screen.economies.map(({run}, panel) => this.place.predict && panel > 0 && !this.guesses[run]);
+    },
+    // With a bank open, there is the what-if to predict, so only the figures stay hidden.
     covered() {
-      const {predict, focus, bank} = this.place;
-      return this.screen.economies.map(({run}, panel) => (
-        predict && panel > 0 && !this.guesses[run] && (panel !== focus || bank === null)
-      ));
+      const {focus, bank} = this.place;
+      return this.unguessed.map((isUnguessed, panel) => isUnguessed && (panel !== focus || bank === null));
     },
     supposition() {
       const {place, player, bank} = this;
@@ -149,8 +152,8 @@ module.exports = {
   .live .charts { flex: 1 0 17rem; grid-template-columns: repeat(2, minmax(0, 1fr)); }
 }
 @container main (max-width: 40rem) {
-  /* All three fit the screen, under the header and the controls. */
-  .live .panels { flex: none; gap: .3rem; grid-template-columns: minmax(0, 1fr); grid-auto-rows: max(10.5rem, (100dvh - 10.2rem) / 3); }
+  /* All three fit the screen, between the controls and the line below them. */
+  .live .panels { flex: none; gap: .3rem; grid-template-columns: minmax(0, 1fr); grid-auto-rows: max(10.5rem, (100dvh - 11.8rem) / 3); }
   .live .panels.alone { flex: none; grid-template-rows: 28rem 26rem; }
   .live .lead { order: 1; }
   .live .legend, .live .charts { order: 2; }

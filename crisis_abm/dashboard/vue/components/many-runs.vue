@@ -53,7 +53,7 @@
     </div>
     <p class="small muted">
       Bars show shares of runs, on one scale in each column. The dashed line is the mean; ± is its standard error.
-      <template v-if="study">◆ is seed {{ study.seed }}.</template>
+      <template v-if="study">◆ is seed {{ study.seed }}, where a chart counts its run.</template>
       Cascades run on {{ (study || screen).law }} debts: <i>net_cascades</i>, under Parameters.
     </p>
   </div>
@@ -107,7 +107,7 @@ module.exports = {
   .runs .name { grid-column: span 3; }
 }
 @container main (max-width: 40rem) {
-  .runs .grid { flex-basis: 38rem; padding: .6rem .9rem; column-gap: 1rem; }
+  .runs .grid { flex-basis: 38rem; padding: .6rem .9rem; column-gap: 1.7rem; }
   .dash .runs figcaption { min-height: 2.5rem; font-size: .75rem; white-space: nowrap; }
   .runs figcaption b { font-size: .9rem; }
   .runs .largest { display: block; }

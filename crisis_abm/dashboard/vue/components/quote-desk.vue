@@ -12,6 +12,9 @@
         <span v-if="desk.error" class="fault" role="alert">{{ desk.error }}</span>
         <span v-else class="muted small push wide">Asking changes nothing in the run.</span>
       </div>
+      <p v-if="economy.start > Math.max(1, player.step)" class="notice">
+        The {{ policy }} comes in at step {{ economy.start }}, so these quotes are still without it.
+      </p>
       <missing-answer v-if="desk.fault || desk.missing" :answer="desk" :player="player"></missing-answer>
       <p v-else-if="desk.closed" class="notice">{{ desk.closed }}</p>
       <div v-else-if="desk.offers" class="offers">
@@ -30,7 +33,7 @@
             </thead>
             <tbody>
               <tr v-for="offer in desk.offers" :key="offer.lender" :class="{short: hindrance(offer), wins: won(offer)}">
-                <td>Bank {{ offer.lender }}</td>
+                <td>Bank {{ offer.lender }} <small v-if="won(offer)" class="narrow">{{ won(offer) }}</small></td>
                 <td class="number">{{ Math.max(0, offer.cash).toFixed(1) }}</td>
                 <td class="number">{{ signed(offer.added_risk) }}</td>
                 <td class="number">{{ percent(offer.interest) }}</td>
@@ -48,6 +51,7 @@
           </table>
         </div>
       </div>
+      <p v-if="desk.offers && desk.offers.length > 6" class="small muted narrow">↕ Scroll the list for all {{ desk.offers.length }} lenders.</p>
     </section>
     <section class="card stack" aria-label="Outcome">
       <predict-first v-if="desk.offers && isCovered" :key="topic" :questions="questions"
@@ -70,7 +74,7 @@
         @pick="place.bank = $event"></bank-network>
       <p class="small muted">
         Added risk is the change in the expected systemic loss{{ desk.offers ? `, on ${desk.looks_at} debts` : '' }}.
-        <b v-if="desk.offers && desk.looks_at !== screen.law" class="fault">A bankruptcy honours {{ screen.law }} debts, which the picture shows.</b>
+        <b v-if="desk.offers && !isCovered && desk.looks_at !== screen.law" class="fault">A bankruptcy honours {{ screen.law }} debts, which the picture shows.</b>
         Click a bank to make it the borrower.
       </p>
     </section>
@@ -107,7 +111,8 @@ module.exports = {
     },
     questions() {
       const lenders = this.desk.offers.map(offer => offer.lender).sort((a, b) => a - b);
-      return [{text: `Who lends to bank ${this.desk.borrower}?`, options: lenders.map(lender => `bank ${lender}`)}];
+      const under = this.economy.tax === 'none' ? '' : ` with the ${this.policy}`;
+      return [{text: `Who lends to bank ${this.desk.borrower}${under}?`, options: lenders.map(lender => `bank ${lender}`)}];
     },
     policy() {
       return this.economy.is_tax ? 'tax' : 'policy';
@@ -172,6 +177,7 @@ module.exports = {
 .desk .short { color: #6f7984; }
 .desk .short i { opacity: .4; }
 .desk .wins { font-weight: 700; background: #fff6dd; }
+.desk .wins small { display: block; font-size: .7rem; line-height: 1; white-space: normal; }
 .desk .winners { display: flex; gap: var(--gap); }
 .desk .winners > div { flex: 1; padding: .3rem .7rem; background: var(--wash); border-left: 5px solid; border-radius: .3rem; }
 .dash .desk .predict { flex: none; }
@@ -180,7 +186,7 @@ module.exports = {
   .desk { flex-basis: 64rem; grid-template: 37rem 1fr / minmax(0, 1fr); }
 }
 @container main (max-width: 40rem) {
-  .desk { flex-basis: 58rem; grid-template-rows: 21rem 1fr; }
+  .desk { flex-basis: 60rem; grid-template-rows: 23rem 1fr; }
   .desk .card { padding: .5rem; }
   .desk th, .desk td { padding: .13rem .2rem; font-size: .9rem; }
 }

@@ -2,7 +2,8 @@
   <section class="standing card" aria-label="This seed among the others">
     <div>
       <h2>Is seed {{ study.seed }} typical?</h2>
-      <p class="small muted">A dot for each seed at step {{ study.step }}, in per cent against {{ study.economies[0].name }}</p>
+      <p class="small muted">A dot for each seed at step {{ study.step }}, in per cent against {{ study.economies[0].name }}.
+        Seeds with a crisis by then have none.</p>
     </div>
     <figure v-for="standing in standings">
       <template v-for="{tax, name, short, colour} in study.economies.slice(1)">
@@ -30,7 +31,7 @@ module.exports = {
       if (!among) return 'no seed to compare at this step';
       const {own, mean, n_seeds} = among;
       if (!own) return `${mean} on average. This seed has none to compare.`;
-      return `${own.change} here, ${mean} on average; above ${own.above} of ${n_seeds}`;
+      return `${own.change} here, ${mean} on average; ${own.above} of ${n_seeds} dots lie to its left`;
     },
   },
 };

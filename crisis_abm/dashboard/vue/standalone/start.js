@@ -3,7 +3,7 @@
 
 const NEEDS_LIVE = 'needs the live dashboard (crisis-abm dashboard)';
 
-function recordedServer({screens, answers, stops, amount}) {
+function recordedServer({screens, answers, stops, ends, amount}) {
   const {unpack} = Vue.component('run-player').options.methods;
   let [screen] = screens;
 
@@ -19,7 +19,8 @@ function recordedServer({screens, answers, stops, amount}) {
 
   async function aboutBank(action, {run, step, stage, bank, amount: asked = amount}) {
     const packed = !stage && answers[`${action} ${run} ${step}`];
-    if (!packed) return {missing: `At this step, that ${NEEDS_LIVE}. This file has it at these steps:`, stops};
+    const whileRunning = stops.filter(stop => stop < ends[run]);
+    if (!packed) return {missing: `At this step, that ${NEEDS_LIVE}. This file has it at these steps:`, stops: whileRunning};
     if (asked !== amount) return {missing: `An amount other than ${amount} ${NEEDS_LIVE}.`, stops: []};
     return JSON.parse((await unpack(packed)).at(bank ?? -1));
   }
