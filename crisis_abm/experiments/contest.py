@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 from scipy import stats
 
@@ -95,6 +96,12 @@ class Contest:
         return (
             pd.DataFrame(rows, columns=["policy", *measures]).groupby("policy", sort=False).median()
         )
+
+    def head_to_head(self, measure: str) -> pd.DataFrame:
+        """The share of economies in which the row's policy has less of it than the column's."""
+        values = np.array([[e[measure].value for e in group] for _, group in self._groups.values()])
+        is_less = values[:, :, None] < values[:, None, :]
+        return pd.DataFrame(is_less.mean(axis=0), self.policies, self.policies)
 
     def deciders(self) -> pd.DataFrame:
         """How often a policy is lowest in the lower and in the upper half of each range.

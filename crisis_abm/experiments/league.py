@@ -11,6 +11,7 @@ from crisis_abm.experiments.policies import economy_of, has_policy
 from crisis_abm.experiments.statistics import Estimate
 
 WORST_SHARE = 0.05
+UNITS = {"step": "_per_step", "crisis": ""}  # of losses, and how the measure's name ends
 
 
 class Measure(NamedTuple):

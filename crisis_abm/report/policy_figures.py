@@ -9,7 +9,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, PercentFormatter
 
 from crisis_abm.drawing.style import TAX_COLOURS
 from crisis_abm.experiments.contest import FLOORS, Contest
-from crisis_abm.experiments.league import Entrant
+from crisis_abm.experiments.league import UNITS, Entrant
 from crisis_abm.experiments.policies import NO_POLICY, kind_of
 from crisis_abm.experiments.runs import LAWS
 from crisis_abm.experiments.strength import Curve
@@ -44,7 +44,7 @@ def league(entrants: Sequence[Entrant]) -> Figure:
         panel.set_title(title, fontsize=9)
         panel.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
         panel.xaxis.set_major_formatter("{x:g}")
-        panel.tick_params(axis="y", length=0)
+        panel.tick_params(axis="y", length=0, pad=6)
         panel.grid(axis="y")
     axes[0].set_yticks(range(len(entrants)), [as_label(entrant.name) for entrant in entrants])
     axes[0].set_ylim(len(entrants) - 0.5, -0.5)
@@ -55,10 +55,10 @@ def league(entrants: Sequence[Entrant]) -> Figure:
 @styled
 def risk_against_volume(curves: Sequence[Curve]) -> Figure:
     looks = looks_of([NO_POLICY, *(curve.kind for curve in curves)])
-    figure, axes = panels(2, 2, 5.6 + 0.1 * len(looks), sharex=True, sharey=True)
-    shown = [(law, unit) for unit in ("step", "crisis") for law in LAWS]
+    figure, axes = panels(2, 2, 5.6 + 0.1 * len(looks), sharex=True, sharey="row")
+    shown = [(law, unit) for unit in UNITS for law in LAWS]
     for panel, letter, (law, unit) in zip(axes, "abcd", shown, strict=True):
-        measure = f"{law}_losses" + "_per_step" * (unit == "step")
+        measure = f"{law}_losses{UNITS[unit]}"
         panel.plot(1, 1, **looks[NO_POLICY], zorder=3)
         for curve in curves:
             look = looks[curve.kind]
@@ -107,7 +107,7 @@ def wins(contest: Contest) -> Figure:
         )
         panel.set(title=f"{law.capitalize()} cascades, {floor:.0%} of lending kept", xlim=(0, 1))
         panel.xaxis.set_major_formatter(PercentFormatter(1))
-        panel.tick_params(axis="y", length=0)
+        panel.tick_params(axis="y", length=0, pad=6)
     axes[0].set_yticks(range(len(policies)), [as_label(policy) for policy in policies])
     axes[0].set_ylim(len(policies) - 0.5, -0.5)
     handles, labels = axes[0].get_legend_handles_labels()

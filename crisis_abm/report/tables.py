@@ -10,7 +10,7 @@ import pandas as pd
 from crisis_abm.experiments import contest as contests
 from crisis_abm.experiments import league
 from crisis_abm.experiments.contest import FLOORS, STATES, Contest
-from crisis_abm.experiments.league import MEASURES, Entrant
+from crisis_abm.experiments.league import MEASURES, UNITS, Entrant
 from crisis_abm.experiments.paired import Statistic
 from crisis_abm.experiments.runs import LAWS
 from crisis_abm.experiments.statistics import Estimate, show
@@ -113,22 +113,20 @@ def for_page(entrants: Sequence[Entrant]) -> list[Table]:
 
 
 def at_equal_volume(curves: Sequence[Curve]) -> list[Table]:
-    """One for each unit of losses, with the policies that were run on both sides of a volume."""
-    columns = [(law, volume) for law in LAWS for volume in VOLUMES]
-    headings = [(f"{law.capitalize()} cascades, at a volume of", f"{v:g}") for law, v in columns]
+    """For each law and unit, the policies that were run on both sides of one of the volumes."""
+    headings = [("Volume", f"{volume:g}") for volume in VOLUMES]
     note = (
         "Relative to no policy, interpolated between the two strengths on either side of that "
         "volume. It is n/a if the sweep has no such pair."
     )
     tables = []
-    for unit, ending in ("step", "_per_step"), ("crisis", ""):
-        cells = {
-            curve.name: [_ratio(curve.at_volume(v, f"{law}_losses{ending}")) for law, v in columns]
-            for curve in curves
-        }
+    for (unit, ending), law in itertools.product(UNITS.items(), LAWS):
+        measure = f"{law}_losses{ending}"
+        cells = {c.name: [_ratio(c.at_volume(v, measure)) for v in VOLUMES] for c in curves}
         if rows := [[name, *row] for name, row in cells.items() if set(row) != {"n/a"}]:
-            tables.append(Table(f"Losses per {unit} at equal volume", headings, rows))
-    return tables[:-1] + [table._replace(note=note) for table in tables[-1:]]
+            title = f"{law.capitalize()} losses per {unit}, at equal volume"
+            tables.append(Table(title, headings, rows, "" if tables else note))
+    return tables
 
 
 def frontiers(entrants: Sequence[Entrant]) -> list[Table]:
@@ -179,7 +177,18 @@ def of_contest(contest: Contest) -> list[Table]:
     ]
     note = "Over the economies in which the measure is above zero without a policy."
     tables.append(Table("Median ratio to no policy", _headings(measures), medians, note))
-    return [*tables, _deciders(contest.deciders())]
+    return [*tables, *(_head_to_head(contest, law) for law in LAWS), _deciders(contest.deciders())]
+
+
+def _head_to_head(contest: Contest, law: str) -> Table:
+    shares = contest.head_to_head(f"{law}_losses_per_step")
+    rows = [
+        [f"{number}. {policy}", *(f"{s:.0%}" * (rival != policy) for rival, s in row.items())]
+        for number, (policy, row) in enumerate(shares.iterrows(), 1)
+    ]
+    headings = [("Has smaller losses per step than", str(n + 1)) for n in range(len(rows))]
+    note = "Shares of all economies, by any margin and whatever it costs." * (law == LAWS[-1])
+    return Table(f"Head to head, under {law} cascades", headings, rows, note)
 
 
 def _deciders(found: pd.DataFrame) -> Table:

@@ -12,6 +12,7 @@ from crisis_abm.experiments.league import entrants_of
 from crisis_abm.experiments.paired import mean_of_worst, per
 from crisis_abm.experiments.plan import plan_experiment
 from crisis_abm.experiments.strength import curves_of, frontier
+from crisis_abm.report import page
 
 SMALL = {"n_banks": 6, "n_firms": 12, "n_workers": 156, "max_steps": 101}
 
@@ -158,7 +159,10 @@ def test_the_parameter_that_decides_is_found_and_no_other():
     def outcome(tax, settings):
         return SMALL_LOSSES if tax == ("srt" if settings["wage"] >= 1.5 else "ftt") else BIG
 
-    clear = contest_of(outcome, 16).deciders().query("clear and floor == 0.9")
+    contest = contest_of(outcome, 16)
+    assert list(contest.head_to_head("net_losses_per_step").loc["srt"]) == [0.5, 0.5, 0]
+    assert not contest.head_to_head("net_losses_per_step").loc["none"].any()
+    clear = contest.deciders().query("clear and floor == 0.9")
     found = clear[["policy", "parameter", "split", "below", "above"]].to_numpy().tolist()
     assert found == [["ftt", "wage", 1.5, 1, 0], ["srt", "wage", 1.5, 0, 1]]
 
@@ -193,3 +197,13 @@ def test_a_league_can_be_set_against_any_scenario():
     low, high = results.league("ftt_rate=0.001").query("measure == 'tax'").itertuples()
     assert high.ratio == pytest.approx(high.estimate / low.estimate)
     assert high.difference_low < high.estimate - low.estimate < high.difference_high
+
+
+def test_a_sweep_of_strengths_is_drawn_against_its_cost(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(page, "_in_detail", lambda *_: [])  # slow, and tested elsewhere
+    parameters = SMALL | {"max_steps": 100, "initial_equity": 6, "exposure_limit": [0, 1, 0.1]}
+    run_experiment({"runs": 8, "parameters": parameters}, tmp_path, processes=1, progress=False)
+    assert main(["report", str(tmp_path)]) == 0
+    assert "The frontier under gross cascades" in capsys.readouterr().out
+    assert (tmp_path / "report" / "risk-and-cost.pdf").read_bytes().startswith(b"%PDF")
+    assert "Risk against cost" in (tmp_path / "report" / "index.html").read_text(encoding="utf-8")
