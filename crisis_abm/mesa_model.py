@@ -10,9 +10,12 @@ from crisis_abm.errors import InputError
 from crisis_abm.misuse import warn, warn_of_slips
 from crisis_abm.settings import Settings, check_spelling
 
-# Mesa 3.3 numbers agents in this table, which would keep every model alive for ever.
-_MESA_IDS = getattr(mesa.Agent, "_ids", {})
 _EVERY_STEP = frozenset({"steps", "time", "_time", "_write_offs"})  # too often to look into
+
+
+def _forget_ids(model: mesa.Model) -> None:
+    """Mesa 3.3 numbers agents in a table which would keep every model alive for ever."""
+    getattr(mesa.Agent, "_ids", {}).pop(model, None)
 
 
 class LedgerModel(mesa.Model):
@@ -33,7 +36,7 @@ class LedgerModel(mesa.Model):
 
     def _finish_building(self, settings: Settings) -> None:
         """From here on, assignments and new agents are looked into."""
-        _MESA_IDS.pop(self, None)
+        _forget_ids(self)
         self._last_id = max(agent.unique_id for agent in self.agents)
         if any(kind.step is not mesa.Agent.step for kind in self.agent_types):
             for agent in self.agents:
@@ -59,7 +62,7 @@ class LedgerModel(mesa.Model):
         if not self._is_built:
             super().register_agent(agent)
             return
-        _MESA_IDS.pop(self, None)
+        _forget_ids(self)
         if isinstance(agent, LedgerAgent):
             raise no_newcomers(agent)
         super().register_agent(agent)

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import mesa
 import pandas as pd
 import pytest
 
@@ -93,13 +94,20 @@ def begun(tmp_path, monkeypatch, capsys):
         ("my_limits.py", "max(0, profit)", "max(0, profit - 1)"),
         ("my_late.py", "0.001", "0.002"),
         ("my_share.txt", "1.0", "0.5"),
-        ("my_rules.py", "return share *", "return 1 / 0 *"),
     ],
 )
 def test_an_edit_to_the_users_rules_is_refused(change):
     before = contents()
     edit(*change)
     with pytest.raises(InputError, match=r"other rules \(seed \d of .*--allow-changed-rules"):
+        run()
+    assert contents() == before
+
+
+def test_an_edit_that_breaks_the_rule_is_named():
+    before = contents()
+    edit("my_rules.py", "return share *", "return 1 / 0 *")
+    with pytest.raises(InputError, match=r"now fails with ZeroDivision.*my_rules.py, line 11"):
         run()
     assert contents() == before
 
@@ -128,6 +136,7 @@ def test_our_constants_count_and_the_process_does_not(monkeypatch):
     fresh = subprocess.check_output(
         [sys.executable, "-c", program], env=os.environ | {"PYTHONHASHSEED": "1"}, text=True
     )
+    mesa.Agent(mesa.Model())  # another model in this process
     assert fresh.strip() == str(rules.rules_with(()))
     monkeypatch.setattr("crisis_abm.agents.firm.DUST", 1e-3)
     assert fresh.strip() != str(rules.rules_with(()))

@@ -102,8 +102,8 @@ def test_both_debtranks_of_the_six_banks():
         test = system.stress(
             models[row["variant"]], shock=system.names if banks == "all" else banks, distress=level
         )
-        losses = (test.banks["direct_loss"] + test.banks["contagion_loss"]).to_numpy()
-        distress = np.minimum(1, losses / system.banks()["capital"].to_numpy())
+        at_first = test.banks["direct_loss"].to_numpy() / system.banks()["capital"].to_numpy()
+        distress = np.minimum(1, at_first + test.banks["harm_suffered"].to_numpy())
         assert distress == pytest.approx([row[f"h_{bank}"] for bank in "ABCDEF"], abs=1e-8)
         assert test.scenarios["debtrank"].item() == pytest.approx(row["debtrank"], abs=1e-8)
         radius = 1.0828 / row["capital_multiplier"]
