@@ -119,7 +119,7 @@ def at_equal_volume(curves: Sequence[Curve]) -> list[Table]:
         "Relative to no policy, interpolated between the two strengths on either side of that "
         "volume. It is n/a if the sweep has no such pair."
     )
-    tables = []
+    tables: list[Table] = []
     for (unit, ending), law in itertools.product(UNITS.items(), LAWS):
         measure = f"{law}_losses{ending}"
         cells = {c.name: [_ratio(c.at_volume(v, measure)) for v in VOLUMES] for c in curves}
