@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from crisis_abm.machine.cache import Cache, config
+from crisis_abm.machine.drafts import Drafted
 from crisis_abm.machine.interpreting import interpreted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -30,6 +31,11 @@ def long_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def calls_python(function: Function) -> Function:
+    """Compile a function that goes back to Python, with `numba.objmode`."""
+    return _compile(function, as_draft=False, _nrt=True)
+
+
 def fixed_types(dispatcher: Function) -> Function:
     """Put above a compiled function that only Python calls, always with the same types.
 
@@ -49,10 +55,10 @@ def fixed_types(dispatcher: Function) -> Function:
     return cast(Function, call)
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def _compile(function: Function, as_draft: bool = True, **options: Any) -> Function:
     if config.DISABLE_JIT:
         return cast(Function, interpreted(function))
-    options = {"no_cfunc_wrapper": True, **options}  # nothing calls these from C
-    dispatcher = numba.njit(error_model="numpy", **options)(function)
-    dispatcher._cache = Cache(function, dict(dispatcher.targetoptions))
+    options |= {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatcher = Drafted(function, options) if as_draft else numba.jit(**options)(function)
+    dispatcher._cache = Cache(function, options)
     return cast(Function, dispatcher)

@@ -1,0 +1,45 @@
+"""Compile a function that other compiled code calls only as far as LLVM's input.
+
+Numba would optimise each one, make its machine code and wrap it for Python, and then do the
+first two again inside every caller, and inside their callers. That took two thirds of the time
+to compile the model. A draft is optimised once, in the function that Python calls.
+"""
+
+import types
+from typing import Any
+
+from numba.core import codegen, compiler, registry
+
+
+class _Draft(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        """Without machine code, there is no place to note the function's Python environment."""
+        return types.SimpleNamespace(set_env=lambda name, environment: None)
+
+
+class _Drafting(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
+        super().__init__(typing, target, _Draft(target.codegen(), "draft"), *rest)
+
+
+class Drafted(registry.CPUDispatcher):
+    """To Python it is an ordinary compiled function, and to compiled code a draft."""
+
+    def __init__(self, function: Any, options: dict[str, Any]) -> None:
+        super().__init__(function, targetoptions=dict(options))
+        options = options | {"no_cpython_wrapper": True}
+        self._draft = registry.CPUDispatcher(function, {}, options, pipeline_class=_Drafting)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._draft._numba_type_
