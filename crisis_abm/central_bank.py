@@ -6,21 +6,16 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from crisis_abm.agents.unread import guard_parameters
-from crisis_abm.compiling import fixed_types
 from crisis_abm.errors import InputError
 from crisis_abm.ledger import DUST, Ledger
 from crisis_abm.parameters import Parameter, Parameters
 from crisis_abm.policies import combined
 from crisis_abm.policies.own import Methods
-from crisis_abm.policies.regime import Regime
 from crisis_abm.risk import ExposureNetwork
-from crisis_abm.risk.quote_book import recompute
-from crisis_abm.taxes import Tax
 
 Result = TypeVar("Result")
 
 _AMOUNT = Parameter("amount", 1.0, "l", "Size of a proposed loan", DUST, 1_000_000_000_000)
-_derive_risk = fixed_types(recompute)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -50,9 +45,6 @@ class CentralBank:
         self._methods = Methods(own_policies)
         self._regime = combined.regime_for(ledger, parameters, self._methods)
         self._overdraft_regime = self._regime._replace(is_overdraft=True)
-        # A `Policy` has it derived when it first asks, which would round a `Tax` differently.
-        has_tax = any(isinstance(policy, Tax) for policy in own_policies)
-        self._prices_risk = has_tax or self._regime.rules["zeta"][0] > 0
 
     @property
     def fund(self) -> float:
@@ -73,22 +65,13 @@ class CentralBank:
         amount = _AMOUNT.check(amount)
         if borrower == lender:
             raise InputError(f"borrower and lender must differ, but both are bank {lender}")
-        tax, most = self._oversee(
-            lambda _, regime: (
-                combined.tax_due(regime, borrower, lender, amount, math.inf),
-                combined.max_interbank_loan(regime, borrower, lender, amount),
-            )
-        )
+        tax, most = self._oversee(combined.terms, borrower, lender, amount)
         interest_rate = self._ledger.interbank_loans["offered_rate"][borrower, lender]
         return Quote(tax, tax / amount, float(interest_rate), max(0.0, most))
 
     def _oversee(
-        self, market: Callable[[Ledger, Regime], Result], is_overdraft: bool = False
+        self, market: Callable[..., Result], *arguments: Any, is_overdraft: bool = False
     ) -> Result:
-        """Run a market under the policies, once they have seen the banks as they stand."""
+        """Run a market under the policies."""
         regime = self._overdraft_regime if is_overdraft else self._regime
-        if regime.keeps_book:
-            combined.take_stock(regime, self._ledger)
-        if self._prices_risk:
-            _derive_risk(regime.book)
-        return self._methods.answering(regime, market, self._ledger, regime)
+        return self._methods.answering(regime, market, self._ledger, regime, *arguments)

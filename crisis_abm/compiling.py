@@ -22,18 +22,29 @@ def kernel(function: Function) -> Function:
     """Compile a function that creates no arrays, to be called in inner loops.
 
     Numba then counts no references to its arguments, which would take longer than the work.
+    So only another kernel may get an array back from it.
     """
-    return _compile(function, _nrt=False, forceinline=True)
-
-
-def long_kernel(function: Function) -> Function:
-    """A kernel that is called, and not copied into each caller, which would slow compiling."""
     return _compile(function, _nrt=False)
 
 
-def calls_python(function: Function) -> Function:
-    """Compile a function that goes back to Python, with `numba.objmode`."""
+def vector_kernel(function: Function) -> Function:
+    """A kernel whose sums may be added up in any order, which lets them run as vectors."""
+    return _compile(function, _nrt=False, fastmath={"reassoc"})
+
+
+def finished(function: Function) -> Function:
+    """Compile and cache it in full, even for a compiled caller, and not as a draft.
+
+    This is for a function that uses `numba.objmode`, or whose callers cannot be cached.
+    """
     return _compile(function, as_draft=False, _nrt=True)
+
+
+def threaded(dispatcher: Function) -> Function:
+    """Put above a compiled function, to let other threads run while it does."""
+    if not config.DISABLE_JIT:
+        cast(Any, dispatcher).targetoptions["nogil"] = True
+    return dispatcher
 
 
 def fixed_types(dispatcher: Function) -> Function:
@@ -60,5 +71,5 @@ def _compile(function: Function, as_draft: bool = True, **options: Any) -> Funct
         return cast(Function, interpreted(function))
     options |= {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     dispatcher = Drafted(function, options) if as_draft else numba.jit(**options)(function)
-    dispatcher._cache = Cache(function, options)
+    dispatcher._cache = Cache(function, dispatcher.targetoptions)
     return cast(Function, dispatcher)

@@ -4,18 +4,34 @@ from typing import Any
 
 import mesa
 
-from crisis_abm.agents.base import LedgerAgent, no_newcomers
+from crisis_abm.agents.base import LedgerAgent, Population, no_newcomers
 from crisis_abm.agents.stepping import OwnSteps
 from crisis_abm.errors import InputError
 from crisis_abm.misuse import warn, warn_of_slips
 from crisis_abm.settings import Settings, check_spelling
 
-_EVERY_STEP = frozenset({"steps", "time", "_time", "_write_offs"})  # too often to look into
+_EVERY_STEP = frozenset({"steps", "time", "_time", "_write_offs", "agent_id_counter"})  # too often to look into
+_REGISTERS = ("_agents", "_agents_by_type", "_all_agents")
 
 
 def _forget_ids(model: mesa.Model) -> None:
     """Mesa 3.3 numbers agents in a table which would keep every model alive for ever."""
     getattr(mesa.Agent, "_ids", {}).pop(model, None)
+
+
+class _NeedsAgents:
+    """Stands for an attribute of the model until its agents are made, and makes them when read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, model: "LedgerModel | None", owner: type) -> Any:
+        if model is None:
+            return self
+        model._make_agents()
+        if self._name not in vars(model):
+            raise AttributeError(f"{owner.__name__!r} object has no attribute {self._name!r} yet")
+        return vars(model)[self._name]
 
 
 class LedgerModel(mesa.Model):
@@ -27,6 +43,10 @@ class LedgerModel(mesa.Model):
     step_agents = True  # set it to False to call the agents' step() yourself
     STAGES: tuple[str, ...]
     ledger: Any
+    households, firms, banks = _NeedsAgents(), _NeedsAgents(), _NeedsAgents()
+    _agents, _agents_by_type, _all_agents = _NeedsAgents(), _NeedsAgents(), _NeedsAgents()
+    _put_aside: dict[str, Any] | None = None  # Mesa's three registers, while they are empty
+    _is_making_agents = False
 
     def __init__(self, seed: int, scenario: Any) -> None:
         super().__init__(rng=seed)
@@ -34,13 +54,28 @@ class LedgerModel(mesa.Model):
             self.scenario = scenario
         self._own_steps = OwnSteps()
 
-    def _finish_building(self, settings: Settings) -> None:
-        """From here on, assignments and new agents are looked into."""
+    def _populate(self, *populations: Population) -> None:
+        """Standard agents are made when first asked for: that takes as long as a whole run."""
+        self._populations = populations
+        self._put_aside = {name: vars(self).pop(name) for name in _REGISTERS if name in vars(self)}
+        if not all(population.is_standard for population in populations):
+            self._make_agents()
+
+    def _make_agents(self) -> None:
+        if self._put_aside is None:
+            return
+        vars(self).update(self._put_aside, _put_aside=None, _is_making_agents=True)
         _forget_ids(self)
-        self._last_id = max(agent.unique_id for agent in self.agents)
+        for population in self._populations:
+            vars(self).setdefault(population.base.table, population.make_agents())
+        _forget_ids(self)
+        vars(self).update(_is_making_agents=False, _last_id=max(a.unique_id for a in self.agents))
         if any(kind.step is not mesa.Agent.step for kind in self.agent_types):
             for agent in self.agents:
                 self._own_steps.add(agent)
+
+    def _finish_building(self, settings: Settings) -> None:
+        """From here on, assignments and new agents are looked into."""
         ours = next(cls for cls in type(self).__mro__ if cls.__module__ == "crisis_abm.model")
         if type(self) is not ours:
             warn_of_slips(ours, type(self), self.STAGES, by_words=False)
@@ -59,9 +94,10 @@ class LedgerModel(mesa.Model):
         object.__setattr__(self, name, value)
 
     def register_agent(self, agent: mesa.Agent) -> None:
-        if not self._is_built:
+        if self._is_making_agents or not self._is_built:
             super().register_agent(agent)
             return
+        self._make_agents()
         _forget_ids(self)
         if isinstance(agent, LedgerAgent):
             raise no_newcomers(agent)

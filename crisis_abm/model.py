@@ -10,7 +10,7 @@ from crisis_abm.agents import bank, firm, household
 from crisis_abm.agents.base import Population
 from crisis_abm.central_bank import CentralBank
 from crisis_abm.ledger import begin_step, open_ledger
-from crisis_abm.markets import credit, goods, interbank, labour, settlement
+from crisis_abm.markets import credit, goods, interbank, labour, lending, settlement
 from crisis_abm.mesa_model import LedgerModel
 from crisis_abm.observation import Collector, interbank_graph, record, summary
 from crisis_abm.settings import Settings, read_keywords
@@ -75,6 +75,7 @@ class CrisisModel(LedgerModel):
 
         self.ledger = open_ledger(self.parameters, self.run_seed)
         self.central_bank = CentralBank(self.ledger, self.parameters, rules.own_policies)
+        self._scratch = interbank.scratch_for(self.parameters.n_banks, self.parameters.n_firms)
         self.crisis: crisis.Crisis | None = None
         self.datacollector = Collector(
             collect_risk, collect_banks, collect_costs, agent_reporters, agenttype_reporters
@@ -84,9 +85,7 @@ class CrisisModel(LedgerModel):
         self._households = Population(self, household.Household, household_class)
         self._firms = Population(self, firm.Firm, firm_class)
         self._banks = Population(self, bank.Bank, bank_class)
-        self.households = self._households.agent_set
-        self.firms = self._firms.agent_set
-        self.banks = self._banks.agent_set
+        self._populate(self._households, self._firms, self._banks)
         self._finish_building(Settings(self, rules, arguments=locals()))
         self._settings.update_policies()
 
@@ -130,7 +129,7 @@ class CrisisModel(LedgerModel):
         ledger = self.ledger
         credit.draw_applications(ledger, by_size=self.parameters.bank_size_skew > 0)
         bank.decide_loan_rates(self._banks, self._firms, ledger)
-        self.central_bank._oversee(credit.clear)
+        self.central_bank._oversee(lending.clear, self._scratch)
 
     def firms_hire_and_produce(self) -> None:
         """3. Firms employ the workers that they want and can pay."""
@@ -160,7 +159,7 @@ class CrisisModel(LedgerModel):
 
     def banks_cover_overdrafts(self) -> None:
         """7. Banks that the step's payments left with negative cash borrow it from others."""
-        self.central_bank._oversee(interbank.cover_overdrafts, is_overdraft=True)
+        self.central_bank._oversee(lending.clear, self._scratch, is_overdraft=True)
 
     @property
     def interbank(self) -> nx.DiGraph:

@@ -97,7 +97,11 @@ def pick(count: int, draws: Stream, position: int) -> Any:
 @kernel
 def draw_to_front(pool: np.ndarray, place: int, draws: Stream, position: int) -> int:
     """Swap a random one of pool[place:] into `place`, and return it (Fisher and Yates)."""
-    other = np.uint64(place) + pick(len(pool) - place, draws, position)
+    return swap_to_front(pool, place, np.uint64(place) + pick(len(pool) - place, draws, position))
+
+
+@kernel
+def swap_to_front(pool: np.ndarray, place: int, other: int) -> int:
     chosen = pool[other]
     pool[other], pool[place] = pool[place], chosen
     return chosen
@@ -124,18 +128,35 @@ def fill_uniform(values: np.ndarray, economy: np.ndarray, kind: Kind) -> None:
         values[position] = uniform(draws, position)
 
 
+@kernel
+def put_in_order(pool: np.ndarray) -> None:
+    """Fill `pool` with 0, 1, 2 and so on."""
+    for number in range(len(pool)):
+        pool[number] = number
+
+
+@kernel
+def shuffle(pool: np.ndarray, draws: Stream) -> None:
+    """Fill `pool` with the same numbers in random order."""
+    put_in_order(pool)
+    for place in range(len(pool)):
+        draw_to_front(pool, place, draws, place)
+
+
 @compiled
 def numbers_below(count: int) -> np.ndarray:
     """0 to count - 1, as a pool to draw from."""
     pool = np.empty(count, np.uint32)
-    for number in range(count):
-        pool[number] = number
+    put_in_order(pool)
     return pool
 
 
 @compiled
 def random_order(count: int, draws: Stream) -> np.ndarray:
-    order = numbers_below(count)
+    """`shuffle` for a long queue. Drawing first lets the processor draw several at a time."""
+    order, others = numbers_below(count), np.empty(count, np.uint32)
     for place in range(count):
-        draw_to_front(order, place, draws, place)
+        others[place] = np.uint64(place) + pick(count - place, draws, place)
+    for place in range(count):
+        swap_to_front(order, place, others[place])
     return order

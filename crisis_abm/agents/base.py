@@ -72,14 +72,19 @@ class Population:
     """The agents of one kind, and which of them make a decision in their own way."""
 
     def __init__(self, model: Any, base: type[LedgerAgent], classes: Any) -> None:
-        classes = checked_classes(base, classes)
+        self._model, self.base, self._classes = model, base, checked_classes(base, classes)
+        self.is_standard = set(self._classes) == {base} and base.step is mesa.Agent.step
+        self.members: list[Any] = []
+        self.overriding: dict[str, list[Any]] = {decision: [] for decision in base.decisions}
+
+    def make_agents(self) -> AgentSet:
+        model, base, classes = self._model, self.base, self._classes
         rows = range(len(getattr(model.ledger, base.table)))
         self.members = [cls(model, row) for row, cls in zip(rows, itertools.cycle(classes))]
-        self.agent_set = AgentSet(self.members, random=model.random)
-        self.overriding: dict[str, list[Any]] = {}
         for decision in base.decisions:
             own = {cls for cls in classes if getattr(cls, decision) is not getattr(base, decision)}
             self.overriding[decision] = [a for a in self.members if type(a) in own] if own else []
+        return AgentSet(self.members, random=model.random)
 
     def ask(self, decision: str, column: str) -> None:
         """Overwrite the compiled answer in `column` for the agents that have their own."""

@@ -8,6 +8,7 @@ to compile the model. A draft is optimised once, in the function that Python cal
 import types
 from typing import Any
 
+from llvmlite.binding import Linkage
 from numba.core import codegen, compiler, registry
 
 
@@ -27,6 +28,22 @@ class _Draft(codegen.JITCodeLibrary):
         return types.SimpleNamespace(set_env=lambda name, environment: None)
 
 
+class _Whole(codegen.JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        """No other code calls these drafts, so LLVM may merge them and drop unused arguments."""
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr and not function.name.startswith("NRT_"):
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
+
+
+class _Finishing(compiler.Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
+        library = _Whole(target.codegen(), "whole")
+        library.enable_object_caching()
+        super().__init__(typing, target, library, *rest)
+
+
 class _Drafting(compiler.Compiler):
     def __init__(self, typing: Any, target: Any, library: Any, *rest: Any) -> None:
         super().__init__(typing, target, _Draft(target.codegen(), "draft"), *rest)
@@ -36,7 +53,7 @@ class Drafted(registry.CPUDispatcher):
     """To Python it is an ordinary compiled function, and to compiled code a draft."""
 
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
-        super().__init__(function, targetoptions=dict(options))
+        super().__init__(function, {}, dict(options), pipeline_class=_Finishing)
         options = options | {"no_cpython_wrapper": True}
         self._draft = registry.CPUDispatcher(function, {}, options, pipeline_class=_Drafting)
 

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from crisis_abm.compiling import compiled, fixed_types, kernel
+from crisis_abm.compiling import compiled, kernel
 from crisis_abm.ledger import DUST, Ledger, pay_in
-from crisis_abm.markets.interbank import LEG, Market, borrow, open_market, price_funding
+from crisis_abm.markets.interbank import Market, borrow, price_funding
 from crisis_abm.markets.ranking import cheapest_first
 from crisis_abm.policies.combined import max_firm_loan
-from crisis_abm.policies.regime import Regime, note_firm_loan
+from crisis_abm.policies.regime import note_firm_loan
 from crisis_abm.randomness import (
     Kind,
     draw_to_front,
     draw_to_front_by_weight,
     numbers_below,
-    random_order,
+    put_in_order,
+    shuffle,
     stream,
     uniform,
 )
@@ -86,23 +87,22 @@ def _lend(ledger: Ledger, number: int, bank: int, amount: float, rate: float) ->
     ledger.economy[0].firm_interest += amount * rate
 
 
-@fixed_types
-@compiled
-def clear(ledger: Ledger, regime: Regime) -> None:
+@kernel
+def clear(ledger: Ledger, market: Market) -> None:
     """Serve the firms in random order. Only the chosen offer's interbank legs are executed."""
-    rules, market = ledger.rules[0], open_market(ledger, regime)
-    legs, best_legs = np.empty(len(ledger.banks), LEG), np.empty(len(ledger.banks), LEG)
-    order = np.empty(rules.credit_applications, np.uint32)
+    rules = ledger.rules[0]
+    legs, best_legs = market.scratch.legs[0], market.scratch.legs[1]
+    order = market.scratch.banks[: rules.credit_applications]
 
-    for firm in random_order(len(ledger.firms), stream(ledger.economy, Kind.CREDIT_QUEUE)):
+    shuffle(market.scratch.firms, stream(ledger.economy, Kind.CREDIT_QUEUE))
+    for firm in market.scratch.firms:
         amount, asked = ledger.firms[firm].credit_request, ledger.applications[firm]
         if amount <= DUST:
             continue
         ledger.economy[0].credit_requested += amount
         # Banks with a low rate of their own go first, so that the others can give up early.
-        for place in range(len(order)):
-            order[place] = place
-        cheapest_first(order, len(order), asked["rate"])
+        put_in_order(order)
+        cheapest_first(order, asked["rate"])
         best, best_rate, n_legs = asked[0], np.inf, 0
         for place in order:
             bank, own_rate = asked[place].bank, asked[place].rate
@@ -121,4 +121,4 @@ def clear(ledger: Ledger, regime: Regime) -> None:
         else:
             borrow(market, best.bank, best_legs, n_legs)
             _lend(ledger, firm, best.bank, amount, best_rate)
-            note_firm_loan(regime, best.bank, amount)
+            note_firm_loan(market.regime, best.bank, amount)

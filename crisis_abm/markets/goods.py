@@ -4,7 +4,7 @@ import numpy as np
 
 from crisis_abm.compiling import compiled, fixed_types, kernel
 from crisis_abm.ledger import Ledger, pay_in, pay_out
-from crisis_abm.randomness import Kind, draw_to_front, numbers_below, random_order, stream
+from crisis_abm.randomness import Kind, numbers_below, pick, random_order, stream, swap_to_front
 
 
 @fixed_types
@@ -34,9 +34,14 @@ def _choose_shops(ledger: Ledger, prices: np.ndarray) -> np.ndarray:
     n_visits, n_turns = ledger.rules[0].shop_visits, len(ledger.households)
     shops, firms = np.empty((n_visits, n_turns), np.uint32), numbers_below(len(prices))
     draws = stream(ledger.economy, Kind.SHOPS)
+    # This is `draw_to_front`, with all the draws made first, several at a time.
+    for visit in range(n_visits):
+        for turn in range(n_turns):
+            skipped = pick(len(firms) - visit, draws, turn * n_visits + visit)
+            shops[visit, turn] = np.uint64(visit) + skipped
     for turn in range(n_turns):
         for visit in range(n_visits):
-            shops[visit, turn] = draw_to_front(firms, visit, draws, turn * n_visits + visit)
+            shops[visit, turn] = swap_to_front(firms, visit, shops[visit, turn])
     # All the short lists are sorted side by side, which is far quicker than one at a time.
     for early in range(n_visits):
         for late in range(early + 1, n_visits):

@@ -4,15 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crisis_abm.compiling import compiled, fixed_types, kernel
+from crisis_abm.compiling import kernel
 from crisis_abm.ledger import DUST, Ledger, Record
 from crisis_abm.markets.ranking import cheapest_first
 from crisis_abm.policies.combined import lowest_tax_rate, max_interbank_loan, tax_due
 from crisis_abm.policies.regime import Regime, note_liability
-from crisis_abm.randomness import Kind, random_order, stream
+from crisis_abm.randomness import Kind, put_in_order, shuffle, stream
 
 # One lender's part of a loan.
 LEG = np.dtype([("lender", np.int64), ("amount", float), ("rate", float), ("tax", float)])
+
+
+class Scratch(NamedTuple):
+    """Room for both lending markets to work in, which is quicker than making it each step."""
+
+    lenders: np.ndarray  # [borrower]: all banks, in order of the rate that they ask of it
+    has_lent: np.ndarray  # who already has a leg in the loan being priced
+    legs: np.ndarray  # two rows: the loan being priced, and the best so far
+    banks: np.ndarray  # banks in some order
+    firms: np.ndarray
 
 
 class Market(NamedTuple):
@@ -22,8 +32,7 @@ class Market(NamedTuple):
     benchmark_rate: float
     lowest_tax_rate: float
     regime: Regime
-    lenders: np.ndarray  # [borrower]: all banks, in order of the rate that they ask of it
-    has_lent: np.ndarray  # scratch: who already has a leg in the loan being priced
+    scratch: Scratch
 
 
 class Funding(NamedTuple):
@@ -32,21 +41,29 @@ class Funding(NamedTuple):
     extra_cost: float  # tax, and interest above the benchmark rate
 
 
-@compiled
-def open_market(ledger: Ledger, regime: Regime) -> Market:
-    n_banks = len(ledger.banks)
-    lenders = np.empty((n_banks, n_banks), np.int64)
+def scratch_for(n_banks: int, n_firms: int) -> Scratch:
+    return Scratch(
+        lenders=np.zeros((n_banks, n_banks), np.uint32),
+        has_lent=np.zeros(n_banks, np.bool_),
+        legs=np.zeros((2, n_banks), LEG),
+        banks=np.zeros(n_banks, np.uint32),
+        firms=np.zeros(n_firms, np.uint32),
+    )
+
+
+@kernel
+def open_market(ledger: Ledger, regime: Regime, scratch: Scratch) -> Market:
+    n_banks, loans, ranking = len(ledger.banks), ledger.interbank_loans, scratch.banks
     # Starting from the order of ψ leaves little to sort, and breaks ties at random.
-    ranking = np.arange(n_banks)
-    cheapest_first(ranking, n_banks, ledger.banks["interbank_specificity"])
+    put_in_order(ranking)
+    cheapest_first(ranking, ledger.banks["interbank_specificity"])
     for borrower in range(n_banks):
+        scratch.has_lent[borrower] = False  # an error in a user's policy may have left it set
         for place in range(n_banks):
-            lenders[borrower, place] = ranking[place]
-        cheapest_first(lenders[borrower], n_banks, ledger.interbank_loans[borrower]["offered_rate"])
-    has_lent = np.zeros(n_banks, np.bool_)
-    loans, benchmark = ledger.interbank_loans, ledger.rules[0].benchmark_rate
-    floor = lowest_tax_rate(regime)
-    return Market(ledger.banks, loans, ledger.economy, benchmark, floor, regime, lenders, has_lent)
+            scratch.lenders[borrower, place] = ranking[place]
+        cheapest_first(scratch.lenders[borrower], loans[borrower]["offered_rate"])
+    benchmark, floor = ledger.rules[0].benchmark_rate, lowest_tax_rate(regime)
+    return Market(ledger.banks, loans, ledger.economy, benchmark, floor, regime, scratch)
 
 
 @kernel
@@ -54,11 +71,11 @@ def _choose_lender(market: Market, borrower: int, wanted: float, leg: Record) ->
     """Fill in `leg` with the lowest total rate for `wanted`, or for all that a lender may give."""
     best_rate = np.inf
     for place in range(len(market.banks)):
-        lender = market.lenders[borrower, place]
+        lender = np.int64(market.scratch.lenders[borrower, place])
         cash, rate = market.banks[lender].cash, market.loans[borrower, lender].offered_rate
         if rate + market.lowest_tax_rate >= best_rate:
             break  # the rest ask more still, and a tax is never negative
-        if lender == borrower or cash <= DUST or market.has_lent[lender]:
+        if lender == borrower or cash <= DUST or market.scratch.has_lent[lender]:
             continue
         amount = min(wanted, cash)
         amount = min(amount, max_interbank_loan(market.regime, borrower, lender, amount))
@@ -87,7 +104,7 @@ def price_funding(
 
     Gives up, with some of it missing, once the extra cost is certain to exceed `limit`.
     """
-    lowest_rate = market.loans[borrower, market.lenders[borrower, 0]].offered_rate
+    lowest_rate = market.loans[borrower, market.scratch.lenders[borrower, 0]].offered_rate
     lowest_spread = lowest_rate - market.benchmark_rate + market.lowest_tax_rate
     n_legs, missing, extra_cost = 0, shortfall, 0.0
     while missing > DUST and extra_cost + missing * lowest_spread <= limit:
@@ -96,12 +113,12 @@ def price_funding(
         leg = legs[n_legs]
         if not _choose_lender(market, borrower, missing, leg):
             break
-        market.has_lent[leg.lender] = True
+        market.scratch.has_lent[leg.lender] = True
         missing -= leg.amount
         extra_cost += leg.amount * (leg.rate - market.benchmark_rate) + leg.tax
         n_legs += 1
     for place in range(n_legs):
-        market.has_lent[legs[place].lender] = False
+        market.scratch.has_lent[legs[place].lender] = False
         _tell_central_bank(market, borrower, legs[place].lender, 0.0)
     return Funding(n_legs, missing, extra_cost)
 
@@ -121,14 +138,13 @@ def borrow(market: Market, borrower: int, legs: np.ndarray, n_legs: int) -> None
         _tell_central_bank(market, borrower, leg.lender, 0.0)
 
 
-@fixed_types
-@compiled
-def cover_overdrafts(ledger: Ledger, regime: Regime) -> None:
+@kernel
+def cover_overdrafts(market: Market) -> None:
     """Banks with negative cash, in random order, borrow as much of it as they can."""
-    market = open_market(ledger, regime)
-    legs = np.empty(len(ledger.banks), LEG)
-    queue = random_order(len(ledger.banks), stream(ledger.economy, Kind.OVERDRAFT_QUEUE))
-    for borrower in queue.astype(np.int64):  # one type for banks, or all is compiled twice
-        shortfall = -ledger.banks[borrower].cash
-        funding = price_funding(market, borrower, shortfall, np.inf, legs)
-        borrow(market, borrower, legs, funding.n_legs)
+    legs, queue = market.scratch.legs[0], market.scratch.banks
+    shuffle(queue, stream(market.economy, Kind.OVERDRAFT_QUEUE))
+    for bank in queue:
+        borrower = np.int64(bank)  # one type for banks, or all is compiled twice
+        if market.banks[borrower].cash < -DUST:
+            funding = price_funding(market, borrower, -market.banks[borrower].cash, np.inf, legs)
+            borrow(market, borrower, legs, funding.n_legs)

@@ -6,12 +6,12 @@ from crisis_abm.compiling import kernel
 
 
 @kernel
-def cheapest_first(sellers: np.ndarray, count: int, prices: np.ndarray) -> None:
-    """Sort sellers[:count] by prices[seller], in place. Equal prices keep their order.
+def cheapest_first(sellers: np.ndarray, prices: np.ndarray) -> None:
+    """Sort sellers by prices[seller], in place. Equal prices keep their order.
 
     An insertion sort: on short or nearly sorted lists it beats np.argsort, which allocates.
     """
-    for place in range(1, count):
+    for place in range(1, len(sellers)):
         seller = sellers[place]
         while place > 0 and prices[sellers[place - 1]] > prices[seller]:
             sellers[place] = sellers[place - 1]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crisis_abm.compiling import compiled, fixed_types, kernel
-from crisis_abm.ledger import Ledger, Record, earn, pay, pay_in, pay_out
+from crisis_abm.ledger import FIRM_LOAN, Ledger, Record, earn, pay, pay_in, pay_out
 
 # What one bank lost on one bankrupt firm.
 WRITE_OFF = np.dtype([("firm", np.int64), ("bank", np.int64), ("amount", float)])
@@ -75,37 +75,47 @@ def pay_bank_dividends(banks: np.ndarray, households: np.ndarray) -> None:
 
 
 @fixed_types
-@kernel
+@compiled
 def repay_loans(ledger: Ledger) -> bool:
     """Firms and banks pay τ of all that they owe. Returns whether a bank is now insolvent."""
     banks, economy, share = ledger.banks, ledger.economy[0], ledger.rules[0].repayment_rate
+    claims = np.empty(len(banks), FIRM_LOAN)  # of each lender, on all its debtors
+    for claim in claims:
+        claim.principal = claim.interest = 0.0
+
     for number, firm in enumerate(ledger.firms):
         pay_out(banks, firm, min(firm.deposit, _instalment(firm, share)))
         firm.debt *= 1 - share
         firm.interest_owed *= 1 - share
         for lender in range(len(banks)):
-            _collect(banks[lender], ledger.firm_loans[number, lender], share)
+            _run_down(ledger.firm_loans[number, lender], share, claims[lender])
 
     for number, borrower in enumerate(banks):
+        principal = interest = tax = 0.0
         for lender in range(len(banks)):
             loan = ledger.interbank_loans[number, lender]
-            borrower.cash -= share * (loan.principal + loan.interest + loan.tax)
-            earn(borrower, -share * (loan.interest + loan.tax))
-            economy.tax_paid += share * loan.tax
+            principal += loan.principal
+            interest += loan.interest
+            tax += loan.tax
             loan.tax *= 1 - share
-            _collect(banks[lender], loan, share)
+            _run_down(loan, share, claims[lender])
+        borrower.cash -= share * (principal + interest + tax)
+        earn(borrower, -share * (interest + tax))
+        economy.tax_paid += share * tax
     economy.fund += economy.tax_paid
 
     insolvent = False
-    for bank in banks:
+    for number, bank in enumerate(banks):
+        # Loans are booked at principal, so interest is income when it arrives.
+        bank.cash += share * (claims[number].principal + claims[number].interest)
+        earn(bank, share * claims[number].interest)
         insolvent |= bank.equity < 0
     return insolvent
 
 
 @kernel
-def _collect(lender: Record, loan: Record, share: float) -> None:
-    """Loans are booked at principal, so interest is income when it arrives."""
-    lender.cash += share * (loan.principal + loan.interest)
-    earn(lender, share * loan.interest)
-    loan.principal *= 1 - share
-    loan.interest *= 1 - share
+def _run_down(loan: Record, share: float, claim: Record) -> None:
+    """Add a loan to its lender's claim, and take the instalment off it."""
+    principal, interest = loan.principal, loan.interest
+    claim.principal, claim.interest = claim.principal + principal, claim.interest + interest
+    loan.principal, loan.interest = principal * (1 - share), interest * (1 - share)

@@ -45,10 +45,11 @@ def _idle_rates(parameters: Parameters) -> list[str]:
     return [rate for tax, rate in TAX_RATES.items() if tax not in parameters.tax.split("+")]
 
 
-@fixed_types
 @kernel
 def take_stock(regime: Regime, ledger: Ledger) -> None:
     """Look at the banks, before a market opens."""
+    if not regime.keeps_book:
+        return
     read_ledger(regime, ledger)
     for bank in regime.lending:
         bank.required_ratio = regime.rules[0].capital_ratio
@@ -94,3 +95,14 @@ def max_firm_loan(regime: Regime, bank: int) -> float:
         capital_requirement.max_firm_loan(regime, bank),
         own.cap(regime.own, own.MAX_FIRM_LOAN, bank, bank, 0.0),
     )
+
+
+@fixed_types
+@kernel
+def terms(
+    ledger: Ledger, regime: Regime, borrower: int, lender: int, amount: float
+) -> tuple[float, float]:
+    """The tax and the cap on one loan, while no market is open."""
+    take_stock(regime, ledger)
+    tax = tax_due(regime, borrower, lender, amount, np.inf)
+    return tax, max_interbank_loan(regime, borrower, lender, amount)

@@ -6,7 +6,7 @@ import numpy as np
 
 from crisis_abm.compiling import kernel
 from crisis_abm.ledger import Ledger
-from crisis_abm.risk.quote_book import QuoteBook, set_liability
+from crisis_abm.risk.quote_book import QuoteBook, forget, set_liability
 
 # What a bank has lent so far, and the capital that it must hold against that.
 LENDING = np.dtype([("to_firms", float), ("to_banks", float), ("required_ratio", float)])
@@ -25,7 +25,7 @@ class Regime(NamedTuple):
 @kernel
 def read_ledger(regime: Regime, ledger: Ledger) -> None:
     book, lending = regime.book, regime.lending
-    book.is_derived[0] = False
+    forget(book)
     for number, bank in enumerate(ledger.banks):
         book.capital[number] = bank.equity
         book.default_probability[number] = bank.default_probability
@@ -45,10 +45,7 @@ def note_liability(regime: Regime, borrower: int, lender: int, liability: float)
     book = regime.book
     if regime.keeps_book and liability != book.liabilities[borrower, lender]:
         regime.lending[lender].to_banks += liability - book.liabilities[borrower, lender]
-        if book.is_derived[0]:
-            set_liability(book, borrower, lender, liability)
-        else:
-            book.liabilities[borrower, lender] = liability
+        set_liability(book, borrower, lender, liability)
 
 
 @kernel

@@ -7,9 +7,9 @@ import numpy as np
 from numba import types
 from numba.extending import overload_attribute
 
-from crisis_abm.compiling import fixed_types, kernel
+from crisis_abm.compiling import finished, fixed_types
 from crisis_abm.policies.regime import Regime
-from crisis_abm.risk.quote_book import added_risk, recompute
+from crisis_abm.risk.quote_book import added_risk
 
 
 class ProposedLoan(NamedTuple):
@@ -82,10 +82,8 @@ def show_lender(window: Window, borrower: int, lender: int, amount: float) -> Le
     )
 
 
-@kernel
+@finished
 def _added_risk(regime: Regime, borrower: int, lender: int, amount: float) -> float:
-    if not regime.book.is_derived[0]:  # a policy that never asks is spared DebtRank
-        recompute(regime.book)
     return added_risk(regime.book, borrower, lender, amount, regime.rules[0].net_quotes, np.inf)
 
 

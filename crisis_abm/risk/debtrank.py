@@ -4,13 +4,15 @@ A bank passes distress on once, in the round after it is first hit, and goes on 
 afterwards. A shock is therefore one breadth-first walk that crosses each link at most once.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from crisis_abm.compiling import compiled
+from crisis_abm.compiling import compiled, kernel, threaded
 from crisis_abm.risk.links import Floats, Links
+from crisis_abm.risk.threads import in_order
 
 NEVER = np.iinfo(np.int32).max  # the round of a bank that distress does not reach
 
@@ -29,31 +31,42 @@ class Contagion(NamedTuple):
     received: Floats  # all the distress that reached it; h(T) is this, capped at 1
 
 
+@kernel
+def default_of(defaults: Contagion, row: int) -> Contagion:
+    """One row, from the outcomes of several defaults."""
+    return Contagion(defaults.first_hit[row], defaults.passed[row], defaults.received[row])
+
+
+def room_for_defaults(n_defaults: int, n_banks: int) -> Contagion:
+    shape = n_defaults, n_banks
+    return Contagion(np.zeros(shape, np.int32), np.zeros(shape), np.zeros(shape))
+
+
 def impact(exposure: Floats, lender_capital: Floats) -> Floats:
     """W = min(1, L / C). A lender without capital fails at any loss."""
     return exposure / np.maximum(np.maximum(exposure, lender_capital), 5e-324)
 
 
-@compiled
-def undisturbed(n_banks: int) -> Contagion:
-    """Room for the outcome of one shock."""
-    return Contagion(np.full(n_banks, NEVER, np.int32), np.zeros(n_banks), np.zeros(n_banks))
+def contagion_from(impacts: Links, shock: Floats) -> Contagion:
+    """The outcome of the initial distress `shock`, h(1)."""
+    contagion = Contagion(np.empty(len(shock), np.int32), np.empty(len(shock)), shock.copy())
+    spread(impacts, contagion, np.empty(len(shock) + 1, np.uint32))
+    return contagion
 
 
-@compiled
-def spread(impacts: Links, shock: Floats, contagion: Contagion) -> None:
-    """Spread the initial distress `shock`, h(1), and write the outcome into `contagion`."""
+@kernel
+def spread(impacts: Links, contagion: Contagion, queue: NDArray[np.uint32]) -> None:
+    """Spread the initial distress, h(1), which `contagion.received` holds at the start.
+
+    `queue` is room for one more than all the banks.
+    """
     start, lenders, weight = impacts
     first_hit, passed, received = contagion
-    queue = np.empty(len(shock) + 1, np.uint32)
     n_hit = 0
-    for bank in range(len(shock)):
-        first_hit[bank], passed[bank], received[bank] = NEVER, 0.0, shock[bank]
-    is_hit = shock > 0
-    for bank in range(len(shock)):
-        if is_hit[bank]:
-            queue[n_hit] = bank
-            n_hit += 1
+    for bank in range(len(received)):
+        first_hit[bank], passed[bank] = 0 if received[bank] > 0 else NEVER, 0.0
+        queue[np.uint32(n_hit)] = bank
+        n_hit += received[bank] > 0
 
     n_inactive = this_round = 0
     while n_inactive < n_hit:
@@ -65,64 +78,73 @@ def spread(impacts: Links, shock: Floats, contagion: Contagion) -> None:
             distress = passed[bank]
             for link in range(start[bank], start[bank + 1]):
                 lender = lenders[link]
-                received[lender] += weight[link] * distress
+                before, after = received[lender], received[lender] + weight[link] * distress
+                received[lender] = after
                 # Always write, and keep the entry only if it is new: no branch to mispredict.
                 queue[np.uint32(n_hit)] = lender
-                n_hit += not is_hit[lender]
-                is_hit[lender] = True
+                n_hit += (before == 0) & (after > 0)
         this_round += 1
+
+
+@kernel
+def spread_default(
+    impacts: Links, source: int, contagion: Contagion, queue: NDArray[np.uint32]
+) -> None:
+    for bank in range(len(contagion.received)):
+        contagion.received[bank] = 0.0
+    contagion.received[source] = 1.0
+    spread(impacts, contagion, queue)
 
 
 def default_losses(impacts: Links, value: Floats) -> Floats:
     """V R′_i for every bank i: the loss that its default alone causes to the others."""
-    n_banks = len(value)
-    if n_banks >= _PRODUCT_BANKS and len(impacts.weight) >= _PRODUCT_DENSITY * n_banks**2:
+    n_banks, n_links = len(value), len(impacts.weight)
+    if n_banks >= _PRODUCT_BANKS and n_links >= _PRODUCT_DENSITY * n_banks**2:
         return _losses_by_products(impacts, value)
-    return _losses_by_walks(impacts, value)
+    walk = partial(_losses_by_walks, impacts, value)
+    return np.concatenate([*in_order(walk, range(0, n_banks, _SHOCKS_PER_WALK), n_links)])
 
 
+@threaded
 @compiled
-def _losses_by_walks(impacts: Links, value: Floats) -> Floats:
+def _losses_by_walks(impacts: Links, value: Floats, first: int) -> Floats:
     """`spread` for many defaults side by side, so that the processor moves them as vectors."""
     start, lenders, weight = impacts
     n_banks = len(value)
-    losses = np.zeros(n_banks)
+    defaulters = range(first, min(n_banks, first + _SHOCKS_PER_WALK))
     shape = (n_banks, _SHOCKS_PER_WALK)
-    received, passing, untouched = np.empty(shape), np.empty(shape), np.empty(shape)
+    received, passing, untouched = np.zeros(shape), np.empty(shape), np.ones(shape)
     has_news = np.zeros(n_banks, np.bool_)
     distressed = np.empty(n_banks, np.uint32)
 
-    for first in range(0, n_banks, _SHOCKS_PER_WALK):
-        defaulters = range(first, min(n_banks, first + _SHOCKS_PER_WALK))
-        received.fill(0.0)
-        untouched.fill(1.0)
-        for bank in defaulters:
-            received[bank, bank - first], has_news[bank] = 1.0, True
-        n_distressed = 1
-        while n_distressed:
-            n_distressed = 0
-            for bank in range(n_banks):
-                if has_news[bank]:
-                    has_news[bank] = passes_any = False
-                    for shock in range(_SHOCKS_PER_WALK):
-                        distress = min(1.0, received[bank, shock]) * untouched[bank, shock]
-                        passing[bank, shock] = distress
-                        untouched[bank, shock] = received[bank, shock] == 0
-                        passes_any |= distress > 0
-                    distressed[n_distressed] = bank
-                    n_distressed += passes_any
-            for borrower in distressed[:n_distressed]:
-                for link in range(start[borrower], start[borrower + 1]):
-                    lender, share = lenders[link], weight[link]
-                    has_news[lender] = True
-                    for shock in range(_SHOCKS_PER_WALK):
-                        received[lender, shock] += share * passing[borrower, shock]
-        for bank in defaulters:
-            received[bank, bank - first] = 0.0  # its own loss is left out
-        block_losses = losses[first : first + _SHOCKS_PER_WALK]
+    for bank in defaulters:
+        received[bank, bank - first], has_news[bank] = 1.0, True
+    n_distressed = 1
+    while n_distressed:
+        n_distressed = 0
         for bank in range(n_banks):
-            for shock in range(len(block_losses)):
-                block_losses[shock] += min(1.0, received[bank, shock]) * value[bank]
+            if has_news[bank]:
+                has_news[bank] = passes_any = False
+                for shock in range(_SHOCKS_PER_WALK):
+                    distress = min(1.0, received[bank, shock]) * untouched[bank, shock]
+                    passing[bank, shock] = distress
+                    untouched[bank, shock] = received[bank, shock] == 0
+                    passes_any |= distress > 0
+                distressed[n_distressed] = bank
+                n_distressed += passes_any
+        for borrower in distressed[:n_distressed]:
+            for link in range(start[borrower], start[borrower + 1]):
+                lender, share = lenders[link], weight[link]
+                has_news[lender] = True
+                for shock in range(_SHOCKS_PER_WALK):
+                    received[lender, shock] += share * passing[borrower, shock]
+
+    for bank in defaulters:
+        received[bank, bank - first] = 0.0  # its own loss is left out
+    losses = np.zeros(len(defaulters))
+    for bank in range(n_banks):
+        for shock in range(len(losses)):
+            losses[shock] += min(1.0, received[bank, shock]) * value[bank]
     return losses
 
 
@@ -157,14 +179,15 @@ def _losses_by_products(impacts: Links, value: Floats) -> Floats:
 def loss_over_all_default_sets(impacts: Links, value: Floats, probability: Floats) -> float:
     """Σ_S P(S) V R′_S, over all 2^B sets S of banks that default independently."""
     n_banks = len(value)
-    shock, contagion = np.zeros(n_banks), undisturbed(n_banks)
+    shock, queue = np.zeros(n_banks), np.zeros(n_banks + 1, np.uint32)
+    contagion = Contagion(np.zeros(n_banks, np.int32), np.zeros(n_banks), np.zeros(n_banks))
     expected = 0.0
     for members in range(1, 2**n_banks):  # bit i says whether bank i is in the set
         chance = 1.0
         for bank in range(n_banks):
-            shock[bank] = (members >> bank) & 1
+            shock[bank] = contagion.received[bank] = (members >> bank) & 1
             chance *= probability[bank] if shock[bank] else 1.0 - probability[bank]
-        spread(impacts, shock, contagion)
+        spread(impacts, contagion, queue)
         for bank, received in enumerate(contagion.received):
             expected += chance * (min(1.0, received) - shock[bank]) * value[bank]
     return expected

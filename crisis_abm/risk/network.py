@@ -1,5 +1,6 @@
 """The paper's measures of systemic risk, on one network of interbank liabilities."""
 
+import contextlib
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crisis_abm.errors import InputError
-from crisis_abm.risk import checks, debtrank, marginal
+from crisis_abm.risk import checks, debtrank, marginal, rerouting
 from crisis_abm.risk.cascade import SURVIVES, cascade
+from crisis_abm.risk.debtrank import Contagion
 from crisis_abm.risk.links import (
     Floats,
     Integers,
@@ -19,6 +21,7 @@ from crisis_abm.risk.links import (
     rows_of,
     transposed,
 )
+from crisis_abm.risk.threads import in_order
 
 DEFAULT_PROBABILITY = 0.0025  # the paper's, for banks rated about A
 MAX_BANKS_EXACT = 20
@@ -69,6 +72,7 @@ class ExposureNetwork:
             "default_probability", default_probability, n_banks, 0, 1
         )
         self._impacts = Links(start, lenders, debtrank.impact(amounts, self._capital.take(lenders)))
+        self._remembered: dict[range, Contagion] = {}  # the outcomes of these banks' defaults
         self._value_is_assets = economic_value is None
         if economic_value is None:
             self._value = np.bincount(lenders, amounts, n_banks).astype(float)
@@ -182,7 +186,7 @@ class ExposureNetwork:
 
     def _forget(self) -> None:
         """Free the contagion of every default, which is large."""
-        self.__dict__.pop("_all_defaults", None)
+        self._remembered.clear()
 
     def _largest(self, count: int | None) -> tuple[Integers, Integers, Floats]:
         gross = links_of(self._gross)
@@ -199,10 +203,10 @@ class ExposureNetwork:
         some = np.arange(0, len(amount), -(-len(amount) // _SAMPLE))
         borrower, lender, amount = borrower[some], lender[some], amount[some]
         banks = np.arange(self._n_banks)[:: -(-self._n_banks // _SAMPLE)].copy()
-        defaults, work = marginal.spread_defaults(self._impacts, banks), 0
+        defaults, work = self._defaults(banks), 0
         for change, net_again in (amount, False), (-amount, True):
             changes = self._changes(borrower, lender, change, net_again)
-            work += self._revise(defaults, self._probability, changes)[1]
+            work += self._revise(defaults, banks, self._probability, changes)[1]
         return work / len(amount) * self._n_banks / len(banks)
 
     def _losses(self, include_initial: bool) -> Floats:
@@ -223,13 +227,11 @@ class ExposureNetwork:
         return shock
 
     def _final_distress(self, shock: Floats) -> Floats:
-        contagion = debtrank.undisturbed(self._n_banks)
-        debtrank.spread(self._impacts, shock, contagion)
-        return np.minimum(contagion.received, 1.0)
+        return np.minimum(debtrank.contagion_from(self._impacts, shock).received, 1.0)
 
     def _changes(
         self, borrower: Integers, lender: Integers, amount: Floats, net_again: bool
-    ) -> marginal.Changes:
+    ) -> np.ndarray:
         """The changes made by adding each `amount` to what its borrower owes its lender."""
         pair = np.column_stack([borrower, lender])
         gross = np.zeros(pair.shape)
@@ -239,41 +241,48 @@ class ExposureNetwork:
         old = _netted(gross) if self._net else gross
         new = _netted(gross + added) if self._net and net_again else old + added
         lender_capital = self._capital[pair[:, ::-1]]
-        asset_gain = np.ascontiguousarray((new - old)[:, ::-1])
-        return marginal.Changes(
-            pair,
-            debtrank.impact(old, lender_capital),
-            debtrank.impact(new, lender_capital),
-            asset_gain if self._value_is_assets else np.zeros(pair.shape),
-        )
+        impact = debtrank.impact(new, lender_capital)
+        more = impact - debtrank.impact(old, lender_capital)
+        columns = *pair.T, *impact.T, *more.T, *((new - old) * self._value_is_assets).T
+        columns += (new[:, 1] != old[:, 1],)
+        return np.asarray(np.rec.fromarrays(columns, marginal.CHANGE)).view(marginal.CHANGE)
 
-    def _effects(self, changes: marginal.Changes, weight: Floats, progress: Progress) -> Floats:
-        effects = np.zeros(len(changes.pair))
-        block = max(1, _REVISIONS_PER_BLOCK // max(len(effects), self._n_banks // 8, 1))
-        for first in progress(range(0, self._n_banks, block)):
-            defaults = self._defaults(slice(first, first + block))
-            effects += self._revise(defaults, weight, changes)[0]
+    def _effects(self, changes: np.ndarray, weight: Floats, progress: Progress) -> Floats:
+        size = max(1, _REVISIONS_PER_BLOCK // max(len(changes), self._n_banks))
+        blocks = [range(self._n_banks)[first : first + size] for first in range(0, self._n_banks, size)]
+
+        def work(block: range) -> Floats:
+            sources = np.arange(block.start, block.stop)
+            # Revising changes them for a moment, so no other thread may have them meanwhile.
+            defaults = self._remembered.pop(block, None) or self._defaults(sources)
+            effects, _ = self._revise(defaults, sources, weight, changes)
+            if self._n_banks <= _MAX_BANKS_REMEMBERED and len(changes) <= self._n_banks:
+                self._remembered[block] = defaults
+            return effects
+
+        effects, results = np.zeros(len(changes)), in_order(work, blocks, len(self._impacts.weight))
+        with contextlib.closing(results):
+            for _ in progress(range(len(blocks))):
+                effects += next(results)
         return effects
 
+    def _defaults(self, sources: Integers) -> Contagion:
+        defaults = debtrank.room_for_defaults(len(sources), self._n_banks)
+        queue = np.empty(self._n_banks + 1, np.uint32)
+        marginal.spread_defaults(self._impacts, sources, defaults, queue)
+        return defaults
+
     def _revise(
-        self, defaults: marginal.Defaults, weight: Floats, changes: marginal.Changes
+        self, defaults: Contagion, sources: Integers, weight: Floats, changes: np.ndarray
     ) -> tuple[Floats, int]:
-        return marginal.expected_loss_changes(
-            self._impacts, self._impacts_by_lender, self._value, defaults, weight, changes
+        effects, scratch = np.zeros(len(changes)), rerouting.scratch_for(self._n_banks)
+        return effects, marginal.expected_loss_changes(
+            self._both_ways, defaults, sources, weight, changes, scratch, effects
         )
 
-    def _defaults(self, banks: slice) -> marginal.Defaults:
-        if self._n_banks > _MAX_BANKS_REMEMBERED:
-            return marginal.spread_defaults(self._impacts, np.arange(self._n_banks)[banks])
-        return marginal.Defaults._make(field[banks] for field in self._all_defaults)
-
     @cached_property
-    def _all_defaults(self) -> marginal.Defaults:
-        return marginal.spread_defaults(self._impacts, np.arange(self._n_banks))
-
-    @cached_property
-    def _impacts_by_lender(self) -> Links:
-        return transposed(self._impacts)
+    def _both_ways(self) -> rerouting.Network:
+        return rerouting.Network(self._impacts, transposed(self._impacts), self._value)
 
 
 def _netted(both_ways: Floats) -> Floats:

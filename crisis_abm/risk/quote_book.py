@@ -1,20 +1,39 @@
 """Exact changes in expected systemic loss, quick enough to price hundreds of loans a step.
 
 The book keeps what each bank's default does to every other bank. A loan changes the impacts
-between one pair of banks, so most of that stays true:
+between one pair of banks, so most of that stays true. For each default:
 
 - If the lender passes its distress on no later than the borrower does, the loan only changes
   how much the lender receives. That is one addition.
-- Otherwise the distress takes a new route, and that one default is followed again.
+- Otherwise the distress takes a new route, whose effect `short_cuts` has in closed form.
+- Near a cap that is only a bound, and a route that weakens has none. Then `rerouting` revises
+  the banks downstream, unless the bounds show that the lender has lost anyway.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from crisis_abm.compiling import kernel, long_kernel
+from crisis_abm.compiling import kernel
+from crisis_abm.risk.debtrank import Contagion, default_of, room_for_defaults, spread_default
+from crisis_abm.risk.links import fill_links, room_for_links, set_link
+from crisis_abm.risk.rerouting import (
+    Change,
+    Network,
+    Scratch,
+    loss_on_new_route,
+    loss_on_old_route,
+    scratch_for,
+    takes_new_route,
+)
+from crisis_abm.risk.short_cuts import downstream_effect
 
-NEVER = 2**30  # later than any round
+_PAIR = np.dtype([("borrower", np.int64), ("lender", np.int64)])
+# A default that takes a new route, and what it has added to EL so far.
+_PENDING = np.dtype([("source", np.int64), ("route", np.int64), ("loss", float)])
+# Routes, in the order of their turns. A weaker or a shorter one can lower the loss: a bank that is
+# hit earlier has less distress to pass on. Of those near a cap, the borrower's own adds the most.
+_WEAKER, _SHORTER, _STRONGER, _BORROWERS_CAPPED, _CAPPED = range(5)
 
 
 class QuoteBook(NamedTuple):
@@ -22,43 +41,33 @@ class QuoteBook(NamedTuple):
     capital: np.ndarray  # C
     default_probability: np.ndarray  # p
     net: bool  # whether exposures are net
-    is_derived: np.ndarray  # a single flag: whether all that follows is kept up to date
-    value: np.ndarray  # V v: interbank assets
-    impact: np.ndarray  # W[borrower, lender]
-    # These three are [defaulting bank, affected bank]. A spare last row serves for trials.
-    received: np.ndarray  # all the distress that arrives; h is this, capped at 1
-    passed_on: np.ndarray  # h in the one round in which the bank is in state D
-    round_hit: np.ndarray  # that round, or NEVER
-    queue: np.ndarray  # scratch: the banks hit in one round
-    pending: np.ndarray  # scratch: the defaults to follow again
-
-
-class _Change(NamedTuple):
-    """What a new balance between two banks adds to their impacts and values."""
-
-    borrower: int
-    lender: int
-    impact_on_lender: float
-    impact_on_borrower: float
-    lender_value: float
-    borrower_value: float
+    changed: np.ndarray  # the pairs whose liabilities have changed since the last quote
+    n_changed: np.ndarray  # a single count, or -1 if all that follows is out of date
+    exposures: np.ndarray  # [borrower, lender]
+    impact_on: np.ndarray  # W, as [lender, borrower]
+    network: Network
+    harm: np.ndarray  # Σ_j W_ij V v_j for each bank i. A second row is for the loan being quoted.
+    defaults: Contagion  # [defaulting bank, affected bank]
+    scratch: Scratch
+    pending: np.ndarray
 
 
 def empty_book(n_banks: int, net: bool = True) -> QuoteBook:
-    square, with_spare_row = (n_banks, n_banks), (n_banks + 1, n_banks)
+    square = n_banks, n_banks
     return QuoteBook(
         liabilities=np.zeros(square),
         capital=np.zeros(n_banks),
         default_probability=np.zeros(n_banks),
         net=net,
-        is_derived=np.zeros(1, np.bool_),
-        value=np.zeros(n_banks),
-        impact=np.zeros(square),
-        received=np.zeros(with_spare_row),
-        passed_on=np.zeros(with_spare_row),
-        round_hit=np.zeros(with_spare_row, np.int32),
-        queue=np.zeros(n_banks, np.uint32),
-        pending=np.zeros(n_banks, np.int64),
+        changed=np.zeros(4 * n_banks, _PAIR),
+        n_changed=np.array([-1]),
+        exposures=np.zeros(square),
+        impact_on=np.zeros(square),
+        network=Network(room_for_links(n_banks), room_for_links(n_banks), np.zeros(n_banks)),
+        harm=np.zeros((2, n_banks)),
+        defaults=room_for_defaults(n_banks, n_banks),
+        scratch=scratch_for(n_banks),
+        pending=np.zeros(n_banks, _PENDING),
     )
 
 
@@ -70,178 +79,27 @@ def exposure(book: QuoteBook, borrower: int, lender: int) -> float:
 
 
 @kernel
-def _debt_and_claim(book: QuoteBook, debt: float, claim: float) -> tuple[float, float]:
-    """Two banks' exposures to each other, from what each owes the other."""
-    return (max(0.0, debt - claim), max(0.0, claim - debt)) if book.net else (debt, claim)
-
-
-@kernel
-def _impact(owed: float, capital: float) -> float:
-    """W = min(1, L / C). A bank without capital fails at any loss."""
-    if owed <= 0:
-        return 0.0
-    return 1.0 if owed >= capital else owed / capital
-
-
-@kernel
-def _pass_on(
-    impact: np.ndarray, debtors: np.ndarray, count: int, distress: np.ndarray, received: np.ndarray
-) -> None:
-    """received += distress × W, for each of debtors[:count]. Three at a time is quicker."""
-    in_threes = count - count % 3
-    for place in range(0, in_threes, 3):
-        a, b, c = debtors[place], debtors[place + 1], debtors[place + 2]
-        from_a, from_b, from_c = distress[a], distress[b], distress[c]
-        for bank in range(len(received)):
-            total = received[bank] + from_a * impact[a, bank]
-            received[bank] = total + from_b * impact[b, bank] + from_c * impact[c, bank]
-    for place in range(in_threes, count):
-        a = debtors[place]
-        from_a = distress[a]
-        for bank in range(len(received)):
-            received[bank] += from_a * impact[a, bank]
-
-
-@kernel
-def _follow_default(book: QuoteBook, source: int, row: int) -> None:
-    """Run DebtRank from the default of `source`, into `row` of the book."""
-    impact, queue = book.impact, book.queue
-    received, passed_on, round_hit = book.received[row], book.passed_on[row], book.round_hit[row]
-    n_banks = len(impact)
-    for bank in range(n_banks):
-        received[bank], passed_on[bank], round_hit[bank] = impact[source, bank], 0.0, NEVER
-    received[source], passed_on[source], round_hit[source] = 1.0, 1.0, 0
-
-    this_round, untouched = 0, n_banks - 1
-    while untouched > 0:
-        this_round, n_hit = this_round + 1, 0
-        for bank in range(n_banks):
-            # No `if` here: the processor cannot guess who is hit, and wrong guesses are dear.
-            queue[np.uint64(n_hit)] = bank
-            n_hit += (round_hit[bank] == NEVER) & (received[bank] > 0)
-        if n_hit == 0:
-            break
-        untouched -= n_hit
-        for place in range(n_hit):
-            round_hit[queue[place]] = this_round
-            passed_on[queue[place]] = min(1.0, received[queue[place]])
-        _pass_on(impact, queue, n_hit, passed_on, received)
-
-
-@kernel
-def recompute(book: QuoteBook) -> None:
-    """Derive the rest of the book from its liabilities and capital."""
-    n_banks = len(book.capital)
-    book.value[:], book.is_derived[0] = 0.0, True
-    for borrower in range(n_banks):
-        for lender in range(n_banks):
-            owed = max(0.0, exposure(book, borrower, lender))
-            book.value[lender] += owed
-            book.impact[borrower, lender] = _impact(owed, book.capital[lender])
-    for source in range(n_banks):
-        _follow_default(book, source, source)
-
-
-@kernel
-def _apply(book: QuoteBook, borrower: int, lender: int, debt: float, claim: float) -> _Change:
-    """Give the borrower this debt to the lender and this claim on it, as exposures."""
-    owed = book.liabilities
-    old_debt, old_claim = _debt_and_claim(book, owed[borrower, lender], owed[lender, borrower])
-    on_lender = _impact(debt, book.capital[lender])
-    on_borrower = _impact(claim, book.capital[borrower])
-    change = _Change(
-        borrower,
-        lender,
-        on_lender - book.impact[borrower, lender],
-        on_borrower - book.impact[lender, borrower],
-        debt - old_debt,
-        claim - old_claim,
-    )
-    book.impact[borrower, lender], book.impact[lender, borrower] = on_lender, on_borrower
-    book.value[lender] += change.lender_value
-    book.value[borrower] += change.borrower_value
-    return change
-
-
-@kernel
-def _takes_new_route(round_hit: np.ndarray, source: int, change: _Change) -> bool:
-    borrower_hit, lender_hit = round_hit[source, change.borrower], round_hit[source, change.lender]
-    forward = (borrower_hit < lender_hit) & (change.impact_on_lender != 0)
-    backward = (lender_hit < borrower_hit) & (change.impact_on_borrower != 0)
-    return forward | backward
-
-
-@long_kernel
 def set_liability(book: QuoteBook, borrower: int, lender: int, liability: float) -> None:
-    """Change what the borrower owes the lender, and bring the book up to date."""
-    debt, claim = _debt_and_claim(book, liability, book.liabilities[lender, borrower])
-    change = _apply(book, borrower, lender, debt, claim)
+    """Change what the borrower owes the lender. The next quote brings the book up to date.
+
+    That spares the work for a loan that is proposed, withdrawn and then made after all.
+    """
     book.liabilities[borrower, lender] = liability
-    received, passed_on = book.received, book.passed_on
-    for source in range(len(book.capital)):
-        if _takes_new_route(book.round_hit, source, change):
-            _follow_default(book, source, source)
-        else:
-            received[source, lender] += change.impact_on_lender * passed_on[source, borrower]
-            received[source, borrower] += change.impact_on_borrower * passed_on[source, lender]
+    if 0 <= book.n_changed[0] < len(book.changed):
+        pair = book.changed[book.n_changed[0]]
+        pair.borrower, pair.lender = borrower, lender
+        book.n_changed[0] += 1
+    else:
+        forget(book)
 
 
 @kernel
-def _loss_on_new_value(book: QuoteBook, source: int, change: _Change) -> float:
-    """The two banks' old distress, times their change in value. R leaves out the source's own."""
-    on_lender = min(1.0, book.received[source, change.lender]) * change.lender_value
-    on_borrower = min(1.0, book.received[source, change.borrower]) * change.borrower_value
-    return on_lender * (source != change.lender) + on_borrower * (source != change.borrower)
+def forget(book: QuoteBook) -> None:
+    """Have the next quote work everything out afresh, as it must once capital has changed."""
+    book.n_changed[0] = -1
 
 
 @kernel
-def _loss_on_old_route(book: QuoteBook, source: int, change: _Change) -> float:
-    """The change in distress times value, if only what the two banks receive changes."""
-    borrower, lender = change.borrower, change.lender
-    at_lender, at_borrower = book.received[source, lender], book.received[source, borrower]
-    to_lender = change.impact_on_lender * book.passed_on[source, borrower]
-    to_borrower = change.impact_on_borrower * book.passed_on[source, lender]
-    on_lender = min(1.0, at_lender + to_lender) - min(1.0, at_lender)
-    on_borrower = min(1.0, at_borrower + to_borrower) - min(1.0, at_borrower)
-    return on_lender * book.value[lender] + on_borrower * book.value[borrower]
-
-
-@kernel
-def _loss_on_new_route(book: QuoteBook, source: int, change: _Change) -> float:
-    """What `_loss_on_old_route` misses, found by following the default again."""
-    spare, loss = len(book.capital), 0.0
-    _follow_default(book, source, spare)
-    for bank in range(spare):
-        more = min(1.0, book.received[spare, bank]) - min(1.0, book.received[source, bank])
-        loss += more * book.value[bank]
-    return loss - _loss_on_old_route(book, source, change)
-
-
-@kernel
-def _total_loss_added(book: QuoteBook, change: _Change, enough: float) -> float:
-    """Σ p Δ(V R), or infinity once that is certain to be above `enough`."""
-    total, n_pending = 0.0, 0
-    for source, probability in enumerate(book.default_probability):
-        loss = _loss_on_new_value(book, source, change) + _loss_on_old_route(book, source, change)
-        total += probability * loss
-        book.pending[np.uint64(n_pending)] = source
-        n_pending += _takes_new_route(book.round_hit, source, change)
-
-    # Where the lender is already hit right after the borrower, the loan only strengthens a
-    # route, which can only add to the loss. Those defaults wait, and are often not needed.
-    # Elsewhere the loss can fall: a bank that is hit earlier has less distress to pass on.
-    for waiting in False, True:
-        for place in range(n_pending):
-            source = book.pending[place]
-            hit = book.round_hit[source]
-            if waiting == (hit[change.lender] == hit[change.borrower] + 1):
-                if waiting and total > enough:
-                    return np.inf
-                total += book.default_probability[source] * _loss_on_new_route(book, source, change)
-    return total
-
-
-@long_kernel
 def added_risk(
     book: QuoteBook, borrower: int, lender: int, amount: float, net_again: bool, enough: float
 ) -> float:
@@ -256,10 +114,154 @@ def added_risk(
     if debt == 0 and claim > 0:
         return 0.0  # a link shrinks and every route stays, so no loss can grow
 
-    impacts = book.impact[borrower, lender], book.impact[lender, borrower]
-    values = book.value[borrower], book.value[lender]
-    change = _apply(book, borrower, lender, debt, claim)
-    risk = _total_loss_added(book, change, enough)
-    book.impact[borrower, lender], book.impact[lender, borrower] = impacts
-    book.value[borrower], book.value[lender] = values
+    if book.n_changed[0] < 0:
+        if not book.default_probability.any():  # as in a run's first step
+            return 0.0
+        _derive(book)
+    for place in range(book.n_changed[0]):
+        _take_in(book, book.changed[place].borrower, book.changed[place].lender)
+    book.n_changed[0] = 0
+
+    change, on_borrower = _change(book, borrower, lender, debt, claim), book.impact_on[borrower]
+    _try_harm(book, change)
+    as_it_was, on_borrower[lender] = on_borrower[lender], change.on_borrower
+    risk = _loss_added(book, change, enough)
+    on_borrower[lender] = as_it_was
     return max(0.0, risk)
+
+
+@kernel
+def _impact(owed: float, capital: float) -> float:
+    """W = min(1, L / C). A bank without capital fails at any loss."""
+    return owed / max(owed, max(capital, 5e-324))
+
+
+@kernel
+def _derive(book: QuoteBook) -> None:
+    """Work out the rest of the book from its liabilities and capital."""
+    n_banks, (by_borrower, by_lender, value) = len(book.capital), book.network
+    for bank in range(n_banks):
+        book.harm[0, bank] = 0.0
+    for lender in range(n_banks):
+        assets = 0.0
+        for borrower in range(n_banks):
+            owed = book.exposures[borrower, lender] = max(0.0, exposure(book, borrower, lender))
+            book.impact_on[lender, borrower] = _impact(owed, book.capital[lender])
+            assets += owed
+        value[lender] = assets
+        for borrower in range(n_banks):
+            book.harm[0, borrower] += book.impact_on[lender, borrower] * assets
+    fill_links(by_lender, book.impact_on)
+    fill_links(by_borrower, book.impact_on.T)
+    for source in range(n_banks):
+        default = default_of(book.defaults, source)
+        spread_default(by_borrower, source, default, book.scratch.waiting[0])
+
+
+@kernel
+def _change(book: QuoteBook, borrower: int, lender: int, debt: float, claim: float) -> Change:
+    """The borrower is to have this debt to the lender and this claim on it, as exposures."""
+    on_lender = _impact(debt, book.capital[lender])
+    on_borrower = _impact(claim, book.capital[borrower])
+    return Change(
+        borrower,
+        lender,
+        on_lender,
+        on_borrower,
+        on_lender - book.impact_on[lender, borrower],
+        on_borrower - book.impact_on[borrower, lender],
+        debt - book.exposures[borrower, lender],
+        claim - book.exposures[lender, borrower],
+        claim != book.exposures[lender, borrower],
+    )
+
+
+@kernel
+def _try_harm(book: QuoteBook, change: Change) -> None:
+    borrower, lender, value = change.borrower, change.lender, book.network.value
+    on_lender, on_borrower = book.impact_on[lender], book.impact_on[borrower]
+    before, harm = book.harm[0], book.harm[1]
+    for bank in range(len(harm)):
+        more = on_lender[bank] * change.lender_value + on_borrower[bank] * change.borrower_value
+        harm[bank] = before[bank] + more
+    harm[borrower] += change.more_on_lender * (value[lender] + change.lender_value)
+    harm[lender] += change.more_on_borrower * (value[borrower] + change.borrower_value)
+
+
+@kernel
+def _take_in(book: QuoteBook, borrower: int, lender: int) -> None:
+    """Bring the book up to date with what two banks owe each other."""
+    debt = max(0.0, exposure(book, borrower, lender))
+    claim = max(0.0, exposure(book, lender, borrower))
+    change = _change(book, borrower, lender, debt, claim)
+    if change.lender_value == 0 and change.borrower_value == 0:
+        return
+    for source in range(len(book.capital)):
+        default = _, passed, received = default_of(book.defaults, source)
+        if takes_new_route(default, change):
+            loss_on_new_route(book.network, default, source, change, book.scratch, np.bool_(True))
+        else:
+            received[lender] += change.more_on_lender * passed[borrower]
+            received[borrower] += change.more_on_borrower * passed[lender]
+
+    _try_harm(book, change)
+    for bank in range(len(book.capital)):
+        book.harm[0, bank] = book.harm[1, bank]
+    for debtor, creditor, owed in (borrower, lender, debt), (lender, borrower, claim):
+        if owed != book.exposures[debtor, creditor]:
+            impact = book.impact_on[creditor, debtor] = _impact(owed, book.capital[creditor])
+            set_link(book.network.by_borrower, debtor, creditor, impact)
+            set_link(book.network.by_lender, creditor, debtor, impact)
+            book.network.value[creditor] += owed - book.exposures[debtor, creditor]
+            book.exposures[debtor, creditor] = owed
+
+
+@kernel
+def _loss_added(book: QuoteBook, change: Change, enough: float) -> float:
+    """Σ p Δ(V R) of a new loan, or infinity once that is certain to be above `enough`."""
+    total, n_pending, value = 0.0, 0, book.network.value
+    for source in range(len(book.capital)):
+        default, pending = default_of(book.defaults, source), book.pending[np.uint32(n_pending)]
+        loss = book.default_probability[source] * loss_on_old_route(value, default, source, change)
+        total += loss
+        pending.source, pending.loss = source, loss
+        n_pending += takes_new_route(default, change)
+    for pending in book.pending[:n_pending]:
+        hit = book.defaults.first_hit[pending.source]
+        gap = hit[change.lender] - hit[change.borrower]
+        pending.route = _WEAKER if gap < 0 else _STRONGER if gap == 1 else _SHORTER
+
+    for route in range(_WEAKER, _CAPPED + 1):
+        for pending in book.pending[:n_pending]:
+            if pending.route != route:
+                continue
+            if route > _SHORTER and total > enough:
+                return np.inf  # what is left can only add to it
+            source, chance = pending.source, book.default_probability[pending.source]
+            if route in (_SHORTER, _STRONGER):
+                loss, is_exact = _short_cut(book, source, change)
+                total += chance * loss
+                if not is_exact:
+                    pending.route = _BORROWERS_CAPPED if source == change.borrower else _CAPPED
+                    pending.loss += chance * loss
+            else:
+                default = default_of(book.defaults, source)
+                loss, _ = loss_on_new_route(
+                    book.network, default, source, change, book.scratch, np.bool_(False)
+                )
+                total += chance * loss - pending.loss
+    return total
+
+
+@kernel
+def _short_cut(book: QuoteBook, source: int, change: Change) -> tuple[float, bool]:
+    default, value = default_of(book.defaults, source), book.network.value[source]
+    return downstream_effect(
+        default,
+        default_of(book.defaults, change.lender),
+        default.first_hit[change.borrower] + 1,
+        change.more_on_lender * default.passed[change.borrower],
+        book.harm[1],
+        book.impact_on[source],
+        value + change.borrower_value if source == change.borrower else value,
+    )

@@ -1,0 +1,22 @@
+"""The two stages in which banks lend, behind one entry.
+
+Both search for lenders under the policies. With an entry for each, that search would be compiled
+twice, and it takes as long as all the rest of the model.
+"""
+
+from crisis_abm.compiling import fixed_types, kernel
+from crisis_abm.ledger import Ledger
+from crisis_abm.markets import credit, interbank
+from crisis_abm.policies.combined import take_stock
+from crisis_abm.policies.regime import Regime
+
+
+@fixed_types
+@kernel
+def clear(ledger: Ledger, regime: Regime, scratch: interbank.Scratch) -> None:
+    take_stock(regime, ledger)
+    market = interbank.open_market(ledger, regime, scratch)
+    if regime.is_overdraft:
+        interbank.cover_overdrafts(market)
+    else:
+        credit.clear(ledger, market)
