@@ -58,7 +58,7 @@ class Version:
         with tempfile.TemporaryDirectory() as folder:
             variables = self._variables | ({"NUMBA_CACHE_DIR": folder} if compiling else {})
             start = time.perf_counter()
-            with open(Path(folder, "output"), "w+") as output:
+            with Path(folder, "output").open("w+") as output:
                 running = [
                     subprocess.Popen(
                         [sys.executable, "-m", "crisis_abm", *map(str, line)],

@@ -70,6 +70,6 @@ def _compile(function: Function, as_draft: bool = True, **options: Any) -> Funct
     if config.DISABLE_JIT:
         return cast(Function, interpreted(function))
     options |= {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    dispatcher = Drafted(function, options) if as_draft else numba.jit(**options)(function)
+    dispatcher: Any = Drafted(function, options) if as_draft else numba.jit(**options)(function)
     dispatcher._cache = Cache(function, dispatcher.targetoptions)
     return cast(Function, dispatcher)

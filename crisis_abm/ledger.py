@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crisis_abm.compiling import compiled, kernel
+from crisis_abm.compiling import compiled, fixed_types, kernel
 from crisis_abm.parameters import PARAMETERS, Parameters
 from crisis_abm.randomness import Kind, fill_uniform, pick, stream
 
@@ -18,11 +18,11 @@ def _record(**fields: type) -> np.dtype:
     return np.dtype(list(fields.items()), align=True)
 
 
-HOUSEHOLD = _record(deposit=float, budget=float, bank=np.int32, employer=np.int32)
+HOUSEHOLD = _record(deposit=float, budget=float, bank=np.uint32, employer=np.int32)
 FIRM = _record(
     deposit=float,
-    bank=np.int32,
-    owner=np.int32,
+    bank=np.uint32,
+    owner=np.uint32,
     debt=float,  # principal
     interest_owed=float,
     price=float,
@@ -42,7 +42,7 @@ BANK = _record(
     cash=float,
     equity=float,
     size=float,  # 1 for an average bank
-    owner=np.int32,
+    owner=np.uint32,
     defaulted=bool,
     written_off=float,  # interbank loans lost in the crisis
     net_income=float,  # since the last dividend
@@ -148,6 +148,7 @@ def _open_accounts_by_size(ledger: Ledger) -> None:
     ledger.households["bank"], ledger.firms["bank"] = np.split(banks, [len(ledger.households)])
 
 
+@fixed_types
 @kernel
 def begin_step(economy: np.ndarray) -> None:
     totals = economy[0]

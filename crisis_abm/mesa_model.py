@@ -10,7 +10,9 @@ from crisis_abm.errors import InputError
 from crisis_abm.misuse import warn, warn_of_slips
 from crisis_abm.settings import Settings, check_spelling
 
-_EVERY_STEP = frozenset({"steps", "time", "_time", "_write_offs", "agent_id_counter"})  # too often to look into
+_EVERY_STEP = frozenset(
+    {"steps", "time", "_time", "_write_offs", "agent_id_counter"}
+)  # too often to look into
 _REGISTERS = ("_agents", "_agents_by_type", "_all_agents")
 
 
@@ -47,6 +49,7 @@ class LedgerModel(mesa.Model):
     _agents, _agents_by_type, _all_agents = _NeedsAgents(), _NeedsAgents(), _NeedsAgents()
     _put_aside: dict[str, Any] | None = None  # Mesa's three registers, while they are empty
     _is_making_agents = False
+    _last_id: int
 
     def __init__(self, seed: int, scenario: Any) -> None:
         super().__init__(rng=seed)
@@ -57,19 +60,23 @@ class LedgerModel(mesa.Model):
     def _populate(self, *populations: Population) -> None:
         """Standard agents are made when first asked for: that takes as long as a whole run."""
         self._populations = populations
-        self._put_aside = {name: vars(self).pop(name) for name in _REGISTERS if name in vars(self)}
+        self._put_aside = {
+            name: self.__dict__.pop(name) for name in _REGISTERS if name in vars(self)
+        }
         if not all(population.is_standard for population in populations):
             self._make_agents()
 
     def _make_agents(self) -> None:
         if self._put_aside is None:
             return
-        vars(self).update(self._put_aside, _put_aside=None, _is_making_agents=True)
+        self.__dict__.update(self._put_aside, _put_aside=None, _is_making_agents=True)
         _forget_ids(self)
         for population in self._populations:
-            vars(self).setdefault(population.base.table, population.make_agents())
+            self.__dict__.setdefault(population.base.table, population.make_agents())
         _forget_ids(self)
-        vars(self).update(_is_making_agents=False, _last_id=max(a.unique_id for a in self.agents))
+        self.__dict__.update(
+            _is_making_agents=False, _last_id=max(a.unique_id for a in self.agents)
+        )
         if any(kind.step is not mesa.Agent.step for kind in self.agent_types):
             for agent in self.agents:
                 self._own_steps.add(agent)

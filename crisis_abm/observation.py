@@ -8,7 +8,7 @@ import mesa
 import networkx as nx
 import numpy as np
 
-from crisis_abm.compiling import kernel
+from crisis_abm.compiling import fixed_types, kernel
 from crisis_abm.errors import InputError
 from crisis_abm.ledger import deposits_by_bank
 from crisis_abm.misuse import warn
@@ -30,11 +30,12 @@ COLUMNS = (
 COSTS = ("firm_credit", "firm_interest", "credit_requested")
 
 
+@fixed_types
 @kernel
 def _totals(
     economy: np.ndarray, firms: np.ndarray, banks: np.ndarray, n_workers: int
 ) -> tuple[float, ...]:
-    """The columns from "volume" on."""
+    """The columns from "volume" on, and the costs."""
     firm_debt = bank_equity = 0.0
     for firm in firms:
         firm_debt += firm.debt
@@ -51,6 +52,9 @@ def _totals(
         now.refused_loans,
         bank_equity,
         now.tax_paid,
+        now.firm_credit,
+        now.firm_interest,
+        now.credit_requested,
     )
 
 
@@ -106,14 +110,14 @@ class Collector(mesa.DataCollector):
             tables={"banks": []} if collect_banks else None,
         )
         # The standard columns are filled in one go: a reporter for each takes a fifth of a step.
-        self._costs = COSTS if collect_costs else ()
-        self.model_vars.update({name: [] for name in COLUMNS + self._costs})
+        self._standard = COLUMNS + COSTS if collect_costs else COLUMNS
+        self.model_vars.update({name: [] for name in self._standard})
         if collect_risk:
             self.add_reporter("expected_systemic_loss", _expected_systemic_loss)
 
     def add_reporter(self, name: str, reporter: Any) -> None:
         """Collect another column, with any Mesa model reporter. Steps already run get None."""
-        if name in COLUMNS + self._costs:
+        if name in self._standard:
             raise InputError(f"{name!r} is a standard column; give the reporter another name")
         missed = len(self.model_vars["step"])
         self._new_model_reporter(name, reporter)
@@ -131,13 +135,11 @@ class Collector(mesa.DataCollector):
         return super().get_agent_vars_dataframe()
 
     def collect(self, model: Any) -> None:
-        ledger, crisis = model.ledger, model.crisis
+        ledger, crisis, columns = model.ledger, model.crisis, self.model_vars
         row = (crisis.losses, crisis.cascade_size) if crisis else (0.0, 0)
         totals = _totals(ledger.economy, ledger.firms, ledger.banks, model.parameters.n_workers)
-        for name, value in zip(COLUMNS, row + totals, strict=True):
-            self.model_vars[name].append(value)
-        for name in self._costs:
-            self.model_vars[name].append(ledger.economy[name].item())
+        for name, value in zip(self._standard, row + totals):  # noqa: B905 (the costs are optional)
+            columns[name].append(value)
         for name in self.model_reporters:
             if name not in self.model_vars:  # the user put it into Mesa's dict directly
                 self.add_reporter(name, self.model_reporters[name])

@@ -127,6 +127,7 @@ def _all_interbank_rates(ledger: Ledger) -> None:
             ledger.interbank_loans[number, lender].offered_rate = rate
 
 
+@fixed_types
 @kernel
 def _all_loan_rates(
     firms: np.ndarray, banks: np.ndarray, applications: np.ndarray, rules_table: np.ndarray
@@ -142,6 +143,7 @@ def _all_loan_rates(
                 application.reduced_rate = risky_rate(rules.benchmark_rate, specificity, reduced)
 
 
+@fixed_types
 @kernel
 def _all_dividends(banks: np.ndarray, dividend_share: float) -> None:
     for bank in banks:

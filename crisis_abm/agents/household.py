@@ -3,7 +3,7 @@
 import numpy as np
 
 from crisis_abm.agents.base import Column, LedgerAgent, Population
-from crisis_abm.compiling import kernel
+from crisis_abm.compiling import fixed_types, kernel
 from crisis_abm.ledger import NO_EMPLOYER, Ledger
 from crisis_abm.parameters import Parameters
 
@@ -47,6 +47,7 @@ def decide_budgets(households: Population, ledger: Ledger, parameters: Parameter
     households.ask("consumption_budget", "budget")
 
 
+@fixed_types
 @kernel
 def _all_budgets(households: np.ndarray, propensity_to_consume: float) -> None:
     for household in households:

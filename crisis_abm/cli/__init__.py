@@ -5,6 +5,8 @@ the model inside `execute`, so that `--help` answers at once.
 """
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -58,6 +60,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a legacy Windows code page has no ζ
     limit_threads()
+    if arguments is None:  # the process is ours
+        # Importing and compiling make millions of objects that live on, and are not worth a search.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     try:
         args = _parse(list(sys.argv[1:] if arguments is None else arguments))
         house_libraries()

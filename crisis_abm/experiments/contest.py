@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from crisis_abm.experiments.league import Entrant, by_economy
 from crisis_abm.experiments.plan import Experiment
@@ -108,6 +107,8 @@ class Contest:
 
         "clear" marks what Fisher's test finds, with 5% of false discoveries among them all.
         """
+        from scipy import stats  # slow to import, and only this needs it
+
         rows = []
         for (floor, law, policy), its in self.outcomes.groupby(
             ["floor", "law", "policy"], sort=False

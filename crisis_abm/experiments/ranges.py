@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from scipy.stats import qmc
-
 from crisis_abm.errors import InputError
 from crisis_abm.parameters import PARAMETERS, Parameter, check_names
 
@@ -20,6 +18,8 @@ def sample_economies(ranges: Any, count: Any) -> list[dict[str, Any]]:
     if count is None:
         raise InputError("say how many economies to sample, with a line such as economies = 64")
     count = ECONOMIES.check(count)
+    from scipy.stats import qmc  # slow to import, and most experiments have no ranges
+
     check_names(ranges, PARAMETERS, "parameter")
     for name, given in ranges.items():
         _check(PARAMETERS[name], given)

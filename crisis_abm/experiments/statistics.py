@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special  # scipy.stats would add a second to every command
 
 
 class Estimate(NamedTuple):
@@ -43,7 +43,7 @@ def mean(values: ArrayLike) -> Estimate:
     sample = pd.Series(values, dtype=float).dropna()
     if len(sample) < 2:
         return Estimate(sample.mean(), runs=len(sample))
-    margin = stats.t.ppf(0.975, len(sample) - 1) * sample.sem()
+    margin = special.stdtrit(len(sample) - 1, 0.975) * sample.sem()
     return Estimate(
         sample.mean(), max(0.0, sample.mean() - margin), sample.mean() + margin, len(sample)
     )
@@ -52,7 +52,10 @@ def mean(values: ArrayLike) -> Estimate:
 def share(happened: ArrayLike) -> Estimate:
     """With Wilson's interval, which stays sensible near 0 and 1."""
     count, total = int(np.sum(happened)), int(np.size(happened))
-    low, high = stats.binomtest(count, total).proportion_ci(method="wilson")
+    z = special.ndtri(0.975)
+    middle, margin = count + z**2 / 2, z * math.sqrt(count * (total - count) / total + z**2 / 4)
+    low = (middle - margin) / (total + z**2) if count else 0.0
+    high = (middle + margin) / (total + z**2) if count < total else 1.0
     return Estimate(count / total, low, high, total)
 
 

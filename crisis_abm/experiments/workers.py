@@ -9,11 +9,12 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import pyarrow as pa
-from tqdm import tqdm
+from tqdm import TMonitor, auto, tqdm
 
 from crisis_abm.experiments.plan import Scenario, model_arguments, own_classes
 from crisis_abm.experiments.rules import Rules, rules_with
@@ -57,11 +58,14 @@ def run_locally(chunks: list[Chunk], processes: int) -> Generator[Finished, None
         with _quick_collection():
             yield from map(run_chunk, chunks)
         return
-    context = multiprocessing.get_context("spawn")
+    is_forked = _may_fork(chunks)
+    context = multiprocessing.get_context("fork" if is_forked else "spawn")
     lifeline, our_end = context.Pipe(duplex=False)
-    with futures.ProcessPoolExecutor(processes, context, _start_worker, (lifeline,)) as pool:
+    ends = lifeline, our_end if is_forked else None
+    with futures.ProcessPoolExecutor(processes, context, _start_worker, ends) as pool:
         try:
-            with _ctrl_c_held_back():
+            with _ctrl_c_held_back(), warnings.catch_warnings():
+                warnings.filterwarnings("ignore", ".*use of fork", DeprecationWarning)
                 pending = futures.as_completed([pool.submit(run_in_worker, c) for c in chunks])
             for future in pending:
                 yield future.result()
@@ -73,6 +77,18 @@ def run_locally(chunks: list[Chunk], processes: int) -> Generator[Finished, None
             ) from None
         finally:
             our_end.close()
+
+
+def _may_fork(chunks: list[Chunk]) -> bool:
+    """A copy of this process starts at once, where a new one imports for several seconds.
+
+    But it lacks the other threads, and may wait for ever for a lock that one of them held. NumPy
+    and Arrow guard against that. A notebook, or a library behind the user's classes, may not.
+    """
+    others = [thread for thread in threading.enumerate() if not isinstance(thread, TMonitor)]
+    scenarios = {chunk.scenario.name: chunk.scenario for chunk in chunks}.values()
+    is_standard = not any(own_classes(scenario.settings) for scenario in scenarios)
+    return sys.platform == "linux" and len(others) == 1 and is_standard
 
 
 @contextlib.contextmanager
@@ -110,10 +126,13 @@ def serve_parent(wait_for_parent: Callable[[], object]) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=exit_after_wait, daemon=True).start()
-    tqdm.set_lock(threading.RLock())  # its default is a system semaphore, which a kill leaks
+    for bar in tqdm, auto.tqdm:  # their default is a system semaphore, which a kill leaks
+        bar.set_lock(threading.RLock())
 
 
-def _start_worker(lifeline: Any) -> None:
+def _start_worker(lifeline: Any, parents_end: Any) -> None:
+    if parents_end is not None:
+        parents_end.close()  # a forked worker has a copy
     serve_parent(lifeline.recv)  # the pipe closes when the parent gives up or is killed
     warm_up()
     gc.freeze()  # or each collection of a finished model would also walk all imported modules

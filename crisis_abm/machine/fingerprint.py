@@ -173,12 +173,18 @@ def _is_installed(package: str) -> bool:
 def names_in(code: types.CodeType) -> tuple[list[str], list[str], list[str]]:
     """The globals that code reads, the modules that it imports, and every name in it."""
     loaded, imported, names = [], [], list(code.co_names)
-    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
-    for place, step in enumerate(steps):
-        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
-            loaded.append(step.argval)
-        elif step.opname == "IMPORT_NAME":
-            imported.append("." * steps[place - 2].argval + step.argval)
+    argument = 0
+    # The bytes are read directly, as `dis` would add half a second to every command.
+    for operation, byte in zip(code.co_code[::2], code.co_code[1::2], strict=True):
+        name, argument = dis.opname[operation], argument | byte
+        if name in ("LOAD_GLOBAL", "LOAD_NAME"):
+            loaded.append(code.co_names[argument >> 1 if name == "LOAD_GLOBAL" else argument])
+        argument = argument << 8 if name == "EXTENDED_ARG" else 0
+    if dis.opmap["IMPORT_NAME"] in code.co_code[::2]:
+        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+        for place, step in enumerate(steps):
+            if step.opname == "IMPORT_NAME":
+                imported.append("." * steps[place - 2].argval + step.argval)
     for inner in code.co_consts:
         if isinstance(inner, types.CodeType):
             for found, more in zip((loaded, imported, names), names_in(inner), strict=True):

@@ -21,8 +21,9 @@ def clear(ledger: Ledger) -> None:
         household = ledger.households[number]
         budget = left = min(household.budget, household.deposit)
         for visit in range(len(shops)):
-            spent = min(left, stock[shops[visit, turn]])
-            stock[shops[visit, turn]] -= spent
+            shop = shops[visit, turn]
+            spent = min(left, stock[shop])
+            stock[shop] -= spent
             left -= spent
         pay_out(ledger.banks, household, budget - left)
     _count_takings(ledger, stock)
@@ -32,8 +33,8 @@ def clear(ledger: Ledger) -> None:
 def _choose_shops(ledger: Ledger, prices: np.ndarray) -> np.ndarray:
     """The z distinct firms for each turn in the queue, cheapest first, as [visit, turn]."""
     n_visits, n_turns = ledger.rules[0].shop_visits, len(ledger.households)
-    shops, firms = np.empty((n_visits, n_turns), np.uint32), numbers_below(len(prices))
-    draws = stream(ledger.economy, Kind.SHOPS)
+    shops, seen = np.empty((n_visits, n_turns), np.uint32), np.empty((n_visits, n_turns))
+    firms, draws = numbers_below(len(prices)), stream(ledger.economy, Kind.SHOPS)
     # This is `draw_to_front`, with all the draws made first, several at a time.
     for visit in range(n_visits):
         for turn in range(n_turns):
@@ -41,15 +42,24 @@ def _choose_shops(ledger: Ledger, prices: np.ndarray) -> np.ndarray:
             shops[visit, turn] = np.uint64(visit) + skipped
     for turn in range(n_turns):
         for visit in range(n_visits):
-            shops[visit, turn] = swap_to_front(firms, visit, shops[visit, turn])
-    # All the short lists are sorted side by side, which is far quicker than one at a time.
+            shops[visit, turn] = shop = swap_to_front(firms, visit, shops[visit, turn])
+            seen[visit, turn] = prices[shop]
     for early in range(n_visits):
         for late in range(early + 1, n_visits):
-            for turn in range(n_turns):
-                first, second = shops[early, turn], shops[late, turn]
-                swap = (second - first) * (prices[second] < prices[first])
-                shops[early, turn], shops[late, turn] = first + swap, second - swap
+            _cheaper_first(shops[early], seen[early], shops[late], seen[late])
     return shops
+
+
+@kernel
+def _cheaper_first(
+    early: np.ndarray, early_price: np.ndarray, late: np.ndarray, late_price: np.ndarray
+) -> None:
+    """Two visits of every turn. Sorting all the short lists side by side is far quicker."""
+    for turn in range(len(early)):
+        first, second, prices = early[turn], late[turn], (early_price[turn], late_price[turn])
+        is_wrong = prices[1] < prices[0]
+        early[turn], late[turn] = second if is_wrong else first, first if is_wrong else second
+        early_price[turn], late_price[turn] = min(prices), max(prices)
 
 
 @kernel

@@ -1,6 +1,6 @@
 """The interbank market: a bank short of cash borrows at the lowest rate, tax included."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -71,7 +71,7 @@ def _choose_lender(market: Market, borrower: int, wanted: float, leg: Record) ->
     """Fill in `leg` with the lowest total rate for `wanted`, or for all that a lender may give."""
     best_rate = np.inf
     for place in range(len(market.banks)):
-        lender = np.int64(market.scratch.lenders[borrower, place])
+        lender: Any = np.int64(market.scratch.lenders[borrower, place])
         cash, rate = market.banks[lender].cash, market.loans[borrower, lender].offered_rate
         if rate + market.lowest_tax_rate >= best_rate:
             break  # the rest ask more still, and a tax is never negative
@@ -144,7 +144,7 @@ def cover_overdrafts(market: Market) -> None:
     legs, queue = market.scratch.legs[0], market.scratch.banks
     shuffle(queue, stream(market.economy, Kind.OVERDRAFT_QUEUE))
     for bank in queue:
-        borrower = np.int64(bank)  # one type for banks, or all is compiled twice
+        borrower: Any = np.int64(bank)  # one type for banks, or all is compiled twice
         if market.banks[borrower].cash < -DUST:
             funding = price_funding(market, borrower, -market.banks[borrower].cash, np.inf, legs)
             borrow(market, borrower, legs, funding.n_legs)

@@ -80,10 +80,11 @@ def _produce(ledger: Ledger) -> None:
     economy.output = rules.productivity * economy.employed
 
 
+@fixed_types
 @kernel
 def pay_wages(households: np.ndarray, firms: np.ndarray, banks: np.ndarray, wage: float) -> None:
     for household in households:
         if household.employer != NO_EMPLOYER:
-            firm = firms[household.employer]
+            firm = firms[np.uint32(household.employer)]
             # A deposit can fall short of the wage bill by a rounding error.
             pay(banks, firm, household, min(wage, firm.deposit))

@@ -64,6 +64,7 @@ def _liquidate(ledger: Ledger, number: int, write_offs: np.ndarray) -> int:
     return count
 
 
+@fixed_types
 @kernel
 def pay_bank_dividends(banks: np.ndarray, households: np.ndarray) -> None:
     for bank in banks:

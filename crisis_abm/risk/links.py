@@ -84,8 +84,8 @@ def set_link(room: Links, row: int, column: int, weight: float) -> None:
             return
     end = start[row + 1]
     for shift in range(start[-1] - end):
-        link = np.uint64(start[-1] - shift)
-        target[link], weights[link] = target[link - np.uint64(1)], weights[link - np.uint64(1)]
+        new, old = np.uint32(start[-1] - shift), np.uint32(start[-1] - shift - 1)
+        target[new], weights[new] = target[old], weights[old]
     target[end], weights[end] = column, weight
     for later in range(row + 1, len(start)):
         start[later] += 1

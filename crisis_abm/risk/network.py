@@ -1,7 +1,6 @@
 """The paper's measures of systemic risk, on one network of interbank liabilities."""
 
-import contextlib
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,9 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crisis_abm.errors import InputError
-from crisis_abm.risk import checks, debtrank, marginal, rerouting
+from crisis_abm.risk import checks, debtrank, rerouting
 from crisis_abm.risk.cascade import SURVIVES, cascade
-from crisis_abm.risk.debtrank import Contagion
 from crisis_abm.risk.links import (
     Floats,
     Integers,
@@ -19,19 +17,13 @@ from crisis_abm.risk.links import (
     links_of,
     net_exposures,
     rows_of,
-    transposed,
 )
-from crisis_abm.risk.threads import in_order
+from crisis_abm.risk.marginal import Marginals, Progress
 
 DEFAULT_PROBABILITY = 0.0025  # the paper's, for banks rated about A
 MAX_BANKS_EXACT = 20
 
-_MAX_BANKS_REMEMBERED = 2000  # the contagion of every default then takes 80 MB
-_REVISIONS_PER_BLOCK = 100_000  # short enough for a progress bar to move and Ctrl-C to answer
 _SAMPLE = 20
-
-# Wraps a loop, as `tqdm` does.
-Progress = Callable[[range], Iterable[int]]
 
 
 class Contributions(NamedTuple):
@@ -72,7 +64,6 @@ class ExposureNetwork:
             "default_probability", default_probability, n_banks, 0, 1
         )
         self._impacts = Links(start, lenders, debtrank.impact(amounts, self._capital.take(lenders)))
-        self._remembered: dict[range, Contagion] = {}  # the outcomes of these banks' defaults
         self._value_is_assets = economic_value is None
         if economic_value is None:
             self._value = np.bincount(lenders, amounts, n_banks).astype(float)
@@ -168,7 +159,9 @@ class ExposureNetwork:
         weight = self._probability
         if default_weight is not None:
             weight = checks.per_bank("default_weight", default_weight, self._n_banks, 0)
-        return self._effects(self._changes(owed_by, lent_by, amounts, net_again), weight, progress)
+        return self._marginals.effects(
+            self._changes(owed_by, lent_by, amounts, net_again), weight, progress
+        )
 
     def marginal_contributions(
         self, *, removed: bool = False, largest: int | None = None, progress: Progress = iter
@@ -181,12 +174,12 @@ class ExposureNetwork:
         """
         borrower, lender, amount = self._largest(largest)
         changes = self._changes(borrower, lender, -amount if removed else amount, removed)
-        effects = self._effects(changes, self._probability, progress)
+        effects = self._marginals.effects(changes, self._probability, progress)
         return Contributions(borrower, lender, amount, 0.0 - effects if removed else effects)
 
     def _forget(self) -> None:
         """Free the contagion of every default, which is large."""
-        self._remembered.clear()
+        self.__dict__.pop("_marginals", None)
 
     def _largest(self, count: int | None) -> tuple[Integers, Integers, Floats]:
         gross = links_of(self._gross)
@@ -202,11 +195,9 @@ class ExposureNetwork:
         borrower, lender, amount = self._largest(largest)
         some = np.arange(0, len(amount), -(-len(amount) // _SAMPLE))
         borrower, lender, amount = borrower[some], lender[some], amount[some]
-        banks = np.arange(self._n_banks)[:: -(-self._n_banks // _SAMPLE)].copy()
-        defaults, work = self._defaults(banks), 0
+        banks, work = np.arange(self._n_banks)[:: -(-self._n_banks // _SAMPLE)].copy(), 0
         for change, net_again in (amount, False), (-amount, True):
-            changes = self._changes(borrower, lender, change, net_again)
-            work += self._revise(defaults, banks, self._probability, changes)[1]
+            work += self._marginals.work(self._changes(borrower, lender, change, net_again), banks)
         return work / len(amount) * self._n_banks / len(banks)
 
     def _losses(self, include_initial: bool) -> Floats:
@@ -243,46 +234,13 @@ class ExposureNetwork:
         lender_capital = self._capital[pair[:, ::-1]]
         impact = debtrank.impact(new, lender_capital)
         more = impact - debtrank.impact(old, lender_capital)
-        columns = *pair.T, *impact.T, *more.T, *((new - old) * self._value_is_assets).T
-        columns += (new[:, 1] != old[:, 1],)
-        return np.asarray(np.rec.fromarrays(columns, marginal.CHANGE)).view(marginal.CHANGE)
-
-    def _effects(self, changes: np.ndarray, weight: Floats, progress: Progress) -> Floats:
-        size = max(1, _REVISIONS_PER_BLOCK // max(len(changes), self._n_banks))
-        blocks = [range(self._n_banks)[first : first + size] for first in range(0, self._n_banks, size)]
-
-        def work(block: range) -> Floats:
-            sources = np.arange(block.start, block.stop)
-            # Revising changes them for a moment, so no other thread may have them meanwhile.
-            defaults = self._remembered.pop(block, None) or self._defaults(sources)
-            effects, _ = self._revise(defaults, sources, weight, changes)
-            if self._n_banks <= _MAX_BANKS_REMEMBERED and len(changes) <= self._n_banks:
-                self._remembered[block] = defaults
-            return effects
-
-        effects, results = np.zeros(len(changes)), in_order(work, blocks, len(self._impacts.weight))
-        with contextlib.closing(results):
-            for _ in progress(range(len(blocks))):
-                effects += next(results)
-        return effects
-
-    def _defaults(self, sources: Integers) -> Contagion:
-        defaults = debtrank.room_for_defaults(len(sources), self._n_banks)
-        queue = np.empty(self._n_banks + 1, np.uint32)
-        marginal.spread_defaults(self._impacts, sources, defaults, queue)
-        return defaults
-
-    def _revise(
-        self, defaults: Contagion, sources: Integers, weight: Floats, changes: np.ndarray
-    ) -> tuple[Floats, int]:
-        effects, scratch = np.zeros(len(changes)), rerouting.scratch_for(self._n_banks)
-        return effects, marginal.expected_loss_changes(
-            self._both_ways, defaults, sources, weight, changes, scratch, effects
-        )
+        gain, is_two_way = (new - old) * self._value_is_assets, new[:, 1] != old[:, 1]
+        columns = *pair.T, *impact.T, *more.T, *gain.T, is_two_way
+        return np.asarray(np.rec.fromarrays(columns, rerouting.CHANGE)).view(rerouting.CHANGE)
 
     @cached_property
-    def _both_ways(self) -> rerouting.Network:
-        return rerouting.Network(self._impacts, transposed(self._impacts), self._value)
+    def _marginals(self) -> Marginals:
+        return Marginals(self._impacts, self._value)
 
 
 def _netted(both_ways: Floats) -> Floats:

@@ -21,8 +21,10 @@ from crisis_abm.risk.rerouting import (
     Change,
     Network,
     Scratch,
+    add_at_both_ends,
     loss_on_new_route,
     loss_on_old_route,
+    reroute,
     scratch_for,
     takes_new_route,
 )
@@ -155,7 +157,7 @@ def _derive(book: QuoteBook) -> None:
     fill_links(by_borrower, book.impact_on.T)
     for source in range(n_banks):
         default = default_of(book.defaults, source)
-        spread_default(by_borrower, source, default, book.scratch.waiting[0])
+        spread_default(by_borrower, source, default, book.scratch.queue[0])
 
 
 @kernel
@@ -197,12 +199,11 @@ def _take_in(book: QuoteBook, borrower: int, lender: int) -> None:
     if change.lender_value == 0 and change.borrower_value == 0:
         return
     for source in range(len(book.capital)):
-        default = _, passed, received = default_of(book.defaults, source)
+        default = default_of(book.defaults, source)
         if takes_new_route(default, change):
-            loss_on_new_route(book.network, default, source, change, book.scratch, np.bool_(True))
+            reroute(book.network, default, change, book.scratch)
         else:
-            received[lender] += change.more_on_lender * passed[borrower]
-            received[borrower] += change.more_on_borrower * passed[lender]
+            add_at_both_ends(default, change)
 
     _try_harm(book, change)
     for bank in range(len(book.capital)):
@@ -246,9 +247,7 @@ def _loss_added(book: QuoteBook, change: Change, enough: float) -> float:
                     pending.loss += chance * loss
             else:
                 default = default_of(book.defaults, source)
-                loss, _ = loss_on_new_route(
-                    book.network, default, source, change, book.scratch, np.bool_(False)
-                )
+                loss, _ = loss_on_new_route(book.network, default, source, change, book.scratch)
                 total += chance * loss - pending.loss
     return total
 

@@ -5,7 +5,7 @@ and then only downstream of it. That is a handful of banks, however large the ne
 are revised round by round and the rest is left alone.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,6 @@ from crisis_abm.compiling import kernel
 from crisis_abm.risk.debtrank import NEVER, Contagion
 from crisis_abm.risk.links import Floats, Links
 
-_NOTE = np.dtype([("extra", float), ("is_waiting", bool)], align=True)
 _REVISED = np.dtype([("bank", np.uint32), ("first_hit", np.int32), ("passed", float)])
 
 
@@ -40,16 +39,39 @@ class Change(NamedTuple):
     is_two_way: bool  # if not, nothing changes for the borrower
 
 
+CHANGE = np.dtype(list(Change.__annotations__.items()))
+
+
 class Scratch(NamedTuple):
-    notes: np.ndarray  # [bank]: the extra distress that it receives; clean between revisions
-    waiting: NDArray[np.uint32]  # the banks to look at in this round, and in the next
+    extra: Floats  # the distress that each bank receives on top; all 0 between revisions
+    queue: NDArray[np.uint32]  # the banks to look at in this round, and in the next
+    is_queued: NDArray[np.bool_]
     revised: np.ndarray  # each bank that was revised, as it was
 
 
 def scratch_for(n_banks: int) -> Scratch:
-    # A bank can be revised twice: when it loses its route, and when it finds a later one.
-    waiting, revised = np.zeros((2, n_banks + 1), np.uint32), np.zeros(2 * n_banks, _REVISED)
-    return Scratch(np.zeros(n_banks, _NOTE), waiting, revised)
+    return Scratch(
+        extra=np.zeros(n_banks),
+        queue=np.zeros((2, n_banks + 1), np.uint32),
+        is_queued=np.zeros(n_banks, np.bool_),
+        revised=np.zeros(2 * n_banks, _REVISED),  # as it loses its route, and finds a later one
+    )
+
+
+@kernel
+def change_in(row: Any) -> Change:
+    """From a row of `CHANGE`."""
+    return Change(
+        row.borrower,
+        row.lender,
+        row.on_lender,
+        row.on_borrower,
+        row.more_on_lender,
+        row.more_on_borrower,
+        row.lender_value,
+        row.borrower_value,
+        row.is_two_way,
+    )
 
 
 @kernel
@@ -86,110 +108,104 @@ def _loss_at(received: float, more: float, value: float, more_value: float) -> f
 
 @kernel
 def loss_on_new_route(
-    network: Network,
-    contagion: Contagion,
-    source: int,
-    change: Change,
-    scratch: Scratch,
-    keep: bool,
+    network: Network, contagion: Contagion, source: int, change: Change, scratch: Scratch
 ) -> tuple[float, int]:
     """Δ(V R) where `takes_new_route`, and the number of banks in `scratch.revised`.
 
-    Without `keep`, the contagion is left as it was.
+    The contagion is left as it was.
     """
     first_hit, passed, received = contagion
     start, lenders, _ = network.by_borrower
-    notes, revised = scratch.notes, scratch.revised
-    n_revised = _revise_downstream(network, contagion, change, scratch)
-    notes[change.lender].extra += change.more_on_lender * passed[change.borrower]
-    notes[change.borrower].extra += change.more_on_borrower * passed[change.lender]
+    extra, revised, value = scratch.extra, scratch.revised, network.value
+    n_revised = reroute(network, Contagion(first_hit, passed, extra), change, scratch)
 
     loss = 0.0
     for bank, gain in (
-        (change.lender, change.lender_value),
-        (change.borrower, change.borrower_value),
+        (np.uint32(change.lender), change.lender_value),
+        (np.uint32(change.borrower), change.borrower_value),
     ):
-        loss += min(1.0, received[bank] + notes[bank].extra) * gain * (bank != source)
-        loss += _take_extra(notes, received, bank, keep) * network.value[bank]
-    for place in range(n_revised - 1, -1, -1):
-        bank = revised[place].bank
-        for link in range(start[bank], start[bank + 1]):
-            lender = lenders[link]
-            loss += _take_extra(notes, received, lender, keep) * network.value[lender]
-        if not keep:
-            first_hit[bank], passed[bank] = revised[place].first_hit, revised[place].passed
+        loss += _loss_at(received[bank], extra[bank], value[bank], gain * (bank != source))
+        extra[bank] = 0.0
+    for place in range(n_revised):
+        was = revised[np.uint32(n_revised - 1 - place)]
+        first_hit[was.bank], passed[was.bank] = was.first_hit, was.passed
+        for link in range(start[was.bank], start[was.bank + 1]):
+            bank = lenders[link]
+            more = min(1.0, received[bank] + extra[bank]) - min(1.0, received[bank])
+            loss += more * value[bank]
+            extra[bank] = 0.0  # so it counts once
     return loss, n_revised
 
 
 @kernel
-def _take_extra(notes: np.ndarray, received: Floats, bank: int, keep: bool) -> float:
-    """The rise in a bank's final distress. A second call finds none."""
-    before, after = received[bank], received[bank] + notes[bank].extra
-    notes[bank].extra = 0.0
-    if keep:
-        received[bank] = after
-    return min(1.0, after) - min(1.0, before)
-
-
-@kernel
-def _revise_downstream(
-    network: Network, contagion: Contagion, change: Change, scratch: Scratch
-) -> int:
-    """Find anew when each bank is hit and what it passes on. Returns how many were revised."""
-    first_hit, passed, _ = contagion
+def reroute(network: Network, contagion: Contagion, change: Change, scratch: Scratch) -> int:
+    """Revise the contagion where `takes_new_route`. Returns how many banks pass on anew."""
+    first_hit, passed, received = contagion
     start, lenders, weight = network.by_borrower
-    notes, waiting, revised = scratch
-    early, late, impact = change.borrower, change.lender, change.on_lender
+    queue, is_queued = scratch.queue, scratch.is_queued
+    early, late, impact = np.uint32(change.borrower), np.uint32(change.lender), change.on_lender
     if first_hit[late] < first_hit[early]:
-        early, late, impact = change.lender, change.borrower, change.on_borrower
+        early, late, impact = late, early, change.on_borrower
     this_round, n_revised = first_hit[early] + 1, 0
-    waiting[this_round % 2, 0], n_waiting = late, 1
+    queue[this_round & 1, 0], n_now = late, 1
 
-    while n_waiting:
-        now, following, n_following = waiting[this_round % 2], waiting[1 - this_round % 2], 0
-        for place in range(n_waiting):
-            notes[now[place]].is_waiting = False
-        for place in range(n_waiting):
+    while n_now:
+        now, following, n_following = queue[this_round & 1], queue[~this_round & 1], 0
+        for place in range(n_now):
+            is_queued[now[place]] = False
+        for place in range(n_now):
             bank = now[place]
             if first_hit[bank] < this_round:
                 continue
-            if this_round == first_hit[early] + 1:  # the late bank, over a link that the network does not have yet
+            if this_round == first_hit[early] + 1:  # the network still has the old link
                 from_early, passed[early] = passed[early], 0.0
-                inflow = impact * from_early + _inflow(network.by_lender, contagion, bank, this_round)
-                passed[early] = from_early
+                inflow = _inflow(network.by_lender, contagion, bank, this_round)
+                inflow, passed[early] = inflow + impact * from_early, from_early
             else:
                 inflow = _inflow(network.by_lender, contagion, bank, this_round)
             if inflow == 0 and _may_be_hit_later(network.by_lender, first_hit, bank, this_round):
-                following[n_following] = bank
-                n_following += not notes[bank].is_waiting
-                notes[bank].is_waiting = True
+                n_following = _enqueue(following, n_following, is_queued, bank)
 
             new_round, rise = this_round if inflow > 0 else NEVER, min(1.0, inflow) - passed[bank]
             if rise == 0 and new_round == first_hit[bank]:
                 continue
-            was = revised[n_revised]
+            was = scratch.revised[np.uint32(n_revised)]
             was.bank, was.first_hit, was.passed = bank, first_hit[bank], passed[bank]
             n_revised += 1
             first_hit[bank], passed[bank] = new_round, min(1.0, inflow)
             for link in range(start[bank], start[bank + 1]):
-                lender, note = lenders[link], notes[lenders[link]]
-                note.extra += weight[link] * rise
-                # No `if`: the processor cannot guess who is next, and wrong guesses are dear.
-                is_next = first_hit[lender] > this_round
-                following[np.uint32(n_following)] = lender
-                n_following += is_next & (not note.is_waiting)
-                note.is_waiting |= is_next
-        this_round, n_waiting = this_round + 1, n_following
+                lender = lenders[link]
+                received[lender] += weight[link] * rise
+                if first_hit[lender] > this_round:
+                    n_following = _enqueue(following, n_following, is_queued, lender)
+        this_round, n_now = this_round + 1, n_following
+    add_at_both_ends(contagion, change)
     return n_revised
+
+
+@kernel
+def add_at_both_ends(contagion: Contagion, change: Change) -> None:
+    """All that there is to revise, unless `takes_new_route`."""
+    borrower, lender = np.uint32(change.borrower), np.uint32(change.lender)
+    contagion.received[lender] += change.more_on_lender * contagion.passed[borrower]
+    contagion.received[borrower] += change.more_on_borrower * contagion.passed[lender]
+
+
+@kernel
+def _enqueue(queue: np.ndarray, count: int, is_queued: np.ndarray, bank: int) -> int:
+    """Always write, and keep the entry only if it is new: no branch to mispredict."""
+    queue[np.uint32(count)], is_new = bank, not is_queued[bank]
+    is_queued[bank] = True
+    return count + is_new
 
 
 @kernel
 def _inflow(by_lender: Links, contagion: Contagion, bank: int, this_round: int) -> float:
     """What a bank's borrowers pass to it in this round."""
-    inflow = 0.0
-    for link in range(by_lender.start[bank], by_lender.start[bank + 1]):
-        borrower = by_lender.target[link]
-        inflow += by_lender.weight[link] * contagion.passed[borrower] * (contagion.first_hit[borrower] == this_round - 1)
+    (start, borrowers, weight), (first_hit, passed, _), inflow = by_lender, contagion, 0.0
+    for link in range(start[bank], start[bank + 1]):
+        borrower = borrowers[link]
+        inflow += weight[link] * passed[borrower] * (first_hit[borrower] == this_round - 1)
     return inflow
 
 

@@ -29,13 +29,13 @@ def downstream_effect(
     `harm[i]` is Σ_j W_ij V v_j, with the new link in place. Also returns whether the figure is
     exact. If a cap is near, it is a lower bound: only what the old paths lose.
     """
-    added = lost = n_near_cap = 0.0
+    added = lost = n_near_cap = 0.0  # an `if`, or a count in integers, would stop the vectors
     for bank in range(len(harm)):
-        old_way, new_way = np.int32(default.first_hit[bank] - arrival), lender_default.first_hit[bank]
+        old_way = np.int32(default.first_hit[bank] - arrival)
+        new_way = lender_default.first_hit[bank]
         weight = harm[bank] - impact_on_source[bank] * source_value  # R leaves out the source
-        on_new_paths, on_old_paths = lender_default.passed[bank] * weight, default.passed[bank] * weight
-        added += on_new_paths * (new_way <= old_way)
-        lost += on_old_paths * (new_way < old_way)
+        added += lender_default.passed[bank] * weight * (new_way <= old_way)
+        lost += default.passed[bank] * weight * (new_way < old_way)
         at_most = default.received[bank] + distress * lender_default.received[bank]
         n_near_cap += 1.0 * (at_most >= _NEARLY_1) + 1.0 * (lender_default.passed[bank] >= 1)
     is_exact = n_near_cap == 2  # the two that defaulted

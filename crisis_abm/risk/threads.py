@@ -6,7 +6,8 @@ from typing import TypeVar
 
 from crisis_abm.machine.cores import available_cores
 
-Task, Result = TypeVar("Task"), TypeVar("Result")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 _LEAST_LINKS = 10_000  # on a smaller network, handing out the tasks takes as long as doing them
 _MOST_THREADS = 8  # each holds its own defaults in memory

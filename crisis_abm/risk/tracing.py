@@ -1,0 +1,162 @@
+"""What a few loans do to the expected loss of a large network, without spreading any default.
+
+A quote reads the distress of only the few banks around the loan. So first the round in which each
+default reaches each bank is found, for 64 defaults at once, as the bits of a word. Then a bank's
+distress is traced back along the shortest paths to it, if and when it is needed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crisis_abm.compiling import compiled, kernel, threaded
+from crisis_abm.risk.debtrank import NEVER, Contagion
+from crisis_abm.risk.links import Floats, Integers, Links
+from crisis_abm.risk.rerouting import (
+    Network,
+    Scratch,
+    change_in,
+    loss_on_new_route,
+    loss_on_old_route,
+    takes_new_route,
+)
+
+AT_ONCE = 64
+_MOST_ROUNDS = 32  # on longer paths, tracing back saves nothing
+# What is known of a bank: nothing, what it passes on, what it receives, and that of its lenders.
+_NOTHING, _PASSED, _RECEIVED, _LENDERS = range(4)
+
+
+class _Trace(NamedTuple):
+    """One default, as far as it is known."""
+
+    by_lender: Links
+    arrivals: NDArray[np.uint64]  # [round, bank]: a bit for each default that first hits it then
+    bit: np.uint64
+    contagion: Contagion  # a bank of which nothing is known has round 0, so no route enters it
+    known: NDArray[np.uint8]
+    stack: NDArray[np.uint32]
+
+
+@threaded
+@compiled
+def add_loss_changes(
+    network: Network,
+    sources: Integers,
+    probability: Floats,
+    changes: np.ndarray,
+    scratch: Scratch,
+    effects: Floats,
+) -> bool:
+    """Add Σ p Δ(V R) to `effects`, for up to `AT_ONCE` sources. False if the paths are too long."""
+    n_banks = len(network.value)
+    arrivals = np.empty((_MOST_ROUNDS, n_banks), np.uint64)
+    n_rounds = _find_arrivals(network.by_borrower, sources, arrivals, np.zeros(n_banks, np.uint64))
+    if n_rounds == _MOST_ROUNDS:
+        return False
+    contagion = Contagion(np.zeros(n_banks, np.int32), np.zeros(n_banks), np.zeros(n_banks))
+    known = np.zeros(n_banks, np.uint8)
+    stack = np.empty(len(network.by_lender.target) + 2, np.uint32)
+
+    for place, source in enumerate(sources):
+        bit = np.uint64(1) << np.uint64(place)
+        trace = _Trace(network.by_lender, arrivals[:n_rounds], bit, contagion, known, stack)
+        for bank in range(n_banks):
+            contagion.first_hit[bank], known[bank] = 0, _NOTHING
+        for number in range(len(changes)):
+            loss = _loss(network, trace, source, changes[number], scratch)
+            effects[number] += probability[source] * loss
+    return True
+
+
+@kernel
+def _find_arrivals(
+    impacts: Links, sources: Integers, arrivals: NDArray[np.uint64], reached: NDArray[np.uint64]
+) -> int:
+    """Fill in `arrivals`, and return the number of rounds."""
+    arrivals[0].fill(0)
+    for place, source in enumerate(sources):
+        arrivals[0, source] = reached[source] = np.uint64(1) << np.uint64(place)
+    for this_round in range(1, len(arrivals)):
+        before, now, n_hit = arrivals[this_round - 1], arrivals[this_round], 0
+        now.fill(0)
+        for borrower in range(len(now)):
+            bits = before[borrower]
+            if bits:
+                for link in range(impacts.start[borrower], impacts.start[borrower + 1]):
+                    now[impacts.target[link]] |= bits
+        for bank in range(len(now)):
+            now[bank] &= ~reached[bank]
+            reached[bank] |= now[bank]
+            n_hit += now[bank] != 0
+        if not n_hit:
+            return this_round
+    return len(arrivals)
+
+
+@kernel
+def _loss(network: Network, trace: _Trace, source: int, row: np.void, scratch: Scratch) -> float:
+    """Δ(V R) of one default. A revision is repeated until all that it reads is known."""
+    change, (start, lenders, _) = change_in(row), network.by_borrower
+    for bank in change.borrower, change.lender:
+        _trace_received(trace, np.uint32(bank))
+    if not takes_new_route(trace.contagion, change):
+        return loss_on_old_route(network.value, trace.contagion, source, change)
+    while True:
+        loss, n_revised = loss_on_new_route(network, trace.contagion, source, change, scratch)
+        was_known = True
+        for revised in scratch.revised[:n_revised]:
+            if trace.known[revised.bank] < _LENDERS:
+                was_known = False
+                for link in range(start[revised.bank], start[revised.bank + 1]):
+                    _trace_received(trace, lenders[link])
+                trace.known[revised.bank] = _LENDERS
+        if was_known:
+            return loss
+
+
+@kernel
+def _trace_received(trace: _Trace, bank: np.uint32) -> None:
+    if trace.known[bank] >= _RECEIVED:
+        return
+    start, borrowers, weight = trace.by_lender
+    _trace_passed(trace, bank)
+    received = 1.0 if trace.contagion.first_hit[bank] == 0 else 0.0
+    for link in range(start[bank], start[bank + 1]):
+        if trace.known[borrowers[link]] == _NOTHING:
+            _trace_passed(trace, borrowers[link])
+        received += weight[link] * trace.contagion.passed[borrowers[link]]
+    trace.contagion.received[bank], trace.known[bank] = received, _RECEIVED
+
+
+@kernel
+def _trace_passed(trace: _Trace, wanted: np.uint32) -> None:
+    """A bank waits on the stack until its borrowers of the round before are known."""
+    (start, borrowers, weight), arrivals, bit, (first_hit, passed, _), known, stack = trace
+    stack[0], height = wanted, 1
+    while height:
+        bank, top = stack[np.uint32(height - 1)], height
+        if known[bank] == _NOTHING:
+            hit, inflow = first_hit[bank] or _round_of(arrivals, bit, bank), 0.0
+            if 0 < hit < NEVER:
+                round_before = arrivals[hit - 1]
+                for link in range(start[bank], start[bank + 1]):
+                    borrower = borrowers[link]
+                    if round_before[borrower] & bit:
+                        inflow += weight[link] * passed[borrower]
+                        stack[np.uint32(height)], first_hit[borrower] = borrower, hit - 1
+                        height += known[borrower] == _NOTHING
+            first_hit[bank] = hit
+            if height > top:
+                continue
+            passed[bank], known[bank] = min(1.0, inflow) if hit else 1.0, _PASSED
+        height -= 1
+
+
+@kernel
+def _round_of(arrivals: NDArray[np.uint64], bit: np.uint64, bank: int) -> int:
+    for this_round in range(len(arrivals) - 1, -1, -1):  # most banks are far away
+        if arrivals[np.uint32(this_round), bank] & bit:
+            return this_round
+    return NEVER
