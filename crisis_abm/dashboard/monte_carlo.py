@@ -34,7 +34,7 @@ def _run(economy: Economy, step: int) -> dict[str, Any]:
     while model.running:
         economy.step(model)
         if model.steps == step and not model.crisis:
-            loss = standing_network(model)[0].expected_systemic_loss()
+            loss = standing_network(model).expected_systemic_loss()
             shown = {"loss_at_step": loss, "volume_at_step": recent_volume(model)}
     outcome = model.datacollector.model_vars["outcome"][-1]
     return {name: outcome[name] for name in OUTCOMES if name in outcome} | shown

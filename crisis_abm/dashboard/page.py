@@ -12,11 +12,13 @@ from crisis_abm.dashboard.challenge.routes import add_challenge
 from crisis_abm.dashboard.guard import guard_server
 from crisis_abm.dashboard.reconnecting import count_connections
 from crisis_abm.dashboard.standalone import STYLE, TITLE
+from crisis_abm.dashboard.trimming import trim_solara
 from crisis_abm.dashboard.widget import Dashboard
 
 guard_server()
 add_challenge()
 count_connections()
+trim_solara()
 
 # Left alone, Solara reports to its makers: from the server, and once from a hidden frame.
 settings.telemetry.mixpanel_enable = False

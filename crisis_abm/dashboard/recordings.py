@@ -90,15 +90,15 @@ class Recording:
         if self._ahead is None:
             self._ahead = self._build()
         model = self._ahead
-        recorded = [] if self._pieces else [frames.frame(model)]
+        recorded = [] if self._pieces else [frames.snapshot(model)]
         while model.running and len(recorded) < STEPS_PER_PIECE:
             self._economy.step(model)
-            recorded.append(frames.frame(model))
+            recorded.append(frames.snapshot(model))
             if model.steps % STEPS_PER_CHECKPOINT == 0:
                 # A teacher's policy may hold what cannot be saved. Its run is replayed from step 0.
                 with contextlib.suppress(pickle.PicklingError, AttributeError, TypeError):
                     self._checkpoints[model.steps] = pickle.dumps(model)
-        self._pieces.append(frames.pack(recorded))
+        self._pieces.append(frames.pack(frames.frames(recorded, model.parameters)))
         if not model.running:
             self._ahead, self._is_complete = None, True
 

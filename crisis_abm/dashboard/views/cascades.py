@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from crisis_abm.compiling import compiled
 from crisis_abm.crisis import Crisis, unfold
 from crisis_abm.files.text import counted
 from crisis_abm.ledger import DUST
 from crisis_abm.markets.settlement import WRITE_OFF
 from crisis_abm.model import CrisisModel
 from crisis_abm.risk.cascade import SURVIVES, cascade
-from crisis_abm.risk.links import links_of, net_exposures
+from crisis_abm.risk.links import Links
 
 
 def what_if(model: CrisisModel, bank: int) -> Crisis:
@@ -23,18 +24,19 @@ def what_if(model: CrisisModel, bank: int) -> Crisis:
     return unfold(books, np.empty(0, WRITE_OFF), model.parameters.net_cascades)
 
 
-def debts_in_law(model: CrisisModel) -> np.ndarray:
-    """What each bank owes each other one, as a bankruptcy would count it."""
-    owed = model.ledger.interbank_loans["principal"]
-    return net_exposures(owed) if model.parameters.net_cascades else owed
-
-
-def largest_possible(at_stake: np.ndarray, capital: np.ndarray) -> tuple[int, int]:
+@compiled
+def largest_possible(at_stake: Links, capital: np.ndarray) -> tuple[int, int]:
     """The bank whose failure would start the largest cascade, and the size of that."""
-    banks, sizes, links = np.arange(len(capital)), np.ones(len(capital), int), links_of(at_stake)
-    for bank in banks[(at_stake > capital).any(axis=1)]:  # any other falls alone
-        sizes[bank] = np.count_nonzero(cascade(links, capital, banks == bank) != SURVIVES)
-    return int(sizes.argmax()), int(sizes.max())
+    worst, largest = 0, 0
+    failed = np.zeros(len(capital), np.bool_)
+    for bank in range(len(capital)):
+        failed[bank], size = True, 0
+        for fell_in in cascade(at_stake, capital, failed):
+            size += fell_in != SURVIVES
+        failed[bank] = False
+        if size > largest:
+            worst, largest = bank, size
+    return worst, largest
 
 
 def replay(crisis: Crisis, is_real: bool) -> dict[str, Any]:

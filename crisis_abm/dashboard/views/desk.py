@@ -14,7 +14,7 @@ AMOUNT = Parameter("amount", 5.0, "", "Size of the loan", 0.001, 1_000_000)
 def desk(model: CrisisModel, borrower: int | None, typed: str) -> dict[str, Any]:
     """Without a borrower, it is the bank with the highest DebtRank."""
     if borrower is None:
-        borrower = int(standing_network(model)[0].debtranks().argmax())
+        borrower = int(standing_network(model).debtranks().argmax())
     try:
         amount, error = read(AMOUNT, typed), ""
     except InputError as fault:

@@ -1,79 +1,150 @@
-"""A frame is all that the browser shows of one economy at one moment."""
+"""A frame is all that the browser shows of one economy at one moment.
+
+On twenty banks, a call to NumPy takes longer than its work. So a step leaves only a snapshot, and
+the frames of many steps are worked out together, on arrays whose first axis is the step.
+"""
 
 import base64
 import json
 import math
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from crisis_abm.dashboard.views import cascades
-from crisis_abm.ledger import Ledger, deposits_by_bank
+from crisis_abm.ledger import deposits_by_bank
 from crisis_abm.model import CrisisModel
+from crisis_abm.parameters import Parameters
 from crisis_abm.risk import ExposureNetwork
+from crisis_abm.risk.debtrank import default_losses, impact
+from crisis_abm.risk.links import Links, links_of, net_exposures
 
 WINDOW = 20  # steps to average over: one step's lending is mostly noise
 
+_JSON = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False)
 
-def standing_network(model: CrisisModel) -> tuple[ExposureNetwork, np.ndarray]:
+
+class Banks(NamedTuple):
+    """Copies of what the ledger holds on the banks, at one step or stacked for several."""
+
+    owed: np.ndarray  # [borrower, lender], before any netting
+    capital: np.ndarray  # the equity, or that which a crisis found
+    equity: np.ndarray
+    cash: np.ndarray
+    firm_loans: np.ndarray
+    deposits: np.ndarray
+    written_off: np.ndarray
+    default_probability: np.ndarray
+
+
+class Snapshot(NamedTuple):
+    banks: Banks
+    figures: dict[str, Any]  # these go into the frame as they are
+
+
+def standing_network(model: CrisisModel) -> ExposureNetwork:
     """The debts that a bankruptcy honours, and capital: now, or as a crisis found them."""
     banks, owed = model.ledger.banks, model.ledger.interbank_loans["principal"]
-    capital = np.array(model.crisis.equity_before) if model.crisis else banks["equity"]
     net = model.parameters.net_cascades
-    return ExposureNetwork(owed, capital, banks["default_probability"], net=net), capital
+    return ExposureNetwork(owed, _capital(model), banks["default_probability"], net=net)
 
 
 def recent_volume(model: CrisisModel) -> float:
     return fmean(model.datacollector.model_vars["volume"][-WINDOW:] or [0])
 
 
-def frame(model: CrisisModel) -> dict[str, Any]:
-    """Banks' amounts are whole numbers, of which the last `decimals` digits follow the point."""
-    network, capital = standing_network(model)
-    owed, books = cascades.debts_in_law(model), _books(model.ledger)
-    at_stake, buffer = (1 - model.parameters.recovery_rate) * owed, np.maximum(capital, 0)
-    decimals = max(1, math.ceil(2 - math.log10(model.parameters.initial_equity)))
-
-    def whole(amounts: np.ndarray) -> list[Any]:
-        return np.rint(amounts * 10**decimals).astype(np.int64).tolist()
-
-    shown = {
-        "decimals": decimals,
-        "unit": model.parameters.initial_equity,  # sizes keep one scale throughout a run
-        "capital": whole(capital),
-        "debtrank": network.debtranks().round(4).tolist(),
-        "owed": whole(owed),  # [borrower][lender]
-        # Debts whose loss alone would fell a lender that is still solvent.
-        "fatal": np.argwhere((at_stake > buffer) & (capital >= 0)).tolist(),
-        "books": dict(zip(books, whole(np.array(list(books.values()))), strict=True)),
-        # Once it has happened, a loss is no longer expected.
-        "loss": None if model.crisis else network.expected_systemic_loss(),
+def snapshot(model: CrisisModel) -> Snapshot:
+    ledger = model.ledger
+    banks = Banks(
+        owed=ledger.interbank_loans["principal"].copy(),
+        capital=_capital(model),
+        equity=ledger.banks["equity"].copy(),
+        cash=ledger.banks["cash"].copy(),
+        firm_loans=ledger.firm_loans["principal"].sum(axis=0),
+        deposits=deposits_by_bank(ledger),
+        written_off=ledger.banks["written_off"].copy(),
+        default_probability=ledger.banks["default_probability"].copy(),
+    )
+    figures: dict[str, Any] = {
         "volume": recent_volume(model),
-        "equity": books["equity"].sum(),
         "firm_rate": _firm_rate(model),
         "is_last": not model.running,
     }
     if model.crisis:
-        return shown | {"cascade": cascades.replay(model.crisis, is_real=True)}
-    return shown | {"worst": cascades.largest_possible(at_stake, buffer)}
+        figures["cascade"] = cascades.replay(model.crisis, is_real=True)
+    return Snapshot(banks, figures)
 
 
-def _books(ledger: Ledger) -> dict[str, np.ndarray]:
+def frames(snapshots: Sequence[Snapshot], parameters: Parameters) -> Iterator[dict[str, Any]]:
+    """Banks' amounts are whole numbers, of which the last `decimals` digits follow the point."""
+    banks = Banks._make(map(np.array, zip(*(shot.banks for shot in snapshots), strict=True)))
+    owed = banks.owed
+    if parameters.net_cascades:
+        owed = np.array([net_exposures(debts) for debts in owed])
+    lost, buffer = 1 - parameters.recovery_rate, np.maximum(banks.capital, 0)
+    # Debts whose loss alone would fell a lender that is still solvent.
+    is_fatal = (lost * owed > buffer[:, None]) & (banks.capital[:, None] >= 0)
+    losses, worst = _failures(owed, buffer, lost)
+    value = owed.sum(axis=1).sum(axis=1, keepdims=True)
+    decimals = max(1, math.ceil(2 - math.log10(parameters.initial_equity)))
+
+    def whole(amounts: np.ndarray) -> list[Any]:
+        return np.rint(amounts * 10**decimals).astype(np.int64).tolist()
+
+    books = {name: whole(amounts) for name, amounts in _books(banks).items()}
+    columns = {
+        "capital": whole(banks.capital),
+        "debtrank": (losses / np.where(value, value, 1.0)).round(4).tolist(),
+        "owed": whole(owed),  # [borrower][lender]
+        "equity": banks.equity.sum(axis=1).tolist(),
+    }
+    for step, (_, figures) in enumerate(snapshots):
+        shown = figures | {name: column[step] for name, column in columns.items()}
+        shown |= {
+            "decimals": decimals,
+            "unit": parameters.initial_equity,  # sizes keep one scale throughout a run
+            "books": {name: amounts[step] for name, amounts in books.items()},
+            "fatal": np.array(is_fatal[step].nonzero()).T.tolist(),
+            "loss": None,  # once it has happened, a loss is no longer expected
+        }
+        if "cascade" not in figures:
+            shown["loss"] = float(banks.default_probability[step] @ losses[step])
+            shown["worst"] = worst[step]
+        yield shown
+
+
+def _capital(model: CrisisModel) -> np.ndarray:
+    return np.array(model.crisis.equity_before if model.crisis else model.ledger.banks["equity"])
+
+
+def _failures(owed: np.ndarray, buffer: np.ndarray, lost: float) -> tuple[np.ndarray, list[Any]]:
+    """For each step, the loss by DebtRank if each bank failed, and the largest cascade.
+
+    An `ExposureNetwork` gives the same, but checking its input would take longer than this.
+    """
+    losses, worst = [], []
+    for debts, capital, value in zip(owed, buffer, owed.sum(axis=1), strict=True):
+        start, lenders, amounts = links_of(debts)
+        impacts = Links(start, lenders, impact(amounts, capital.take(lenders)))
+        losses.append(default_losses(impacts, value))
+        worst.append(cascades.largest_possible(Links(start, lenders, lost * amounts), capital))
+    return np.array(losses), worst
+
+
+def _books(banks: Banks) -> dict[str, np.ndarray]:
     """As in the table "banks", whose DebtRanks would cost each frame a second network."""
-    banks, owed = ledger.banks, ledger.interbank_loans["principal"]
-    firm_loans = ledger.firm_loans["principal"].sum(axis=0)
-    interbank_loans = owed.sum(axis=0) - banks["written_off"]
+    interbank_loans = banks.owed.sum(axis=1) - banks.written_off
     return {
-        "cash": banks["cash"],
-        "firm_loans": firm_loans,
+        "cash": banks.cash,
+        "firm_loans": banks.firm_loans,
         "interbank_loans": interbank_loans,
-        "deposits": deposits_by_bank(ledger),
-        "interbank_debts": owed.sum(axis=1),
-        "equity": banks["equity"],
-        "total": banks["cash"] + firm_loans + interbank_loans,
+        "deposits": banks.deposits,
+        "interbank_debts": banks.owed.sum(axis=2),
+        "equity": banks.equity,
+        "total": banks.cash + banks.firm_loans + interbank_loans,
     }
 
 
@@ -86,5 +157,5 @@ def _firm_rate(model: CrisisModel) -> float | None:
 
 def pack(values: Iterable[Any]) -> str:
     """A line of JSON for each, deflated and in base 64."""
-    lines = (json.dumps(value, separators=(",", ":"), allow_nan=False) for value in values)
-    return base64.b64encode(zlib.compress("\n".join(lines).encode(), 2)).decode()
+    lines = "\n".join(map(_JSON.encode, values))
+    return base64.b64encode(zlib.compress(lines.encode(), 2)).decode()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from crisis_abm.dashboard.recordings import Recording
-from crisis_abm.dashboard.views.frames import frame
+from crisis_abm.dashboard.views.frames import frames, snapshot
 from crisis_abm.files.text import counted
 from crisis_abm.ledger import DUST
 from crisis_abm.model import CrisisModel
@@ -21,7 +21,8 @@ def stage_frames(recording: Recording, step: int) -> Iterator[dict[str, Any]]:
     for number, stage in enumerate(CrisisModel.STAGES, 1):
         if model.running:
             before, model = totals(model), recording.model_at(step, number)
-            yield frame(model) | {"caption": describe(stage, model, before)}
+            [frame] = frames([snapshot(model)], model.parameters)
+            yield frame | {"caption": describe(stage, model, before)}
 
 
 def totals(model: CrisisModel) -> Totals:
