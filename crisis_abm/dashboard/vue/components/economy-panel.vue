@@ -116,8 +116,10 @@ module.exports = {
 <style>
 .dash .economy {
   display: flex; flex-direction: column; padding: .25rem .7rem .3rem;
-  border-top: 4px solid var(--tax); container: economy / inline-size; contain: strict;
+  border-top: 4px solid var(--tax); container: economy / inline-size; contain: size layout;
 }
+/* Only where it may be needed: without a graphics card, clipping to round corners is slow. */
+@container main (max-width: 60rem) { .dash .economy { overflow: clip; } }
 .dash .economy.in-crisis { background: #fff8f7; box-shadow: 0 0 0 2px var(--alarm); }
 .economy header { display: flex; align-items: center; gap: 0 .5rem; margin-right: -.4rem; white-space: nowrap; }
 .economy h2, .economy .strength { overflow: hidden; text-overflow: ellipsis; }

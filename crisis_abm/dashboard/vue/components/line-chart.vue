@@ -43,7 +43,7 @@ module.exports = {
     },
     levels() {
       const settled = this.screen.window + 3, first = this.chart.settles && this.step > settled + 1 ? settled + 1 : 1;
-      const values = this.series.flatMap(line => line.slice(first)).filter(value => value !== null);
+      const values = [].concat(...this.series.map(line => line.slice(first))).filter(value => value !== null);
       if (!this.chart.isZoomed || !values.length) values.push(0);
       return Object.freeze(roundTicks(Math.min(...values), Math.max(...values)));
     },

@@ -31,22 +31,27 @@
     </server-answer>
     <network-legend :colours="screen.debtrank_colours" :law="screen.law"></network-legend>
     <div class="charts">
-      <line-chart v-for="chart in charts" :key="chart.series" :chart="chart" :screen="screen" :player="player"
-        :step="chartStep" :focus="place.focus" :covered="unguessed"></line-chart>
+      <line-chart v-for="(chart, number) in charts" :key="chart.series" :chart="chart" :screen="screen" :player="player"
+        :step="chartSteps[number]" :focus="place.focus" :covered="unguessed"></line-chart>
     </div>
   </div>
 </template>
 
 <script>
-const MILLISECONDS_BETWEEN_CHARTS = 95; // in fast play, the time is better spent on the networks
+// The charts follow the step in turn. In fast play, all four at once would hold up a frame.
+const MILLISECONDS_BETWEEN_CHARTS = 25;
 
 module.exports = {
   props: ['screen', 'place', 'player', 'ask'],
   data: () => ({
     guesses: {}, // by what they are about
-    chartStep: 0,
+    chartSteps: [],
   }),
-  watch: {finishedStep: {handler: 'updateCharts', immediate: true}},
+  created() {
+    this.chartSteps = this.charts.map(() => this.finishedStep);
+    this.turn = 0;
+  },
+  watch: {finishedStep: 'updateCharts'},
   computed: {
     finishedStep() {
       const {step, stage} = this.player;
@@ -104,8 +109,8 @@ module.exports = {
   },
   methods: {
     updateCharts() {
-      if (this.timer || this.chartStep === this.finishedStep) return;
-      this.chartStep = this.finishedStep;
+      if (this.timer || this.chartSteps.every(step => step === this.finishedStep)) return;
+      this.$set(this.chartSteps, this.turn++ % this.charts.length, this.finishedStep);
       this.timer = setTimeout(() => {
         this.timer = null;
         this.updateCharts();

@@ -17,12 +17,12 @@ function colourAt(debtrank, ramp) {
   return ramp[below].map((channel, i) => Math.round(channel + (along - below) * (ramp[below + 1][i] - channel)));
 }
 
-// Adds the network, with links as [borrower, lender, amount] from the smallest up.
+// Adds the network, with its links from the smallest up.
 function readFrame(line, ramp) {
   const frame = JSON.parse(line), scale = 10 ** frame.decimals, links = [];
-  frame.owed.forEach((row, borrower) => row.forEach((amount, lender) => amount && links.push([borrower, lender, amount / scale])));
+  frame.owed.forEach((row, borrower) => row.forEach((amount, lender) => amount && links.push({borrower, lender, amount: amount / scale})));
   const banks = frame.debtrank.map((debtrank, bank) => ({debtrank, capital: frame.capital[bank] / scale, rgb: colourAt(debtrank, ramp)}));
-  frame.network = Object.freeze({unit: frame.unit, banks, links: links.sort((a, b) => a[2] - b[2])});
+  frame.network = Object.freeze({unit: frame.unit, banks, links: links.sort((a, b) => a.amount - b.amount)});
   return Object.freeze(frame);
 }
 
@@ -106,7 +106,8 @@ module.exports = {
   },
   methods: {
     async unpack(packed) {
-      const bytes = Uint8Array.from(atob(packed), letter => letter.charCodeAt(0));
+      const letters = atob(packed), bytes = new Uint8Array(letters.length);
+      for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i); // Uint8Array.from would cost a frame
       const text = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream('deflate'))).text();
       return text ? text.split('\n') : [];
     },
