@@ -108,7 +108,7 @@ module.exports = {
     async unpack(packed) {
       const letters = atob(packed), bytes = new Uint8Array(letters.length);
       for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i); // Uint8Array.from would cost a frame
-      const text = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream('deflate'))).text();
+      const text = await new Response(new Response(bytes).body.pipeThrough(new DecompressionStream('deflate'))).text();
       return text ? text.split('\n') : [];
     },
     changeTapes() {
@@ -181,13 +181,18 @@ module.exports = {
         [position, before] = [Math.min(position + seconds * this.pace(), last, Math.max(0, this.known) + 0.99), now];
         this.place.step = Math.floor(position);
         if (position >= last) this.pause();
-        else this.animation = requestAnimationFrame(tick);
+        else this.afterPainting(tick);
       };
-      this.animation = requestAnimationFrame(tick);
+      this.afterPainting(tick);
       this.feed();
+    },
+    // A step is prepared between two frames. Within one, a Pause that came meanwhile would wait for both.
+    afterPainting(tick) {
+      this.animation = requestAnimationFrame(now => (this.nextTick = setTimeout(tick, 0, now)));
     },
     pause() {
       cancelAnimationFrame(this.animation);
+      clearTimeout(this.nextTick);
       this.motion = null;
     },
     goTo(step, stage = 0) {
