@@ -92,7 +92,7 @@ class Student:
             screen = self._ask("open", query=f"?seed={next(self._seeds)}")
             self._tapes = [Tape(economy["run"]) for economy in screen["economies"]]
             while self._known() < OPENING_STEP + STEPS_AHEAD:  # as the page does, before Play
-                self._fetch()
+                self._fetch(OPENING_STEP)
             self.opening_seconds.append(time.monotonic() - opened)
             end = end or time.monotonic() + seconds
             self._play_run(end)
@@ -105,7 +105,7 @@ class Student:
 
         while (known := self._known()) < math.inf and time.monotonic() < end:
             time.sleep(max(0, min(self._rest_until, due(known - STEPS_AHEAD)) - time.monotonic()))
-            self._fetch()
+            self._fetch(int((time.monotonic() - step_zero) * STEPS_PER_SECOND))
             stall = max(0, time.monotonic() - due(known + 1))
             self.longest_stall, step_zero = max(self.longest_stall, stall), step_zero + stall
         time.sleep(max(0, min(end, due(max(tape.last for tape in self._tapes))) - time.monotonic()))
@@ -113,13 +113,13 @@ class Student:
     def _known(self) -> float:
         return min((tape.last for tape in self._tapes if not tape.is_complete), default=math.inf)
 
-    def _fetch(self) -> None:
+    def _fetch(self, step: int) -> None:
         tape = min((tape for tape in self._tapes if not tape.is_complete), key=lambda t: t.last)
         started = time.monotonic()
-        packed = self._ask("piece", run=tape.run, number=tape.pieces)["frames"]
+        answer = self._ask("piece", run=tape.run, number=tape.pieces, lead=tape.last - step)
         took = time.monotonic() - started
         self._rest_until = time.monotonic() + min(LONGEST_REST, took**2 / QUICK_ANSWER)
-        lines = zlib.decompress(base64.b64decode(packed)).splitlines()
+        lines = zlib.decompress(base64.b64decode(answer["frames"])).splitlines()
         tape.pieces, tape.last = tape.pieces + 1, tape.last + len(lines)
         tape.is_complete = json.loads(lines[-1])["is_last"]
         self.steps_received += len(lines)

@@ -6,6 +6,7 @@ from typing import Any
 from crisis_abm.dashboard.economy import Economy
 from crisis_abm.dashboard.fields import LIMITS
 from crisis_abm.dashboard.recordings import STEPS_PER_PIECE, library
+from crisis_abm.dashboard.turns import deadline
 from crisis_abm.dashboard.views import cascades, desk, frames, stages
 from crisis_abm.errors import InputError
 from crisis_abm.model import CrisisModel
@@ -29,10 +30,11 @@ class Questions:
     def __init__(self, economies: Mapping[str, Economy]) -> None:
         self._economies = {economy.key: economy for economy in economies.values()}
 
-    def about_piece(self, run: str, number: int) -> dict[str, Any]:
-        number = PIECE.check(number)
+    def about_piece(self, run: str, number: int, lead: int = 0) -> dict[str, Any]:
+        """`lead` is how many steps the tab has in hand."""
+        number, due = PIECE.check(number), deadline(lead)
         with library.borrow(self._economy(run)) as recording:
-            piece = recording.piece(number)
+            piece = recording.piece(number, due)
         if piece is None:
             raise InputError(f"the run has no piece {number}")
         return {"frames": piece}

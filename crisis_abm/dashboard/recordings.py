@@ -8,30 +8,19 @@ from collections.abc import Iterator
 from cachetools import LRUCache
 
 from crisis_abm.dashboard.economy import Economy
+from crisis_abm.dashboard.turns import Turns
 from crisis_abm.dashboard.views import frames
 from crisis_abm.model import CrisisModel
 
 STEPS_PER_PIECE = 32
 STEPS_PER_CHECKPOINT = 128
 MAX_BYTES = 300_000_000  # of all recordings together
-LONGEST_WAIT = 3  # seconds
 
 # Measured with tracemalloc, and rounded up.
 _BYTES_PER_AGENT = 800
 _BYTES_PER_COLLECTED_STEP = 600
 
-_turn = threading.Lock()
-
-
-@contextlib.contextmanager
-def _in_turn() -> Iterator[None]:
-    """Threads that share the interpreter slow each other down. No run holds the rest up long."""
-    has_turn = _turn.acquire(timeout=LONGEST_WAIT)
-    try:
-        yield
-    finally:
-        if has_turn:
-            _turn.release()
+_turns = Turns()
 
 
 class Recording:
@@ -57,12 +46,12 @@ class Recording:
         stored = sum(map(len, self._pieces)) + sum(map(len, self._checkpoints.values()))
         return stored + sum(map(_size_of, models))
 
-    def piece(self, number: int) -> str | None:
+    def piece(self, number: int, due: float) -> str | None:
         """The frames from step `number` × STEPS_PER_PIECE on, if the run gets that far."""
         while number >= len(self._pieces):
             if self._is_complete:
                 return None
-            with _in_turn():
+            with _turns.take(due):
                 self._record_piece()
         return self._pieces[number]
 

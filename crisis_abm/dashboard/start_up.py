@@ -35,5 +35,8 @@ def _rehearse(is_server: bool) -> None:
             # What is loaded by now stays for good. Setting it aside keeps later collections short.
             gc.collect()
             gc.freeze()
+            # A full one visits every agent of every run, so it is made ten times as rare.
+            young, middle, full = gc.get_threshold()
+            gc.set_threshold(young, middle, 10 * full)
     finally:
         _ready.set()

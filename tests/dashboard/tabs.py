@@ -4,6 +4,8 @@ import base64
 import json
 import zlib
 
+import numpy as np
+
 from crisis_abm.dashboard.recordings import STEPS_PER_PIECE
 from crisis_abm.dashboard.settings import OPENING_STEP
 from crisis_abm.dashboard.tab import Tab
@@ -21,7 +23,12 @@ def ask(tab, question, tax, **details):
 
 
 def unpack(packed):
-    return [json.loads(line) for line in zlib.decompress(base64.b64decode(packed)).splitlines()]
+    found = [json.loads(line) for line in zlib.decompress(base64.b64decode(packed)).splitlines()]
+    for shown in found:
+        cells, size = base64.b64decode(shown["owed"]), len(shown["capital"])
+        kind = "<u2" if len(cells) == 2 * size**2 else "<f8"
+        shown["owed"] = np.frombuffer(cells, kind).reshape(size, size).tolist()
+    return found
 
 
 def frames(tab, tax, last_step=10**6):

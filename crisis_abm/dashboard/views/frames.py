@@ -91,14 +91,14 @@ def frames(snapshots: Sequence[Snapshot], parameters: Parameters) -> Iterator[di
     value = owed.sum(axis=1).sum(axis=1, keepdims=True)
     decimals = max(1, math.ceil(2 - math.log10(parameters.initial_equity)))
 
-    def whole(amounts: np.ndarray) -> list[Any]:
-        return np.rint(amounts * 10**decimals).astype(np.int64).tolist()
+    def whole(amounts: np.ndarray) -> np.ndarray:
+        return np.rint(amounts * 10**decimals).astype(np.int64)
 
-    books = {name: whole(amounts) for name, amounts in _books(banks).items()}
+    books = {name: whole(amounts).tolist() for name, amounts in _books(banks).items()}
     columns = {
-        "capital": whole(banks.capital),
+        "capital": whole(banks.capital).tolist(),
         "debtrank": (losses / np.where(value, value, 1.0)).round(4).tolist(),
-        "owed": whole(owed),  # [borrower][lender]
+        "owed": _as_bytes(whole(owed)),  # [borrower][lender]
         "equity": banks.equity.sum(axis=1).tolist(),
     }
     for step, (_, figures) in enumerate(snapshots):
@@ -146,6 +146,14 @@ def _books(banks: Banks) -> dict[str, np.ndarray]:
         "equity": banks.equity,
         "total": banks.cash + banks.firm_loans + interbank_loans,
     }
+
+
+def _as_bytes(matrices: np.ndarray) -> list[str]:
+    """Each in base 64, with two bytes for a number if that will do. JSON takes far longer."""
+    cells = matrices.astype("<u2")
+    if (cells != matrices).any():
+        cells = matrices.astype("<f8")
+    return [base64.b64encode(matrix.tobytes()).decode() for matrix in cells]
 
 
 def _firm_rate(model: CrisisModel) -> float | None:

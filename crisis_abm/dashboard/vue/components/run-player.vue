@@ -17,9 +17,22 @@ function colourAt(debtrank, ramp) {
   return ramp[below].map((channel, i) => Math.round(channel + (along - below) * (ramp[below + 1][i] - channel)));
 }
 
+function bytesOf(base64) {
+  const letters = atob(base64), bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i); // Uint8Array.from would cost a frame
+  return bytes;
+}
+
+// As `_as_bytes` in frames.py writes it.
+function readMatrix(base64, size) {
+  const {buffer} = bytesOf(base64), cells = new (buffer.byteLength === 2 * size ** 2 ? Uint16Array : Float64Array)(buffer);
+  return Array.from({length: size}, (_, row) => cells.subarray(row * size, (row + 1) * size));
+}
+
 // Adds the network, with its links from the smallest up.
 function readFrame(line, ramp) {
   const frame = JSON.parse(line), scale = 10 ** frame.decimals, links = [];
+  frame.owed = readMatrix(frame.owed, frame.capital.length);
   frame.owed.forEach((row, borrower) => row.forEach((amount, lender) => amount && links.push({borrower, lender, amount: amount / scale})));
   const banks = frame.debtrank.map((debtrank, bank) => ({debtrank, capital: frame.capital[bank] / scale, rgb: colourAt(debtrank, ramp)}));
   frame.network = Object.freeze({unit: frame.unit, banks, links: links.sort((a, b) => a.amount - b.amount)});
@@ -106,9 +119,7 @@ module.exports = {
   },
   methods: {
     async unpack(packed) {
-      const letters = atob(packed), bytes = new Uint8Array(letters.length);
-      for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i); // Uint8Array.from would cost a frame
-      const text = await new Response(new Response(bytes).body.pipeThrough(new DecompressionStream('deflate'))).text();
+      const text = await new Response(new Response(bytesOf(packed)).body.pipeThrough(new DecompressionStream('deflate'))).text();
       return text ? text.split('\n') : [];
     },
     changeTapes() {
@@ -133,7 +144,7 @@ module.exports = {
     async fetchPiece(tape) {
       const {fixed} = tape, started = performance.now();
       this.isFetching = true;
-      const answer = await this.ask('piece', {run: tape.run, number: fixed.pieces});
+      const answer = await this.ask('piece', {run: tape.run, number: fixed.pieces, lead: tape.last - this.place.step});
       for (const line of answer.fault ? [] : await this.unpack(answer.frames)) {
         const frame = JSON.parse(line);
         tape.last = fixed.lines.push(line) - 1;
