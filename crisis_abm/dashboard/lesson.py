@@ -76,7 +76,8 @@ def export(link: str = "", choices: Mapping[str, Choice] | None = None) -> Uploa
 def _under_both_laws(query: str) -> list[Settings]:
     given, other = Settings(), Settings()
     faults = given.follow_link(query) + list(given.errors.values())
-    faults += [c["error"] for panel in given.form()["panels"] for c in panel if c["error"]]
+    controls = [control for panel in given.form()["panels"] for control in panel]
+    faults += [c["error"].replace(c["label"], c["name"], 1) for c in controls if c["error"]]
     if faults:
         raise InputError(f"the link cannot be used: {faults[0].partition('. The run')[0]}")
     other.follow_link(query)

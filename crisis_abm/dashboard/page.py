@@ -11,7 +11,7 @@ from crisis_abm.dashboard import start_up
 from crisis_abm.dashboard.challenge.routes import add_challenge
 from crisis_abm.dashboard.guard import guard_server
 from crisis_abm.dashboard.reconnecting import count_connections
-from crisis_abm.dashboard.standalone import STYLE, TITLE
+from crisis_abm.dashboard.standalone import TITLE, style
 from crisis_abm.dashboard.trimming import trim_solara
 from crisis_abm.dashboard.widget import Dashboard
 
@@ -38,7 +38,7 @@ def Page() -> None:
     dashboard = solara.use_memo(Dashboard, [])
     solara.use_effect(lambda: dashboard.connection.close, [])
     solara.Title(TITLE)
-    solara.Style(STYLE.read_text("utf-8"))
+    solara.Style(style())
     solara.Div(children=[dashboard])
 
 

@@ -47,7 +47,8 @@ class Panel:
         try:
             self._numbers[field.name] = read(field, text)
         except InputError as error:
-            self._refused[field.name] = printable(text, 40), str(error)
+            message = str(error).replace(field.name, self._label(field), 1)
+            self._refused[field.name] = printable(text, 40), message
 
     def economy(self, seed: int, parameters: Mapping[str, Any]) -> Economy:
         strengths = self._values(parameters)
@@ -70,9 +71,8 @@ class Panel:
         controls = [control(self._policy_field(), self.policy.name) | {"titles": titles}]
         for field in self._fields(parameters):
             shown = control(field, values[field.name], *self._refused.get(field.name, ()))
-            is_own = self.policy.own_class and field is not START
-            label = field.name if is_own else LABELS[field.name]
-            controls.append(shown | {"name": f"{self.name}.{field.name}", "label": label})
+            name = f"{self.name}.{field.name}"
+            controls.append(shown | {"name": name, "label": self._label(field)})
         if values.get(START.name, 1) > parameters["max_steps"]:
             controls[-1]["warning"] = "The run ends before this step."
         return controls
@@ -81,6 +81,9 @@ class Panel:
         self.policy: Choice = CHOICES[name]
         self._numbers: dict[str, Any] = {}
         self._refused: dict[str, tuple[str, str]] = {}
+
+    def _label(self, field: Parameter) -> str:
+        return field.name if self.policy.own_class and field is not START else LABELS[field.name]
 
     def _policy_field(self) -> Parameter:
         return Parameter(self.name, self._default, "", "", choices=tuple(CHOICES))

@@ -1,5 +1,6 @@
 """The dashboard as one HTML page that loads nothing: for a lesson's file, and for notebooks."""
 
+import functools
 import re
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,14 @@ VUE = Path(__file__).with_name("vue")
 STYLE = VUE / "dashboard.css"
 
 
-def component_files() -> list[Path]:
-    return sorted((VUE / "components").glob("*.vue"))
+@functools.cache
+def components() -> dict[str, dict[str, str]]:
+    files = sorted((VUE / "components").glob("*.vue"))
+    return {file.stem: _parts(file.read_text("utf-8")) for file in files}
+
+
+def style() -> str:
+    return "".join([STYLE.read_text("utf-8"), *(parts["style"] for parts in components().values())])
 
 
 def page(contents: dict[str, Any]) -> str:
@@ -22,9 +29,8 @@ def page(contents: dict[str, Any]) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.globals["file"] = lambda name: (VUE / name).read_text("utf-8")
     template = environment.from_string((VUE / "standalone/page.html").read_text("utf-8"))
-    components = {file.stem: _parts(file.read_text("utf-8")) for file in component_files()}
     return template.render(
-        title=TITLE, version=__version__, components=components, contents=contents
+        title=TITLE, version=__version__, style=style(), components=components(), contents=contents
     )
 
 

@@ -37,13 +37,16 @@ class Tab:
         self._n_seeds = {"text": str(SEEDS.default), "error": ""}
         self._download: Upload | None = None
         self._lesson: Future[Upload] | None = None
+        self._questions: Questions | None = None
         self.on_open(query)
 
     def answer(self, action: str, /, **details: Any) -> dict[str, Any]:
         """Whatever happens, the page lives on."""
         try:
             if hasattr(Questions, f"about_{action}"):
-                return call(Questions(self.settings.economies()), "about_", action, details)
+                self._questions = self._questions or Questions(self.settings.economies())
+                return call(self._questions, "about_", action, details)
+            self._questions = None  # an action may change the economies
             call(self, "on_", action, details)
             return self._screen()
         except InputError as error:

@@ -4,7 +4,6 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-import ipyvue
 import ipyvuetify
 import traitlets
 
@@ -47,10 +46,14 @@ class Dashboard(ipyvuetify.VuetifyTemplate):
     template_file = str(standalone.VUE / "dashboard.vue")
     # A notebook shows the page in a frame, which keeps their styles apart.
     frame = traitlets.Dict(default_value=None, allow_none=True).tag(sync=True)
+    # Vue's components, as JSON. A widget for each would double the time to open a tab.
+    parts = traitlets.Unicode(read_only=True).tag(sync=True)
+
+    @traitlets.default("parts")
+    def _all_parts(self) -> str:
+        return json.dumps(standalone.components())
 
     def __init__(self, **traits: Any) -> None:
-        for file in standalone.component_files():
-            ipyvue.register_component_from_string(file.stem, file.read_text("utf-8"))
         super().__init__(**traits)
         self.connection = Connection()
 

@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from crisis_abm.compiling import fixed_types
 from crisis_abm.dashboard.views import cascades
-from crisis_abm.ledger import deposits_by_bank
+from crisis_abm.ledger import BANK, deposits_by_bank
 from crisis_abm.model import CrisisModel
 from crisis_abm.parameters import Parameters
 from crisis_abm.risk import ExposureNetwork
@@ -25,23 +26,17 @@ from crisis_abm.risk.links import Links, links_of, net_exposures
 WINDOW = 20  # steps to average over: one step's lending is mostly noise
 
 _JSON = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False)
-
-
-class Banks(NamedTuple):
-    """Copies of what the ledger holds on the banks, at one step or stacked for several."""
-
-    owed: np.ndarray  # [borrower, lender], before any netting
-    capital: np.ndarray  # the equity, or that which a crisis found
-    equity: np.ndarray
-    cash: np.ndarray
-    firm_loans: np.ndarray
-    deposits: np.ndarray
-    written_off: np.ndarray
-    default_probability: np.ndarray
+_deposits_by_bank = fixed_types(deposits_by_bank)
 
 
 class Snapshot(NamedTuple):
-    banks: Banks
+    """Copies of what a frame needs from the ledger."""
+
+    banks: bytes  # the ledger's table, which NumPy would copy field by field
+    owed: np.ndarray  # [borrower, lender], before any netting
+    capital: np.ndarray
+    firm_loans: np.ndarray
+    deposits: np.ndarray
     figures: dict[str, Any]  # these go into the frame as they are
 
 
@@ -58,16 +53,6 @@ def recent_volume(model: CrisisModel) -> float:
 
 def snapshot(model: CrisisModel) -> Snapshot:
     ledger = model.ledger
-    banks = Banks(
-        owed=ledger.interbank_loans["principal"].copy(),
-        capital=_capital(model),
-        equity=ledger.banks["equity"].copy(),
-        cash=ledger.banks["cash"].copy(),
-        firm_loans=ledger.firm_loans["principal"].sum(axis=0),
-        deposits=deposits_by_bank(ledger),
-        written_off=ledger.banks["written_off"].copy(),
-        default_probability=ledger.banks["default_probability"].copy(),
-    )
     figures: dict[str, Any] = {
         "volume": recent_volume(model),
         "firm_rate": _firm_rate(model),
@@ -75,18 +60,25 @@ def snapshot(model: CrisisModel) -> Snapshot:
     }
     if model.crisis:
         figures["cascade"] = cascades.replay(model.crisis, is_real=True)
-    return Snapshot(banks, figures)
+    return Snapshot(
+        banks=ledger.banks.tobytes(),
+        owed=ledger.interbank_loans["principal"].copy(),
+        capital=_capital(model),
+        firm_loans=ledger.firm_loans["principal"].sum(axis=0),
+        deposits=_deposits_by_bank(ledger),
+        figures=figures,
+    )
 
 
 def frames(snapshots: Sequence[Snapshot], parameters: Parameters) -> Iterator[dict[str, Any]]:
     """Banks' amounts are whole numbers, of which the last `decimals` digits follow the point."""
-    banks = Banks._make(map(np.array, zip(*(shot.banks for shot in snapshots), strict=True)))
-    owed = banks.owed
-    if parameters.net_cascades:
-        owed = np.array([net_exposures(debts) for debts in owed])
-    lost, buffer = 1 - parameters.recovery_rate, np.maximum(banks.capital, 0)
+    tables, *arrays, figures = zip(*snapshots, strict=True)
+    banks = np.frombuffer(b"".join(tables), BANK).reshape(len(snapshots), -1)
+    gross, capital, firm_loans, deposits = map(np.array, arrays)
+    owed = np.array([net_exposures(debts) for debts in gross]) if parameters.net_cascades else gross
+    lost, buffer = 1 - parameters.recovery_rate, np.maximum(capital, 0)
     # Debts whose loss alone would fell a lender that is still solvent.
-    is_fatal = (lost * owed > buffer[:, None]) & (banks.capital[:, None] >= 0)
+    is_fatal = (lost * owed > buffer[:, None]) & (capital[:, None] >= 0)
     losses, worst = _failures(owed, buffer, lost)
     value = owed.sum(axis=1).sum(axis=1, keepdims=True)
     decimals = max(1, math.ceil(2 - math.log10(parameters.initial_equity)))
@@ -94,15 +86,17 @@ def frames(snapshots: Sequence[Snapshot], parameters: Parameters) -> Iterator[di
     def whole(amounts: np.ndarray) -> np.ndarray:
         return np.rint(amounts * 10**decimals).astype(np.int64)
 
-    books = {name: whole(amounts).tolist() for name, amounts in _books(banks).items()}
+    accounts = _books(banks, gross, firm_loans, deposits)
+    books = {name: whole(amounts).tolist() for name, amounts in accounts.items()}
+    probability = banks["default_probability"].copy()
     columns = {
-        "capital": whole(banks.capital).tolist(),
+        "capital": whole(capital).tolist(),
         "debtrank": (losses / np.where(value, value, 1.0)).round(4).tolist(),
         "owed": _as_bytes(whole(owed)),  # [borrower][lender]
-        "equity": banks.equity.sum(axis=1).tolist(),
+        "equity": banks["equity"].sum(axis=1).tolist(),
     }
-    for step, (_, figures) in enumerate(snapshots):
-        shown = figures | {name: column[step] for name, column in columns.items()}
+    for step in range(len(snapshots)):
+        shown = figures[step] | {name: column[step] for name, column in columns.items()}
         shown |= {
             "decimals": decimals,
             "unit": parameters.initial_equity,  # sizes keep one scale throughout a run
@@ -110,8 +104,8 @@ def frames(snapshots: Sequence[Snapshot], parameters: Parameters) -> Iterator[di
             "fatal": np.array(is_fatal[step].nonzero()).T.tolist(),
             "loss": None,  # once it has happened, a loss is no longer expected
         }
-        if "cascade" not in figures:
-            shown["loss"] = float(banks.default_probability[step] @ losses[step])
+        if "cascade" not in shown:
+            shown["loss"] = float(probability[step] @ losses[step])
             shown["worst"] = worst[step]
         yield shown
 
@@ -134,17 +128,19 @@ def _failures(owed: np.ndarray, buffer: np.ndarray, lost: float) -> tuple[np.nda
     return np.array(losses), worst
 
 
-def _books(banks: Banks) -> dict[str, np.ndarray]:
+def _books(
+    banks: np.ndarray, owed: np.ndarray, firm_loans: np.ndarray, deposits: np.ndarray
+) -> dict[str, np.ndarray]:
     """As in the table "banks", whose DebtRanks would cost each frame a second network."""
-    interbank_loans = banks.owed.sum(axis=1) - banks.written_off
+    interbank_loans = owed.sum(axis=1) - banks["written_off"]
     return {
-        "cash": banks.cash,
-        "firm_loans": banks.firm_loans,
+        "cash": banks["cash"],
+        "firm_loans": firm_loans,
         "interbank_loans": interbank_loans,
-        "deposits": banks.deposits,
-        "interbank_debts": banks.owed.sum(axis=2),
-        "equity": banks.equity,
-        "total": banks.cash + banks.firm_loans + interbank_loans,
+        "deposits": deposits,
+        "interbank_debts": owed.sum(axis=2),
+        "equity": banks["equity"],
+        "total": banks["cash"] + firm_loans + interbank_loans,
     }
 
 

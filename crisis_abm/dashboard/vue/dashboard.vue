@@ -11,6 +11,12 @@ const RECONNECT_MILLISECONDS = 2000;
 module.exports = {
   data: () => ({query: location.search}),
   created() {
+    const Vue = this.$options._base;
+    for (const [name, {script, template}] of Object.entries(JSON.parse(this.parts))) {
+      const module = {};
+      new Function('module', script)(module);
+      Vue.component(name, {...module.exports, template});
+    }
     this.queue = [];
     this.number = Math.floor(Math.random() * 1e12); // a notebook can show one widget twice
     if (!this.frame) this.stayConnected();
