@@ -20,6 +20,11 @@ MAX_MEGABYTES = 50
 _ROLES = ("exposures", "banks", "further", "scenarios")
 
 
+def _check_role(role: str) -> None:
+    if role not in _ROLES:
+        raise InputError(f"there is no file called {printable(role, 60)}")
+
+
 class OwnData:
     """Each method `on_<verb>` is something that the view can ask for."""
 
@@ -34,8 +39,7 @@ class OwnData:
 
     def on_upload(self, role: str, name: str, size: int, offset: int, content: bytes = b"") -> None:
         """Take one piece of a file: a whole one can be too long for a message."""
-        if role not in _ROLES:
-            raise InputError(f"there is no file called {printable(role, 60)}")
+        _check_role(role)
         self._upload_errors.pop(role, None)
         self._arriving[offset:] = content
         if len(self._arriving) != offset + len(content):
@@ -53,6 +57,7 @@ class OwnData:
             self._changed(role)
 
     def on_remove(self, role: str) -> None:
+        _check_role(role)
         self._uploads.pop(role, None)
         self._upload_errors.pop(role, None)
         self._changed(role)

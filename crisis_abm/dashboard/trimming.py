@@ -1,9 +1,11 @@
-"""Solara imitates a notebook for each tab. These parts of that take time, and serve no page."""
+"""Spare Solara work that it would repeat for each tab, mostly to imitate a notebook."""
 
+import sys
 from types import SimpleNamespace
 from typing import Any
 
 from solara.server import patch, shell
+from starlette.middleware.gzip import GZipMiddleware
 
 
 class _NoEvents:
@@ -20,3 +22,10 @@ def trim_solara() -> None:
     kind.magics_manager = None
     # IPython's events. Making a mock of them for each request is half of Solara's work on it.
     vars(patch)["mock"] = SimpleNamespace(MagicMock=_NoEvents)
+    # Its scripts are compressed anew for each browser, at the slowest level.
+    server = sys.modules.get("solara.server.starlette")
+    layer = server and server.app.middleware_stack
+    while layer and not isinstance(layer, GZipMiddleware):
+        layer = getattr(layer, "app", None)
+    if layer:
+        layer.compresslevel = 4

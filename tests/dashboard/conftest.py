@@ -11,6 +11,7 @@ from concurrent.futures import Future
 from pathlib import Path
 
 import pytest
+from dashboard.servers import DASHBOARD, PROXY, SOLARA_RUN
 
 from crisis_abm import CrisisModel
 from crisis_abm.dashboard import workers
@@ -19,6 +20,7 @@ from crisis_abm.dashboard.settings import OPENING_STEP
 ROOT = Path(__file__).parents[2]
 PATIENCE = 120  # seconds; only a failing test waits this long
 ELSEWHERE = re.compile(r"^(https?|wss?)://(?!127\.0\.0\.1[:/])")
+SCRIPTS = "@widgetti/solara-vuetify-app@*", "requirejs@*", "font-awesome@*"  # the page's
 
 # Loaded by the server and its workers. It refuses and reports any call beyond the machine.
 WATCHMAN = """
@@ -88,15 +90,45 @@ class Server:
 
 @pytest.fixture(scope="session")
 def start_server(tmp_path_factory):
-    def start(arguments=("crisis_abm", "dashboard", "--port", "0", "--no-browser"), **variables):
+    def start(arguments=DASHBOARD, **variables):
         return Server(arguments, tmp_path_factory.mktemp("server"), **variables)
 
     return start
 
 
-@pytest.fixture(scope="module")
-def server(browser, start_server):
-    with start_server() as running:
+@pytest.fixture(scope="session")
+def serve(start_server, tmp_path_factory):
+    """A server with its own copy of Solara's scripts, and no address from which to fetch more."""
+
+    from solara.server import settings
+
+    def start(arguments, **variables):
+        scripts = tmp_path_factory.mktemp("scripts")
+        (scripts / "package" / "dist").mkdir(parents=True)
+        for name in SCRIPTS:
+            for folder in Path(settings.assets.proxy_cache_dir).glob(name):
+                copy = scripts / folder.relative_to(settings.assets.proxy_cache_dir)
+                shutil.copytree(folder, copy, ignore=shutil.ignore_patterns("*.map"))
+        variables |= {"SOLARA_ASSETS_PROXY_CACHE_DIR": str(scripts)}
+        running = start_server(arguments, SOLARA_ASSETS_CDN="no-address:", **variables)
+        running.scripts = scripts
+        return running
+
+    return start
+
+
+# A server takes seconds to start, so all the tests share these two.
+@pytest.fixture(scope="session")
+def server(serve):
+    with serve([*DASHBOARD, "--allow-host", PROXY]) as running:
+        yield running
+    assert running.process.returncode == 0, "it did not stop cleanly"
+
+
+@pytest.fixture(scope="session")
+def solara_run(serve):
+    hosts = f"other.example, {PROXY}"
+    with serve([*SOLARA_RUN, "app.py"], CRISIS_ABM_ALLOWED_HOSTS=hosts) as running:
         yield running
 
 
@@ -114,21 +146,28 @@ def browser():
         path = path or playwright.chromium.executable_path
         if not Path(path).exists():
             do_without("no Chromium: put chromium on PATH, or run playwright install chromium")
-        with playwright.chromium.launch(executable_path=path, args=["--disable-quic"]) as chromium:
+        no_names = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"
+        options = ["--disable-quic", "--no-proxy-server", no_names]
+        with playwright.chromium.launch(executable_path=path, args=options) as chromium:
             yield chromium
 
 
+@pytest.fixture(scope="module")
+def window(browser):
+    """Shared, so that Solara's scripts come from its cache, which routing would turn off."""
+    with browser.new_context(viewport={"width": 1280, "height": 720}) as context:
+        context.set_default_timeout(PATIENCE * 1000)
+        yield context
+
+
 @pytest.fixture
-def open_tab(browser):
+def open_tab(window):
     """Opens tabs of one browser window, and afterwards checks that none of them complained."""
     complaints = []
 
-    def refuse(route):
-        complaints.append(f"request to {route.request.url}")
-        route.abort()
-
     def open_at(url, ready=".node"):
-        page = context.new_page()
+        page = window.new_page()
+        page.on("request", lambda r: ELSEWHERE.match(r.url) and complaints.append(r.url))
         page.on("pageerror", lambda error: complaints.append(str(error)))
         page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
         page.on("websocket", lambda ws: ELSEWHERE.match(ws.url) and complaints.append(ws.url))
@@ -137,10 +176,9 @@ def open_tab(browser):
         page.wait_for_selector('.dash[aria-busy="false"]')
         return page
 
-    with browser.new_context(viewport={"width": 1280, "height": 720}) as context:
-        context.set_default_timeout(PATIENCE * 1000)
-        context.route(ELSEWHERE, refuse)
-        yield open_at
+    yield open_at
+    for page in window.pages:
+        page.close()
     assert complaints == []
 
 

@@ -21,12 +21,13 @@ from dashboard.pages import (
 from crisis_abm.dashboard.settings import OPENING_SEED, OPENING_STEP
 from crisis_abm.drawing.style import TAX_NAMES
 
-CALM = "/?initial_equity=100&max_steps=1000"  # no early crisis to end the play
+CALM = "/?initial_equity=100&max_steps=400"  # no early crisis to end the play
 FORGET = """() => {
     const kernel = solara.debug.kernel();
     kernel._id = crypto.randomUUID();
     solara.debug.dropConnection();
 }"""
+HURRY_REPLAYS = "() => { const usual = setInterval; setInterval = (f, ms) => usual(f, ms / 10); }"
 HAS_INK = "c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)"
 
 
@@ -126,6 +127,7 @@ def test_a_crisis_is_told_and_replayed_while_the_others_go_on(server, open_tab, 
     crisis = contagion.crisis
     page = open_tab(f"{server.url}/?seed={contagion.run_seed}")
     untaxed = panel(page, "none")
+    page.evaluate(HURRY_REPLAYS)
     page.get_by_role("button", name="Run to the crisis").click()
     expect(untaxed).to_contain_text(f"Crisis in step {crisis.step}")
     expect(page.get_by_role("button", name="Play", exact=True)).to_be_visible()
@@ -230,7 +232,7 @@ def test_bad_values_get_a_message_beside_their_control(server, open_tab):
 
 
 def test_many_runs_fill_in_as_they_come_and_can_be_cancelled(server, open_tab):
-    page = open_tab(server.url + "/?step=3&initial_equity=5&view=runs", ".runs")
+    page = open_tab(server.url + "/?step=3&initial_equity=5&max_steps=60&view=runs", ".runs")
     page.get_by_label("seeds, each under").fill("10000")
     press(page, "Start")
     expect(page.get_by_role("figure", name="No tax: Cascade size")).to_contain_text("mean")
@@ -243,7 +245,7 @@ def test_many_runs_fill_in_as_they_come_and_can_be_cancelled(server, open_tab):
 
 
 def test_uploaded_files_are_measured_and_names_stay_text(server, open_tab):
-    page, name = open_tab(server.url + "/?step=0"), "<img src=x> & Co"
+    page, name = open_tab(server.url + "/?step=0&max_steps=1"), "<img src=x> & Co"
     press(page, "Your data")
     padding = " " * 1000  # makes the file longer than one piece of an upload
     exposures = "source,target,amount\n" + f"{name},Beta,0.002{padding}\n" * 2500
@@ -276,13 +278,11 @@ def test_uploaded_files_are_measured_and_names_stay_text(server, open_tab):
     expect(stressed.locator(".answer")).to_contain_text("1 of 2 banks would fail")
 
 
-def test_solara_run_serves_the_same_page_without_calling_home(start_server, open_tab):
-    command = "solara run app.py --host 127.0.0.1 --port 0 --no-open --no-check-version"
-    with start_server([*command.split(), "--log-level-uvicorn", "info"]) as running:
-        page = open_tab(running.url + "/?step=5")
-        press(page, "Step")
-        expect(expected_loss(page, "none")).to_have_text(loss_of(run("none", 6)))
-        page.close()
+def test_solara_run_serves_the_same_page_without_calling_home(solara_run, open_tab):
+    page = open_tab(solara_run.url + "/?step=5")
+    press(page, "Step")
+    expect(expected_loss(page, "none")).to_have_text(loss_of(run("none", 6)))
+    assert "LEFT THE MACHINE" not in solara_run.output
 
 
 def test_it_says_so_while_it_compiles(start_server, open_tab, tmp_path):

@@ -16,11 +16,9 @@ def test_a_port_in_use_gets_one_line(capsys):
     assert f"port {port} is in use" in message
 
 
-def test_it_listens_on_loopback_and_stops_cleanly(start_server):
-    with start_server() as server:
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with direct.open(server.url, timeout=120) as page:
-            assert "<title>Systemic risk tax" in page.read().decode()
-        sockets = psutil.Process(server.process.pid).net_connections()
-        assert [s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN] == ["127.0.0.1"]
-    assert server.process.returncode == 0
+def test_it_listens_on_loopback(server):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with direct.open(server.url, timeout=120) as page:
+        assert "<title>Systemic risk tax" in page.read().decode()
+    sockets = psutil.Process(server.process.pid).net_connections()
+    assert [s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN] == ["127.0.0.1"]

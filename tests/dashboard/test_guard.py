@@ -6,13 +6,10 @@ import json
 import uuid
 
 import pytest
+from dashboard.servers import PROXY, SOLARA_RUN
 from websockets.sync.client import connect
 
 from crisis_abm.cli import main
-
-SOLARA = "solara run --host 127.0.0.1 --port 0 --no-open --no-check-version"
-SOLARA = [*SOLARA.split(), "--log-level-uvicorn", "info"]
-PROXY = "lab.example"
 
 # Importing this module leaves a file beside it.
 MARKER = """
@@ -32,22 +29,20 @@ def Page():
 """
 
 
-@pytest.fixture(scope="module", params=["dashboard", "solara run", "unguarded"])
-def served(request, start_server, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("scripts")
-    (folder / "package" / "dist").mkdir(parents=True)
-    (folder / "bare.py").write_text(UNGUARDED)
-    variables = {"SOLARA_ASSETS_PROXY_CACHE_DIR": str(folder)}
-    variables["SOLARA_ASSETS_CDN"] = "no-address:"  # so that nothing can be fetched
-    if request.param == "dashboard":
-        arguments = f"crisis_abm dashboard --port 0 --no-browser --allow-host {PROXY}".split()
-    else:
-        arguments = [*SOLARA, "app.py" if request.param == "solara run" else folder / "bare.py"]
-        variables["CRISIS_ABM_ALLOWED_HOSTS"] = f"other.example, {PROXY}"
-    with start_server(arguments, **variables) as server:
-        (server.folder / "marker.py").write_text(MARKER)
-        server.is_guarded, server.scripts = request.param != "unguarded", folder
-        yield server
+@pytest.fixture(scope="module")
+def unguarded(serve, tmp_path_factory):
+    app = tmp_path_factory.mktemp("app") / "bare.py"
+    app.write_text(UNGUARDED)
+    with serve([*SOLARA_RUN, app]) as running:
+        yield running
+
+
+@pytest.fixture(params=["server", "solara_run", "unguarded"])
+def served(request):
+    server = request.getfixturevalue(request.param)
+    (server.folder / "marker.py").write_text(MARKER)
+    server.is_guarded = request.param != "unguarded"
+    return server
 
 
 def status(server, path="/", **headers):

@@ -110,3 +110,10 @@ def test_restoring_the_defaults_keeps_the_seed_and_clears_the_errors():
     settings, *_ = following("seed=5&zeta=1&wage=none&panel1=srt")
     settings.restore_defaults()
     assert (settings.link(), settings.errors) == ("?seed=5", {})
+
+
+def test_a_refused_strength_goes_by_the_label_beside_it():
+    form = following("panel2.ftt_rate=x&panel2.from=0")[0].form()
+    _, rate, start = (control["error"] for control in form["panels"][1])
+    assert rate.startswith("Tax rate must be a number")
+    assert start.startswith("From step must be a whole number")

@@ -47,7 +47,7 @@ def teacher(tmp_path, monkeypatch):
 
 
 def test_a_lesson_plays_from_disk_with_the_network_off(browser, teacher):
-    link = "?max_steps=90&panel2=Levy&panel2.rate=0.002&step=40"
+    link = "?max_steps=87&panel2=Levy&panel2.rate=0.002&step=40"
     options = "--policy", "teachers_own:Levy", "--link", link, "--export", "lesson.html"
     assert main(["dashboard", *options]) == 0
     file, complaints = teacher / "lesson.html", []

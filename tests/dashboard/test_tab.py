@@ -97,6 +97,14 @@ def test_a_frame_shows_the_risk_under_the_law_in_force(net):
     assert heading["mismatch"].endswith("honours gross ones.") != net
 
 
+def test_debts_too_large_for_two_bytes_arrive_whole():
+    arguments = {"initial_equity": 1, "wage": 100}
+    shown = frame(opened("initial_equity=1&wage=100&net_cascades=false"), "none", 1)
+    owed = run(1, 102, net_cascades=False, **arguments).ledger.interbank_loans["principal"]
+    assert np.max(shown["owed"]) > 2**16
+    assert np.array(shown["owed"]) / 100 == pytest.approx(owed, abs=0.005)
+
+
 def test_no_debt_is_fatal_to_a_bank_that_has_already_failed():
     shown = frame(opened(), "none", 87)
     assert shown["capital"][5] < 0 < sum(debts[5] for debts in shown["owed"])
@@ -272,7 +280,7 @@ def test_the_page_outlives_a_failure(library, monkeypatch):
         ("open", {"query": "x" * 10_001}, "too long"),
         ("view", {"view": "sideways"}, "unknown view"),
         ("download", {"what": "secrets"}, "no file"),
-        ("data", {"verb": "remove", "role": "third"}, "exposures or"),
+        ("data", {"verb": "remove", "role": "third"}, "no file called third"),
         ("data", {"verb": "shock", "banks": [1], "distress": "1"}, "wrong kind"),
     ],
 )

@@ -42,21 +42,23 @@ def desk(model: CrisisModel, borrower: int | None, typed: str) -> dict[str, Any]
 
 def _offers(model: CrisisModel, borrower: int, amount: float) -> list[dict[str, Any]]:
     """Lenders with the cash first, and among them the lowest interest first."""
-    network, offers = model.central_bank.network(), []
-    for lender in model.banks:
-        if lender.index != borrower:
-            loan = borrower, lender.index, amount
-            quote = model.central_bank.quote(*loan)
-            offers.append(
-                {
-                    "lender": lender.index,
-                    "cash": lender.cash,
-                    "has_cash": lender.cash >= amount,
-                    "is_allowed": quote.max_amount >= amount,
-                    "interest": quote.interest_rate,
-                    "tax": quote.rate,
-                    "total": quote.total_rate,
-                    "added_risk": network.marginal_effect(*loan, model.parameters.net_quotes),
-                }
-            )
+    lenders = [bank for bank in model.banks if bank.index != borrower]
+    added_risks = model.central_bank.network().marginal_effects(
+        borrower, [lender.index for lender in lenders], amount, model.parameters.net_quotes
+    )
+    offers = []
+    for lender, added_risk in zip(lenders, added_risks.tolist(), strict=True):
+        quote = model.central_bank.quote(borrower, lender.index, amount)
+        offers.append(
+            {
+                "lender": lender.index,
+                "cash": lender.cash,
+                "has_cash": lender.cash >= amount,
+                "is_allowed": quote.max_amount >= amount,
+                "interest": quote.interest_rate,
+                "tax": quote.rate,
+                "total": quote.total_rate,
+                "added_risk": added_risk,
+            }
+        )
     return sorted(offers, key=lambda offer: (not offer["has_cash"], offer["interest"]))

@@ -22,7 +22,7 @@
         <button v-for="(button, name) in drawers" class="control quiet" :aria-expanded="String(drawer === name)"
           :title="button.label" @click="drawer = drawer === name ? null : name">
           <i class="mdi" :class="button.icon" aria-hidden="true"></i><span>{{ button.label }}</span>
-          <i v-if="name === refused" class="mdi mdi-alert-circle fault" title="A value was refused"></i>
+          <i v-if="name === refused" class="mdi mdi-alert-circle fault refused" title="A value was refused"></i>
         </button>
       </header>
       <p v-if="notice" class="notice line" role="alert">

@@ -13,6 +13,7 @@
       </template>
       <template v-else>
         <div class="banks" role="group" aria-label="Banks to shock">
+          <span class="heading">Banks to shock</span>
           <label v-for="name in names" class="tick"><input type="checkbox" :value="name" v-model="shocked">{{ name }}</label>
         </div>
         <label>Distress, 0 to 1<input type="text" v-model="distress"></label>

@@ -36,12 +36,15 @@
         <p class="muted">The options that a message names are under the files, some of them in <i>Columns, sheets and formats</i>.</p>
       </div>
       <template v-else>
-        <div class="line">
-          <button v-for="(label, name) in parts" v-if="data.report.names.length" class="control" :aria-pressed="String(part === name)" @click="part = name">{{ label }}</button>
-          <span class="push"></span>
-          <button v-for="name in data.downloads" class="control quiet slim" @click="send('download', {what: name})">
-            <i class="mdi mdi-download" aria-hidden="true"></i>{{ name }}
-          </button>
+        <div class="line menu">
+          <div v-if="data.report.names.length" class="line parts">
+            <button v-for="(label, name) in parts" class="control" :aria-pressed="String(part === name)" @click="part = name">{{ label }}</button>
+          </div>
+          <div class="line downloads small">
+            <button v-for="name in data.downloads" class="control quiet slim" @click="send('download', {what: name})">
+              <i class="mdi mdi-download" aria-hidden="true"></i>{{ name }}
+            </button>
+          </div>
         </div>
         <iframe v-show="part === 'report' || !data.report.names.length" title="Systemic risk report" sandbox="" :srcdoc="data.report.page"></iframe>
         <stress-question v-if="part === 'stress' && data.report.names.length" :data="data" :send="send"></stress-question>
@@ -62,6 +65,9 @@ module.exports = {
 .own { flex: 1; display: grid; grid-template: minmax(0, 1fr) / 23rem 1fr; gap: var(--gap); min-height: 0; }
 .own > .card { padding: .8rem; overflow-y: auto; }
 .own iframe { flex: 1; width: 100%; zoom: .88; border: 0; border-top: 1px solid var(--rule); }
+.own .menu { justify-content: space-between; }
+.dash .own .downloads { gap: 0; }
+.dash .own .downloads .control { gap: .1rem; padding: 0 .25rem; }
 .own .message { white-space: pre-wrap; }
 .own .samples { display: flex; gap: var(--gap); text-align: left; }
 .own .samples pre { padding: .5rem .8rem; background: var(--wash); border-radius: .4rem; }
@@ -72,9 +78,20 @@ module.exports = {
 .question input[type="text"] { width: 6.3rem; }
 .question select { width: 11rem; }
 .question .banks { flex: 100%; display: flex; flex-wrap: wrap; gap: 0 1.1rem; max-height: 7rem; overflow-y: auto; }
+.question .banks .tick { min-width: 2.9rem; }
+.question .banks .heading { flex: 100%; font-size: .87rem; }
 @container main (max-width: 60rem) {
   .own { flex: 1 0 auto; grid-template: auto minmax(36rem, 1fr) / 1fr; }
   .dash .own .files { display: grid; grid-template-columns: repeat(auto-fit, minmax(19rem, 1fr)); }
   .own .reading { grid-column: 1 / -1; }
+}
+@container main (max-width: 40rem) {
+  .own { grid-template-rows: auto minmax(36rem, auto); }
+  .own .parts { flex: 100%; }
+  .dash .own .parts, .question form { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); }
+  .dash .own .question form :is(select, input[type="text"]) { width: 100%; }
+  .question form > :is(.banks, .file-slot, .strong) { grid-column: 1 / -1; }
+  .question .banks { max-height: 13rem; }
+  .dash .own .question iframe { min-height: 30rem; }
 }
 </style>

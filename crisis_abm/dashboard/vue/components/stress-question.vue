@@ -11,6 +11,7 @@
         {{ labels[name] }}<input type="text" inputmode="decimal" v-model="texts[name]" :placeholder="usual">
       </label>
       <div v-if="texts.shock === 'banks'" class="banks" role="group" aria-label="Banks to shock">
+        <span class="heading">Banks to shock</span>
         <label v-for="name in data.report.names" class="tick"><input type="checkbox" :value="name" v-model="shocked">{{ name }}</label>
       </div>
       <file-slot v-if="texts.shock === 'scenarios'" kind="scenarios" heading="Scenarios" :data="data" :send="send">
@@ -61,6 +62,8 @@ module.exports = {
 
 <style>
 .question.stress select { width: auto; }
+.question.stress input[type="text"] { width: 5rem; }
+.question.stress .banks { flex: 1 1 40rem; }
 .question.stress .file-slot { flex: 1 1 20rem; }
 .question.stress .file-slot label { flex-direction: row; }
 .question.stress iframe { min-height: 18rem; }
