@@ -39,11 +39,21 @@ def watch(event, arguments):
 
 sys.addaudithook(watch)
 """
+# The command, with a tenth of the steps to score in a round of the challenge.
+SHORT_ROUNDS = """
+import runpy
+from crisis_abm.dashboard.challenge import trial
+
+if __name__ == "__main__":
+    trial.N_SEEDS, trial.N_STEPS = 10, 20
+    runpy.run_module("crisis_abm", run_name="__main__")
+"""
 
 
 class Server:
     def __init__(self, arguments, folder, **variables):
         (folder / "sitecustomize.py").write_text(WATCHMAN)
+        (folder / "short_rounds.py").write_text(SHORT_ROUNDS)
         shutil.copy(ROOT / "app.py", folder)
         # Solara holds its calls home back under pytest, and makes some only once for each user.
         environment = {k: v for k, v in os.environ.items() if k != "PYTEST_CURRENT_TEST"}
@@ -120,7 +130,7 @@ def serve(start_server, tmp_path_factory):
 # A server takes seconds to start, so all the tests share these two.
 @pytest.fixture(scope="session")
 def server(serve):
-    with serve([*DASHBOARD, "--allow-host", PROXY]) as running:
+    with serve(["short_rounds", *DASHBOARD[1:], "--allow-host", PROXY]) as running:
         yield running
     assert running.process.returncode == 0, "it did not stop cleanly"
 

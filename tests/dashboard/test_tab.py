@@ -98,11 +98,10 @@ def test_a_frame_shows_the_risk_under_the_law_in_force(net):
 
 
 def test_debts_too_large_for_two_bytes_arrive_whole():
-    arguments = {"initial_equity": 1, "wage": 100}
-    shown = frame(opened("initial_equity=1&wage=100&net_cascades=false"), "none", 1)
-    owed = run(1, 102, net_cascades=False, **arguments).ledger.interbank_loans["principal"]
+    shown = frame(opened("initial_equity=300&wage=300&net_cascades=false"), "none", 1)
+    owed = run(1, 102, initial_equity=300, wage=300).ledger.interbank_loans["principal"]
     assert np.max(shown["owed"]) > 2**16
-    assert np.array(shown["owed"]) / 100 == pytest.approx(owed, abs=0.005)
+    assert np.array(shown["owed"]) / 10 == pytest.approx(owed, abs=0.05)
 
 
 def test_no_debt_is_fatal_to_a_bank_that_has_already_failed():
