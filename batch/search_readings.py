@@ -4,7 +4,7 @@
 
 A reading is an economy's open choices, with the paper's own banks: 20 of equal size, and no
 recovery. Each round keeps the best readings, and gives them more modes and more seeds. The
-winner is flattered by its luck, so closer_reading.toml runs it again on other seeds.
+best are flattered by their luck, so other_reading.toml runs one again on other seeds.
 """
 
 import argparse
@@ -21,7 +21,7 @@ from crisis_abm.report.samples import Sample, samples_of
 NOT_OPEN = ("n_banks", "bank_size_skew", "recovery_rate")
 FIRST_SEED = 50_000
 # Of the paper's scenarios, how many are run; their seeds; and the readings that go on.
-ROUNDS = ((1, 3, 32), (3, 8, 8), (6, 16, 3), (6, 40, 1))
+ROUNDS = ((1, 6, 32), (3, 14, 8), (6, 24, 3), (6, 60, 1))
 # Whether these hold depends on the number of runs, so a few runs cannot rank by them.
 EXTREMES = ("Largest cascade", "Share of crises above half the untaxed 99th percentile")
 

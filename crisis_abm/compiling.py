@@ -29,7 +29,7 @@ def kernel(function: Function) -> Function:
 
 def vector_kernel(function: Function) -> Function:
     """A kernel whose sums may be added up in any order, which lets them run as vectors."""
-    return _compile(function, _nrt=False, fastmath={"reassoc"})
+    return _compile(function, _nrt=False, fastmath={"reassoc", "nnan", "nsz"})
 
 
 def finished(function: Function) -> Function:

@@ -10,17 +10,25 @@ from crisis_abm.randomness import Kind, numbers_below, pick, random_order, strea
 @fixed_types
 @compiled
 def clear(ledger: Ledger) -> None:
+    if ledger.rules[0].shop_visits == 2:
+        _shop(ledger, 2)  # the paper's number gets its own code, without the short loops
+    else:
+        _shop(ledger, ledger.rules[0].shop_visits)
+
+
+@compiled
+def _shop(ledger: Ledger, n_visits: int) -> None:
     """Households shop in random order, and move on when a firm is sold out."""
     prices, stock = np.empty(len(ledger.firms)), np.empty(len(ledger.firms))
     for number, firm in enumerate(ledger.firms):
         prices[number], stock[number] = firm.price, firm.output * firm.price  # stock, in money
 
     queue = random_order(len(ledger.households), stream(ledger.economy, Kind.SHOPPING_QUEUE))
-    shops = _choose_shops(ledger, prices)
+    shops = _choose_shops(ledger, prices, n_visits)
     for turn, number in enumerate(queue):
         household = ledger.households[number]
         budget = left = min(household.budget, household.deposit)
-        for visit in range(len(shops)):
+        for visit in range(n_visits):
             shop = shops[visit, turn]
             spent = min(left, stock[shop])
             stock[shop] -= spent
@@ -30,9 +38,9 @@ def clear(ledger: Ledger) -> None:
 
 
 @compiled
-def _choose_shops(ledger: Ledger, prices: np.ndarray) -> np.ndarray:
+def _choose_shops(ledger: Ledger, prices: np.ndarray, n_visits: int) -> np.ndarray:
     """The z distinct firms for each turn in the queue, cheapest first, as [visit, turn]."""
-    n_visits, n_turns = ledger.rules[0].shop_visits, len(ledger.households)
+    n_turns = len(ledger.households)
     shops, seen = np.empty((n_visits, n_turns), np.uint32), np.empty((n_visits, n_turns))
     firms, draws = numbers_below(len(prices)), stream(ledger.economy, Kind.SHOPS)
     # This is `draw_to_front`, with all the draws made first, several at a time.

@@ -28,11 +28,11 @@ from crisis_abm.risk.rerouting import (
     scratch_for,
     takes_new_route,
 )
-from crisis_abm.risk.short_cuts import downstream_effect
+from crisis_abm.risk.short_cuts import direct_effect, downstream_effect, peak_distress
 
 _PAIR = np.dtype([("borrower", np.int64), ("lender", np.int64)])
 # A default that takes a new route, and what it has added to EL so far.
-_PENDING = np.dtype([("source", np.int64), ("route", np.int64), ("loss", float)])
+_PENDING = np.dtype([("source", np.uint32), ("route", np.int32), ("loss", float)])
 # Routes, in the order of their turns. A weaker or a shorter one can lower the loss: a bank that is
 # hit earlier has less distress to pass on. Of those near a cap, the borrower's own adds the most.
 _WEAKER, _SHORTER, _STRONGER, _BORROWERS_CAPPED, _CAPPED = range(5)
@@ -50,6 +50,7 @@ class QuoteBook(NamedTuple):
     network: Network
     harm: np.ndarray  # Σ_j W_ij V v_j for each bank i. A second row is for the loan being quoted.
     defaults: Contagion  # [defaulting bank, affected bank]
+    peak: np.ndarray  # at least the `peak_distress` of each default, or NaN until it is needed
     scratch: Scratch
     pending: np.ndarray
 
@@ -68,6 +69,7 @@ def empty_book(n_banks: int, net: bool = True) -> QuoteBook:
         network=Network(room_for_links(n_banks), room_for_links(n_banks), np.zeros(n_banks)),
         harm=np.zeros((2, n_banks)),
         defaults=room_for_defaults(n_banks, n_banks),
+        peak=np.zeros(n_banks),
         scratch=scratch_for(n_banks),
         pending=np.zeros(n_banks, _PENDING),
     )
@@ -123,13 +125,7 @@ def added_risk(
     for place in range(book.n_changed[0]):
         _take_in(book, book.changed[place].borrower, book.changed[place].lender)
     book.n_changed[0] = 0
-
-    change, on_borrower = _change(book, borrower, lender, debt, claim), book.impact_on[borrower]
-    _try_harm(book, change)
-    as_it_was, on_borrower[lender] = on_borrower[lender], change.on_borrower
-    risk = _loss_added(book, change, enough)
-    on_borrower[lender] = as_it_was
-    return max(0.0, risk)
+    return max(0.0, _loss_added(book, _change(book, borrower, lender, debt, claim), enough))
 
 
 @kernel
@@ -156,7 +152,7 @@ def _derive(book: QuoteBook) -> None:
     fill_links(by_lender, book.impact_on)
     fill_links(by_borrower, book.impact_on.T)
     for source in range(n_banks):
-        default = default_of(book.defaults, source)
+        default, book.peak[source] = default_of(book.defaults, source), np.nan
         spread_default(by_borrower, source, default, book.scratch.queue[0])
 
 
@@ -202,8 +198,12 @@ def _take_in(book: QuoteBook, borrower: int, lender: int) -> None:
         default = default_of(book.defaults, source)
         if takes_new_route(default, change):
             reroute(book.network, default, change, book.scratch)
+            book.peak[source] = np.nan
         else:
             add_at_both_ends(default, change)
+            for bank in np.uint32(borrower), np.uint32(lender):
+                if default.received[bank] > book.peak[source] and bank != source:
+                    book.peak[source] = default.received[bank]
 
     _try_harm(book, change)
     for bank in range(len(book.capital)):
@@ -220,47 +220,90 @@ def _take_in(book: QuoteBook, borrower: int, lender: int) -> None:
 @kernel
 def _loss_added(book: QuoteBook, change: Change, enough: float) -> float:
     """Σ p Δ(V R) of a new loan, or infinity once that is certain to be above `enough`."""
-    total, n_pending, value = 0.0, 0, book.network.value
-    for source in range(len(book.capital)):
-        default, pending = default_of(book.defaults, source), book.pending[np.uint32(n_pending)]
-        loss = book.default_probability[source] * loss_on_old_route(value, default, source, change)
-        total += loss
-        pending.source, pending.loss = source, loss
-        n_pending += takes_new_route(default, change)
-    for pending in book.pending[:n_pending]:
-        hit = book.defaults.first_hit[pending.source]
-        gap = hit[change.lender] - hit[change.borrower]
-        pending.route = _WEAKER if gap < 0 else _STRONGER if gap == 1 else _SHORTER
+    borrower, lender = np.uint32(change.borrower), np.uint32(change.lender)
+    defaults, chance, value = book.defaults, book.default_probability, book.network.value
+    more, gain = change.more_on_lender, change.lender_value
+    total = direct_effect(defaults, chance, borrower, lender, more, value[lender], gain)
+    if change.is_two_way:
+        more, gain = change.more_on_borrower, change.borrower_value
+        total += direct_effect(defaults, chance, lender, borrower, more, value[borrower], gain)
+    elif book.impact_on[lender, borrower] > 0 and total > enough:
+        return np.inf  # a link that only grows stronger adds to the loss downstream too
 
-    for route in range(_WEAKER, _CAPPED + 1):
-        for pending in book.pending[:n_pending]:
+    n_pending = 0
+    for source in range(len(chance)):
+        book.pending[np.uint32(n_pending)].source = source
+        n_pending += takes_new_route(default_of(defaults, source), change)
+    _try_harm(book, change)
+    on_borrower = book.impact_on[borrower]
+    as_it_was, on_borrower[lender] = on_borrower[lender], change.on_borrower
+    total = _add_new_routes(book, change, book.pending[:n_pending], total, enough)
+    on_borrower[lender] = as_it_was
+    return total
+
+
+@kernel
+def _add_new_routes(
+    book: QuoteBook, change: Change, all_pending: np.ndarray, total: float, enough: float
+) -> float:
+    borrower, lender, due = np.uint32(change.borrower), np.uint32(change.lender), 0
+    for place in range(len(all_pending)):
+        pending = all_pending[place]
+        hit = book.defaults.first_hit[pending.source]
+        gap = hit[lender] - hit[borrower]
+        pending.route = _WEAKER if gap < 0 else _STRONGER if gap == 1 else _SHORTER
+        pending.loss, due = 0.0, due | 1 << pending.route
+
+    for route in range(_CAPPED + 1):
+        for place in range(len(all_pending) if due >> route & 1 else 0):
+            pending = all_pending[place]
             if pending.route != route:
                 continue
             if route > _SHORTER and total > enough:
                 return np.inf  # what is left can only add to it
             source, chance = pending.source, book.default_probability[pending.source]
-            if route in (_SHORTER, _STRONGER):
-                loss, is_exact = _short_cut(book, source, change)
-                total += chance * loss
-                if not is_exact:
-                    pending.route = _BORROWERS_CAPPED if source == change.borrower else _CAPPED
-                    pending.loss += chance * loss
-            else:
-                default = default_of(book.defaults, source)
-                loss, _ = loss_on_new_route(book.network, default, source, change, book.scratch)
-                total += chance * loss - pending.loss
+            default = default_of(book.defaults, source)
+            if route <= _STRONGER:
+                loss, is_exact = _short_cut(book, default, source, change)
+                if is_exact or route != _WEAKER:
+                    total, pending.loss = total + chance * loss, chance * loss
+                    if not is_exact:
+                        pending.route = _BORROWERS_CAPPED if source == borrower else _CAPPED
+                        due |= 1 << pending.route
+                    continue
+            loss, _ = loss_on_new_route(book.network, default, source, change, book.scratch)
+            loss -= loss_on_old_route(book.network.value, default, source, change)
+            total += chance * loss - pending.loss
     return total
 
 
 @kernel
-def _short_cut(book: QuoteBook, source: int, change: Change) -> tuple[float, bool]:
-    default, value = default_of(book.defaults, source), book.network.value[source]
-    return downstream_effect(
-        default,
-        default_of(book.defaults, change.lender),
-        default.first_hit[change.borrower] + 1,
-        change.more_on_lender * default.passed[change.borrower],
-        book.harm[1],
-        book.impact_on[source],
-        value + change.borrower_value if source == change.borrower else value,
+def _short_cut(
+    book: QuoteBook, default: Contagion, source: np.uint32, change: Change
+) -> tuple[float, bool]:
+    """The loss beyond the link's far end, and whether that is exact or only a lower bound."""
+    near, far, more = np.uint32(change.borrower), np.uint32(change.lender), change.more_on_lender
+    if default.first_hit[far] < default.first_hit[near]:
+        near, far, more = far, near, change.more_on_borrower
+    arrival, distress = default.first_hit[near] + 1, more * default.passed[near]
+    far_default, rise = default_of(book.defaults, far), max(0.0, distress)
+    is_exact = (
+        _peak(book, source) + rise * _peak(book, far) < 1
+        and default.received[far] + rise * far_default.received[far] < 1
+        and _peak(book, far) < 1
+        and distress > -0.999 * default.passed[far]  # or it may be left without a route
     )
+    if not is_exact and arrival == default.first_hit[far]:
+        return 0.0, False
+    value = book.network.value[source] + change.borrower_value * (source == change.borrower)
+    added, saved = downstream_effect(
+        default, far_default, arrival, book.harm[1], book.impact_on[source], value
+    )
+    return (distress * added if is_exact else 0.0) - saved, is_exact
+
+
+@kernel
+def _peak(book: QuoteBook, source: np.uint32) -> float:
+    if np.isnan(book.peak[source]):
+        book.peak[source] = peak_distress(default_of(book.defaults, source))
+    return book.peak[source]

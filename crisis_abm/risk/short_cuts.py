@@ -1,8 +1,8 @@
-"""What a new or stronger link does downstream, in one pass of vector arithmetic.
+"""What a changed link does to the losses, in a few passes of vector arithmetic.
 
 While no distress is capped at 1, what a bank passes on is a sum over the shortest paths to it.
-The new paths run from the defaulter to the borrower, over the link, and on from the lender just
-as they would if the lender itself had defaulted. Both halves are known already.
+Paths over the link run from the defaulter to its near end, and on from its far end just as they
+would if that bank itself had defaulted. Both halves are known already.
 """
 
 import numpy as np
@@ -11,32 +11,54 @@ from crisis_abm.compiling import vector_kernel
 from crisis_abm.risk.debtrank import Contagion
 from crisis_abm.risk.links import Floats
 
-_NEARLY_1 = 1 - 1e-9  # rounding can leave a defaulter's own distress a little short
+
+@vector_kernel
+def direct_effect(
+    defaults: Contagion,
+    probability: Floats,
+    near: np.uint32,
+    far: np.uint32,
+    more_impact: float,
+    value: float,
+    more_value: float,
+) -> float:
+    """Σ p Δ(h V v) of the bank at the far end alone, over all defaults but its own."""
+    before = after = 0.0
+    for source in range(len(probability)):
+        received = defaults.received[source, far]
+        distress = min(1.0, received + more_impact * defaults.passed[source, near])
+        before += probability[source] * (distress - min(1.0, received))
+        after += probability[source] * distress
+    return before * value + (after - probability[far]) * more_value
 
 
 @vector_kernel
 def downstream_effect(
     default: Contagion,
-    lender_default: Contagion,
+    far_default: Contagion,
     arrival: int,
-    distress: float,
     harm: Floats,
     impact_on_source: Floats,
     source_value: float,
-) -> tuple[float, bool]:
-    """The loss added beyond the lender, if `distress` more reaches it in the round `arrival`.
-
-    `harm[i]` is Σ_j W_ij V v_j, with the new link in place. Also returns whether the figure is
-    exact. If a cap is near, it is a lower bound: only what the old paths lose.
+) -> tuple[float, float]:
+    """The loss for each unit that reaches the far end in round `arrival`, and the loss that is
+    saved where this overtakes older paths. `harm[i]` is Σ_j W_ij V v_j, with the link changed.
     """
-    added = lost = n_near_cap = 0.0  # an `if`, or a count in integers, would stop the vectors
+    added = saved = 0.0
     for bank in range(len(harm)):
-        old_way = np.int32(default.first_hit[bank] - arrival)
-        new_way = lender_default.first_hit[bank]
+        old_way, new_way = np.int32(default.first_hit[bank] - arrival), far_default.first_hit[bank]
         weight = harm[bank] - impact_on_source[bank] * source_value  # R leaves out the source
-        added += lender_default.passed[bank] * weight * (new_way <= old_way)
-        lost += default.passed[bank] * weight * (new_way < old_way)
-        at_most = default.received[bank] + distress * lender_default.received[bank]
-        n_near_cap += 1.0 * (at_most >= _NEARLY_1) + 1.0 * (lender_default.passed[bank] >= 1)
-    is_exact = n_near_cap == 2  # the two that defaulted
-    return distress * added * is_exact - lost, is_exact
+        on_new_paths, on_old_paths = far_default.passed[bank], default.passed[bank]
+        added += weight * (on_new_paths if new_way <= old_way else 0.0)
+        saved += weight * (on_old_paths if new_way < old_way else 0.0)
+    return added, saved
+
+
+@vector_kernel
+def peak_distress(default: Contagion) -> float:
+    """The most that reaches any bank but the defaulter. From 1 on, the sums above do not hold."""
+    peak = 0.0
+    for bank in range(len(default.received)):
+        received = default.received[bank]
+        peak = max(peak, received if default.first_hit[bank] else 0.0)
+    return peak
