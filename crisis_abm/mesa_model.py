@@ -63,7 +63,8 @@ class LedgerModel(mesa.Model):
         self._put_aside = {
             name: self.__dict__.pop(name) for name in _REGISTERS if name in vars(self)
         }
-        if not all(population.is_standard for population in populations):
+        is_watched = type(self).register_agent is not LedgerModel.register_agent
+        if is_watched or not all(population.is_standard for population in populations):
             self._make_agents()
 
     def _make_agents(self) -> None:

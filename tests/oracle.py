@@ -7,6 +7,8 @@ import itertools
 import math
 import numbers
 
+import numpy as np
+
 
 def net(liabilities):
     """L_net[i][j] = max(0, L[i][j] - L[j][i])."""
@@ -67,6 +69,20 @@ def expected_loss(liabilities, capital, probabilities, values=None, include_init
         p * debtrank(liabilities, capital, i, 1.0, values, include_initial)
         for i, p in enumerate(probabilities)
     )
+
+
+def expected_loss_by_products(liabilities, capital, probabilities):
+    """The same in NumPy, for many banks: row i of `h` follows the default of bank i."""
+    liabilities, capital = np.asarray(liabilities), np.asarray(capital)
+    impacts = np.where(capital > 0, np.minimum(1, liabilities / np.maximum(capital, 1e-300)), 1)
+    impacts = impacts * (liabilities > 0)
+    h = np.eye(len(capital))
+    distressed = h > 0
+    while distressed.any():
+        undistressed = h == 0
+        h = np.minimum(1, h + (h * distressed) @ impacts)
+        distressed = undistressed & (h > 0)
+    return probabilities @ (h - np.eye(len(capital))) @ liabilities.sum(axis=0)
 
 
 def exact_expected_loss(liabilities, capital, probabilities, values=None, include_initial=False):

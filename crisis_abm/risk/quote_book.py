@@ -282,14 +282,16 @@ def _short_cut(
     book: QuoteBook, default: Contagion, source: np.uint32, change: Change
 ) -> tuple[float, bool]:
     """The loss beyond the link's far end, and whether that is exact or only a lower bound."""
-    near, far, more = np.uint32(change.borrower), np.uint32(change.lender), change.more_on_lender
+    near, far = np.uint32(change.borrower), np.uint32(change.lender)
+    more, more_back = change.more_on_lender, 0.0
     if default.first_hit[far] < default.first_hit[near]:
-        near, far, more = far, near, change.more_on_borrower
+        near, far, more, more_back = far, near, change.more_on_borrower, more
     arrival, distress = default.first_hit[near] + 1, more * default.passed[near]
     far_default, rise = default_of(book.defaults, far), max(0.0, distress)
     is_exact = (
         _peak(book, source) + rise * _peak(book, far) < 1
         and default.received[far] + rise * far_default.received[far] < 1
+        and default.received[near] + more_back * default.passed[far] < 1
         and _peak(book, far) < 1
         and distress > -0.999 * default.passed[far]  # or it may be left without a route
     )

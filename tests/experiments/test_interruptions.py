@@ -121,6 +121,25 @@ def test_the_same_command_resumes(tmp_path, start, unbroken, monkeypatch, blow, 
     assert_complete(tmp_path / "out", unbroken)
 
 
+@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
+def test_workers_with_the_standard_rules_end_with_their_command(tmp_path, start, blow):
+    """On Linux these are forked, and so hold a copy of all that their parent has open."""
+    (tmp_path / "long.toml").write_text("runs = 20000\n[parameters]\nmax_steps = 100")
+    command = start("crisis_abm", "batch", "long.toml", "--out", "out", "--processes", "2")
+    wait_until(lambda: list(tmp_path.glob("out/runs/0*.parquet")))
+    workers = command.children()
+    assert len(workers) >= 2
+    command.send_signal(blow)
+    command.wait(60)
+    wait_until(lambda: all(map(has_ended, workers)))
+    assert "Traceback" not in command.log.read_text()
+    experiment = {"runs": 3, "parameters": {"max_steps": 100}}
+    resumed, fresh = (
+        run_experiment(experiment, out, processes=1) for out in (tmp_path / "out", None)
+    )
+    pd.testing.assert_frame_equal(resumed.runs, fresh.runs, check_exact=True)
+
+
 def test_a_dask_cluster_survives_the_loss_of_its_workers(tmp_path, start, unbroken):
     distributed = pytest.importorskip("distributed")
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}

@@ -82,6 +82,40 @@ def test_agents_that_the_user_steps_are_not_stepped_twice(first):
     assert all([step for step, _ in bank.diary] == [1, 2, 3, 4] for bank in model.banks)
 
 
+@pytest.mark.parametrize("clone", [lambda model: model, copy.deepcopy])
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda model: model.banks[0],
+        lambda model: model.agents,
+        lambda model: model.agents_by_type[Firm],
+        lambda model: model.agent_types,
+        Observer,
+    ],
+)
+def test_standard_agents_are_made_only_when_asked_for_and_are_always_the_same(ask, clone):
+    model = clone(finished())
+    assert not model._banks.members
+    ask(model)
+    own = [agent for agent in model.agents if not isinstance(agent, Observer)]
+    assert own == [*model.households, *model.firms, *model.banks]
+    assert [agent.unique_id for agent in model.agents] == list(range(1, len(model.agents) + 1))
+    assert len(own) == 130 + 2 * (10 + 5)
+    assert model.banks.get("equity") == model.ledger.banks["equity"].tolist()
+
+
+def test_a_model_that_watches_its_agents_register_sees_them_at_once():
+    seen = []
+
+    class Watchful(CrisisModel):
+        def register_agent(self, agent):
+            super().register_agent(agent)
+            seen.append(agent)
+
+    Watchful(**SMALL)
+    assert len(seen) == 160
+
+
 def test_plain_agents_come_and_go():
     class Prompted(mesa.Agent):
         def step(self, prompt):

@@ -16,6 +16,16 @@ def added_loss(state, loan, net, net_again):
     return oracle.expected_loss(after, *state[1:]) - oracle.expected_loss(*state)
 
 
+def added_loss_by_products(state, loan, net, net_again):
+    (gross, *banks), (borrower, lender, amount) = map(np.array, state), loan
+    added = np.zeros(gross.shape)
+    added[borrower, lender] = amount
+    before, after = (np.maximum(x - x.T, 0) if net else x for x in (gross, gross + added))
+    after = after if net_again else before + added
+    loss = oracle.expected_loss_by_products
+    return loss(after, *banks) - loss(before, *banks)
+
+
 class Bumpy(Policy):
     """A price that rises and falls with the amount, and caps that differ from bank to bank."""
 
@@ -47,6 +57,7 @@ def test_book_equals_the_oracle_as_loans_come_and_go(density, net, net_again):
             state = book.liabilities, book.capital, book.default_probability
             expected = max(0, added_loss(state, loan, net, net_again))
             exact = pytest.approx(expected, abs=1e-12)
+            assert max(0, added_loss_by_products(state, loan, net, net_again)) == exact
             assert quote_book.added_risk(book, *loan, net_again, np.inf) == exact
             # Giving up early is allowed only above the limit.
             assert quote_book.added_risk(book, *loan, net_again, expected + 1e-12) == exact
@@ -54,10 +65,40 @@ def test_book_equals_the_oracle_as_loans_come_and_go(density, net, net_again):
             quote_book.set_liability(book, borrower, lender, rng.choice([0, balanced, loan[2]]))
 
 
+@pytest.mark.parametrize(("n_banks", "density"), [(6, 0.7), (12, 0.4), (20, 1), (64, 0.06)])
+@pytest.mark.parametrize(("net", "net_again"), [(True, True), (True, False), (False, True)])
+def test_book_equals_the_oracle_far_from_the_caps_and_near_them(n_banks, density, net, net_again):
+    """Closed forms serve where no distress reaches 1, so capital runs from ample to thin."""
+    rng = np.random.default_rng(n_banks)
+    book, n_given_up = quote_book.empty_book(n_banks, net), 0
+    for cover in 4, 1.5, 1, 0.7, 0.4:
+        is_linked = (rng.random((n_banks, n_banks)) < density) & ~np.eye(n_banks, dtype=bool)
+        book.liabilities[:] = rng.exponential(1, (n_banks, n_banks)) * is_linked
+        book.capital[:] = cover * (3 + book.liabilities.sum(axis=0) / 2)
+        book.default_probability[:] = rng.uniform(0, 0.01, n_banks)
+        quote_book.forget(book)
+        for turn in range(200):
+            pair = rng.choice(n_banks, 2, replace=False)
+            if turn % 2:  # a bank borrows from its own debtor
+                pair = rng.choice(np.argwhere(book.liabilities.T))
+            loan = *pair.tolist(), rng.exponential(3)
+            state = book.liabilities, book.capital, book.default_probability
+            expected = max(0, added_loss_by_products(state, loan, net, net_again))
+            exact = pytest.approx(expected, abs=1e-12)
+            assert quote_book.added_risk(book, *loan, net_again, expected + 1e-12) == exact
+            hurried = quote_book.added_risk(book, *loan, net_again, expected / 2)
+            assert hurried in (exact, np.inf)
+            n_given_up += hurried == np.inf
+            if turn % 5 < 2:
+                quote_book.set_liability(book, *loan[:2], rng.choice([0, loan[2]]))
+    assert n_given_up > 100
+
+
 class ExhaustiveMarket:
     """The credit and interbank rules in plain Python: every bank and lender, priced in full."""
 
-    def __init__(self, model):
+    def __init__(self, model, added_loss=added_loss):
+        self.added_loss = added_loss
         self.parameters, ledger = model.parameters, model.ledger
         self.liabilities = ledger.interbank_loans["principal"].tolist()
         self.tax_owed = ledger.interbank_loans["tax"].copy()
@@ -87,7 +128,8 @@ class ExhaustiveMarket:
         if "srt" in rules.tax:
             probabilities = (0.01 * np.tanh(self.banks["leverage"])).tolist()
             state = liabilities, self.banks["equity"].tolist(), probabilities
-            tax += rules.zeta * max(0, added_loss(state, loan, rules.net_risk, rules.net_quotes))
+            risk = self.added_loss(state, loan, rules.net_risk, rules.net_quotes)
+            tax += rules.zeta * max(0, risk)
         if "concentration" in rules.tax:
             x = self.balance(liabilities, borrower, lender)
             squares = max(0, x + amount) ** 2 - max(0, x) ** 2
@@ -222,6 +264,21 @@ def test_markets_choose_what_an_exhaustive_search_chooses(tax):
             market.check(model.ledger)
         split_loans += market.split_loans
     assert split_loans >= 10
+
+
+@pytest.mark.parametrize("steps_before", [1, 11])
+def test_sixty_banks_choose_what_an_exhaustive_search_chooses(steps_before):
+    model = CrisisModel("srt", run_seed=1, n_banks=60, n_firms=300, n_workers=3900)
+    for _ in range(steps_before):
+        model.step()
+    model.step_stage()
+    model.ledger.firms["credit_request"][40:] = 0  # the oracle takes a while for each
+    market = ExhaustiveMarket(model, added_loss_by_products)
+    assert model.step_stage() == "banks_lend"
+    for firm in queue(model, Kind.CREDIT_QUEUE, 300):
+        market.serve_firm(firm, model.ledger.applications["bank"][firm].tolist())
+    market.check(model.ledger)
+    assert model.ledger.economy["volume"] > 0
 
 
 @pytest.mark.parametrize(

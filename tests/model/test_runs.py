@@ -36,6 +36,14 @@ def test_a_seed_gives_the_same_run_on_every_version(tax, steps, cascade_size, lo
     assert run["losses"][-1] == pytest.approx(losses)
 
 
+def test_sixty_banks_run_as_they_did_in_the_first_release():
+    model = CrisisModel("srt", run_seed=1, n_banks=60, n_firms=300, n_workers=3900, max_steps=12)
+    model.run_model()
+    assert model.central_bank.fund == pytest.approx(0.45247400111310765, rel=1e-11)
+    lent = model.ledger.interbank_loans["principal"].sum()
+    assert lent == pytest.approx(3494.6983065159798, rel=1e-11)
+
+
 def test_every_way_to_give_a_seed():
     assert series(run_seed=np.int64(5)) == series(run_seed=None, rng=5)
     for seed in 5, 5.0, "5", " 5 ":  # sliders give floats, and fields give text

@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 
 from crisis_abm.errors import InputError
-from crisis_abm.risk import ExposureNetwork, debtrank, network
+from crisis_abm.risk import ExposureNetwork, debtrank, marginal, threads
 from crisis_abm.risk.cascade import default_rounds
 
 # Banks a, b and c from the README of the R package NetworkRiskMeasures (Cinelli and Silva).
@@ -138,9 +138,34 @@ def test_marginal_contributions_equal_the_oracle(net, removed):
             assert contribution == close(-change if removed else change)
 
 
-def test_revising_equals_recomputing_on_a_deep_network(monkeypatch):
-    monkeypatch.setattr(network, "_MAX_BANKS_REMEMBERED", 0)
-    monkeypatch.setattr(network, "_REVISIONS_PER_BLOCK", 2000)
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """Few changes are then traced, and blocks of defaults go to threads."""
+    monkeypatch.setattr(marginal, "_MAX_BANKS_REMEMBERED", 0)
+    monkeypatch.setattr(marginal, "_REVISIONS_PER_BLOCK", 2000)
+    monkeypatch.setattr(threads, "_LEAST_LINKS", 0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("net_again", [True, False])
+def test_traced_quotes_equal_the_oracle(as_if_large, seed, net_again):
+    state = random_system(seed)
+    for borrower in range(0, 9, 3):
+        lenders = [lender for lender in range(9) if lender != borrower]
+        effects = ExposureNetwork(*state).marginal_effects(borrower, lenders, 2.0, net_again)
+        expected = [oracle.marginal_effect(*state, borrower, j, 2.0, net_again) for j in lenders]
+        assert effects == close(expected)
+
+
+def test_a_quote_on_a_chain_too_long_to_trace(as_if_large):
+    chain, capital, probability = np.eye(70, k=1), np.full(70, 1.02), np.full(70, 0.01)
+    before, after = chain, oracle.with_loan(chain, 3, 60, 0.5)
+    losses = [oracle.expected_loss_by_products(x, capital, probability) for x in (before, after)]
+    effect = ExposureNetwork(chain, capital, probability).marginal_effect(3, 60, 0.5)
+    assert effect == close(losses[1] - losses[0])
+
+
+def test_revising_equals_recomputing_on_a_deep_network(as_if_large):
     rng = np.random.default_rng(1)
     gross = rng.lognormal(0, 1, (120, 120)) * (rng.random((120, 120)) < 0.022)
     np.fill_diagonal(gross, 0)
@@ -157,6 +182,7 @@ def test_revising_equals_recomputing_on_a_deep_network(monkeypatch):
     assert savings == close([-change(i, j, -size) for i, j, size in zip(*liabilities, strict=True)])
     effects = whole.marginal_effects(0, range(1, 120), 1.5)
     assert effects == close([change(0, lender, 1.5) for lender in range(1, 120)])
+    assert [whole.marginal_effect(0, lender, 1.5) for lender in range(1, 120)] == close(effects)
 
 
 def test_contributions_can_keep_to_the_largest_liabilities():
