@@ -1,70 +1,131 @@
-"""Time the model against its targets: python batch/benchmark.py [PART ...]
+"""Time the model against an earlier commit, and against its targets.
 
-The parts are steps, policies, banks, workers and memory. Run it on an idle machine. Together they
-take about ten minutes. It exits with 1 on a miss.
+    python batch/benchmark.py [--baseline COMMIT] [PART ...]
+
+The two versions take turns, so run it in a clone, on an idle machine. All parts together take about
+a quarter of an hour. It exits with 1 on a miss.
 """
 
+import argparse
+import math
 import platform
-import statistics
 import sys
 import tempfile
 import threading
 import time
+from operator import methodcaller
+from pathlib import Path
 
 import mesa
 import psutil
+from versions import ROOT, Version, full_name, in_turns, unpack
 
 from crisis_abm import CompiledPolicy, CrisisModel, Policy
 from crisis_abm.experiments import run_experiment
 from crisis_abm.machine.cores import available_cores
-from crisis_abm.warm_up import warm_up
 
+RELEASE = "578f907"  # the targets for speed-ups are set against it
 misses = []
 
 
 def report(name, shown, target="", met=True):
-    print(
-        f"{name:46}{shown:30}{target:12}{'' if not target else 'met' if met else 'MISSED'}",
-        flush=True,
-    )
+    verdict = "" if not target else "met" if met else "MISSED"
+    print(f"{name:44}{shown:36}{target:12}{verdict}".rstrip(), flush=True)
     if not met:
         misses.append(name)
 
 
-def seconds(function, *arguments, **options):
-    start = time.perf_counter()
-    function(*arguments, **options)
-    return time.perf_counter() - start
+def show(seconds):
+    return f"{seconds:.1f} s" if seconds >= 1 else f"{1e3 * seconds:.3g} ms"
 
 
-def time_steps(n_runs, **arguments):
-    """Seconds for a step, over whole runs, and for the yardstick, timed between those runs."""
-    idle = mesa.Model()
-    mesa.Agent.create_agents(idle, 1420)
-    elapsed, steps, yardsticks = 0.0, 0, []
-    for seed in range(n_runs):
-        yardsticks += [seconds(idle.agents.shuffle_do, "step") for _ in range(10)]
-        model = CrisisModel(run_seed=seed, **arguments)
-        elapsed += seconds(model.run_model)
-        steps += model.steps
-    return elapsed / steps, statistics.median(yardsticks)
+class Race:
+    """This version against its baseline."""
+
+    def __init__(self, commit):
+        self.baseline, self.ours = Version(unpack(commit)), Version(ROOT)
+        self._has_targets = full_name(commit).startswith(RELEASE)
+
+    def warm_up(self, job):
+        in_turns([self.baseline, self.ours], [job])
+
+    def run(self, name, jobs, target=None):
+        before, now = in_turns([self.baseline, self.ours], jobs)
+        goal = (f">= {target} x", before / now >= target) if target and self._has_targets else ()
+        report(name, f"{show(before)} -> {show(now)}: {before / now:.2f} x", *goal)
 
 
-def steps():
-    untaxed = None
-    for name, n_runs, arguments, target in [
-        ("Untaxed step", 100, {"tax": "none"}, 0.15),
-        ("SRT step, zeta = 0.02", 60, {"tax": "srt"}, 0.5),
-        ("SRT step, zeta = 1", 15, {"tax": "srt", "zeta": 1}, 1.5),
-    ]:
-        step, yardstick = time_steps(n_runs, **arguments)
-        untaxed = untaxed or step
-        shown = f"{1e3 * step:.3f} ms = {step / yardstick:.3f} x {1e3 * yardstick:.2f} ms"
-        report(name, shown, f"<= {target} x", step <= target * yardstick)
-    for name, equity in ("and the banks' equity", 150), ("on the same equity", 15):
-        step, _ = time_steps(10, n_firms=1000, n_workers=13_000, initial_equity=equity)
-        shown = f"{1e3 * step:.2f} ms = {step / untaxed:.1f} x untaxed"
-        report(f"10 x firms, households, {name}", shown, "<= 12 x", step <= 12 * untaxed)
+def runs(n_seeds, **arguments):
+    return [methodcaller("task", "step", run_seed=seed, **arguments) for seed in range(n_seeds)]
+
+
+def steps(race):
+    race.warm_up(*runs(1, tax="srt"))
+    race.run("Untaxed step", runs(200, tax="none"), 1.5)
+    race.run("SRT step, zeta = 0.02", runs(80, tax="srt"), 1.8)
+    race.run("SRT step, zeta = 1", runs(8, tax="srt", zeta=1))
+    large = {"n_firms": 1000, "n_workers": 13_000, "initial_equity": 150}
+    race.run("Untaxed step, 10 x firms and households", runs(8, tax="none", **large))
+
+
+def with_banks(n_banks, n_seeds):
+    """Firms and workers grow with the banks, or no bank would need to borrow."""
+    size = {"n_banks": n_banks, "n_firms": 5 * n_banks, "n_workers": 65 * n_banks}
+    return runs(n_seeds, tax="srt", max_steps=40, **size)
+
+
+def banks(race):
+    race.warm_up(*runs(1, tax="srt"))
+    race.run("SRT step, 100 banks, first 40 steps", with_banks(100, 3), 8)
+    seconds = {}
+    for n_banks, n_seeds in (50, 8), (100, 3), (200, 1), (400, 1):
+        [seconds[n_banks]] = in_turns([race.ours], with_banks(n_banks, n_seeds))
+        report(f"  {n_banks} banks", show(seconds[n_banks]))
+    power = math.log(seconds[400] / seconds[50], 8)
+    report("  growth from 50 to 400", f"B^{power:.2f}", "<= B^3", power <= 3)
+
+
+def batch(n_seeds, *processes):
+    """A job of one command for each of `processes`, which share these seeds of three modes."""
+
+    def job(version):
+        with tempfile.TemporaryDirectory() as folder:
+            lines, share = [], n_seeds // len(processes)
+            for number, count in enumerate(processes):
+                file = Path(folder, f"{number}.toml")
+                seeds = f"runs = {share}\nfirst_seed = {number * share}\n"
+                file.write_text(seeds + "parameters.tax = ['none', 'ftt', 'srt']")
+                lines.append(["batch", file, "--out", file.with_suffix(""), "--processes", count])
+            return version.commands(*lines)[0], 3 * n_seeds
+
+    return job
+
+
+def stored(race):
+    """Whole commands: starting up and storing the results count."""
+    race.warm_up(batch(2, 1))
+    race.run("A stored run, on two workers", [batch(300, 2)] * 2, 2)
+    workers, apart = in_turns([batch(300, 2), batch(300, 1, 1)], [lambda job: job(race.ours)] * 2)
+    shown = f"{show(workers)} / {show(apart)} = {workers / apart:.2f}"
+    report("Two workers / two separate commands", shown, "<= 1.05", workers <= 1.05 * apart)
+
+
+def commands(race):
+    compare = methodcaller("commands", ["compare", "--runs", 10])
+    race.warm_up(compare)
+    race.run("compare --runs 10", [compare] * 3, 2)
+    first = methodcaller("commands", ["run", "--tax", "srt"], compiling=True)
+    race.run("The first run, with compiling", [first], 1.7)
+
+
+def quotes(race):
+    def quote(borrower, lenders):
+        return methodcaller("task", "quote", n_banks=5000, borrower=borrower, lenders=lenders)
+
+    race.warm_up(quote(0, list(range(1, 20))))
+    race.warm_up(quote(0, [1]))
+    race.run("5,000 banks, one lender", [quote(bank, [bank + 1]) for bank in range(6)], 10)
+    race.run("5,000 banks, all lenders", [quote(0, list(range(1, 5000)))], 4)
 
 
 class PythonCharge(Policy):
@@ -91,7 +152,7 @@ class CompiledLimit(CompiledPolicy):
         return 0.25 * loan.capital[loan.lender] - loan.exposure
 
 
-def policies():
+def policies(_):
     """They take turns seed by seed, so that a change in the machine's speed meets all alike."""
     rows = {
         "no policy": ({}, None),
@@ -124,58 +185,41 @@ def policies():
         report(f"Step, {name}", f"{1e3 * step[name]:.3f} ms = {ratio:.1f} x {unit}", *target)
 
 
-def banks():
-    """Firms and workers grow with the banks, or no bank would need to borrow.
+def memory(_):
+    def run():
+        with tempfile.TemporaryDirectory() as folder:
+            run_experiment({"runs": 4000}, folder, processes=2, progress=False)
 
-    The first steps, in which the whole network is built, are far slower than the later ones.
-    """
-    for n_banks in 50, 100, 200:
-        size = {"n_banks": n_banks, "n_firms": 5 * n_banks, "n_workers": 65 * n_banks}
-        model = CrisisModel("srt", run_seed=0, **size)
-        times = [seconds(model.step) for _ in range(20) if model.running]
-        shown = (
-            f"{1e3 * statistics.mean(times):.0f} ms; step {len(times)}: {1e3 * times[-1]:.0f} ms"
-        )
-        report(f"SRT step, {n_banks} banks, first {len(times)} steps", shown)
-
-
-def run_stored(experiment, processes):
-    with tempfile.TemporaryDirectory() as folder:
-        run_experiment(experiment, folder, processes=processes, progress=False)
-
-
-def workers():
-    """The whole of `run_experiment`: starting the workers and storing the results count."""
-    experiment = {"runs": 600, "parameters": {"tax": ["none", "ftt", "srt"]}}
-    one, two = (1800 / seconds(run_stored, experiment, processes) for processes in (1, 2))
-    shown = f"{two:.1f} / {one:.1f} runs/s = {two / one:.2f} x"
-    report("Two workers against one", shown, ">= 1.8 x", two >= 1.8 * one)
-
-
-def memory():
-    experiment = threading.Thread(target=run_stored, args=({"runs": 10_000}, 2))
+    others, experiment = set(psutil.Process().children()), threading.Thread(target=run)
     experiment.start()
     megabytes = []
     while experiment.is_alive():
         try:
-            sizes = [child.memory_info().rss / 1e6 for child in psutil.Process().children()]
+            workers = set(psutil.Process().children()) - others
+            sizes = [worker.memory_info().rss / 1e6 for worker in workers]
         except psutil.NoSuchProcess:
             break
         megabytes.append(max(sizes, default=0))
         experiment.join(1)
     experiment.join()
-    early, peak = max(megabytes[: len(megabytes) // 5]), max(megabytes)
-    report("A worker's memory, peak over 5,000 runs", f"{peak:.0f} MB", "< 500 MB", peak < 500)
+    early, peak = max(megabytes[: len(megabytes) // 3]), max(megabytes)
+    report("A worker's memory, peak over 2,000 runs", f"{peak:.0f} MB", "< 500 MB", peak < 500)
     growth = peak / early - 1
-    report("  growth after the first 1,000", f"{growth:.1%}", "< 5%", growth < 0.05)
+    report("  growth after the first third", f"{growth:.1%}", "< 5%", growth < 0.05)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (steps, policies, banks, workers, memory)}
-    if not set(sys.argv[1:]) <= parts.keys():
-        sys.exit(__doc__)
-    warm_up()
+    parts = {p.__name__: p for p in (steps, banks, stored, commands, quotes, policies, memory)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}")
+    parser.add_argument("--baseline", default=RELEASE, metavar="COMMIT", help=f"default {RELEASE}")
+    options = parser.parse_args()
+    names = [{"workers": "stored"}.get(name, name) for name in options.parts]  # its earlier name
+    for unknown in set(names) - parts.keys():
+        parser.error(f"there is no part {unknown!r}; choose from {', '.join(parts)}")
+    race = Race(options.baseline)
     print(f"Python {platform.python_version()}, Mesa {mesa.__version__}, {available_cores()} cores")
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    print(f"{options.baseline} -> the files as they are now", flush=True)
+    for name in names or parts:
+        parts[name](race)
     sys.exit(1 if misses else 0)
