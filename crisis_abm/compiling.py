@@ -6,8 +6,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from crisis_abm.machine import drafts
 from crisis_abm.machine.cache import Cache, config
-from crisis_abm.machine.drafts import Drafted
 from crisis_abm.machine.interpreting import interpreted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -70,6 +70,9 @@ def _compile(function: Function, as_draft: bool = True, **options: Any) -> Funct
     if config.DISABLE_JIT:
         return cast(Function, interpreted(function))
     options |= {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    dispatcher: Any = Drafted(function, options) if as_draft else numba.jit(**options)(function)
+    if as_draft and drafts.ARE_AVAILABLE:
+        dispatcher: Any = drafts.Drafted(function, options)
+    else:
+        dispatcher = numba.jit(**options)(function)
     dispatcher._cache = Cache(function, dispatcher.targetoptions)
     return cast(Function, dispatcher)

@@ -1,4 +1,4 @@
-"""The equations of Poledna and Thurner (2016), transcribed literally in plain Python.
+"""The equations of Poledna and Thurner (2016), transcribed literally.
 
 Slow on purpose, and sharing no code with the package. `liabilities[i][j]` is what i owes j.
 """

@@ -1,7 +1,7 @@
 """Compile a function that other compiled code calls only as far as LLVM's input.
 
 Numba would optimise each one, make its machine code and wrap it for Python, and then do the
-first two again inside every caller, and inside their callers. That took two thirds of the time
+first two again inside every caller, and inside their callers. That took over half of the time
 to compile the model. A draft is optimised once, in the function that Python calls.
 """
 
@@ -10,6 +10,11 @@ from typing import Any
 
 from llvmlite.binding import Linkage
 from numba.core import codegen, compiler, registry
+
+
+# These are Numba's internals. Should a version lack them, it compiles in its own, slower way.
+_HOOKS = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module", "codegen")
+ARE_AVAILABLE = all(hasattr(codegen.JITCodeLibrary, name) for name in _HOOKS)
 
 
 class _Draft(codegen.JITCodeLibrary):

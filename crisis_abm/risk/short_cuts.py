@@ -41,8 +41,10 @@ def downstream_effect(
     impact_on_source: Floats,
     source_value: float,
 ) -> tuple[float, float]:
-    """The loss for each unit that reaches the far end in round `arrival`, and the loss that is
-    saved where this overtakes older paths. `harm[i]` is Σ_j W_ij V v_j, with the link changed.
+    """The loss that each unit reaching the far end in round `arrival` adds, and what it saves.
+
+    It saves where it overtakes older paths, as a bank passes distress on only once. `harm[i]` is
+    Σ_j W_ij V v_j, with the link changed. Caps can only make the true saving smaller.
     """
     added = saved = 0.0
     for bank in range(len(harm)):

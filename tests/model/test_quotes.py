@@ -51,6 +51,7 @@ def test_book_equals_the_oracle_as_loans_come_and_go(density, net, net_again):
         ] = 0
         book.capital[:] = rng.uniform(-1, 12, n_banks)
         book.default_probability[:] = rng.uniform(0, 0.01, n_banks)
+        quote_book.recompute(book)
         for _ in range(25):
             borrower, lender = map(int, rng.choice(n_banks, 2, replace=False))
             loan = borrower, lender, rng.exponential(3)
