@@ -11,7 +11,6 @@ from typing import Any
 from llvmlite.binding import Linkage
 from numba.core import codegen, compiler, registry
 
-
 # These are Numba's internals. Should a version lack them, it compiles in its own, slower way.
 _HOOKS = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module", "codegen")
 ARE_AVAILABLE = all(hasattr(codegen.JITCodeLibrary, name) for name in _HOOKS)

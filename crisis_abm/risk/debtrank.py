@@ -32,7 +32,7 @@ class Contagion(NamedTuple):
 
 
 @kernel
-def default_of(defaults: Contagion, row: int) -> Contagion:
+def default_of(defaults: Contagion, row: int | np.uint32) -> Contagion:
     """One row, from the outcomes of several defaults."""
     return Contagion(defaults.first_hit[row], defaults.passed[row], defaults.received[row])
 

@@ -177,9 +177,9 @@ def _take_in(book: QuoteBook, borrower: int, lender: int) -> None:
             book.peak[source] = np.nan
         else:
             add_at_both_ends(default, change)
-            for bank in np.uint32(borrower), np.uint32(lender):
-                if default.received[bank] > book.peak[source] and bank != source:
-                    book.peak[source] = default.received[bank]
+            for end in np.uint32(borrower), np.uint32(lender):
+                if default.received[end] > book.peak[source] and end != source:
+                    book.peak[source] = default.received[end]
 
     try_harm(book, change)
     for bank in range(len(book.capital)):
