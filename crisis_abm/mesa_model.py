@@ -5,6 +5,7 @@ from typing import Any
 import mesa
 
 from crisis_abm.agents.base import LedgerAgent, Population, no_newcomers
+from crisis_abm.agents.on_demand import AgentMaker, OnDemand, forget_ids
 from crisis_abm.agents.stepping import OwnSteps
 from crisis_abm.errors import InputError
 from crisis_abm.misuse import warn, warn_of_slips
@@ -13,27 +14,6 @@ from crisis_abm.settings import Settings, check_spelling
 _EVERY_STEP = frozenset(
     {"steps", "time", "_time", "_write_offs", "agent_id_counter"}
 )  # too often to look into
-_REGISTERS = ("_agents", "_agents_by_type", "_all_agents")
-
-
-def _forget_ids(model: mesa.Model) -> None:
-    """Mesa 3.3 numbers agents in a table which would keep every model alive for ever."""
-    getattr(mesa.Agent, "_ids", {}).pop(model, None)
-
-
-class _NeedsAgents:
-    """Stands for an attribute of the model until its agents are made, and makes them when read."""
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
-    def __get__(self, model: "LedgerModel | None", owner: type) -> Any:
-        if model is None:
-            return self
-        model._make_agents()
-        if self._name not in vars(model):
-            raise AttributeError(f"{owner.__name__!r} object has no attribute {self._name!r} yet")
-        return vars(model)[self._name]
 
 
 class LedgerModel(mesa.Model):
@@ -45,10 +25,8 @@ class LedgerModel(mesa.Model):
     step_agents = True  # set it to False to call the agents' step() yourself
     STAGES: tuple[str, ...]
     ledger: Any
-    households, firms, banks = _NeedsAgents(), _NeedsAgents(), _NeedsAgents()
-    _agents, _agents_by_type, _all_agents = _NeedsAgents(), _NeedsAgents(), _NeedsAgents()
-    _put_aside: dict[str, Any] | None = None  # Mesa's three registers, while they are empty
-    _is_making_agents = False
+    households, firms, banks = OnDemand(), OnDemand(), OnDemand()
+    _agents, _agents_by_type, _all_agents = OnDemand(), OnDemand(), OnDemand()
     _last_id: int
 
     def __init__(self, seed: int, scenario: Any) -> None:
@@ -58,29 +36,21 @@ class LedgerModel(mesa.Model):
         self._own_steps = OwnSteps()
 
     def _populate(self, *populations: Population) -> None:
-        """Standard agents are made when first asked for: that takes as long as a whole run."""
-        self._populations = populations
-        self._put_aside = {
-            name: self.__dict__.pop(name) for name in _REGISTERS if name in vars(self)
-        }
-        is_watched = type(self).register_agent is not LedgerModel.register_agent
+        """The agents wait until they are asked for, unless the user's code has a part in them."""
+        self._agent_maker = AgentMaker(self, populations)
+        hooks = "register_agent", "households", "firms", "banks"
+        is_watched = any(getattr(type(self), n) is not getattr(LedgerModel, n) for n in hooks)
         if is_watched or not all(population.is_standard for population in populations):
-            self._make_agents()
+            self._agent_maker.make(self)
+            if any(kind.step is not mesa.Agent.step for kind in self.agent_types):
+                for agent in self.agents:
+                    self._own_steps.add(agent)
 
-    def _make_agents(self) -> None:
-        if self._put_aside is None:
-            return
-        self.__dict__.update(self._put_aside, _put_aside=None, _is_making_agents=True)
-        _forget_ids(self)
-        for population in self._populations:
-            self.__dict__.setdefault(population.base.table, population.make_agents())
-        _forget_ids(self)
-        self.__dict__.update(
-            _is_making_agents=False, _last_id=max(a.unique_id for a in self.agents)
-        )
-        if any(kind.step is not mesa.Agent.step for kind in self.agent_types):
-            for agent in self.agents:
-                self._own_steps.add(agent)
+    def __copy__(self) -> "LedgerModel":
+        self._agent_maker.make(self)  # a shallow copy shares them
+        twin = object.__new__(type(self))
+        twin.__dict__.update(vars(self))
+        return twin
 
     def _finish_building(self, settings: Settings) -> None:
         """From here on, assignments and new agents are looked into."""
@@ -102,11 +72,10 @@ class LedgerModel(mesa.Model):
         object.__setattr__(self, name, value)
 
     def register_agent(self, agent: mesa.Agent) -> None:
-        if self._is_making_agents or not self._is_built:
+        if not self._is_built or self._agent_maker.make(self) is not vars(self):
             super().register_agent(agent)
             return
-        self._make_agents()
-        _forget_ids(self)
+        forget_ids(self)
         if isinstance(agent, LedgerAgent):
             raise no_newcomers(agent)
         super().register_agent(agent)

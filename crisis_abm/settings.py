@@ -176,7 +176,7 @@ class Settings:
         self._in_step = True
         if self._is_first_step:
             self._is_first_step = False
-            for population in self._model._populations:
+            for population in self._model._agent_maker.populations:
                 warn_of_patches(population.members, population.overriding)
         # Only now is it known whether a new rate came with the tax that it belongs to.
         if self._just_changed:

@@ -37,6 +37,9 @@ class LedgerAgent(mesa.Agent):
         return f"{type(self).__name__} {self.index}"
 
 
+_OWN_INIT = LedgerAgent.__init__
+
+
 def no_newcomers(agent: LedgerAgent) -> InputError:
     """The ledger has a fixed row for each agent."""
     size = "n_workers" if agent.table == "households" else f"n_{agent.table}"
@@ -73,7 +76,9 @@ class Population:
 
     def __init__(self, model: Any, base: type[LedgerAgent], classes: Any) -> None:
         self._model, self.base, self._classes = model, base, checked_classes(base, classes)
-        self.is_standard = set(self._classes) == {base} and base.step is mesa.Agent.step
+        self._random = model.random
+        is_patched = base.step is not mesa.Agent.step or base.__init__ is not _OWN_INIT
+        self.is_standard = set(self._classes) == {base} and not is_patched
         self.members: list[Any] = []
         self.overriding: dict[str, list[Any]] = {decision: [] for decision in base.decisions}
 
@@ -84,7 +89,7 @@ class Population:
         for decision in base.decisions:
             own = {cls for cls in classes if getattr(cls, decision) is not getattr(base, decision)}
             self.overriding[decision] = [a for a in self.members if type(a) in own] if own else []
-        return AgentSet(self.members, random=model.random)
+        return AgentSet(self.members, random=self._random)
 
     def ask(self, decision: str, column: str) -> None:
         """Overwrite the compiled answer in `column` for the agents that have their own."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from crisis_abm.compiling import compiled, fixed_types, kernel
-from crisis_abm.ledger import FIRM_LOAN, Ledger, Record, earn, pay, pay_in, pay_out
+from crisis_abm.ledger import Ledger, Record, earn, pay, pay_in, pay_out
 
 # What one bank lost on one bankrupt firm.
 WRITE_OFF = np.dtype([("firm", np.int64), ("bank", np.int64), ("amount", float)])
@@ -80,43 +80,47 @@ def pay_bank_dividends(banks: np.ndarray, households: np.ndarray) -> None:
 def repay_loans(ledger: Ledger) -> bool:
     """Firms and banks pay τ of all that they owe. Returns whether a bank is now insolvent."""
     banks, economy, share = ledger.banks, ledger.economy[0], ledger.rules[0].repayment_rate
-    claims = np.empty(len(banks), FIRM_LOAN)  # of each lender, on all its debtors
-    for claim in claims:
-        claim.principal = claim.interest = 0.0
+    # The lenders' books, side by side. Sums keep their order, as rounding can decide a tie.
+    cash, equity, income = np.empty(len(banks)), np.empty(len(banks)), np.empty(len(banks))
+    for number, bank in enumerate(banks):
+        cash[number], equity[number], income[number] = bank.cash, bank.equity, bank.net_income
 
     for number, firm in enumerate(ledger.firms):
-        pay_out(banks, firm, min(firm.deposit, _instalment(firm, share)))
+        paid = min(firm.deposit, _instalment(firm, share))
+        firm.deposit -= paid
+        cash[firm.bank] -= paid
         firm.debt *= 1 - share
         firm.interest_owed *= 1 - share
-        for lender in range(len(banks)):
-            _run_down(ledger.firm_loans[number, lender], share, claims[lender])
+        _collect(ledger.firm_loans[number], share, cash, equity, income)
 
-    for number, borrower in enumerate(banks):
-        principal = interest = tax = 0.0
-        for lender in range(len(banks)):
-            loan = ledger.interbank_loans[number, lender]
-            principal += loan.principal
-            interest += loan.interest
-            tax += loan.tax
+    for borrower in range(len(banks)):
+        books, tax_paid = (cash[borrower], equity[borrower], income[borrower]), economy.tax_paid
+        for loan in ledger.interbank_loans[borrower]:
+            paid = share * (loan.principal + loan.interest + loan.tax)
+            cost = share * (loan.interest + loan.tax)
+            books = books[0] - paid, books[1] - cost, books[2] - cost
+            tax_paid += share * loan.tax
             loan.tax *= 1 - share
-            _run_down(loan, share, claims[lender])
-        borrower.cash -= share * (principal + interest + tax)
-        earn(borrower, -share * (interest + tax))
-        economy.tax_paid += share * tax
+        (cash[borrower], equity[borrower], income[borrower]), economy.tax_paid = books, tax_paid
+        _collect(ledger.interbank_loans[borrower], share, cash, equity, income)
     economy.fund += economy.tax_paid
 
     insolvent = False
     for number, bank in enumerate(banks):
-        # Loans are booked at principal, so interest is income when it arrives.
-        bank.cash += share * (claims[number].principal + claims[number].interest)
-        earn(bank, share * claims[number].interest)
+        bank.cash, bank.equity, bank.net_income = cash[number], equity[number], income[number]
         insolvent |= bank.equity < 0
     return insolvent
 
 
 @kernel
-def _run_down(loan: Record, share: float, claim: Record) -> None:
-    """Add a loan to its lender's claim, and take the instalment off it."""
-    principal, interest = loan.principal, loan.interest
-    claim.principal, claim.interest = claim.principal + principal, claim.interest + interest
-    loan.principal, loan.interest = principal * (1 - share), interest * (1 - share)
+def _collect(
+    loans: np.ndarray, share: float, cash: np.ndarray, equity: np.ndarray, income: np.ndarray
+) -> None:
+    """One debtor's loans. They are booked at principal, so interest is income when it arrives."""
+    for lender in range(len(loans)):
+        loan = loans[lender]
+        principal, interest = loan.principal, loan.interest
+        cash[lender] += share * (principal + interest)
+        equity[lender] += share * interest
+        income[lender] += share * interest
+        loan.principal, loan.interest = principal * (1 - share), interest * (1 - share)

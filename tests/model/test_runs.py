@@ -36,6 +36,13 @@ def test_a_seed_gives_the_same_run_on_every_version(tax, steps, cascade_size, lo
     assert run["losses"][-1] == pytest.approx(losses)
 
 
+def test_ties_among_lenders_fall_as_they_did_in_the_first_release():
+    """All ask one rate, so the last digit of the tax decides, and with it the order of any sum."""
+    model = CrisisModel("ftt", run_seed=5, max_interbank_specificity=0)
+    model.run_model()
+    assert (model.steps, model.crisis) == (500, None)
+
+
 def test_sixty_banks_run_as_they_did_in_the_first_release():
     model = CrisisModel("srt", run_seed=1, n_banks=60, n_firms=300, n_workers=3900, max_steps=12)
     model.run_model()
