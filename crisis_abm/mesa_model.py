@@ -117,6 +117,16 @@ class LedgerModel(mesa.Model):
         if not n_stages_done:
             self.ledger.economy["step"] = self.steps
 
+    def _do_step(self) -> None:
+        """Mesa 3.5 schedules the next step as one ends. After an error it would wait for ever."""
+        steps = self.steps
+        try:
+            super()._do_step()
+        except BaseException:
+            self.time -= self.steps == steps
+            self._default_schedule._schedule_next(self.time + 1)
+            raise
+
     def _skip_step(self) -> None:
         self.steps -= 1  # Mesa has already counted a step that does not take place
         if self._is_emptied:

@@ -385,8 +385,10 @@ def test_a_step_that_was_interrupted_is_taken_up_again():
     model = CrisisModel(seed=5, firm_class=Stopping, **SMALL)
     with pytest.raises(KeyboardInterrupt):
         model.run_model()
-    model.run_model()
+    for _ in range(3):
+        model.step()
     assert model.datacollector.model_vars == finished().datacollector.model_vars
+    assert getattr(model, "time", 4) == model.steps == 4
 
 
 class Idle(CrisisModel):
