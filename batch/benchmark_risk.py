@@ -108,7 +108,7 @@ def report(systems: dict[str, Callable[[], Iterator[Check]]]) -> int:
     for title, checks in systems.items():
         print(title)
         for measure, figure, met in checks():
-            print(f"  {measure:<44}{figure:<36}{'met' if met else 'MISSED'}")
+            print(f"  {measure:<46}{figure:<36}{'met' if met else 'MISSED'}")
             missed |= not met
     return int(missed)
 

@@ -32,12 +32,14 @@ def vector_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, fastmath={"reassoc", "nnan", "nsz"})
 
 
-def finished(function: Function) -> Function:
-    """Compile and cache it in full, even for a compiled caller, and not as a draft.
+def finished(dispatcher: Function) -> Function:
+    """Put above a compiled function, so that its callers get it in full and not as a draft.
 
     This is for a function that uses `numba.objmode`, or whose callers cannot be cached.
     """
-    return _compile(function, as_draft=False, _nrt=True)
+    if isinstance(dispatcher, drafts.Drafted):
+        dispatcher.draft = None
+    return dispatcher
 
 
 def threaded(dispatcher: Function) -> Function:
@@ -66,11 +68,11 @@ def fixed_types(dispatcher: Function) -> Function:
     return cast(Function, call)
 
 
-def _compile(function: Function, as_draft: bool = True, **options: Any) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     if config.DISABLE_JIT:
         return cast(Function, interpreted(function))
     options |= {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    if as_draft and drafts.ARE_AVAILABLE:
+    if drafts.ARE_AVAILABLE:
         dispatcher: Any = drafts.Drafted(function, options)
     else:
         dispatcher = numba.jit(**options)(function)

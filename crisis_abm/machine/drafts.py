@@ -59,8 +59,8 @@ class Drafted(registry.CPUDispatcher):
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
         super().__init__(function, {}, dict(options), pipeline_class=_Finishing)
         options = options | {"no_cpython_wrapper": True}
-        self._draft = registry.CPUDispatcher(function, {}, options, pipeline_class=_Drafting)
+        self.draft: Any = registry.CPUDispatcher(function, {}, options, pipeline_class=_Drafting)
 
     @property
     def _numba_type_(self) -> Any:
-        return self._draft._numba_type_
+        return super()._numba_type_ if self.draft is None else self.draft._numba_type_

@@ -9,7 +9,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from crisis_abm.compiling import finished, kernel
+from crisis_abm.compiling import compiled, finished, kernel
 from crisis_abm.errors import InputError
 from crisis_abm.machine.callbacks import ARE_AVAILABLE, LaidOut, Method, call_address, lay_out
 from crisis_abm.policies.base import QUESTIONS, CompiledPolicy, Policy, overridden
@@ -94,6 +94,7 @@ def _ask(methods: np.ndarray, row: int, borrower: int, lender: int, amount: floa
 
 
 @finished
+@compiled
 def _leave_compiled_code(row: int, borrower: int, lender: int, amount: float) -> float:
     with numba.objmode(answer="float64"):
         answer = _ask_in_python(row, borrower, lender, amount)

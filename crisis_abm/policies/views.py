@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 from numba.extending import overload_attribute
 
-from crisis_abm.compiling import finished, fixed_types
+from crisis_abm.compiling import finished, fixed_types, kernel
 from crisis_abm.policies.regime import Regime
 from crisis_abm.risk.quote_book import added_risk
 
@@ -83,6 +83,7 @@ def show_lender(window: Window, borrower: int, lender: int, amount: float) -> Le
 
 
 @finished
+@kernel
 def _added_risk(regime: Regime, borrower: int, lender: int, amount: float) -> float:
     return added_risk(regime.book, borrower, lender, amount, regime.rules[0].net_quotes, np.inf)
 
