@@ -74,4 +74,6 @@ class CentralBank:
     ) -> Result:
         """Run a market under the policies."""
         regime = self._overdraft_regime if is_overdraft else self._regime
+        if not self._methods.asked:
+            return market(self._ledger, regime, *arguments)
         return self._methods.answering(regime, market, self._ledger, regime, *arguments)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from crisis_abm.machine import drafts
+from crisis_abm.machine.addresses import type_of
 from crisis_abm.machine.cache import Cache, config
 from crisis_abm.machine.interpreting import interpreted
 
@@ -56,16 +57,14 @@ def fixed_types(dispatcher: Function) -> Function:
     """
     if config.DISABLE_JIT:
         return dispatcher
-    machine_code = None
 
-    @functools.wraps(dispatcher, updated=())
-    def call(*arguments: Any) -> Any:
-        nonlocal machine_code
-        if machine_code is None:
-            machine_code = cast(Any, dispatcher).compile(tuple(map(numba.typeof, arguments)))
+    def first_call(*arguments: Any) -> Any:
+        machine_code = cast(Any, dispatcher).compile(tuple(map(type_of, arguments)))
+        entry.__setstate__((machine_code, (), {}, vars(entry)))  # later calls run no Python
         return machine_code(*arguments)
 
-    return cast(Function, call)
+    entry: Any = functools.update_wrapper(functools.partial(first_call), dispatcher, updated=())
+    return cast(Function, entry)
 
 
 def _compile(function: Function, **options: Any) -> Function:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crisis_abm.compiling import compiled, fixed_types, kernel
+from crisis_abm.machine.addresses import by_address
 from crisis_abm.parameters import PARAMETERS, Parameters
 from crisis_abm.randomness import Kind, fill_uniform, pick, stream
 
@@ -75,6 +76,7 @@ ECONOMY = _record(
 RULES = _record(**{name: type(p.default) for name, p in PARAMETERS.items() if not p.choices})
 
 
+@by_address
 class Ledger(NamedTuple):
     households: np.ndarray  # workers, then the owners of firms, then the owners of banks
     firms: np.ndarray
@@ -131,6 +133,7 @@ def _rules(parameters: Parameters) -> np.ndarray:
     return np.array([tuple(getattr(parameters, name) for name in RULES.names or ())], RULES)
 
 
+@fixed_types
 @kernel
 def _open_accounts(ledger: Ledger) -> None:
     draws = stream(ledger.economy, Kind.ACCOUNTS)

@@ -6,6 +6,7 @@ import numpy as np
 
 from crisis_abm.compiling import kernel
 from crisis_abm.ledger import DUST, Ledger, Record
+from crisis_abm.machine.addresses import by_address
 from crisis_abm.markets.ranking import cheapest_first
 from crisis_abm.policies.combined import lowest_tax_rate, max_interbank_loan, tax_due
 from crisis_abm.policies.regime import Regime, note_liability
@@ -15,12 +16,15 @@ from crisis_abm.randomness import Kind, put_in_order, shuffle, stream
 LEG = np.dtype([("lender", np.int64), ("amount", float), ("rate", float), ("tax", float)])
 
 
+@by_address
 class Scratch(NamedTuple):
     """Room for both lending markets to work in, which is quicker than making it each step."""
 
     lenders: np.ndarray  # [borrower]: all banks, in order of the rate that they ask of it
+    is_ranked: np.ndarray  # whether a borrower's row is sorted yet
     has_lent: np.ndarray  # who already has a leg in the loan being priced
     legs: np.ndarray  # two rows: the loan being priced, and the best so far
+    by_specificity: np.ndarray
     banks: np.ndarray  # banks in some order
     firms: np.ndarray
 
@@ -44,8 +48,10 @@ class Funding(NamedTuple):
 def scratch_for(n_banks: int, n_firms: int) -> Scratch:
     return Scratch(
         lenders=np.zeros((n_banks, n_banks), np.uint32),
+        is_ranked=np.zeros(n_banks, np.bool_),
         has_lent=np.zeros(n_banks, np.bool_),
         legs=np.zeros((2, n_banks), LEG),
+        by_specificity=np.zeros(n_banks, np.uint32),
         banks=np.zeros(n_banks, np.uint32),
         firms=np.zeros(n_firms, np.uint32),
     )
@@ -53,17 +59,24 @@ def scratch_for(n_banks: int, n_firms: int) -> Scratch:
 
 @kernel
 def open_market(ledger: Ledger, regime: Regime, scratch: Scratch) -> Market:
-    n_banks, loans, ranking = len(ledger.banks), ledger.interbank_loans, scratch.banks
-    # Starting from the order of ψ leaves little to sort, and breaks ties at random.
-    put_in_order(ranking)
-    cheapest_first(ranking, ledger.banks["interbank_specificity"])
-    for borrower in range(n_banks):
-        scratch.has_lent[borrower] = False  # an error in a user's policy may have left it set
-        for place in range(n_banks):
-            scratch.lenders[borrower, place] = ranking[place]
-        cheapest_first(scratch.lenders[borrower], loans[borrower]["offered_rate"])
-    benchmark, floor = ledger.rules[0].benchmark_rate, lowest_tax_rate(regime)
+    put_in_order(scratch.by_specificity)
+    cheapest_first(scratch.by_specificity, ledger.banks["interbank_specificity"])
+    for bank in range(len(ledger.banks)):
+        scratch.is_ranked[bank] = False
+        scratch.has_lent[bank] = False  # an error in a user's policy may have left it set
+    loans, benchmark = ledger.interbank_loans, ledger.rules[0].benchmark_rate
+    floor = lowest_tax_rate(regime)
     return Market(ledger.banks, loans, ledger.economy, benchmark, floor, regime, scratch)
+
+
+@kernel
+def _rank_lenders(market: Market, borrower: int) -> None:
+    """Starting from the order of ψ leaves little to sort, and breaks ties at random."""
+    lenders = market.scratch.lenders[borrower]
+    for place, lender in enumerate(market.scratch.by_specificity):
+        lenders[place] = lender
+    cheapest_first(lenders, market.loans[borrower]["offered_rate"])
+    market.scratch.is_ranked[borrower] = True
 
 
 @kernel
@@ -104,6 +117,8 @@ def price_funding(
 
     Gives up, with some of it missing, once the extra cost is certain to exceed `limit`.
     """
+    if not market.scratch.is_ranked[borrower]:
+        _rank_lenders(market, borrower)
     lowest_rate = market.loans[borrower, market.scratch.lenders[borrower, 0]].offered_rate
     lowest_spread = lowest_rate - market.benchmark_rate + market.lowest_tax_rate
     n_legs, missing, extra_cost = 0, shortfall, 0.0

@@ -46,8 +46,6 @@ class Methods:
 
     def answering(self, regime: Regime, market: Callable[..., Any], *arguments: Any) -> Any:
         """Run a market that may ask these methods."""
-        if not self.asked:
-            return market(*arguments)
         if regime.is_overdraft not in self._windows:
             window = window_on(regime)
             self._windows[regime.is_overdraft] = window, lay_out(window) if self._compiled else None

@@ -6,12 +6,14 @@ import numpy as np
 
 from crisis_abm.compiling import kernel
 from crisis_abm.ledger import Ledger
+from crisis_abm.machine.addresses import by_address
 from crisis_abm.risk.quote_book import QuoteBook, forget, set_liability
 
 # What a bank has lent so far, and the capital that it must hold against that.
 LENDING = np.dtype([("to_firms", float), ("to_banks", float), ("required_ratio", float)])
 
 
+@by_address
 class Regime(NamedTuple):
     rules: np.ndarray  # a single row: the parameters, with 0 for each tax that is not in force
     own: np.ndarray  # a row for each method of a user's policy
@@ -34,6 +36,8 @@ def read_ledger(regime: Regime, ledger: Ledger) -> None:
         for lender, loan in enumerate(ledger.interbank_loans[borrower]):
             book.liabilities[borrower, lender] = loan.principal
             lending[lender].to_banks += loan.principal
+    if not (regime.has_caps or len(regime.own)):
+        return  # our taxes look at interbank loans alone
     for firm in range(len(ledger.firms)):
         for lender, credit in enumerate(ledger.firm_loans[firm]):
             lending[lender].to_firms += credit.principal

@@ -3,8 +3,10 @@
 - If the lender passes its distress on no later than the borrower does, the loan only changes
   how much the lender receives. That is one addition.
 - Otherwise the distress takes a new route, whose effect `short_cuts` has in closed form.
-- Near a cap, that is only a lower bound. Then `rerouting` revises the banks downstream, unless
-  the bounds show that the lender has lost anyway.
+- Only if a cap cuts off what is passed along it, or a bank loses its route, does `rerouting`
+  revise the banks downstream.
+
+Most lenders have lost once the borrower's own default is counted, whatever the others may save.
 """
 
 from typing import TYPE_CHECKING
@@ -12,114 +14,139 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crisis_abm.compiling import kernel
-from crisis_abm.risk.debtrank import Contagion, default_of
-from crisis_abm.risk.rerouting import Change, loss_on_new_route, loss_on_old_route, takes_new_route
-from crisis_abm.risk.short_cuts import direct_effect, downstream_effect, peak_distress
+from crisis_abm.risk import short_cuts
+from crisis_abm.risk.debtrank import default_of
+from crisis_abm.risk.rerouting import Change, loss_on_new_route, loss_on_old_route
+from crisis_abm.risk.short_cuts import NEARLY_ONE, Route
 
 if TYPE_CHECKING:
     from crisis_abm.risk.quote_book import QuoteBook
-
-# A default that takes a new route, and what it has added to EL so far.
-PENDING = np.dtype([("source", np.uint32), ("route", np.int32), ("loss", float)])
-# Routes, in the order of their turns. A weaker or a shorter one can lower the loss: a bank that is
-# hit earlier has less distress to pass on. Of those near a cap, the borrower's own adds the most.
-_WEAKER, _SHORTER, _STRONGER, _BORROWERS_CAPPED, _CAPPED = range(5)
 
 
 @kernel
 def loss_added(book: "QuoteBook", change: Change, enough: float) -> float:
     """Σ p Δ(V R) of a new loan, or infinity once that is certain to be above `enough`."""
     borrower, lender = np.uint32(change.borrower), np.uint32(change.lender)
-    defaults, chance, value = book.defaults, book.default_probability, book.network.value
-    more, gain = change.more_on_lender, change.lender_value
-    total = direct_effect(defaults, chance, borrower, lender, more, value[lender], gain)
+    total = _loss_at_far_end(book, borrower, lender, change.more_on_lender, change.lender_value)
+    as_it_was = book.impact_on[lender, borrower], book.impact_on[borrower, lender]
     if change.is_two_way:
         more, gain = change.more_on_borrower, change.borrower_value
-        total += direct_effect(defaults, chance, lender, borrower, more, value[borrower], gain)
-    elif book.impact_on[lender, borrower] > 0 and total > enough:
+        total += _loss_at_far_end(book, lender, borrower, more, gain)
+    elif as_it_was[0] > 0 and total > enough:
         return np.inf  # a link that only grows stronger adds to the loss downstream too
 
-    n_pending = 0
-    for source in range(len(chance)):
-        book.pending[np.uint32(n_pending)].source = source
-        n_pending += takes_new_route(default_of(defaults, source), change)
     try_harm(book, change)
-    on_borrower = book.impact_on[borrower]  # the borrower's own default reads the new one
-    as_it_was, on_borrower[lender] = on_borrower[lender], change.on_borrower
-    total = _add_new_routes(book, change, book.pending[:n_pending], total, enough)
-    on_borrower[lender] = as_it_was
+    book.impact_on[lender, borrower] = change.on_lender
+    book.impact_on[borrower, lender] = change.on_borrower
+    total = _add_new_routes(book, change, total, enough)
+    book.impact_on[lender, borrower], book.impact_on[borrower, lender] = as_it_was
     return total
 
 
 @kernel
-def _add_new_routes(
-    book: "QuoteBook", change: Change, all_pending: np.ndarray, total: float, enough: float
+def _loss_at_far_end(
+    book: "QuoteBook", near: np.uint32, far: np.uint32, more_impact: float, more_value: float
 ) -> float:
-    """Add to `total` what the pending defaults lose beyond the two banks."""
-    borrower, lender = np.uint32(change.borrower), np.uint32(change.lender)
-    due = 0  # a bit for each kind of route that occurs
-    for place in range(len(all_pending)):
-        pending = all_pending[place]
-        hit = book.defaults.first_hit[pending.source]
-        gap = hit[lender] - hit[borrower]
-        pending.route = _WEAKER if gap < 0 else _STRONGER if gap == 1 else _SHORTER
-        pending.loss, due = 0.0, due | 1 << pending.route
+    """Σ p Δ(h V v) of that one bank, over all defaults but its own."""
+    chance, ends = book.default_probability, book.by_victim
+    rise, distress = short_cuts.direct_effect(
+        default_of(ends, near), default_of(ends, far), chance, more_impact
+    )
+    return rise * book.network.value[far] + (distress - chance[far]) * more_value
 
-    for route in range(_CAPPED + 1):
-        for place in range(len(all_pending) if due >> route & 1 else 0):
-            pending = all_pending[place]
-            if pending.route != route:
-                continue
-            if route > _SHORTER and total > enough:
-                return np.inf  # what is left can only add to it
-            source, chance = pending.source, book.default_probability[pending.source]
-            default = default_of(book.defaults, source)
-            if route <= _STRONGER:
-                loss, is_exact = _short_cut(book, default, source, change)
-                if is_exact or route != _WEAKER:
-                    total, pending.loss = total + chance * loss, chance * loss
-                    if not is_exact:
-                        pending.route = _BORROWERS_CAPPED if source == borrower else _CAPPED
-                        due |= 1 << pending.route
-                    continue
-            loss, _ = loss_on_new_route(book.network, default, source, change, book.scratch)
-            loss -= loss_on_old_route(book.network.value, default, source, change)
-            total += chance * loss - pending.loss
+
+@kernel
+def _add_new_routes(book: "QuoteBook", change: Change, total: float, enough: float) -> float:
+    """Add what is lost beyond the two banks, in the order that soonest shows a lender has lost."""
+    chance, borrower = book.default_probability, np.uint32(change.borrower)
+    if change.more_on_lender != 0:
+        total += chance[borrower] * _loss_beyond(book, borrower, change)
+    if total > enough and not change.is_two_way and total - _most_saved(book, change) > enough:
+        return np.inf
+    # A weaker route saves losses. So may a shorter one: a bank hit earlier has less to pass on.
+    for only_adds in False, True:
+        for source in book.pending[: _list_new_routes(book, change, only_adds)]:
+            if only_adds and total > enough:
+                return np.inf
+            total += chance[source] * _loss_beyond(book, source, change)
     return total
 
 
 @kernel
-def _short_cut(
-    book: "QuoteBook", default: Contagion, source: np.uint32, change: Change
-) -> tuple[float, bool]:
-    """The loss beyond the link's far end, and whether that is exact or only a lower bound."""
-    near, far = np.uint32(change.borrower), np.uint32(change.lender)
-    more, more_back = change.more_on_lender, 0.0
-    if default.first_hit[far] < default.first_hit[near]:
-        near, far, more, more_back = far, near, change.more_on_borrower, more
-    arrival, distress = default.first_hit[near] + 1, more * default.passed[near]
-    far_default, rise = default_of(book.defaults, far), max(0.0, distress)
-    is_exact = (
-        _peak(book, source) + rise * _peak(book, far) < 1
-        and default.received[far] + rise * far_default.received[far] < 1
-        and default.received[near] + more_back * default.passed[far] < 1
-        and _peak(book, far) < 1
-        and distress > -0.999 * default.passed[far]  # or it may be left without a route
-    )
-    if not is_exact and arrival == default.first_hit[far]:
-        return 0.0, False
-    value = book.network.value[source] + change.borrower_value * (source == change.borrower)
-    added, saved = downstream_effect(
-        default, far_default, arrival, book.harm[1], book.impact_on[source], value
-    )
-    return (distress * added if is_exact else 0.0) - saved, is_exact
+def _most_saved(book: "QuoteBook", change: Change) -> float:
+    """The most that shorter routes can save, in all defaults but the borrower's."""
+    near = default_of(book.by_victim, np.uint32(change.borrower))
+    far = default_of(book.by_victim, np.uint32(change.lender))
+    at_lender, elsewhere = short_cuts.most_overtaken(near, far, book.default_probability, book.late)
+    most_harm = book.most_harm[0] + change.lender_value
+    return at_lender * book.harm[1, change.lender] + elsewhere * most_harm
 
 
 @kernel
-def _peak(book: "QuoteBook", source: np.uint32) -> float:
-    if np.isnan(book.peak[source]):
-        book.peak[source] = peak_distress(default_of(book.defaults, source))
-    return book.peak[source]
+def _list_new_routes(book: "QuoteBook", change: Change, only_stronger: bool) -> int:
+    """List the other defaults whose route only gets stronger, or else those where it changes."""
+    hit, count = book.by_victim.first_hit, 0
+    borrower_hit, lender_hit = hit[change.borrower], hit[change.lender]
+    is_stronger, is_weaker = change.more_on_lender != 0, change.is_two_way
+    for source in range(len(borrower_hit)):
+        gap = lender_hit[source] - borrower_hit[source]
+        if only_stronger:
+            is_listed = is_stronger & (gap == 1)
+        else:
+            is_listed = is_stronger & (gap > 1) | is_weaker & (gap < 0)
+        book.pending[np.uint32(count)] = source
+        count += is_listed & (borrower_hit[source] > 0)
+    return count
+
+
+@kernel
+def _loss_beyond(book: "QuoteBook", source: np.uint32, change: Change) -> float:
+    """What one default with a new route loses on top of `_loss_at_far_end`."""
+    default = default_of(book.defaults, source)
+    near, far = np.uint32(change.borrower), np.uint32(change.lender)
+    more, more_back = change.more_on_lender, change.more_on_borrower
+    if default.first_hit[far] < default.first_hit[near]:
+        near, far, more, more_back = far, near, more_back, more
+    arrival, distress = default.first_hit[near] + 1, more * default.passed[near]
+    route = Route(default, default_of(book.defaults, far), arrival, distress)
+
+    if distress > -0.999 * default.passed[far]:  # or it may be left without a route
+        value = _value_after(book, change, source)
+        loss, n_near_cap = short_cuts.uncapped_effect(
+            route, book.harm[1], book.impact_on[source], value
+        )
+        back = more_back * default.passed[far]
+        if n_near_cap or (source != near and default.received[near] + back >= NEARLY_ONE):
+            loss -= _loss_above_caps(book, change, route, (near, far), back)
+        if not np.isnan(loss):
+            return loss
+    loss, _ = loss_on_new_route(book.network, default, source, change, book.scratch)
+    return loss - loss_on_old_route(book.network.value, default, source, change)
+
+
+@kernel
+def _loss_above_caps(
+    book: "QuoteBook", change: Change, route: Route, ends: tuple[np.uint32, np.uint32], back: float
+) -> float:
+    """What `uncapped_effect` counts too much, or NaN if it cannot be mended."""
+    (near, far), default, excess = ends, route.default, 0.0
+    for bank in range(len(book.capital)):
+        if short_cuts.is_near_cap(route, bank) or (bank == near and back > 0):
+            if short_cuts.is_cut_off(route, bank):
+                return np.nan
+            if default.first_hit[bank] > 0:
+                direct = route.distress if bank == far else back if bank == near else 0.0
+                received = default.received[bank] + direct
+                more = short_cuts.more_received(route, book.impact_on[bank])
+                capped = min(1.0, received + more) - min(1.0, received)
+                excess += (more - capped) * _value_after(book, change, np.uint32(bank))
+    return excess
+
+
+@kernel
+def _value_after(book: "QuoteBook", change: Change, bank: np.uint32) -> float:
+    gain = change.lender_value * (bank == change.lender)
+    return book.network.value[bank] + gain + change.borrower_value * (bank == change.borrower)
 
 
 @kernel

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from crisis_abm.compiling import kernel
+from crisis_abm.machine.addresses import by_address
 from crisis_abm.risk.debtrank import Contagion, default_of, room_for_defaults, spread_default
 from crisis_abm.risk.links import fill_links, room_for_links, set_link
-from crisis_abm.risk.loan_effect import PENDING, loss_added, try_harm
+from crisis_abm.risk.loan_effect import loss_added, try_harm
 from crisis_abm.risk.rerouting import (
     Change,
     Network,
@@ -21,10 +22,12 @@ from crisis_abm.risk.rerouting import (
     scratch_for,
     takes_new_route,
 )
+from crisis_abm.risk.short_cuts import late_distress
 
 _PAIR = np.dtype([("borrower", np.int64), ("lender", np.int64)])
 
 
+@by_address
 class QuoteBook(NamedTuple):
     liabilities: np.ndarray  # L[borrower, lender], gross
     capital: np.ndarray  # C
@@ -36,10 +39,12 @@ class QuoteBook(NamedTuple):
     impact_on: np.ndarray  # W, as [lender, borrower]
     network: Network
     harm: np.ndarray  # Σ_j W_ij V v_j for each bank i. A second row is for the loan being quoted.
+    most_harm: np.ndarray  # a single number
     defaults: Contagion  # [defaulting bank, affected bank]
-    peak: np.ndarray  # at least the `peak_distress` of each default, or NaN until it is needed
+    by_victim: Contagion  # the same, transposed: a quote reads two banks in every default
+    late: np.ndarray  # two rows: the `late_distress` of each default
     scratch: Scratch
-    pending: np.ndarray
+    pending: np.ndarray  # room for a list of defaults
 
 
 def empty_book(n_banks: int, net: bool = True) -> QuoteBook:
@@ -55,10 +60,12 @@ def empty_book(n_banks: int, net: bool = True) -> QuoteBook:
         impact_on=np.zeros(square),
         network=Network(room_for_links(n_banks), room_for_links(n_banks), np.zeros(n_banks)),
         harm=np.zeros((2, n_banks)),
+        most_harm=np.zeros(1),
         defaults=room_for_defaults(n_banks, n_banks),
-        peak=np.zeros(n_banks),
+        by_victim=room_for_defaults(n_banks, n_banks),
+        late=np.zeros((2, n_banks)),
         scratch=scratch_for(n_banks),
-        pending=np.zeros(n_banks, PENDING),
+        pending=np.zeros(n_banks, np.uint32),
     )
 
 
@@ -106,13 +113,21 @@ def added_risk(
         return 0.0  # a link shrinks and every route stays, so no loss can grow
 
     if book.n_changed[0] < 0:
-        if not book.default_probability.any():  # as in a run's first step
+        if not _may_default(book):  # as in a run's first step
             return 0.0
         recompute(book)
     for place in range(book.n_changed[0]):
         _take_in(book, book.changed[place].borrower, book.changed[place].lender)
     book.n_changed[0] = 0
     return max(0.0, loss_added(book, _change(book, borrower, lender, debt, claim), enough))
+
+
+@kernel
+def _may_default(book: QuoteBook) -> bool:
+    for probability in book.default_probability:  # noqa: SIM110 (Numba has no generators here)
+        if probability > 0:
+            return True
+    return False
 
 
 @kernel
@@ -124,9 +139,10 @@ def _impact(owed: float, capital: float) -> float:
 @kernel
 def recompute(book: QuoteBook) -> None:
     """Work out the rest of the book from its liabilities and capital."""
-    n_banks, (by_borrower, by_lender, value) = len(book.capital), book.network
+    n_banks, network = len(book.capital), book.network
+    by_borrower, by_lender, value = network.by_borrower, network.by_lender, network.value
     for bank in range(n_banks):
-        book.harm[0, bank] = 0.0
+        book.harm[1, bank] = 0.0
     for lender in range(n_banks):
         assets = 0.0
         for borrower in range(n_banks):
@@ -135,13 +151,32 @@ def recompute(book: QuoteBook) -> None:
             assets += owed
         value[lender] = assets
         for borrower in range(n_banks):
-            book.harm[0, borrower] += book.impact_on[lender, borrower] * assets
+            book.harm[1, borrower] += book.impact_on[lender, borrower] * assets
+    _keep_harm(book)
     fill_links(by_lender, book.impact_on)
     fill_links(by_borrower, book.impact_on.T)
     for source in range(n_banks):
-        default, book.peak[source] = default_of(book.defaults, source), np.nan
+        default = default_of(book.defaults, source)
         spread_default(by_borrower, source, default, book.scratch.queue[0])
+        book.late[0, source], book.late[1, source] = late_distress(default)
+        for bank in range(n_banks):
+            _transpose(book, np.uint32(source), np.uint32(bank))
     book.n_changed[0] = 0
+
+
+@kernel
+def _keep_harm(book: QuoteBook) -> None:
+    most = 0.0
+    for bank, harm in enumerate(book.harm[1]):
+        book.harm[0, bank], most = harm, max(most, harm)
+    book.most_harm[0] = most
+
+
+@kernel
+def _transpose(book: QuoteBook, source: np.uint32, bank: np.uint32) -> None:
+    book.by_victim.first_hit[bank, source] = book.defaults.first_hit[source, bank]
+    book.by_victim.passed[bank, source] = book.defaults.passed[source, bank]
+    book.by_victim.received[bank, source] = book.defaults.received[source, bank]
 
 
 @kernel
@@ -173,17 +208,14 @@ def _take_in(book: QuoteBook, borrower: int, lender: int) -> None:
     for source in range(len(book.capital)):
         default = default_of(book.defaults, source)
         if takes_new_route(default, change):
-            reroute(book.network, default, change, book.scratch)
-            book.peak[source] = np.nan
+            _reroute(book, np.uint32(source), change)
         else:
             add_at_both_ends(default, change)
-            for end in np.uint32(borrower), np.uint32(lender):
-                if default.received[end] > book.peak[source] and end != source:
-                    book.peak[source] = default.received[end]
+        for end in np.uint32(borrower), np.uint32(lender):
+            book.by_victim.received[end, source] = default.received[end]
 
     try_harm(book, change)
-    for bank in range(len(book.capital)):
-        book.harm[0, bank] = book.harm[1, bank]
+    _keep_harm(book)
     for debtor, creditor, owed in (borrower, lender, debt), (lender, borrower, claim):
         if owed != book.exposures[debtor, creditor]:
             impact = book.impact_on[creditor, debtor] = _impact(owed, book.capital[creditor])
@@ -191,3 +223,13 @@ def _take_in(book: QuoteBook, borrower: int, lender: int) -> None:
             set_link(book.network.by_lender, creditor, debtor, impact)
             book.network.value[creditor] += owed - book.exposures[debtor, creditor]
             book.exposures[debtor, creditor] = owed
+
+
+@kernel
+def _reroute(book: QuoteBook, source: np.uint32, change: Change) -> None:
+    default, (start, lenders, _) = default_of(book.defaults, source), book.network.by_borrower
+    for was in book.scratch.revised[: reroute(book.network, default, change, book.scratch)]:
+        _transpose(book, source, was.bank)
+        for link in range(start[was.bank], start[was.bank + 1]):
+            book.by_victim.received[lenders[link], source] = default.received[lenders[link]]
+    book.late[0, source], book.late[1, source] = late_distress(default)

@@ -11,12 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crisis_abm.compiling import kernel
+from crisis_abm.machine.addresses import by_address
 from crisis_abm.risk.debtrank import NEVER, Contagion
 from crisis_abm.risk.links import Floats, Links
 
 _REVISED = np.dtype([("bank", np.uint32), ("first_hit", np.int32), ("passed", float)])
 
 
+@by_address
 class Network(NamedTuple):
     """As it is before the change."""
 
@@ -42,6 +44,7 @@ class Change(NamedTuple):
 CHANGE = np.dtype(list(Change.__annotations__.items()))
 
 
+@by_address
 class Scratch(NamedTuple):
     extra: Floats  # the distress that each bank receives on top; all 0 between revisions
     queue: NDArray[np.uint32]  # the banks to look at in this round, and in the next
