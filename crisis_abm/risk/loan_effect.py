@@ -14,13 +14,30 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from crisis_abm.compiling import kernel
-from crisis_abm.risk import short_cuts
-from crisis_abm.risk.debtrank import default_of
-from crisis_abm.risk.rerouting import Change, loss_on_new_route, loss_on_old_route
-from crisis_abm.risk.short_cuts import NEARLY_ONE, Route
+from crisis_abm.risk.debtrank import NEVER, default_of
+from crisis_abm.risk.rerouting import (
+    Change,
+    loss_at_both_ends,
+    loss_on_new_route,
+    loss_on_old_route,
+)
+from crisis_abm.risk.short_cuts import (
+    NEARLY_ONE,
+    Route,
+    add_received,
+    capped_effect,
+    direct_effect,
+    more_passed,
+    most_overtaken,
+    uncapped_effect,
+)
 
 if TYPE_CHECKING:
     from crisis_abm.risk.quote_book import QuoteBook
+
+# New routes, by how many rounds after the borrower the lender was hit. A weaker one lowers the
+# loss. So can a shorter one: a bank that is hit earlier has less distress to pass on.
+_WEAKER, _SHORTER, _STRONGER = (-NEVER, -1), (2, NEVER), (1, 1)
 
 
 @kernel
@@ -49,7 +66,7 @@ def _loss_at_far_end(
 ) -> float:
     """Σ p Δ(h V v) of that one bank, over all defaults but its own."""
     chance, ends = book.default_probability, book.by_victim
-    rise, distress = short_cuts.direct_effect(
+    rise, distress = direct_effect(
         default_of(ends, near), default_of(ends, far), chance, more_impact
     )
     return rise * book.network.value[far] + (distress - chance[far]) * more_value
@@ -63,12 +80,14 @@ def _add_new_routes(book: "QuoteBook", change: Change, total: float, enough: flo
         total += chance[borrower] * _loss_beyond(book, borrower, change)
     if total > enough and not change.is_two_way and total - _most_saved(book, change) > enough:
         return np.inf
-    # A weaker route saves losses. So may a shorter one: a bank hit earlier has less to pass on.
-    for only_adds in False, True:
-        for source in book.pending[: _list_new_routes(book, change, only_adds)]:
-            if only_adds and total > enough:
-                return np.inf
-            total += chance[source] * _loss_beyond(book, source, change)
+    for least, most in _WEAKER, _SHORTER, _STRONGER:
+        if (change.more_on_lender if least > 0 else change.more_on_borrower) == 0:
+            continue
+        for source in book.pending[: _list_defaults(book, change, least, most)]:
+            if most == 1 and total > enough:
+                return np.inf  # what is left can only add to it
+            if source != borrower:
+                total += chance[source] * _loss_beyond(book, source, change)
     return total
 
 
@@ -77,25 +96,20 @@ def _most_saved(book: "QuoteBook", change: Change) -> float:
     """The most that shorter routes can save, in all defaults but the borrower's."""
     near = default_of(book.by_victim, np.uint32(change.borrower))
     far = default_of(book.by_victim, np.uint32(change.lender))
-    at_lender, elsewhere = short_cuts.most_overtaken(near, far, book.default_probability, book.late)
+    at_lender, elsewhere = most_overtaken(near, far, book.default_probability, book.late)
     most_harm = book.most_harm[0] + change.lender_value
     return at_lender * book.harm[1, change.lender] + elsewhere * most_harm
 
 
 @kernel
-def _list_new_routes(book: "QuoteBook", change: Change, only_stronger: bool) -> int:
-    """List the other defaults whose route only gets stronger, or else those where it changes."""
-    hit, count = book.by_victim.first_hit, 0
+def _list_defaults(book: "QuoteBook", change: Change, least: int, most: int) -> int:
+    """List those that hit the lender from `least` to `most` rounds after the borrower."""
+    hit, pending, count = book.by_victim.first_hit, book.pending, 0
     borrower_hit, lender_hit = hit[change.borrower], hit[change.lender]
-    is_stronger, is_weaker = change.more_on_lender != 0, change.is_two_way
-    for source in range(len(borrower_hit)):
+    for source in range(len(pending)):
         gap = lender_hit[source] - borrower_hit[source]
-        if only_stronger:
-            is_listed = is_stronger & (gap == 1)
-        else:
-            is_listed = is_stronger & (gap > 1) | is_weaker & (gap < 0)
-        book.pending[np.uint32(count)] = source
-        count += is_listed & (borrower_hit[source] > 0)
+        pending[np.uint32(count)] = source
+        count += (least <= gap) & (gap <= most)
     return count
 
 
@@ -110,43 +124,23 @@ def _loss_beyond(book: "QuoteBook", source: np.uint32, change: Change) -> float:
     arrival, distress = default.first_hit[near] + 1, more * default.passed[near]
     route = Route(default, default_of(book.defaults, far), arrival, distress)
 
-    if distress > -0.999 * default.passed[far]:  # or it may be left without a route
-        value = _value_after(book, change, source)
-        loss, n_near_cap = short_cuts.uncapped_effect(
-            route, book.harm[1], book.impact_on[source], value
-        )
+    network, scratch = book.network, book.scratch
+    keeps_route = distress > -0.999 * default.passed[far]
+    if keeps_route:
+        value = network.value[source] + change.lender_value * (source == change.lender)
+        value += change.borrower_value * (source == change.borrower)
+        loss, holds = uncapped_effect(route, book.harm[1], book.impact_on[source], value)
         back = more_back * default.passed[far]
-        if n_near_cap or (source != near and default.received[near] + back >= NEARLY_ONE):
-            loss -= _loss_above_caps(book, change, route, (near, far), back)
-        if not np.isnan(loss):
+        if holds and (source == near or default.received[near] + back < NEARLY_ONE):
             return loss
-    loss, _ = loss_on_new_route(book.network, default, source, change, book.scratch)
-    return loss - loss_on_old_route(book.network.value, default, source, change)
-
-
-@kernel
-def _loss_above_caps(
-    book: "QuoteBook", change: Change, route: Route, ends: tuple[np.uint32, np.uint32], back: float
-) -> float:
-    """What `uncapped_effect` counts too much, or NaN if it cannot be mended."""
-    (near, far), default, excess = ends, route.default, 0.0
-    for bank in range(len(book.capital)):
-        if short_cuts.is_near_cap(route, bank) or (bank == near and back > 0):
-            if short_cuts.is_cut_off(route, bank):
-                return np.nan
-            if default.first_hit[bank] > 0:
-                direct = route.distress if bank == far else back if bank == near else 0.0
-                received = default.received[bank] + direct
-                more = short_cuts.more_received(route, book.impact_on[bank])
-                capped = min(1.0, received + more) - min(1.0, received)
-                excess += (more - capped) * _value_after(book, change, np.uint32(bank))
-    return excess
-
-
-@kernel
-def _value_after(book: "QuoteBook", change: Change, bank: np.uint32) -> float:
-    gain = change.lender_value * (bank == change.lender)
-    return book.network.value[bank] + gain + change.borrower_value * (bank == change.borrower)
+    if keeps_route and add_received(route, network.by_borrower, scratch.extra, scratch.queue[0]):
+        scratch.extra[far] += distress
+        scratch.extra[near] += more_back * (default.passed[far] + more_passed(route, far))
+        loss = loss_at_both_ends(network.value, default.received, scratch.extra, source, change)
+        loss += capped_effect(default.received, scratch.extra, network.value)
+    else:
+        loss, _ = loss_on_new_route(network, default, source, change, scratch)
+    return loss - loss_on_old_route(network.value, default, source, change)
 
 
 @kernel

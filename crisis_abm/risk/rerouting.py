@@ -110,6 +110,21 @@ def _loss_at(received: float, more: float, value: float, more_value: float) -> f
 
 
 @kernel
+def loss_at_both_ends(
+    value: Floats, received: Floats, extra: Floats, source: int, change: Change
+) -> float:
+    """Δ(h V v) of the two banks, if they receive `extra` on top. Theirs is left at 0."""
+    loss = 0.0
+    for bank, gain in (
+        (np.uint32(change.lender), change.lender_value),
+        (np.uint32(change.borrower), change.borrower_value),
+    ):
+        loss += _loss_at(received[bank], extra[bank], value[bank], gain * (bank != source))
+        extra[bank] = 0.0
+    return loss
+
+
+@kernel
 def loss_on_new_route(
     network: Network, contagion: Contagion, source: int, change: Change, scratch: Scratch
 ) -> tuple[float, int]:
@@ -122,13 +137,7 @@ def loss_on_new_route(
     extra, revised, value = scratch.extra, scratch.revised, network.value
     n_revised = reroute(network, Contagion(first_hit, passed, extra), change, scratch)
 
-    loss = 0.0
-    for bank, gain in (
-        (np.uint32(change.lender), change.lender_value),
-        (np.uint32(change.borrower), change.borrower_value),
-    ):
-        loss += _loss_at(received[bank], extra[bank], value[bank], gain * (bank != source))
-        extra[bank] = 0.0
+    loss = loss_at_both_ends(value, received, extra, source, change)
     for place in range(n_revised):
         was = revised[np.uint32(n_revised - 1 - place)]
         first_hit[was.bank], passed[was.bank] = was.first_hit, was.passed

@@ -11,7 +11,7 @@ import numpy as np
 
 from crisis_abm.compiling import kernel, vector_kernel
 from crisis_abm.risk.debtrank import Contagion
-from crisis_abm.risk.links import Floats
+from crisis_abm.risk.links import Floats, Links
 
 NEARLY_ONE = 1 - 1e-9  # sums that are kept up to date drift by rounding
 
@@ -77,46 +77,58 @@ def more_passed(route: Route, bank: int) -> float:
     return added - (on_old_paths if new_way < old_way else 0.0)
 
 
-@kernel
-def is_near_cap(route: Route, bank: int) -> bool:
-    """Whether the bank's distress may reach 1, or was cut off in the far end's own default."""
-    default, far_default, _, distress = route
-    most = default.received[bank] + max(0.0, distress) * far_default.received[bank]
-    was_cut = (far_default.passed[bank] >= 1) & (far_default.first_hit[bank] > 1)
-    return (most >= NEARLY_ONE) & (default.first_hit[bank] > 0) | was_cut
-
-
-@kernel
-def is_cut_off(route: Route, bank: int) -> bool:
-    """Whether the cap bears on what the route makes this bank pass on. Then no sum holds."""
-    default, far_default, arrival, _ = route
-    old_way, new_way = default.first_hit[bank] - arrival, far_default.first_hit[bank]
-    return new_way <= old_way and (
-        default.passed[bank] + more_passed(route, bank) > 1
-        or (default.passed[bank] >= 1 and new_way == old_way)
-        or (far_default.passed[bank] >= 1 and new_way > 1)
-    )
-
-
 @vector_kernel
 def uncapped_effect(
     route: Route, harm: Floats, impact_on_source: Floats, source_value: float
-) -> tuple[float, int]:
-    """The loss that the route adds beyond its far end, and the number of banks near a cap.
+) -> tuple[float, bool]:
+    """The loss that the route adds beyond its far end, and whether no cap bears on that.
 
     `harm[i]` is Σ_j W_ij V v_j, with the link changed. R leaves out the source's own value.
     """
-    loss, n_near_cap = 0.0, 0
+    default, far_default, _, distress = route
+    loss = n_capped = 0.0
     for bank in range(len(harm)):
         loss += more_passed(route, bank) * (harm[bank] - impact_on_source[bank] * source_value)
-        n_near_cap += is_near_cap(route, bank)
-    return loss, n_near_cap
+        most = default.received[bank] + max(0.0, distress) * far_default.received[bank]
+        is_capped = (most >= NEARLY_ONE) & (default.first_hit[bank] > 0)
+        n_capped += 1.0 if is_capped | _was_cut_off(far_default, bank) else 0.0
+    return loss, n_capped == 0
+
+
+@kernel
+def _was_cut_off(default: Contagion, bank: int) -> bool:
+    return (default.passed[bank] >= 1) & (default.first_hit[bank] > 1)
+
+
+@kernel
+def add_received(route: Route, impacts: Links, extra: Floats, banks: np.ndarray) -> bool:
+    """Add to `extra` what each bank receives through the banks on the route, caps or no caps.
+
+    Adds nothing, and says so, if a cap cuts off what one of those passes on. `banks` is room.
+    """
+    (default, far_default, arrival, _), (start, lenders, weight), count = route, impacts, 0
+    for bank in range(len(extra)):
+        banks[np.uint32(count)] = bank
+        count += far_default.first_hit[bank] <= default.first_hit[bank] - arrival
+    for bank in banks[:count]:
+        stays = far_default.first_hit[bank] == default.first_hit[bank] - arrival
+        passed = default.passed[bank]
+        if passed + more_passed(route, bank) > 1 or (stays and passed >= 1):
+            return False
+        if _was_cut_off(far_default, bank):
+            return False
+    for bank in banks[:count]:
+        more = more_passed(route, bank)
+        for link in range(start[bank], start[bank + 1]):
+            extra[lenders[link]] += weight[link] * more
+    return True
 
 
 @vector_kernel
-def more_received(route: Route, impact_on_bank: Floats) -> float:
-    """What the route adds to one bank's distress, through the banks that pass it on."""
-    more = 0.0
-    for borrower in range(len(impact_on_bank)):
-        more += more_passed(route, borrower) * impact_on_bank[borrower]
-    return more
+def capped_effect(received: Floats, extra: Floats, value: Floats) -> float:
+    """Σ Δh V v, if each bank receives `extra` on top. That is left at 0."""
+    loss = 0.0
+    for bank in range(len(extra)):
+        loss += (min(1.0, received[bank] + extra[bank]) - min(1.0, received[bank])) * value[bank]
+        extra[bank] = 0.0
+    return loss
