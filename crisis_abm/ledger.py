@@ -72,6 +72,7 @@ ECONOMY = _record(
     firm_interest=float,
     refused_loans=np.int64,
     firm_defaults=np.int64,
+    write_offs=np.int64,  # the number of loans to those firms
 )
 RULES = _record(**{name: type(p.default) for name, p in PARAMETERS.items() if not p.choices})
 

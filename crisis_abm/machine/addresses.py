@@ -33,7 +33,7 @@ def by_address(named_tuple: Class) -> Class:
 class _Addressed:
     @functools.cached_property
     def _address(self) -> int:
-        words = np.array([word for field in cast(Any, self) for word in _words(field)], np.uint64)
+        words = np.array([word for field in cast(Any, self) for word in _words(field)], np.int64)
         return vars(self).setdefault("_words", words).ctypes.data  # type: ignore[no-any-return]
 
     def __getstate__(self) -> None:

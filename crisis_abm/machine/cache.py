@@ -13,6 +13,7 @@ import pickle
 import sys
 import threading
 import uuid
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,18 @@ from crisis_abm.machine.folders import is_writable, own_folder
 
 config: Any = numba.config  # its settings are made at run time, where mypy cannot see them
 has_compiled = threading.Event()
+_waiting_for_miss: list[Callable[[], None]] = []
+
+
+@contextlib.contextmanager
+def on_first_miss(action: Callable[[], None]) -> Iterator[None]:
+    """Act once, as soon as code has to be compiled that can then be kept."""
+    _waiting_for_miss.append(action)
+    try:
+        yield
+    finally:
+        with contextlib.suppress(ValueError):
+            _waiting_for_miss.remove(action)
 
 
 class Cache(caching.NullCache):
@@ -44,6 +57,8 @@ class Cache(caching.NullCache):
                 if found == _sealed(stamp, code):
                     return compiler.CompileResult._rebuild(target_context, *pickle.loads(code))
         _announce(self._source.parent)
+        if _waiting_for_miss and _writable_folder(self._source.parent):
+            _waiting_for_miss.pop()()
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:

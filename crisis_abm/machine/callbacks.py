@@ -21,6 +21,7 @@ from numba.core import registry
 from numba.core.errors import NumbaError
 
 from crisis_abm.errors import InputError
+from crisis_abm.machine.addresses import type_of
 from crisis_abm.machine.cache import config
 from crisis_abm.machine.fingerprint import fingerprint, names_in
 
@@ -50,7 +51,7 @@ class LaidOut(NamedTuple):
 
 
 def lay_out(value: Any) -> LaidOut:
-    return _writer(numba.typeof(value))(value)
+    return _writer(type_of(value))(value)
 
 
 class Method:
@@ -98,9 +99,9 @@ class Method:
         function, kind = getattr(type(self._owner), self._name), type(self._owner)
         fields = type(kind.__name__, (tuple,), {"_fields": names})
         own_type = numba.types.NamedTuple([numba.typeof(value) for value in own], fields)
-        read_own, read_window = _reader(own_type), _reader(numba.typeof(window))
+        read_own, read_window = _reader(own_type), _reader(type_of(window))
         show = _jit(self._show)
-        arguments = numba.typeof(window), *_signature().args[2:]
+        arguments = type_of(window), *_signature().args[2:]
         show.compile(arguments)
         method = njit(error_model="numpy", boundscheck=True, forceinline=True)(function)
         signature = own_type, show.overloads[arguments].signature.return_type

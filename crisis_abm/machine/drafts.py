@@ -8,8 +8,11 @@ to compile the model. A draft is optimised once, in the function that Python cal
 import types
 from typing import Any
 
+from llvmlite import binding
 from llvmlite.binding import Linkage
 from numba.core import codegen, compiler, registry
+
+from crisis_abm.machine.cache import config
 
 # These are Numba's internals. Should a version lack them, it compiles in its own, slower way.
 _HOOKS = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module", "codegen")
@@ -33,12 +36,22 @@ class _Draft(codegen.JITCodeLibrary):
 
 
 class _Whole(codegen.JITCodeLibrary):
+    counts_references = True
+
     def _optimize_final_module(self) -> None:
         """No other code calls these drafts, so LLVM may merge them and drop unused arguments."""
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr and not function.name.startswith("NRT_"):
                 function.linkage = Linkage.internal
-        super()._optimize_final_module()
+        if self.counts_references or config.OPT == 0:
+            super()._optimize_final_module()
+            return
+        # Numba's first pass is for reference counts. And a kernel's loops are too short to unroll.
+        tuning = binding.create_pipeline_tuning_options(speed_level=3)
+        tuning.loop_vectorization, tuning.slp_vectorization = True, False
+        tuning.loop_unrolling = tuning.loop_interleaving = False
+        builder = binding.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _Finishing(compiler.Compiler):
@@ -46,6 +59,7 @@ class _Finishing(compiler.Compiler):
         library = _Whole(target.codegen(), "whole")
         library.enable_object_caching()
         super().__init__(typing, target, library, *rest)
+        library.counts_references = self.state.flags.nrt
 
 
 class _Drafting(compiler.Compiler):

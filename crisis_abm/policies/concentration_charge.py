@@ -12,4 +12,4 @@ def charge(rules: Record, book: QuoteBook, borrower: int, lender: int, amount: f
         return 0.0
     owed = exposure(book, borrower, lender)
     before, after = max(0.0, owed), max(0.0, owed + amount)
-    return rules.kappa * (after**2 - before**2) / max(book.capital[lender], DUST)
+    return rules.kappa * (after * after - before * before) / max(book.capital[lender], DUST)
