@@ -14,6 +14,7 @@ from crisis_abm.compiling import kernel, threaded
 from crisis_abm.risk import tracing
 from crisis_abm.risk.debtrank import Contagion, default_of, room_for_defaults, spread_default
 from crisis_abm.risk.links import Floats, Integers, Links, transposed
+from crisis_abm.risk.many_loans import UNIT_COST, find_unit_costs, loss_beyond_lender
 from crisis_abm.risk.rerouting import (
     Network,
     Scratch,
@@ -27,6 +28,7 @@ from crisis_abm.risk.threads import in_order
 
 _MAX_BANKS_REMEMBERED = 2000  # the contagion of every default then takes 80 MB
 _MAX_CHANGES_TRACED = 8
+_MANY_CHANGES_A_BANK = 0.1  # from here on, `many_loans` repays its pass over the links
 _REVISIONS_PER_BLOCK = 100_000  # short enough for a progress bar to move and Ctrl-C to answer
 
 # Wraps a loop, as `tqdm` does.
@@ -57,7 +59,8 @@ class Marginals:
 
     def work(self, changes: np.ndarray, sources: Integers) -> int:
         """The links that these changes visit in the defaults of `sources`."""
-        return self._revise(changes, np.zeros(self._n_banks), sources, self._spread(sources))[1]
+        probability, defaults = np.zeros(self._n_banks), self._spread(sources)
+        return self._revise(changes, probability, sources, defaults, are_many=False)[1]
 
     def _by_tracing(self, changes: np.ndarray, probability: Floats, block: range) -> Floats:
         sources, effects = np.arange(block.start, block.stop), np.zeros(len(changes))
@@ -70,7 +73,8 @@ class Marginals:
         sources = np.arange(block.start, block.stop)
         # Revising changes them for a moment, so no other thread may have them meanwhile.
         defaults = self._remembered.pop(block, None) or self._spread(sources)
-        effects, _ = self._revise(changes, probability, sources, defaults)
+        are_many = len(changes) >= _MANY_CHANGES_A_BANK * self._n_banks
+        effects, _ = self._revise(changes, probability, sources, defaults, are_many)
         if len(changes) <= self._n_banks <= _MAX_BANKS_REMEMBERED:
             self._remembered[block] = defaults
         return effects
@@ -82,10 +86,16 @@ class Marginals:
         return defaults
 
     def _revise(
-        self, changes: np.ndarray, probability: Floats, sources: Integers, defaults: Contagion
+        self,
+        changes: np.ndarray,
+        probability: Floats,
+        sources: Integers,
+        defaults: Contagion,
+        are_many: bool,
     ) -> tuple[Floats, int]:
         effects, scratch = np.zeros(len(changes)), scratch_for(self._n_banks)
-        arguments = self._network, defaults, sources, probability, changes, scratch
+        costs = np.zeros(self._n_banks if are_many else 0, UNIT_COST)
+        arguments = self._network, defaults, sources, probability, changes, scratch, costs
         return effects, _add_loss_changes(*arguments, effects)
 
 
@@ -107,21 +117,31 @@ def _add_loss_changes(
     probability: Floats,
     changes: np.ndarray,
     scratch: Scratch,
+    costs: np.ndarray,
     effects: Floats,
 ) -> int:
-    """`defaults` has a row for each of `sources`. Returns the work done, in links visited."""
+    """`defaults` has a row for each of `sources`. Returns the links that rerouting visited.
+
+    `costs` is room for each bank's unit costs, or empty if they are not to be used.
+    """
     links_out, links_in, work = network.by_borrower.start, network.by_lender.start, 0
     for row, source in enumerate(sources):
         contagion = default_of(defaults, row)
+        find_unit_costs(network, contagion, costs)
         for number in range(len(changes)):
             change = change_in(changes[number])
+            loss = loss_on_old_route(network.value, contagion, source, change)
             if takes_new_route(contagion, change):
+                only_grows = change.more_on_lender > 0 and not change.is_two_way
+                if only_grows and len(costs):
+                    loss += loss_beyond_lender(network, contagion, costs, change, scratch)
+                else:
+                    loss = np.nan
+            if np.isnan(loss):
                 loss, n_revised = loss_on_new_route(network, contagion, source, change, scratch)
                 for place in range(n_revised):
                     bank = scratch.revised[place].bank
                     work += len(range(links_out[bank], links_out[bank + 1]))
                     work += len(range(links_in[bank], links_in[bank + 1]))
-            else:
-                loss = loss_on_old_route(network.value, contagion, source, change)
             effects[number] += probability[source] * loss
     return work

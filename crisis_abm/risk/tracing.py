@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crisis_abm.compiling import compiled, kernel, threaded
+from crisis_abm.compiling import kernel, threaded
 from crisis_abm.risk.debtrank import NEVER, Contagion
 from crisis_abm.risk.links import Floats, Integers, Links
 from crisis_abm.risk.rerouting import (
@@ -26,6 +26,7 @@ AT_ONCE = 64
 _MOST_ROUNDS = 32  # on longer paths, tracing back saves nothing
 # What is known of a bank: nothing, what it passes on, what it receives, and that of its lenders.
 _NOTHING, _PASSED, _RECEIVED, _LENDERS = range(4)
+_ON_PATH = np.dtype([("link", np.uint32), ("lender", np.uint32)])
 
 
 class _Trace(NamedTuple):
@@ -36,11 +37,9 @@ class _Trace(NamedTuple):
     bit: np.uint64
     contagion: Contagion  # a bank of which nothing is known has round 0, so no route enters it
     known: NDArray[np.uint8]
-    stack: NDArray[np.uint32]
+    paths: np.ndarray  # room for every link
 
 
-@threaded
-@compiled
 def add_loss_changes(
     network: Network,
     sources: Integers,
@@ -56,20 +55,35 @@ def add_loss_changes(
     if n_rounds == _MOST_ROUNDS:
         return False
     contagion = Contagion(np.zeros(n_banks, np.int32), np.zeros(n_banks), np.zeros(n_banks))
-    known = np.zeros(n_banks, np.uint8)
-    stack = np.empty(len(network.by_lender.target) + 2, np.uint32)
+    known, paths = np.zeros(n_banks, np.uint8), np.empty(network.by_lender.start[-1] + 1, _ON_PATH)
+    room = _Trace(network.by_lender, arrivals[:n_rounds], np.uint64(0), contagion, known, paths)
+    _trace_defaults(network, room, sources, probability, changes, scratch, effects)
+    return True
 
+
+@threaded
+@kernel
+def _trace_defaults(
+    network: Network,
+    room: _Trace,
+    sources: Integers,
+    probability: Floats,
+    changes: np.ndarray,
+    scratch: Scratch,
+    effects: Floats,
+) -> None:
+    by_lender, arrivals, _, contagion, known, paths = room
     for place, source in enumerate(sources):
         bit = np.uint64(1) << np.uint64(place)
-        trace = _Trace(network.by_lender, arrivals[:n_rounds], bit, contagion, known, stack)
-        for bank in range(n_banks):
+        trace = _Trace(by_lender, arrivals, bit, contagion, known, paths)
+        for bank in range(len(known)):
             contagion.first_hit[bank], known[bank] = 0, _NOTHING
         for number in range(len(changes)):
             loss = _loss(network, trace, source, changes[number], scratch)
             effects[number] += probability[source] * loss
-    return True
 
 
+@threaded
 @kernel
 def _find_arrivals(
     impacts: Links, sources: Integers, arrivals: NDArray[np.uint64], reached: NDArray[np.uint64]
@@ -99,8 +113,10 @@ def _find_arrivals(
 def _loss(network: Network, trace: _Trace, source: int, row: np.void, scratch: Scratch) -> float:
     """Δ(V R) of one default. A revision is repeated until all that it reads is known."""
     change, (start, lenders, _) = change_in(row), network.by_borrower
-    for bank in change.borrower, change.lender:
-        _trace_received(trace, np.uint32(bank))
+    _trace_received(trace, np.uint32(change.lender))
+    _trace_passed(trace, np.uint32(change.borrower))
+    if change.is_two_way:
+        _trace_received(trace, np.uint32(change.borrower))
     if not takes_new_route(trace.contagion, change):
         return loss_on_old_route(network.value, trace.contagion, source, change)
     while True:
@@ -124,34 +140,37 @@ def _trace_received(trace: _Trace, bank: np.uint32) -> None:
     _trace_passed(trace, bank)
     received = 1.0 if trace.contagion.first_hit[bank] == 0 else 0.0
     for link in range(start[bank], start[bank + 1]):
-        if trace.known[borrowers[link]] == _NOTHING:
-            _trace_passed(trace, borrowers[link])
+        _trace_passed(trace, borrowers[link])
         received += weight[link] * trace.contagion.passed[borrowers[link]]
     trace.contagion.received[bank], trace.known[bank] = received, _RECEIVED
 
 
 @kernel
 def _trace_passed(trace: _Trace, wanted: np.uint32) -> None:
-    """A bank waits on the stack until its borrowers of the round before are known."""
-    (start, borrowers, weight), arrivals, bit, (first_hit, passed, _), known, stack = trace
-    stack[0], height = wanted, 1
-    while height:
-        bank, top = stack[np.uint32(height - 1)], height
+    """List the links of the shortest paths to a bank backwards, and then add up along them."""
+    (start, borrowers, weight), arrivals, bit, (first_hit, passed, _), known, paths = trace
+    bank, n_followed, n_listed = wanted, 0, 0
+    if known[bank] != _NOTHING:
+        return
+    hit = _round_of(arrivals, bit, bank)
+    while True:
         if known[bank] == _NOTHING:
-            hit, inflow = first_hit[bank] or _round_of(arrivals, bit, bank), 0.0
+            first_hit[bank], passed[bank], known[bank] = hit, hit == 0, _PASSED
             if 0 < hit < NEVER:
                 round_before = arrivals[hit - 1]
                 for link in range(start[bank], start[bank + 1]):
-                    borrower = borrowers[link]
-                    if round_before[borrower] & bit:
-                        inflow += weight[link] * passed[borrower]
-                        stack[np.uint32(height)], first_hit[borrower] = borrower, hit - 1
-                        height += known[borrower] == _NOTHING
-            first_hit[bank] = hit
-            if height > top:
-                continue
-            passed[bank], known[bank] = min(1.0, inflow) if hit else 1.0, _PASSED
-        height -= 1
+                    # Always write, and keep only a link on a path: no branch to mispredict.
+                    entry = paths[np.uint32(n_listed)]
+                    entry.link, entry.lender = link, bank
+                    n_listed += round_before[borrowers[link]] & bit != 0
+        if n_followed == n_listed:
+            break
+        entry, n_followed = paths[np.uint32(n_followed)], n_followed + 1
+        bank, hit = borrowers[entry.link], first_hit[entry.lender] - 1
+    for place in range(n_listed):
+        entry = paths[np.uint32(n_listed - 1 - place)]
+        inflow = weight[entry.link] * passed[borrowers[entry.link]]
+        passed[entry.lender] = min(1.0, passed[entry.lender] + inflow)
 
 
 @kernel
