@@ -7,6 +7,7 @@ a quarter of an hour. It exits with 1 on a miss.
 """
 
 import argparse
+import itertools
 import math
 import platform
 import sys
@@ -23,6 +24,7 @@ from versions import ROOT, Version, full_name, in_turns, unpack
 from crisis_abm import CompiledPolicy, CrisisModel, Policy
 from crisis_abm.experiments import run_experiment
 from crisis_abm.machine.cores import available_cores
+from crisis_abm.warm_up import warm_up
 
 RELEASE = "578f907"  # the targets for speed-ups are set against it
 misses = []
@@ -68,18 +70,44 @@ def steps(race):
     race.run("Untaxed step, 10 x firms and households", runs(8, tax="none", **large))
 
 
-def with_banks(n_banks, n_seeds):
+def with_banks(n_banks):
     """Firms and workers grow with the banks, or no bank would need to borrow."""
     size = {"n_banks": n_banks, "n_firms": 5 * n_banks, "n_workers": 65 * n_banks}
-    return runs(n_seeds, tax="srt", max_steps=40, **size)
+    return {"tax": "srt", "max_steps": 40, **size}
+
+
+class Runs:
+    """One seed after another at one size, a step at a time."""
+
+    def __init__(self, n_banks):
+        arguments = with_banks(n_banks)
+        self._models = (CrisisModel(run_seed=seed, **arguments) for seed in itertools.count())
+        self.model, self.seconds, self.steps = next(self._models), 0.0, 0
+
+    def step(self):
+        if not self.model.running:
+            self.model = next(self._models)
+        start = time.perf_counter()
+        self.model.step()
+        self.seconds += time.perf_counter() - start
+        self.steps += 1
 
 
 def banks(race):
     race.warm_up(*runs(1, tax="srt"))
-    race.run("SRT step, 100 banks, first 40 steps", with_banks(100, 3), 8)
+    race.run("SRT step, 100 banks, first 40 steps", runs(3, **with_banks(100)), 8)
+    warm_up()
+    sizes = {n_banks: Runs(n_banks) for n_banks in (50, 100, 200, 400)}
+    while sizes[400].model.running:  # the others keep pace, as a machine's speed drifts
+        sizes[400].step()
+        for size in sizes.values():
+            while size.seconds < 0.1 * sizes[400].seconds:
+                size.step()
     seconds = {}
-    for n_banks, n_seeds in (50, 8), (100, 3), (200, 1), (400, 1):
-        [seconds[n_banks]] = in_turns([race.ours], with_banks(n_banks, n_seeds))
+    for n_banks, size in sizes.items():
+        while size.model.running:  # whole runs only, since the first steps are the slowest
+            size.step()
+        seconds[n_banks] = size.seconds / size.steps
         report(f"  {n_banks} banks", show(seconds[n_banks]))
     power = math.log(seconds[400] / seconds[50], 8)
     report("  growth from 50 to 400", f"B^{power:.2f}", "<= B^3", power <= 3)

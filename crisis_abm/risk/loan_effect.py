@@ -29,6 +29,7 @@ from crisis_abm.risk.short_cuts import (
     direct_effect,
     more_passed,
     most_overtaken,
+    overtaken,
     uncapped_effect,
 )
 
@@ -78,7 +79,7 @@ def _add_new_routes(book: "QuoteBook", change: Change, total: float, enough: flo
     chance, borrower = book.default_probability, np.uint32(change.borrower)
     if change.more_on_lender != 0:
         total += chance[borrower] * _loss_beyond(book, borrower, change)
-    if total > enough and not change.is_two_way and total - _most_saved(book, change) > enough:
+    if total > enough and not change.is_two_way and not _may_save(book, change, total - enough):
         return np.inf
     for least, most in _WEAKER, _SHORTER, _STRONGER:
         if (change.more_on_lender if least > 0 else change.more_on_borrower) == 0:
@@ -92,13 +93,22 @@ def _add_new_routes(book: "QuoteBook", change: Change, total: float, enough: flo
 
 
 @kernel
-def _most_saved(book: "QuoteBook", change: Change) -> float:
-    """The most that shorter routes can save, in all defaults but the borrower's."""
-    near = default_of(book.by_victim, np.uint32(change.borrower))
-    far = default_of(book.by_victim, np.uint32(change.lender))
-    at_lender, elsewhere = most_overtaken(near, far, book.default_probability, book.late)
-    most_harm = book.most_harm[0] + change.lender_value
-    return at_lender * book.harm[1, change.lender] + elsewhere * most_harm
+def _may_save(book: "QuoteBook", change: Change, needed: float) -> bool:
+    """Whether shorter routes could save this much, in all defaults but the borrower's."""
+    borrower, lender = np.uint32(change.borrower), np.uint32(change.lender)
+    chance, harm = book.default_probability, book.harm[1]
+    near, far = default_of(book.by_victim, borrower), default_of(book.by_victim, lender)
+    at_lender, elsewhere = most_overtaken(near, far, chance, book.late)
+    if at_lender * harm[lender] + elsewhere * (book.most_harm[0] + change.lender_value) < needed:
+        return False
+    saved, far_default = 0.0, default_of(book.defaults, lender)
+    for source in book.pending[: _list_defaults(book, change, _SHORTER[0], _SHORTER[1])]:
+        if source != borrower:
+            default, arrival = default_of(book.defaults, source), near.first_hit[source] + 1
+            saved += chance[source] * overtaken(default, far_default, arrival, harm)
+            if saved >= needed:
+                return True
+    return False
 
 
 @kernel

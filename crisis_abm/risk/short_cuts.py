@@ -50,7 +50,8 @@ def most_overtaken(
     at_far_end = elsewhere = 0.0
     for source in range(len(probability)):
         hit, from_fourth, from_fifth = near.first_hit[source], late[0, source], late[1, source]
-        chance = probability[source] * ((hit > 0) & (np.int32(far.first_hit[source] - hit) > 1))
+        chance, is_shorter = probability[source], np.int32(far.first_hit[source] - hit) > 1
+        chance = chance if is_shorter & (hit > 0) else 0.0
         at_far_end += chance * far.passed[source]
         elsewhere += chance * (from_fourth if hit == 1 else from_fifth)
     return at_far_end, elsewhere
@@ -65,6 +66,17 @@ def late_distress(default: Contagion) -> tuple[float, float]:
         from_fourth += passed if default.first_hit[bank] >= 4 else 0.0
         from_fifth += passed if default.first_hit[bank] >= 5 else 0.0
     return from_fourth, from_fifth
+
+
+@vector_kernel
+def overtaken(default: Contagion, far_default: Contagion, arrival: int, harm: Floats) -> float:
+    """The most that a shorter route saves in one default: all the harm of the banks it hits sooner."""
+    saved = 0.0
+    for bank in range(len(harm)):
+        is_sooner = far_default.first_hit[bank] < np.int32(default.first_hit[bank] - arrival)
+        harm_done = harm[bank] * default.passed[bank]
+        saved += harm_done if is_sooner else 0.0
+    return saved
 
 
 @kernel
