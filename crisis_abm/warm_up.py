@@ -39,7 +39,7 @@ def _compile_all_but_lending() -> None:
 
 
 @contextlib.contextmanager
-def _second_process_if_compiling() -> Iterator[None]:
+def _second_process_if_compiling() -> Iterator[list[subprocess.Popen[bytes]]]:
     """Whatever it fails to leave in the cache is compiled here later, with any error in full."""
     started: list[subprocess.Popen[bytes]] = []
 
@@ -55,7 +55,7 @@ def _second_process_if_compiling() -> Iterator[None]:
 
     try:
         with cache.on_first_miss(start):
-            yield
+            yield started
         for process in started:
             process.wait()
     finally:

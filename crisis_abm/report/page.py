@@ -112,8 +112,9 @@ def _write(
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         for exhibit in tqdm(drawn, "Drawing", unit=" figures", delay=3, leave=False):
-            for suffix in ".pdf", ".png":
-                figures.save(exhibit.figure, folder / f"{exhibit.file_name}{suffix}")
+            figures.save(exhibit.figure, folder / f"{exhibit.file_name}.png")
+            exhibit.figure.set_layout_engine("none")  # laying it out again would double the time
+            figures.save(exhibit.figure, folder / f"{exhibit.file_name}.pdf")
             exhibits.append(exhibit)
     html = render(
         template,

@@ -68,9 +68,9 @@ def test_reproduce_scores_and_draws_everything(tmp_path, capsys):
     assert not re.findall(r'(?:src|href)="(?!data:|#)', page)
 
 
-@pytest.mark.parametrize("max_steps", [2, 100])
-def test_any_results_get_a_report_and_names_stay_text(tmp_path, max_steps):
-    name = r"_<script>$\frac$ 税"
+@pytest.mark.parametrize(("max_steps", "word"), [(2, "税"), (100, "tax")])
+def test_any_results_get_a_report_and_names_stay_text(tmp_path, max_steps, word):
+    name = rf"_<script>$\frac$ {word}"
     scenario = {"name": name, "tax": ["none", "srt"], "n_banks": [2, 6], "credit_applications": 1}
     small = {"max_steps": max_steps, "n_firms": 4, "n_workers": 52, "initial_equity": 100}
     run_experiment({"runs": 1, "parameters": small, "scenario": [scenario]}, tmp_path, processes=1)

@@ -116,6 +116,14 @@ def locked_down(tiny):
     return Path(tempfile.gettempdir())
 
 
+def test_the_first_miss_is_told_once_and_a_hit_never(tiny):
+    misses = []
+    for _ in range(2):
+        with cache.on_first_miss(lambda: misses.append("missed")):
+            start()
+        assert misses == ["missed"]
+
+
 def test_every_kind_of_edit_is_compiled_again(tiny):
     expected = TOTAL
     assert start() == (expected, True)

@@ -1,5 +1,7 @@
 """The incremental quotes and the markets' shortcuts, against exhaustive search with the oracle."""
 
+import functools
+
 import numpy as np
 import oracle
 import pytest
@@ -17,13 +19,20 @@ def added_loss(state, loan, net, net_again):
 
 
 def added_loss_by_products(state, loan, net, net_again):
+    """Quicker, and held to `added_loss` by the first test below."""
     (gross, *banks), (borrower, lender, amount) = map(np.array, state), loan
     added = np.zeros(gross.shape)
     added[borrower, lender] = amount
     before, after = (np.maximum(x - x.T, 0) if net else x for x in (gross, gross + added))
     after = after if net_again else before + added
-    loss = oracle.expected_loss_by_products
-    return loss(after, *banks) - loss(before, *banks)
+    banks = [tuple(column) for column in banks]
+    return loss_by_products(after.tobytes(), *banks) - loss_by_products(before.tobytes(), *banks)
+
+
+@functools.lru_cache(4)  # a search asks for the loss without the loan again and again
+def loss_by_products(liabilities, capital, probabilities):
+    matrix = np.frombuffer(liabilities).reshape(len(capital), -1)
+    return oracle.expected_loss_by_products(matrix, capital, np.array(probabilities))
 
 
 class Bumpy(Policy):
@@ -98,8 +107,7 @@ def test_book_equals_the_oracle_far_from_the_caps_and_near_them(n_banks, density
 class ExhaustiveMarket:
     """The credit and interbank rules in plain Python: every bank and lender, priced in full."""
 
-    def __init__(self, model, added_loss=added_loss):
-        self.added_loss = added_loss
+    def __init__(self, model):
         self.parameters, ledger = model.parameters, model.ledger
         self.liabilities = ledger.interbank_loans["principal"].tolist()
         self.tax_owed = ledger.interbank_loans["tax"].copy()
@@ -129,7 +137,7 @@ class ExhaustiveMarket:
         if "srt" in rules.tax:
             probabilities = (0.01 * np.tanh(self.banks["leverage"])).tolist()
             state = liabilities, self.banks["equity"].tolist(), probabilities
-            risk = self.added_loss(state, loan, rules.net_risk, rules.net_quotes)
+            risk = added_loss_by_products(state, loan, rules.net_risk, rules.net_quotes)
             tax += rules.zeta * max(0, risk)
         if "concentration" in rules.tax:
             x = self.balance(liabilities, borrower, lender)
@@ -274,7 +282,7 @@ def test_sixty_banks_choose_what_an_exhaustive_search_chooses(steps_before):
         model.step()
     model.step_stage()
     model.ledger.firms["credit_request"][40:] = 0  # the oracle takes a while for each
-    market = ExhaustiveMarket(model, added_loss_by_products)
+    market = ExhaustiveMarket(model)
     assert model.step_stage() == "banks_lend"
     for firm in queue(model, Kind.CREDIT_QUEUE, 300):
         market.serve_firm(firm, model.ledger.applications["bank"][firm].tolist())

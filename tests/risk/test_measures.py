@@ -185,6 +185,26 @@ def test_revising_equals_recomputing_on_a_deep_network(as_if_large):
     assert [whole.marginal_effect(0, lender, 1.5) for lender in range(1, 120)] == close(effects)
 
 
+@pytest.mark.parametrize("density", [0.04, 0.2])
+@pytest.mark.parametrize("cover", [4, 1, 0.4])
+def test_quotes_from_all_lenders_equal_the_oracle_far_from_the_caps_and_near_them(density, cover):
+    rng = np.random.default_rng(2)
+    gross = rng.exponential(1, (60, 60)) * (rng.random((60, 60)) < density) * (1 - np.eye(60))
+    capital, probability = cover * (1 + gross.sum(axis=0)), rng.uniform(0, 0.01, 60)
+
+    def loss(owed):
+        owed = np.array(owed)
+        return oracle.expected_loss_by_products(np.maximum(owed - owed.T, 0), capital, probability)
+
+    network, before = ExposureNetwork(gross, capital, probability), loss(gross)
+    for borrower, amount in (0, 0.1), (1, 2.0), (2, 30.0):
+        lenders = [lender for lender in range(60) if lender != borrower]
+        after = [loss(oracle.with_loan(gross, borrower, lender, amount)) for lender in lenders]
+        assert network.marginal_effects(borrower, lenders, amount) == close(
+            np.array(after) - before
+        )
+
+
 def test_contributions_can_keep_to_the_largest_liabilities():
     every, two = (three_banks().marginal_contributions(largest=n) for n in (None, 2))
     assert list(two.amount) == [10, 3]

@@ -1,0 +1,40 @@
+"""The second process that shares the first compiling."""
+
+import pytest
+
+from crisis_abm import warm_up
+from crisis_abm.machine import cache
+
+
+def miss_the_cache():
+    cache._waiting_for_miss.pop()()
+
+
+@pytest.fixture
+def two_cores(monkeypatch):
+    warm_up.warm_up()
+    monkeypatch.setattr(warm_up, "available_cores", lambda: 2)
+
+
+def test_it_gets_through_its_part(two_cores):
+    with warm_up._second_process_if_compiling() as started:
+        miss_the_cache()
+    assert [process.returncode for process in started] == [0]
+
+
+def test_it_ends_with_ctrl_c(two_cores):
+    with pytest.raises(KeyboardInterrupt), warm_up._second_process_if_compiling() as started:
+        miss_the_cache()
+        raise KeyboardInterrupt
+    assert started[0].returncode not in (None, 0)
+
+
+def test_there_is_none_with_a_full_cache_or_one_core(two_cores, monkeypatch):
+    with warm_up._second_process_if_compiling() as started:
+        warm_up._rehearse()
+    assert started == cache._waiting_for_miss == []
+
+    monkeypatch.setattr(warm_up, "available_cores", lambda: 1)
+    with warm_up._second_process_if_compiling() as started:
+        miss_the_cache()
+    assert started == []
