@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements-dev.txt --editable
 
-.PHONY: run dashboard reproduce test lint benchmark lock
+.PHONY: run dashboard reproduce test test-browser lint benchmark lock
 
 run: $(VENV)/.installed
 	$(BIN)/crisis-abm compare
@@ -16,7 +16,11 @@ reproduce: $(VENV)/.installed
 	$(BIN)/crisis-abm reproduce
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -m "not browser" --numprocesses 2 --dist loadfile --no-loadscope-reorder
+
+# One at a time: the browser and the server keep two cores busy.
+test-browser: $(VENV)/.installed-dev
+	$(BIN)/pytest -m browser
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -40,6 +44,7 @@ $(VENV)/.installed: pyproject.toml requirements-dev.txt | $(VENV)/pyvenv.cfg
 	$(INSTALL) .
 	@touch $@
 
-$(VENV)/.installed-dev: $(VENV)/.installed
+$(VENV)/.installed-dev: pyproject.toml requirements-dev.txt | $(VENV)/pyvenv.cfg
+	@echo "Installing into $(VENV), which takes a minute or two..."
 	$(INSTALL) '.[dev]'
-	@touch $@
+	@touch $(VENV)/.installed $@

@@ -54,6 +54,7 @@ def fixed_types(dispatcher: Function) -> Function:
     """Put above a compiled function that only Python calls, always with the same types.
 
     Numba otherwise works out the ledger's type on every call, which adds a tenth to a step.
+    The ledger, like any tuple under `by_address`, then arrives as one address.
     """
     if config.DISABLE_JIT:
         return dispatcher

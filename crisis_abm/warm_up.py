@@ -6,8 +6,10 @@ is a second core, a second process compiles the other stages meanwhile.
 
 import contextlib
 import functools
+import os
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator
 
 from crisis_abm.machine import cache
@@ -34,7 +36,12 @@ def _rehearse() -> None:
 
 
 def _compile_all_but_lending() -> None:
-    lending.clear = lambda *_: None  # type: ignore[assignment]
+    def exit_with_parent() -> None:
+        os.read(0, 1)  # the pipe closes when the parent ends, however it does
+        os._exit(1)
+
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+    lending.clear = lambda *_: None
     _rehearse()
 
 
@@ -51,7 +58,9 @@ def _second_process_if_compiling() -> Iterator[list[subprocess.Popen[bytes]]]:
         command, quiet = [sys.executable, "-c", script], subprocess.DEVNULL
         if sys.executable and available_cores() > 1:
             with contextlib.suppress(OSError):
-                started.append(subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet))
+                started.append(
+                    subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet)
+                )
 
     try:
         with cache.on_first_miss(start):
@@ -61,4 +70,4 @@ def _second_process_if_compiling() -> Iterator[list[subprocess.Popen[bytes]]]:
     finally:
         for process in started:
             process.kill()
-            process.wait()
+            process.communicate()

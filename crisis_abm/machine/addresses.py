@@ -92,7 +92,7 @@ def _from_python(kind: _Address, value: Any, c: Any) -> Any:
 class _Fields(AttributeTemplate):
     key = _Address
 
-    def generic_resolve(self, kind: _Address, name: str) -> Any:
+    def generic_resolve(self, kind: _Address, name: str) -> Any:  # type: ignore[override]
         return dict(zip(kind.instance_class._fields, kind.types, strict=True)).get(name)
 
 
@@ -110,7 +110,7 @@ def _read_field(context: Any, builder: Any, kind: _Address, address: Any, name: 
 
     def field(kind: Any) -> Any:
         if isinstance(kind, types.BaseTuple):
-            return context.make_tuple(builder, kind, [field(part) for part in kind])
+            return context.make_tuple(builder, kind, [field(part) for part in cast(Any, kind)])
         if isinstance(kind, types.Boolean):
             return builder.icmp_unsigned("!=", word(types.uint64), _WORD(0))
         if not isinstance(kind, types.Array):
@@ -128,5 +128,5 @@ def _read_field(context: Any, builder: Any, kind: _Address, address: Any, name: 
 
 def _n_words(kind: Any) -> int:
     if isinstance(kind, types.BaseTuple):
-        return sum(map(_n_words, kind))
+        return sum(map(_n_words, cast(Any, kind)))
     return 3 + 2 * kind.ndim if isinstance(kind, types.Array) else 1

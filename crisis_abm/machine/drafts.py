@@ -45,8 +45,11 @@ class _Whole(codegen.JITCodeLibrary):
                 function.linkage = Linkage.internal
         if self.counts_references or config.OPT == 0:
             super()._optimize_final_module()
-            return
-        # Numba's first pass is for reference counts. And a kernel's loops are too short to unroll.
+        else:
+            self._optimize_kernel()
+
+    def _optimize_kernel(self) -> None:
+        """One pass, as Numba's first is for reference counts. The loops are too short to unroll."""
         tuning = binding.create_pipeline_tuning_options(speed_level=3)
         tuning.loop_vectorization, tuning.slp_vectorization = True, False
         tuning.loop_unrolling = tuning.loop_interleaving = False

@@ -9,7 +9,7 @@
 Most lenders have lost once the borrower's own default is counted, whatever the others may save.
 """
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -54,7 +54,7 @@ def loss_added(book: "QuoteBook", change: Change, enough: float) -> float:
         return np.inf  # a link that only grows stronger adds to the loss downstream too
 
     try_harm(book, change)
-    book.impact_on[lender, borrower] = change.on_lender
+    book.impact_on[lender, borrower] = change.on_lender  # the two banks' own defaults read these
     book.impact_on[borrower, lender] = change.on_borrower
     total = _add_new_routes(book, change, total, enough)
     book.impact_on[lender, borrower], book.impact_on[borrower, lender] = as_it_was
@@ -124,7 +124,7 @@ def _list_defaults(book: "QuoteBook", change: Change, least: int, most: int) -> 
 
 
 @kernel
-def _loss_beyond(book: "QuoteBook", source: np.uint32, change: Change) -> float:
+def _loss_beyond(book: "QuoteBook", source: Any, change: Change) -> float:
     """What one default with a new route loses on top of `_loss_at_far_end`."""
     default = default_of(book.defaults, source)
     near, far = np.uint32(change.borrower), np.uint32(change.lender)
@@ -135,7 +135,7 @@ def _loss_beyond(book: "QuoteBook", source: np.uint32, change: Change) -> float:
     route = Route(default, default_of(book.defaults, far), arrival, distress)
 
     network, scratch = book.network, book.scratch
-    keeps_route = distress > -0.999 * default.passed[far]
+    keeps_route = distress > -0.999 * default.passed[far]  # or the link may have been its only one
     if keeps_route:
         value = network.value[source] + change.lender_value * (source == change.lender)
         value += change.borrower_value * (source == change.borrower)
@@ -143,6 +143,7 @@ def _loss_beyond(book: "QuoteBook", source: np.uint32, change: Change) -> float:
         back = more_back * default.passed[far]
         if holds and (source == near or default.received[near] + back < NEARLY_ONE):
             return loss
+    # Near a cap, the route still tells what each bank passes on, but not what that costs.
     if keeps_route and add_received(route, network.by_borrower, scratch.extra, scratch.queue[0]):
         scratch.extra[far] += distress
         scratch.extra[near] += more_back * (default.passed[far] + more_passed(route, far))

@@ -70,7 +70,7 @@ def late_distress(default: Contagion) -> tuple[float, float]:
 
 @vector_kernel
 def overtaken(default: Contagion, far_default: Contagion, arrival: int, harm: Floats) -> float:
-    """The most that a shorter route saves in one default: all the harm of the banks it hits sooner."""
+    """The most that a shorter route saves: all the harm done by the banks that it hits sooner."""
     saved = 0.0
     for bank in range(len(harm)):
         is_sooner = far_default.first_hit[bank] < np.int32(default.first_hit[bank] - arrival)
@@ -80,7 +80,7 @@ def overtaken(default: Contagion, far_default: Contagion, arrival: int, harm: Fl
 
 
 @kernel
-def more_passed(route: Route, bank: int) -> float:
+def more_passed(route: Route, bank: int | np.uint32) -> float:
     """Where the route overtakes older paths it replaces them, as a bank passes on only once."""
     old_way = np.int32(route.default.first_hit[bank] - route.arrival)
     new_way = route.far_default.first_hit[bank]

@@ -174,7 +174,7 @@ def _trace_passed(trace: _Trace, wanted: np.uint32) -> None:
 
 
 @kernel
-def _round_of(arrivals: NDArray[np.uint64], bit: np.uint64, bank: int) -> int:
+def _round_of(arrivals: NDArray[np.uint64], bit: np.uint64, bank: np.uint32) -> int:
     for this_round in range(len(arrivals) - 1, -1, -1):  # most banks are far away
         if arrivals[np.uint32(this_round), bank] & bit:
             return this_round

@@ -50,6 +50,13 @@ if __name__ == "__main__":
 """
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")
+
+
 class Server:
     def __init__(self, arguments, folder, **variables):
         (folder / "sitecustomize.py").write_text(WATCHMAN)

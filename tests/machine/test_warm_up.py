@@ -38,3 +38,11 @@ def test_there_is_none_with_a_full_cache_or_one_core(two_cores, monkeypatch):
     with warm_up._second_process_if_compiling() as started:
         miss_the_cache()
     assert started == []
+
+
+def test_it_ends_with_a_parent_that_is_killed(two_cores):
+    with warm_up._second_process_if_compiling() as started:
+        miss_the_cache()
+        started[0].stdin.close()  # as the system would
+        started[0].stdin = None
+    assert started[0].returncode == 1

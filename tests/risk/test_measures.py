@@ -200,9 +200,8 @@ def test_quotes_from_all_lenders_equal_the_oracle_far_from_the_caps_and_near_the
     for borrower, amount in (0, 0.1), (1, 2.0), (2, 30.0):
         lenders = [lender for lender in range(60) if lender != borrower]
         after = [loss(oracle.with_loan(gross, borrower, lender, amount)) for lender in lenders]
-        assert network.marginal_effects(borrower, lenders, amount) == close(
-            np.array(after) - before
-        )
+        effects = network.marginal_effects(borrower, lenders, amount)
+        assert effects == close(np.array(after) - before)
 
 
 def test_contributions_can_keep_to_the_largest_liabilities():
