@@ -6,6 +6,7 @@ hundreds of numbers. Both running and compiling that take longer than many a rul
 
 import functools
 import itertools
+import zlib
 from collections.abc import Iterator
 from typing import Any, TypeVar, cast
 
@@ -34,7 +35,7 @@ class _Addressed:
     @functools.cached_property
     def _address(self) -> int:
         words = np.array([word for field in cast(Any, self) for word in _words(field)], np.int64)
-        return vars(self).setdefault("_words", words).ctypes.data  # type: ignore[no-any-return]
+        return vars(self).setdefault("_words", words).ctypes.data
 
     def __getstate__(self) -> None:
         """A copy has other arrays, at other addresses."""
@@ -69,11 +70,12 @@ class _Address(types.Type):
 
     @property
     def mangling_args(self) -> tuple[str, tuple[()]]:
-        return f"{self.instance_class.__name__}{self._code}", ()
+        """The name in a symbol. The full one would run to pages."""
+        return f"{self.instance_class.__name__}{zlib.crc32(self.name.encode())}", ()
 
 
 @extending.register_model(_Address)
-class _Model(extending.models.PrimitiveModel):  # type: ignore[misc]
+class _Model(extending.models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _Address) -> None:
         super().__init__(manager, kind, _WORD.as_pointer())
 

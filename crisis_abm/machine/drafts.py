@@ -9,7 +9,6 @@ import types
 from typing import Any
 
 from llvmlite import binding
-from llvmlite.binding import Linkage
 from numba.core import codegen, compiler, registry
 
 from crisis_abm.machine.cache import config
@@ -41,8 +40,9 @@ class _Whole(codegen.JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         """No other code calls these drafts, so LLVM may merge them and drop unused arguments."""
         for function in self._final_module.functions:
-            if function.linkage == Linkage.linkonce_odr and not function.name.startswith("NRT_"):
-                function.linkage = Linkage.internal
+            is_runtime = function.name.startswith("NRT_")
+            if function.linkage == binding.Linkage.linkonce_odr and not is_runtime:
+                function.linkage = binding.Linkage.internal
         if self.counts_references or config.OPT == 0:
             super()._optimize_final_module()
         else:
