@@ -6,7 +6,7 @@
 - Only if a cap cuts off what is passed along it, or a bank loses its route, does `rerouting`
   revise the banks downstream.
 
-Most lenders have lost once the borrower's own default is counted, whatever the others may save.
+Most lenders have lost once the borrower's own default is counted, whatever `savings` allows for.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -21,6 +21,7 @@ from crisis_abm.risk.rerouting import (
     loss_on_new_route,
     loss_on_old_route,
 )
+from crisis_abm.risk.savings import most_overtaken, overtaken
 from crisis_abm.risk.short_cuts import (
     NEARLY_ONE,
     Route,
@@ -28,8 +29,6 @@ from crisis_abm.risk.short_cuts import (
     capped_effect,
     direct_effect,
     more_passed,
-    most_overtaken,
-    overtaken,
     uncapped_effect,
 )
 

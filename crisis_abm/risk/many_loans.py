@@ -11,16 +11,13 @@ from crisis_abm.compiling import kernel
 from crisis_abm.risk.debtrank import Contagion
 from crisis_abm.risk.rerouting import Change, Network, Scratch
 
-# For each unit that a bank passes on: the loss, and the largest share that it takes of any lender's
-# distance to the cap. Then the last round in which any of its lenders is first hit. The last two
-# are for a unit that the bank itself receives.
 UNIT_COST = np.dtype(
     [
-        ("loss", float),
-        ("strain", float),
-        ("last_hit", np.int32),
-        ("own_loss", float),
-        ("own_strain", float),
+        ("own_loss", float),  # for each unit of distress that the bank receives
+        ("own_strain", float),  # the share of its distance to the cap that this unit takes
+        ("loss", float),  # of all its lenders, for each unit that it passes on
+        ("strain", float),  # the largest on any of them
+        ("last_hit", np.int32),  # the last round in which one of them is first hit
     ],
     align=True,
 )
@@ -70,10 +67,8 @@ def loss_beyond_lender(
             if cost.last_hit > this_round:
                 for link in range(start[bank], start[bank + 1]):
                     other = lenders[link]
-                    before, share = (
-                        more[other],
-                        weight[link] * sent * (first_hit[other] > this_round),
-                    )
+                    share = weight[link] * sent * (first_hit[other] > this_round)
+                    before = more[other]
                     more[other], queue[np.uint32(n_queued)] = before + share, other
                     n_queued += (before == 0) & (share > 0)
         this_round += 1

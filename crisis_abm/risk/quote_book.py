@@ -22,7 +22,7 @@ from crisis_abm.risk.rerouting import (
     scratch_for,
     takes_new_route,
 )
-from crisis_abm.risk.short_cuts import late_distress
+from crisis_abm.risk.savings import late_distress
 
 _PAIR = np.dtype([("borrower", np.int64), ("lender", np.int64)])
 
@@ -39,7 +39,7 @@ class QuoteBook(NamedTuple):
     impact_on: np.ndarray  # W, as [lender, borrower]
     network: Network
     harm: np.ndarray  # Σ_j W_ij V v_j for each bank i. A second row is for the loan being quoted.
-    most_harm: np.ndarray  # a single number
+    most_harm: np.ndarray  # a single number: the largest in the first row
     defaults: Contagion  # [defaulting bank, affected bank]
     by_victim: Contagion  # the same, transposed: a quote reads two banks in every default
     late: np.ndarray  # two rows: the `late_distress` of each default

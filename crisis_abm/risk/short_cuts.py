@@ -38,47 +38,6 @@ def direct_effect(
     return rise, after
 
 
-@vector_kernel
-def most_overtaken(
-    near: Contagion, far: Contagion, probability: Floats, late: Floats
-) -> tuple[float, float]:
-    """Σ p × the distress that a new link could keep from being passed on, other than in the near
-    end's own default: at the far end, and at most at all other banks together.
-
-    Any of those others is hit at least three rounds after the near end. See `late_distress`.
-    """
-    at_far_end = elsewhere = 0.0
-    for source in range(len(probability)):
-        hit, from_fourth, from_fifth = near.first_hit[source], late[0, source], late[1, source]
-        chance, is_shorter = probability[source], np.int32(far.first_hit[source] - hit) > 1
-        chance = chance if is_shorter & (hit > 0) else 0.0
-        at_far_end += chance * far.passed[source]
-        elsewhere += chance * (from_fourth if hit == 1 else from_fifth)
-    return at_far_end, elsewhere
-
-
-@vector_kernel
-def late_distress(default: Contagion) -> tuple[float, float]:
-    """All that is passed on from the fourth round on, and from the fifth."""
-    from_fourth = from_fifth = 0.0
-    for bank in range(len(default.passed)):
-        passed = default.passed[bank]
-        from_fourth += passed if default.first_hit[bank] >= 4 else 0.0
-        from_fifth += passed if default.first_hit[bank] >= 5 else 0.0
-    return from_fourth, from_fifth
-
-
-@vector_kernel
-def overtaken(default: Contagion, far_default: Contagion, arrival: int, harm: Floats) -> float:
-    """The most that a shorter route saves: all the harm done by the banks that it hits sooner."""
-    saved = 0.0
-    for bank in range(len(harm)):
-        is_sooner = far_default.first_hit[bank] < np.int32(default.first_hit[bank] - arrival)
-        harm_done = harm[bank] * default.passed[bank]
-        saved += harm_done if is_sooner else 0.0
-    return saved
-
-
 @kernel
 def more_passed(route: Route, bank: int | np.uint32) -> float:
     """Where the route overtakes older paths it replaces them, as a bank passes on only once."""
