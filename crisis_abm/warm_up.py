@@ -6,16 +6,26 @@ is a second core, a second process compiles the other stages meanwhile.
 
 import contextlib
 import functools
-import os
 import subprocess
 import sys
-import threading
 from collections.abc import Iterator
 
 from crisis_abm.machine import cache
 from crisis_abm.machine.cores import available_cores
-from crisis_abm.markets import lending
 from crisis_abm.model import CrisisModel
+
+# Its input closes when its parent ends, however that happens.
+_SECOND_PROCESS = """
+import gc, os, sys, threading
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
+gc.disable()
+sys.path[:] = sys.argv[1:]
+from crisis_abm import warm_up
+from crisis_abm.markets import lending
+lending.clear = lambda *_: None
+warm_up._rehearse()
+os._exit(0)
+"""
 
 
 @functools.cache
@@ -35,27 +45,14 @@ def _rehearse() -> None:
     model.central_bank.network().cascades()
 
 
-def _compile_all_but_lending() -> None:
-    def exit_with_parent() -> None:
-        os.read(0, 1)  # the pipe closes when the parent ends, however it does
-        os._exit(1)
-
-    threading.Thread(target=exit_with_parent, daemon=True).start()
-    lending.clear = lambda *_: None
-    _rehearse()
-
-
 @contextlib.contextmanager
 def _second_process_if_compiling() -> Iterator[list[subprocess.Popen[bytes]]]:
     """Whatever it fails to leave in the cache is compiled here later, with any error in full."""
     started: list[subprocess.Popen[bytes]] = []
 
     def start() -> None:
-        script = (
-            f"import gc, sys; gc.disable(); sys.path[:] = {list(map(str, sys.path))!a}; "
-            f"from {__name__} import _compile_all_but_lending as work; work(); gc.freeze()"
-        )
-        command, quiet = [sys.executable, "-c", script], subprocess.DEVNULL
+        command = [sys.executable, "-P", "-c", _SECOND_PROCESS, *map(str, sys.path)]
+        quiet = subprocess.DEVNULL
         if sys.executable and available_cores() > 1:
             with contextlib.suppress(OSError):
                 started.append(

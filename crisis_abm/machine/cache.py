@@ -134,4 +134,5 @@ def _announce(sources: Path) -> None:
 @functools.cache  # so each thing is said once
 def _say(message: str) -> None:
     if multiprocessing.parent_process() is None and sys.stderr:  # not by every worker as well
-        tqdm.write(message, sys.stderr)  # above any progress bar
+        # Above any progress bar. Its lock is a system semaphore, which a kill would leak.
+        tqdm.write(message, sys.stderr, nolock=True)

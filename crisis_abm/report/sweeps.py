@@ -91,7 +91,11 @@ def trade_off(curves: dict[str, list[Sample]]) -> Figure:
                 label=f"{TAX_NAMES[kind]}, by {'ζ' if kind == 'srt' else 'rate'}",
             )
             for sample, volume, risk in zip(samples, volumes, risks, strict=True):
-                _label_level(panel, sample, (volume.estimate, risk.estimate))
+                point = volume.estimate, risk.estimate
+                _label_level(panel, sample, point)
+                if sample.tax[0] == "none":  # both curves start here, so it takes neither's colour
+                    own: dict[str, Any] = {"color": TAX_COLOURS["none"], "zorder": 3, "ms": 5}
+                    panel.errorbar(*point, risk.high - risk.estimate, fmt="o", lw=1, **own)
         panel.set(xlabel="Interbank volume per step", xmargin=0.16, ymargin=0.08)
         panel.set_ylim(bottom=min(0, panel.get_ylim()[0]))
     axes[0].set_title("(a) Expected systemic loss at step 100")
@@ -107,8 +111,6 @@ def _label_level(axes: Axes, sample: Sample, point: tuple[float, float]) -> None
     offset, side = ((4, -7), "left") if kind == "srt" else ((-4, 3), "right")
     style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 7.5, "ha": side}
     axes.annotate(text, point, offset, color=TAX_COLOURS[kind], **style)
-    if kind == "none":
-        axes.plot(*point, "o", color=TAX_COLOURS[kind], markersize=5, zorder=3)
 
 
 @styled
