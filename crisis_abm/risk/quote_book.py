@@ -10,7 +10,7 @@ import numpy as np
 
 from crisis_abm.compiling import kernel
 from crisis_abm.machine.addresses import by_address
-from crisis_abm.risk.debtrank import Contagion, default_of, room_for_defaults, spread_default
+from crisis_abm.risk.debtrank import Contagion, default_of, spread_default
 from crisis_abm.risk.links import fill_links, room_for_links, set_link
 from crisis_abm.risk.loan_effect import loss_added, try_harm
 from crisis_abm.risk.rerouting import (
@@ -49,6 +49,9 @@ class QuoteBook(NamedTuple):
 
 def empty_book(n_banks: int, net: bool = True) -> QuoteBook:
     square = n_banks, n_banks
+    # Quotes jump about in these. As one block they get large pages, which are quicker to look up.
+    impact_on, *distress = np.zeros((5, *square))
+    rounds = np.zeros((2, *square), np.int32)
     return QuoteBook(
         liabilities=np.zeros(square),
         capital=np.zeros(n_banks),
@@ -57,12 +60,12 @@ def empty_book(n_banks: int, net: bool = True) -> QuoteBook:
         changed=np.zeros(4 * n_banks, _PAIR),
         n_changed=np.array([-1]),
         exposures=np.zeros(square),
-        impact_on=np.zeros(square),
+        impact_on=impact_on,
         network=Network(room_for_links(n_banks), room_for_links(n_banks), np.zeros(n_banks)),
         harm=np.zeros((2, n_banks)),
         most_harm=np.zeros(1),
-        defaults=room_for_defaults(n_banks, n_banks),
-        by_victim=room_for_defaults(n_banks, n_banks),
+        defaults=Contagion(rounds[0], *distress[:2]),
+        by_victim=Contagion(rounds[1], *distress[2:]),
         late=np.zeros((2, n_banks)),
         scratch=scratch_for(n_banks),
         pending=np.zeros(n_banks, np.uint32),
