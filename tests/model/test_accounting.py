@@ -57,11 +57,13 @@ def check_books(model):
         for name in table.dtype.names:
             assert np.isfinite(table[name]).all(), name
 
-    for bank in model.banks:
-        customers = [t["deposit"][t["bank"] == bank.index].sum() for t in (households, firms)]
-        assert bank.deposits == pytest.approx(sum(customers))
+    held = sum(
+        np.bincount(t["bank"], t["deposit"], parameters.n_banks) for t in (households, firms)
+    )
+    for bank, deposits in zip(model.banks, held, strict=True):
+        assert abs(bank.deposits - deposits) < 1e-7
         assets = bank.cash + bank.firm_loans + bank.interbank_loans
-        assert abs(assets - (bank.deposits + bank.interbank_debts + bank.equity)) < 1e-7
+        assert abs(assets - (deposits + bank.interbank_debts + bank.equity)) < 1e-7
     cash = ledger.banks["cash"].sum() + model.central_bank.fund
     assert abs(cash - parameters.n_banks * parameters.initial_equity) < 1e-7
 
