@@ -177,7 +177,7 @@ class Settings:
         if self._is_first_step:
             self._is_first_step = False
             for population in self._model._agent_maker.populations:
-                warn_of_patches(population.members, population.overriding)
+                warn_of_patches(population.base, population.members)
         # Only now is it known whether a new rate came with the tax that it belongs to.
         if self._just_changed:
             rules, changed, self._just_changed = self.in_force, self._just_changed, set()

@@ -22,6 +22,12 @@ class LedgerAgent(mesa.Agent):
 
     table: ClassVar[str]
     decisions: ClassVar[tuple[str, ...]]
+    _standard: ClassVar[dict[str, Any]]  # the methods that the compiled loops stand in for
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "decisions" in vars(cls) and LedgerAgent in cls.__bases__:
+            cls._standard = {name: getattr(cls, name) for name in cls.decisions}
 
     def __init__(self, model: Any, index: int = -1) -> None:
         if index < 0:

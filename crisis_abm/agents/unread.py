@@ -54,9 +54,15 @@ def warn_of_class_attributes(base: type, cls: type) -> None:
             )
 
 
-def warn_of_patches(agents: Iterable[Any], decisions: Iterable[str]) -> None:
-    """Who decides in Python is settled by class, when the model is built."""
-    patched = set(decisions).intersection(set().union(*map(vars, agents)))
+def warn_of_patches(base: Any, agents: Iterable[Any]) -> None:
+    """Who decides in Python is settled by subclass, when the model is built."""
+    for name, method in base._standard.items():
+        if getattr(base, name) is not method:
+            warn(
+                f"{base.__name__}.{name} was replaced, but standard agents keep the compiled rule; "
+                "override it in a subclass"
+            )
+    patched = set(base.decisions).intersection(set().union(*map(vars, agents)))
     for name in sorted(patched):
         warn(
             f"{name} was set on single agents, which may never be asked; override it in a subclass"
