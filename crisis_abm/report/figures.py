@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from crisis_abm.drawing.plotting import FIGURE_STYLE, draw_network
 from crisis_abm.files.writing import replacing
+from crisis_abm.report.looks import arms
 from crisis_abm.report.samples import Sample
 
 WIDTH = 7.2  # inches: the two columns of a journal page
@@ -114,7 +115,7 @@ def debtranks(samples: Sequence[Sample]) -> Figure:
     left.set_title("(a) DebtRank by rank")
     for place, sample in enumerate(samples):
         loss = sample.measures["expected_systemic_loss"]
-        bar = right.bar(place, loss.estimate, yerr=loss.high - loss.estimate, color=sample.colour)
+        bar = right.bar(place, loss.estimate, yerr=arms([loss]), color=sample.colour)
         right.bar_label(bar, fmt="{:#.3g}", padding=2)
     right.set(title="(b) Expected systemic loss", xticks=[], ymargin=0.12)
     return _add_legend(figure, samples)

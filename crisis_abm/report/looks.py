@@ -1,7 +1,7 @@
 """How each kind of policy is drawn, in every figure that compares them."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -41,6 +41,11 @@ def looks_of(kinds: Iterable[str]) -> dict[str, dict[str, Any]]:
             "linestyle": line,
         }
     return looks
+
+
+def arms(values: Sequence[Estimate]) -> list[list[float]]:
+    """How far each interval reaches down and up. They differ where it stops at 0."""
+    return [[v.estimate - v.low for v in values], [v.high - v.estimate for v in values]]
 
 
 def draw_interval(

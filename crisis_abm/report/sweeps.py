@@ -13,7 +13,7 @@ from crisis_abm.experiments.plan import describe_changes
 from crisis_abm.experiments.policies import economy_of, has_policy, kind_of
 from crisis_abm.experiments.statistics import MEASURES
 from crisis_abm.report.figures import panels, styled
-from crisis_abm.report.looks import draw_interval, looks_of
+from crisis_abm.report.looks import arms, draw_interval, looks_of
 from crisis_abm.report.samples import Sample, as_label
 
 RELATIVE_MEASURES = ("losses", "cascade_size", "volume")
@@ -83,7 +83,7 @@ def trade_off(curves: dict[str, list[Sample]]) -> Figure:
             panel.errorbar(
                 [volume.estimate for volume in volumes],
                 [risk.estimate for risk in risks],
-                [risk.high - risk.estimate for risk in risks],
+                arms(risks),
                 fmt="o-",
                 markersize=3.5,
                 elinewidth=0.8,
@@ -95,7 +95,7 @@ def trade_off(curves: dict[str, list[Sample]]) -> Figure:
                 _label_level(panel, sample, point)
                 if sample.tax[0] == "none":  # both curves start here, so it takes neither's colour
                     own: dict[str, Any] = {"color": TAX_COLOURS["none"], "zorder": 3, "ms": 5}
-                    panel.errorbar(*point, risk.high - risk.estimate, fmt="o", lw=1, **own)
+                    panel.errorbar(*point, arms([risk]), fmt="o", lw=1, **own)
         panel.set(xlabel="Interbank volume per step", xmargin=0.16, ymargin=0.08)
         panel.set_ylim(bottom=min(0, panel.get_ylim()[0]))
     axes[0].set_title("(a) Expected systemic loss at step 100")
