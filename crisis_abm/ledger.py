@@ -72,7 +72,6 @@ ECONOMY = _record(
     firm_interest=float,
     refused_loans=np.int64,
     firm_defaults=np.int64,
-    write_offs=np.int64,  # the number of loans to those firms
 )
 RULES = _record(**{name: type(p.default) for name, p in PARAMETERS.items() if not p.choices})
 
@@ -189,10 +188,13 @@ def earn(bank: Record, amount: float) -> None:
 
 
 @compiled
-def deposits_by_bank(ledger: Ledger) -> np.ndarray:
+def add_up_deposits(ledger: Ledger) -> np.ndarray:
     deposits = np.zeros(len(ledger.banks))
     for household in ledger.households:
         deposits[household.bank] += household.deposit
     for firm in ledger.firms:
         deposits[firm.bank] += firm.deposit
     return deposits
+
+
+deposits_by_bank = fixed_types(add_up_deposits)  # the same, to be called from Python

@@ -77,7 +77,7 @@ class CrisisModel(LedgerModel):
         self.ledger = open_ledger(self.parameters, self.run_seed)
         self.central_bank = CentralBank(self.ledger, self.parameters, rules.own_policies)
         self._scratch = interbank.scratch_for(self.parameters.n_banks, self.parameters.n_firms)
-        self._write_offs = np.zeros(self.ledger.firm_loans.size, settlement.WRITE_OFF)
+        self._write_offs = np.empty(0, settlement.WRITE_OFF)
         self.crisis: crisis.Crisis | None = None
         self.datacollector = Collector(
             collect_risk, collect_banks, collect_costs, agent_reporters, agenttype_reporters
@@ -148,7 +148,7 @@ class CrisisModel(LedgerModel):
         """5. Owners get their dividends. A firm that cannot pay its instalment fails."""
         ledger = self.ledger
         firm.decide_dividends(self._firms, ledger, self.parameters)
-        settlement.settle_firms(ledger, self._write_offs)
+        self._write_offs = settlement.settle_firms(ledger)
         bank.decide_dividends(self._banks, ledger, self.parameters)
         settlement.pay_bank_dividends(ledger.banks, ledger.households)
 
@@ -157,8 +157,7 @@ class CrisisModel(LedgerModel):
         is_early = self.parameters.default_before_repayment
         fails_first = is_early and self.ledger.banks["equity"].min() < 0
         if fails_first or settlement.repay_loans(self.ledger):
-            write_offs = self._write_offs[: self.ledger.economy["write_offs"][0]]
-            self.crisis = crisis.unfold(self.ledger, write_offs, self.parameters.net_cascades)
+            self.crisis = crisis.unfold(self.ledger, self._write_offs, self.parameters.net_cascades)
 
     def banks_cover_overdrafts(self) -> None:
         """7. Banks that the step's payments left with negative cash borrow it from others."""

@@ -8,7 +8,7 @@ from crisis_abm.agents.base import Column, LedgerAgent, Population, checked
 from crisis_abm.agents.firm import Firm, dividend, fragility
 from crisis_abm.agents.unread import Unread
 from crisis_abm.compiling import compiled, fixed_types, kernel
-from crisis_abm.ledger import DUST, Ledger, deposits_by_bank
+from crisis_abm.ledger import DUST, Ledger, add_up_deposits, deposits_by_bank
 from crisis_abm.parameters import Parameters
 from crisis_abm.randomness import Kind, stream, uniform
 
@@ -108,7 +108,7 @@ def decide_dividends(banks: Population, ledger: Ledger, parameters: Parameters) 
 @compiled
 def _all_interbank_rates(ledger: Ledger) -> None:
     rules, draws = ledger.rules[0], stream(ledger.economy, Kind.BANK_TERMS)
-    deposits = deposits_by_bank(ledger)
+    deposits = add_up_deposits(ledger)
     for number, bank in enumerate(ledger.banks):
         bank.loan_specificity = rules.max_loan_specificity * uniform(draws, 2 * number)
         bank.interbank_specificity = rules.max_interbank_specificity * uniform(

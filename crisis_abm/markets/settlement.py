@@ -6,7 +6,7 @@ from crisis_abm.compiling import compiled, fixed_types, kernel
 from crisis_abm.ledger import Ledger, Record, earn, pay, pay_in, pay_out
 
 # What one bank lost on one bankrupt firm.
-WRITE_OFF = np.dtype([("firm", np.int32), ("bank", np.int32), ("amount", float)])
+WRITE_OFF = np.dtype([("firm", np.int64), ("bank", np.int64), ("amount", float)])
 
 
 @kernel
@@ -16,11 +16,11 @@ def _instalment(firm: Record, repayment_rate: float) -> float:
 
 
 @fixed_types
-@kernel
-def settle_firms(ledger: Ledger, write_offs: np.ndarray) -> None:
+@compiled
+def settle_firms(ledger: Ledger) -> np.ndarray:
     """Firms that can pay their instalment pay a dividend, and the rest go bankrupt.
 
-    `write_offs` has room for every loan. The economy counts those that this step fills in.
+    Returns the write-offs.
     """
     economy, rules = ledger.economy[0], ledger.rules[0]
     for firm in ledger.firms:
@@ -31,12 +31,13 @@ def settle_firms(ledger: Ledger, write_offs: np.ndarray) -> None:
         else:
             pay(ledger.banks, firm, ledger.households[firm.owner], min(firm.payout, spare))
 
-    economy.write_offs = 0
+    write_offs, count = np.empty(economy.firm_defaults * len(ledger.banks), WRITE_OFF), 0
     for number, firm in enumerate(ledger.firms):
         if firm.bankrupt:
-            economy.write_offs += _liquidate(ledger, number, write_offs[economy.write_offs :])
+            count += _liquidate(ledger, number, write_offs[count:])
             firm.price = economy.average_price
             firm.output, firm.unsold = economy.output / len(ledger.firms), 0.0
+    return write_offs[:count]
 
 
 @kernel

@@ -14,7 +14,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crisis_abm.compiling import fixed_types
 from crisis_abm.dashboard.views import cascades
 from crisis_abm.ledger import BANK, deposits_by_bank
 from crisis_abm.model import CrisisModel
@@ -26,7 +25,6 @@ from crisis_abm.risk.links import Links, links_of, net_exposures
 WINDOW = 20  # steps to average over: one step's lending is mostly noise
 
 _JSON = json.JSONEncoder(separators=(",", ":"), allow_nan=False, check_circular=False)
-_deposits_by_bank = fixed_types(deposits_by_bank)
 
 
 class Snapshot(NamedTuple):
@@ -65,7 +63,7 @@ def snapshot(model: CrisisModel) -> Snapshot:
         owed=ledger.interbank_loans["principal"].copy(),
         capital=_capital(model),
         firm_loans=ledger.firm_loans["principal"].sum(axis=0),
-        deposits=_deposits_by_bank(ledger),
+        deposits=deposits_by_bank(ledger),
         figures=figures,
     )
 
