@@ -48,6 +48,16 @@ if __name__ == "__main__":
     trial.N_SEEDS, trial.N_STEPS = 10, 20
     runpy.run_module("crisis_abm", run_name="__main__")
 """
+# The command, with compiling that never ends, however slow the page is to open.
+EVER_COMPILING = """
+import runpy, threading
+from crisis_abm import warm_up
+from crisis_abm.machine import cache
+
+if __name__ == "__main__":
+    warm_up._second_process_if_compiling = lambda: cache.on_first_miss(threading.Event().wait)
+    runpy.run_module("crisis_abm", run_name="__main__")
+"""
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -61,6 +71,7 @@ class Server:
     def __init__(self, arguments, folder, **variables):
         (folder / "sitecustomize.py").write_text(WATCHMAN)
         (folder / "short_rounds.py").write_text(SHORT_ROUNDS)
+        (folder / "ever_compiling.py").write_text(EVER_COMPILING)
         shutil.copy(ROOT / "app.py", folder)
         # Solara holds its calls home back under pytest, and makes some only once for each user.
         environment = {k: v for k, v in os.environ.items() if k != "PYTEST_CURRENT_TEST"}
@@ -97,9 +108,9 @@ class Server:
     def __exit__(self, *_):
         self.process.terminate()
         with contextlib.suppress(subprocess.TimeoutExpired):
-            self.process.wait(20)
+            self.process.wait(PATIENCE)
         self.process.kill()
-        self._reader.join(20)
+        self._reader.join(PATIENCE)
         self.process.stdout.close()
         assert "LEFT THE MACHINE" not in self.output
         assert "Traceback" not in self.output, self.output
@@ -170,10 +181,19 @@ def browser():
 
 
 @pytest.fixture(scope="module")
-def window(browser):
-    """Shared, so that Solara's scripts come from its cache, which routing would turn off."""
-    with browser.new_context(viewport={"width": 1280, "height": 720}) as context:
+def new_window(browser):
+    def open_window(**options):
+        context = browser.new_context(**{"viewport": {"width": 1280, "height": 720}} | options)
         context.set_default_timeout(PATIENCE * 1000)
+        return context
+
+    return open_window
+
+
+@pytest.fixture(scope="module")
+def window(new_window):
+    """Shared, so that Solara's scripts come from its cache, which routing would turn off."""
+    with new_window() as context:
         yield context
 
 

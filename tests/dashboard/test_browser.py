@@ -17,6 +17,7 @@ from dashboard.pages import (
     press,
     run,
 )
+from dashboard.servers import DASHBOARD
 
 from crisis_abm.dashboard.settings import OPENING_SEED, OPENING_STEP
 from crisis_abm.drawing.style import TAX_NAMES
@@ -58,6 +59,7 @@ def test_play_pause_step_stage_reset_and_a_broken_connection(server, open_tab):
     place = panel(page, "none").get_by_role("button", name="Bank 3", exact=True)
     before = place.get_attribute("transform")
 
+    page.get_by_label("Speed").select_option("3")  # which leaves two minutes to press Pause
     page.get_by_role("button", name="Play").click()
     page.wait_for_function(f"+document.querySelector('.clock b').textContent > {OPENING_STEP + 3}")
     press(page, "Pause")
@@ -286,7 +288,7 @@ def test_solara_run_serves_the_same_page_without_calling_home(solara_run, open_t
 
 
 def test_it_says_so_while_it_compiles(start_server, open_tab, tmp_path):
-    with start_server(NUMBA_CACHE_DIR=str(tmp_path)) as running:
+    with start_server(["ever_compiling", *DASHBOARD[1:]], NUMBA_CACHE_DIR=str(tmp_path)) as running:
         page = open_tab(running.url, ready=".waiting")
         expect(page.get_by_role("status")).to_contain_text("Compiling the model")
         page.close()

@@ -52,12 +52,11 @@ def test_the_guard_covers_the_challenge(server, room):
     assert call(*join, Origin=server.url)[0] == 200
 
 
-def test_a_teacher_and_two_teams_play(server, browser):
+def test_a_teacher_and_two_teams_play(server, new_window):
     errors = []
 
     def device(viewport, url):
-        page = browser.new_context(viewport=viewport).new_page()
-        page.set_default_timeout(120_000)
+        page = new_window(viewport=viewport).new_page()
         page.on("pageerror", lambda error: errors.append(error))
         page.on("dialog", lambda dialog: dialog.accept())
         page.goto(url)

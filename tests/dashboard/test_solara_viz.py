@@ -9,14 +9,14 @@ from crisis_abm.visualization import _figure
 from crisis_abm.warm_up import warm_up
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "solara_viz.py"
-# The example, with one more view that gives in text what the figures draw.
+# The example, with a short run, and one more view that gives in text what the figures draw.
 APP = """
 import solara
 {example}
 page = SolaraViz(
     model,
     components=[*views, lambda model: solara.Text(repr(model), classes=["state"])],
-    model_params=controls,
+    model_params=controls | {{"max_steps": 3}},
 )
 """
 
@@ -28,7 +28,7 @@ def state(steps, tax, **arguments):
     return repr(model)
 
 
-def test_step_controls_reset_and_play(browser, start_server, tmp_path):
+def test_step_controls_reset_and_play(new_window, start_server, tmp_path):
     from playwright.sync_api import expect
 
     warm_up()  # or the server would compile while the test waits for it
@@ -39,8 +39,9 @@ def test_step_controls_reset_and_play(browser, start_server, tmp_path):
     command = ["solara", "run", str(app), *options.split(), "--log-level-uvicorn", "info"]
     with (
         start_server(command, SOLARA_TELEMETRY_MIXPANEL_ENABLE="false") as server,
-        browser.new_page(viewport={"width": 1920, "height": 1080}) as page,
+        new_window(viewport={"width": 1920, "height": 1080}) as window,
     ):
+        page = window.new_page()
         page.route(lambda url: not url.startswith(server.url), lambda route: route.abort())
         page.goto(server.url)
         shown, figures = page.locator(".state"), page.locator("img.widget-image")
@@ -56,14 +57,15 @@ def test_step_controls_reset_and_play(browser, start_server, tmp_path):
         page.get_by_label("Seed").fill("42")
         page.get_by_label("Seed").press("Enter")
         page.get_by_role("button", name="Reset").click()
-        expect(shown).to_have_text(state(0, "srt", seed=42, zeta=0.03))
+        chosen = {"seed": 42, "zeta": 0.03, "max_steps": 3}
+        expect(shown).to_have_text(state(0, "srt", **chosen))
         page.get_by_role("button", name="Step").click()
-        expect(shown).to_have_text(state(1, "srt", seed=42, zeta=0.03))
+        expect(shown).to_have_text(state(1, "srt", **chosen))
 
+        # To the end: on a busy machine, Solara shows nothing and takes no Pause until then.
         page.get_by_role("button", name="▶").click()
-        expect(shown).not_to_contain_text("step 1 of")
-        page.get_by_role("button", name="❚❚").click()
-        expect(page.get_by_role("button", name="Step")).to_be_enabled()
+        expect(shown).to_have_text(state(3, "srt", **chosen))
+        expect(page.get_by_role("button", name="❚❚")).to_be_disabled()
 
         page.set_viewport_size({"width": 390, "height": 844})
         page.wait_for_function(

@@ -46,14 +46,14 @@ def teacher(tmp_path, monkeypatch):
     sys.modules.pop("teachers_own", None)
 
 
-def test_a_lesson_plays_from_disk_with_the_network_off(browser, teacher):
+def test_a_lesson_plays_from_disk_with_the_network_off(new_window, teacher):
     link = "?max_steps=87&panel2=Levy&panel2.rate=0.002&step=40"
     options = "--policy", "teachers_own:Levy", "--link", link, "--export", "lesson.html"
     assert main(["dashboard", *options]) == 0
     file, complaints = teacher / "lesson.html", []
     assert "Permission is hereby granted" in file.read_text("utf-8")
 
-    with browser.new_context(offline=True, viewport={"width": 1280, "height": 720}) as context:
+    with new_window(offline=True) as context:
         page = context.new_page()
         page.on("pageerror", lambda error: complaints.append(str(error)))
         page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
@@ -119,12 +119,12 @@ def test_bad_options_get_one_line(teacher, capsys, options, message):
     assert message in line
 
 
-def test_the_example_notebook_runs_and_its_dashboard_plays(browser):
+def test_the_example_notebook_runs_and_its_dashboard_plays(new_window):
     from jupyter_client.manager import run_kernel
 
     cells = json.loads(NOTEBOOK.read_text("utf-8"))["cells"]
-    with run_kernel(startup_timeout=120) as kernel, browser.new_page() as page:
-        said = []
+    with run_kernel(startup_timeout=120) as kernel, new_window() as window:
+        page, said = window.new_page(), []
         for cell in cells:
             if cell["cell_type"] == "code":
                 reply = kernel.execute_interactive("".join(cell["source"]), output_hook=said.append)
