@@ -9,6 +9,13 @@ gc.set_threshold(50_000)
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
     """Compile the model before the workers start, or each would compile it for itself."""
+    from crisis_abm import CrisisModel, Tax
     from crisis_abm.warm_up import warm_up
 
+    class Systemic(Tax):
+        def charge(self, loan):
+            return loan.added_risk
+
     warm_up()
+    # The two other ways to the quotes. After the markets they take seconds, and alone far longer.
+    CrisisModel(Systemic, seed=0).central_bank.quote(0, 1, 1.0)

@@ -30,9 +30,12 @@ from crisis_abm import Firm, Tax
 class Generous(Firm):
     bonus = 1.0
 
+    def __init__(self, model, index):
+        super().__init__(model, index)
+        self.share = float(Path(__file__).with_name("my_share.txt").read_text())
+
     def dividend(self):
-        share = float(Path(__file__).with_name("my_share.txt").read_text())
-        return share * self.bonus * my_limits.paid_out(self.profit)
+        return self.share * self.bonus * my_limits.paid_out(self.profit)
 
 class Flat(Tax):
     def charge(self, loan):
@@ -88,7 +91,7 @@ def begun(tmp_path, monkeypatch, capsys):
 @pytest.mark.parametrize(
     "change",
     [
-        ("my_rules.py", "return share *", "return 0.5 * share *"),
+        ("my_rules.py", "return self.share *", "return 0.5 * self.share *"),
         ("my_rules.py", "bonus = 1.0", "bonus = 0.5"),
         ("my_limits.py", "SHARE = 0.5", "SHARE = 0.4"),
         ("my_limits.py", "max(0, profit)", "max(0, profit - 1)"),
@@ -106,8 +109,8 @@ def test_an_edit_to_the_users_rules_is_refused(change):
 
 def test_an_edit_that_breaks_the_rule_is_named():
     before = contents()
-    edit("my_rules.py", "return share *", "return 1 / 0 *")
-    with pytest.raises(InputError, match=r"now fails with ZeroDivision.*my_rules.py, line 11"):
+    edit("my_rules.py", "return self.share *", "return 1 / 0 *")
+    with pytest.raises(InputError, match=r"now fails with ZeroDivision.*my_rules.py, line 14"):
         run()
     assert contents() == before
 
@@ -115,7 +118,7 @@ def test_an_edit_that_breaks_the_rule_is_named():
 @pytest.mark.parametrize("seed", range(6))
 def test_an_edit_that_touches_one_run_only_is_refused(seed, monkeypatch):
     monkeypatch.setattr(resuming, "SAMPLE", 1)
-    edit("my_rules.py", "return share *", f"return (self.model.run_seed != {seed}) * share *")
+    edit("my_rules.py", "return self", f"return (self.model.run_seed != {seed}) * self")
     with pytest.raises(InputError, match=f"seed {seed} of"):
         run(6)
 
