@@ -11,6 +11,7 @@ from crisis_abm.markets.ranking import cheapest_first
 from crisis_abm.policies.combined import lowest_tax_rate, max_interbank_loan, tax_due
 from crisis_abm.policies.regime import Regime, note_liability
 from crisis_abm.randomness import Kind, put_in_order, shuffle, stream
+from crisis_abm.risk.loan_effect import ROUGHLY
 
 # One lender's part of a loan.
 LEG = np.dtype([("lender", np.int64), ("amount", float), ("rate", float), ("tax", float)])
@@ -81,8 +82,25 @@ def _rank_lenders(market: Market, borrower: int) -> None:
 
 @kernel
 def _choose_lender(market: Market, borrower: int, wanted: float, leg: Record) -> bool:
-    """Fill in `leg` with the lowest total rate for `wanted`, or for all that a lender may give."""
-    best_rate = np.inf
+    """Fill in `leg` with the lowest total rate for `wanted`, or for all that a lender may give.
+
+    Where quotes are slow, the likely winner gets one first. That changes no choice, but only
+    lenders that can match its rate then need theirs in full.
+    """
+    rate_to_beat = np.inf
+    if market.regime.has_slow_quotes and _search(market, borrower, wanted, leg, ROUGHLY) < np.inf:
+        leg.tax = tax_due(market.regime, borrower, leg.lender, leg.amount, np.inf)
+        rate_to_beat = (leg.rate + leg.tax / leg.amount) * (1 + DUST) + DUST  # so a tie is seen
+    return _search(market, borrower, wanted, leg, rate_to_beat) < np.inf
+
+
+@kernel
+def _search(
+    market: Market, borrower: int, wanted: float, leg: Record, rate_to_beat: float
+) -> float:
+    """The lowest total rate, if it beats the one given. `ROUGHLY` searches by estimated taxes."""
+    is_rough = rate_to_beat == ROUGHLY
+    best_rate = np.inf if is_rough else rate_to_beat
     for place in range(len(market.banks)):
         lender: Any = np.int64(market.scratch.lenders[borrower, place])
         cash, rate = market.banks[lender].cash, market.loans[borrower, lender].offered_rate
@@ -94,12 +112,12 @@ def _choose_lender(market: Market, borrower: int, wanted: float, leg: Record) ->
         amount = min(amount, max_interbank_loan(market.regime, borrower, lender, amount))
         if amount <= DUST:
             continue
-        enough = (best_rate - rate) * amount
+        enough = ROUGHLY if is_rough else (best_rate - rate) * amount
         tax = tax_due(market.regime, borrower, lender, amount, enough)
         if rate + tax / amount < best_rate:
             best_rate = rate + tax / amount
             leg.lender, leg.amount, leg.rate, leg.tax = lender, amount, rate, tax
-    return best_rate < np.inf
+    return best_rate
 
 
 @kernel

@@ -18,6 +18,7 @@ from crisis_abm.policies.regime import LENDING, Regime, read_ledger
 from crisis_abm.risk.quote_book import empty_book
 
 CAPS = ("exposure_limit", "capital_ratio", "surcharge_scale")
+MANY_BANKS = 100  # from here on, estimates of the SRT save more time than they take
 
 
 def regime_for(ledger: Ledger, parameters: Parameters, methods: own.Methods) -> Regime:
@@ -28,7 +29,9 @@ def regime_for(ledger: Ledger, parameters: Parameters, methods: own.Methods) -> 
     keeps_book = bool(has_caps or rules[0]["zeta"] or rules[0]["kappa"] or len(methods.table))
     n_banks = parameters.n_banks if keeps_book else 0
     book, lending = empty_book(n_banks, parameters.net_risk), np.zeros(n_banks, LENDING)
-    return Regime(rules, methods.table, has_caps, False, keeps_book, book, lending)
+    # A user's policy is spared the extra questions, as it may count them or draw on them.
+    is_slow = bool(n_banks >= MANY_BANKS and rules[0]["zeta"] and not len(methods.table))
+    return Regime(rules, methods.table, has_caps, is_slow, False, keeps_book, book, lending)
 
 
 def unused(parameters: Parameters, has_own_policy: bool) -> dict[str, str]:

@@ -18,6 +18,7 @@ class Regime(NamedTuple):
     rules: np.ndarray  # a single row: the parameters, with 0 for each tax that is not in force
     own: np.ndarray  # a row for each method of a user's policy
     has_caps: bool
+    has_slow_quotes: bool  # so slow that the market first asks for estimates
     is_overdraft: bool  # whether the market is that of stage 7
     keeps_book: bool  # if not, no policy looks at the two below, and they are empty
     book: QuoteBook

@@ -39,17 +39,24 @@ if TYPE_CHECKING:
 # loss. So can a shorter one: a bank that is hit earlier has less distress to pass on.
 _WEAKER, _SHORTER, _STRONGER = (-NEVER, -1), (2, NEVER), (1, 1)
 
+ROUGHLY = -np.inf  # given as `enough`, it asks for a quick estimate
+
 
 @kernel
 def loss_added(book: "QuoteBook", change: Change, enough: float) -> float:
     """Σ p Δ(V R) of a new loan, or infinity once that is certain to be above `enough`."""
     borrower, lender = np.uint32(change.borrower), np.uint32(change.lender)
-    total = _loss_at_far_end(book, borrower, lender, change.more_on_lender, change.lender_value)
-    as_it_was = book.impact_on[lender, borrower], book.impact_on[borrower, lender]
+    total, roughly_beyond = _loss_at_far_end(
+        book, borrower, lender, change.more_on_lender, change.lender_value
+    )
     if change.is_two_way:
         more, gain = change.more_on_borrower, change.borrower_value
-        total += _loss_at_far_end(book, lender, borrower, more, gain)
-    elif as_it_was[0] > 0 and total > enough:
+        back, beyond_back = _loss_at_far_end(book, lender, borrower, more, gain)
+        total, roughly_beyond = total + back, roughly_beyond + beyond_back
+    if enough == ROUGHLY:
+        return total + roughly_beyond
+    as_it_was = book.impact_on[lender, borrower], book.impact_on[borrower, lender]
+    if as_it_was[0] > 0 and total > enough and not change.is_two_way:
         return np.inf  # a link that only grows stronger adds to the loss downstream too
 
     try_harm(book, change)
@@ -63,13 +70,14 @@ def loss_added(book: "QuoteBook", change: Change, enough: float) -> float:
 @kernel
 def _loss_at_far_end(
     book: "QuoteBook", near: np.uint32, far: np.uint32, more_impact: float, more_value: float
-) -> float:
-    """Σ p Δ(h V v) of that one bank, over all defaults but its own."""
+) -> tuple[float, float]:
+    """Σ p Δ(h V v) of that one bank, over all defaults but its own, and a guess at the rest."""
     chance, ends = book.default_probability, book.by_victim
     rise, distress = direct_effect(
         default_of(ends, near), default_of(ends, far), chance, more_impact
     )
-    return rise * book.network.value[far] + (distress - chance[far]) * more_value
+    loss = rise * book.network.value[far] + (distress - chance[far]) * more_value
+    return loss, rise * book.harm[0, far]
 
 
 @kernel

@@ -7,6 +7,7 @@ import oracle
 import pytest
 
 from crisis_abm import CrisisModel, InputError, Policy
+from crisis_abm.policies import combined
 from crisis_abm.randomness import Kind, random_order, stream
 from crisis_abm.risk import quote_book
 
@@ -288,6 +289,28 @@ def test_sixty_banks_choose_what_an_exhaustive_search_chooses(steps_before):
         market.serve_firm(firm, model.ledger.applications["bank"][firm].tolist())
     market.check(model.ledger)
     assert model.ledger.economy["volume"] > 0
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {},
+        {"zeta": 1, "net_quotes": False},
+        {"max_interbank_specificity": 0},  # lenders tie
+        {"tax": "ftt+srt+concentration", "net_risk": False, "exposure_limit": 0.5},
+        {"n_banks": 100, "n_firms": 500, "n_workers": 6500, "max_steps": 5},
+    ],
+    ids=str,
+)
+def test_quoting_the_likely_winner_first_changes_no_choice(arguments, monkeypatch):
+    loans = {}
+    for many_banks in 0, 1000:
+        monkeypatch.setattr(combined, "MANY_BANKS", many_banks)
+        model = CrisisModel(**{"tax": "srt", "seed": 2, "max_steps": 40} | arguments)
+        model.run_model()
+        loans[model.central_bank._regime.has_slow_quotes] = model.ledger.interbank_loans
+    assert loans[True]["tax"].any()
+    assert (loans[True] == loans[False]).all()
 
 
 @pytest.mark.parametrize(
