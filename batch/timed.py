@@ -4,7 +4,9 @@ So they use only what every release has. Each line of input names a task and its
 gets the seconds for one unit of that task.
 """
 
+import contextlib
 import json
+import os
 import sys
 import time
 
@@ -14,6 +16,21 @@ from crisis_abm import CrisisModel
 from crisis_abm.risk import ExposureNetwork
 
 
+@contextlib.contextmanager
+def on_first_core():
+    """Cores can differ in speed by a fifth, and each version's process would keep to its own."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+@on_first_core()
 def step(**arguments):
     """Seconds for a whole run's steps, data collection included, and their number."""
     model = CrisisModel(**arguments)

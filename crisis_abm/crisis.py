@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from crisis_abm.ledger import Ledger
-from crisis_abm.risk.cascade import default_rounds
+from crisis_abm.risk.cascade import SURVIVES, default_rounds
 from crisis_abm.risk.links import net_exposures
 
 
@@ -69,8 +69,9 @@ def unfold(ledger: Ledger, write_offs: np.ndarray, net: bool) -> Crisis:
     at_stake = {True: lost_share * net_exposures(owed), False: lost_share * owed}
     cascades = {law: _follow(amounts, equity) for law, amounts in at_stake.items()}
     rounds = cascades[net].rounds
+    fallen = set().union(*rounds)
 
-    banks["defaulted"] = np.isin(np.arange(len(banks)), np.concatenate(rounds))
+    banks["defaulted"] = [bank in fallen for bank in range(len(banks))]
     banks["written_off"] = at_stake[net][banks["defaulted"]].sum(axis=0)
     banks["equity"] -= banks["written_off"]
 
@@ -88,8 +89,11 @@ def unfold(ledger: Ledger, write_offs: np.ndarray, net: bool) -> Crisis:
 
 def _follow(at_stake: np.ndarray, equity: np.ndarray) -> Cascade:
     """`at_stake[i, j]` is what j loses if i defaults."""
-    fell_in = default_rounds(at_stake, equity, equity < 0)
-    rounds = [tuple(np.flatnonzero(fell_in == n).tolist()) for n in range(fell_in.max() + 1)]
+    fell_in = default_rounds(at_stake, equity, equity < 0).tolist()
+    rounds: list[list[int]] = [[] for _ in range(max(fell_in) + 1)]
+    for bank, number in enumerate(fell_in):
+        if number != SURVIVES:
+            rounds[number].append(bank)
     losses = [
         InterbankLoss(number, borrower, lender, amount)
         for number, fallen in enumerate(rounds)
@@ -97,4 +101,4 @@ def _follow(at_stake: np.ndarray, equity: np.ndarray) -> Cascade:
         for lender, amount in enumerate(at_stake[borrower].tolist())
         if amount > 0
     ]
-    return Cascade(tuple(rounds), tuple(losses))
+    return Cascade(tuple(map(tuple, rounds)), tuple(losses))
