@@ -184,7 +184,8 @@ def _across_scenarios(
         yield Exhibit(
             "trade-off",
             "Risk against volume",
-            "Each point is one level of a tax. Down is safer, and right keeps more lending.",
+            "Each point is one level of a tax. Down is safer, and right keeps more lending. "
+            "A level without any crisis has no point in (b).",
             sweeps.trade_off(curves),
         )
     if len(compared) > 1:

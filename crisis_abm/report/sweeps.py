@@ -76,7 +76,7 @@ def overview(samples: Sequence[Sample]) -> Figure:
 
 @styled
 def trade_off(curves: dict[str, list[Sample]]) -> Figure:
-    figure, axes = panels(1, 2, 3.4)
+    figure, axes = panels(1, 2, 3.4, sharex=True)
     for panel, name in zip(axes, ["expected_systemic_loss", "losses"], strict=True):
         for kind, samples in curves.items():
             volumes, risks = ([s.measures[m] for s in samples] for m in ("volume", name))
@@ -96,7 +96,7 @@ def trade_off(curves: dict[str, list[Sample]]) -> Figure:
                 if sample.tax[0] == "none":  # both curves start here, so it takes neither's colour
                     own: dict[str, Any] = {"color": TAX_COLOURS["none"], "zorder": 3, "ms": 5}
                     panel.errorbar(*point, arms([risk]), fmt="o", lw=1, **own)
-        panel.set(xlabel="Interbank volume per step", xmargin=0.16, ymargin=0.08)
+        panel.set(xlabel="Interbank volume per step", xmargin=0.2, ymargin=0.08)
         panel.set_ylim(bottom=min(0, panel.get_ylim()[0]))
     axes[0].set_title("(a) Expected systemic loss at step 100")
     axes[1].set_title("(b) Mean losses in a crisis")
@@ -108,7 +108,8 @@ def _label_level(axes: Axes, sample: Sample, point: tuple[float, float]) -> None
     kind, level = sample.tax
     text = {"none": "no tax", "ftt": f"{100 * level:g}%", "srt": f"{level:g}"}[kind]
     # The SRT's curve lies below and to the right of the Tobin tax's, so labels point apart.
-    offset, side = ((4, -7), "left") if kind == "srt" else ((-4, 3), "right")
+    places = {"none": ((4, 3), "left"), "ftt": ((-4, 3), "right"), "srt": ((4, -7), "left")}
+    offset, side = places[kind]
     style: dict[str, Any] = {"textcoords": "offset points", "fontsize": 7.5, "ha": side}
     axes.annotate(text, point, offset, color=TAX_COLOURS[kind], **style)
 
