@@ -15,6 +15,7 @@ from crisis_abm.risk.loan_effect import ROUGHLY
 
 # One lender's part of a loan.
 LEG = np.dtype([("lender", np.int64), ("amount", float), ("rate", float), ("tax", float)])
+_ROUNDING = 1e-9  # more than any rounding error in a rate
 
 
 @by_address
@@ -72,7 +73,7 @@ def open_market(ledger: Ledger, regime: Regime, scratch: Scratch) -> Market:
 
 @kernel
 def _rank_lenders(market: Market, borrower: int) -> None:
-    """Starting from the order of ψ leaves little to sort, and breaks ties at random."""
+    """The order of their random premiums, ψ, leaves little to sort, and breaks ties."""
     lenders = market.scratch.lenders[borrower]
     for place, lender in enumerate(market.scratch.by_specificity):
         lenders[place] = lender
@@ -81,43 +82,51 @@ def _rank_lenders(market: Market, borrower: int) -> None:
 
 
 @kernel
-def _choose_lender(market: Market, borrower: int, wanted: float, leg: Record) -> bool:
-    """Fill in `leg` with the lowest total rate for `wanted`, or for all that a lender may give.
-
-    Where quotes are slow, the likely winner gets one first. That changes no choice, but only
-    lenders that can match its rate then need theirs in full.
-    """
-    rate_to_beat = np.inf
-    if market.regime.has_slow_quotes and _search(market, borrower, wanted, leg, ROUGHLY) < np.inf:
-        leg.tax = tax_due(market.regime, borrower, leg.lender, leg.amount, np.inf)
-        rate_to_beat = (leg.rate + leg.tax / leg.amount) * (1 + DUST) + DUST  # so a tie is seen
-    return _search(market, borrower, wanted, leg, rate_to_beat) < np.inf
-
-
-@kernel
 def _search(
     market: Market, borrower: int, wanted: float, leg: Record, rate_to_beat: float
 ) -> float:
-    """The lowest total rate, if it beats the one given. `ROUGHLY` searches by estimated taxes."""
+    """Write into `leg` the lowest total rate for `wanted`, or for all that a lender may give.
+
+    Of equals, the first wins. Returns that rate, or `rate_to_beat` if no lender beats it.
+    Given `ROUGHLY` for that, it goes by estimates of the tax, and any rate will do.
+    """
     is_rough = rate_to_beat == ROUGHLY
     best_rate = np.inf if is_rough else rate_to_beat
     for place in range(len(market.banks)):
-        lender: Any = np.int64(market.scratch.lenders[borrower, place])
+        lender: Any = np.int64(market.scratch.lenders[borrower, place])  # one type for all banks
         cash, rate = market.banks[lender].cash, market.loans[borrower, lender].offered_rate
         if rate + market.lowest_tax_rate >= best_rate:
-            break  # the rest ask more still, and a tax is never negative
+            break  # it loses even at the lowest tax, and the rest ask more still
         if lender == borrower or cash <= DUST or market.scratch.has_lent[lender]:
             continue
         amount = min(wanted, cash)
         amount = min(amount, max_interbank_loan(market.regime, borrower, lender, amount))
         if amount <= DUST:
             continue
+        # With a higher tax than this the lender has lost, and its quote need not be finished.
         enough = ROUGHLY if is_rough else (best_rate - rate) * amount
         tax = tax_due(market.regime, borrower, lender, amount, enough)
         if rate + tax / amount < best_rate:
             best_rate = rate + tax / amount
             leg.lender, leg.amount, leg.rate, leg.tax = lender, amount, rate, tax
     return best_rate
+
+
+@kernel
+def _choose_lender(market: Market, borrower: int, wanted: float, leg: Record) -> bool:
+    """`_search`, with a short cut that changes no choice. Returns whether any bank will lend.
+
+    Under the SRT among many banks, the likely winner gets its quote first. Only lenders that can
+    match its rate then need theirs in full.
+    """
+    rate_to_beat = np.inf
+    if market.regime.has_slow_quotes:
+        if _search(market, borrower, wanted, leg, ROUGHLY) == np.inf:
+            return False
+        leg.tax = tax_due(market.regime, borrower, leg.lender, leg.amount, np.inf)
+        rate_to_beat = leg.rate + leg.tax / leg.amount
+        rate_to_beat += _ROUNDING * (1 + rate_to_beat)  # an equal ahead of it must still win
+    return _search(market, borrower, wanted, leg, rate_to_beat) < np.inf
 
 
 @kernel

@@ -68,7 +68,10 @@ def lowest_tax_rate(regime: Regime) -> float:
 
 @kernel
 def tax_due(regime: Regime, borrower: int, lender: int, amount: float, enough: float) -> float:
-    """The tax on a loan, or infinity once it is certain to be above `enough`."""
+    """The tax on a loan, or infinity once it is certain to be above `enough`.
+
+    With `ROUGHLY` for `enough`, the SRT's part is only an estimate.
+    """
     rules, book = regime.rules[0], regime.book
     tax = tobin_tax.charge(rules, amount)
     tax += concentration_charge.charge(rules, book, borrower, lender, amount)
