@@ -6,7 +6,7 @@ from typing import Any
 import mesa
 
 from crisis_abm import taxes
-from crisis_abm.agents.unread import warn_of_patches
+from crisis_abm.agents.unread import warn_of_patches, warn_of_replaced_methods
 from crisis_abm.errors import InputError
 from crisis_abm.ledger import with_rules
 from crisis_abm.misuse import near_miss, warn
@@ -135,6 +135,7 @@ class Settings:
         self.in_force = self._wanted = rules
         self._in_step, self._is_first_step = False, True
         self._just_changed: set[str] = set()
+        self._watched: list[tuple[type, str]] = []
         self.names = {"parameters", *(n for n in OTHER_KEYWORDS if not hasattr(type(model), n))}
         for name in PARAMETERS:
             self._show(name)
@@ -177,7 +178,9 @@ class Settings:
         if self._is_first_step:
             self._is_first_step = False
             for population in self._model._agent_maker.populations:
-                warn_of_patches(population.base, population.members)
+                warn_of_patches(population.members, population.overriding)
+                self._watched += population.left_to_compiled_code
+        warn_of_replaced_methods(self._watched)
         # Only now is it known whether a new rate came with the tax that it belongs to.
         if self._just_changed:
             rules, changed, self._just_changed = self.in_force, self._just_changed, set()

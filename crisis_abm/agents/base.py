@@ -87,13 +87,18 @@ class Population:
         self.is_standard = set(self._classes) == {base} and not is_patched
         self.members: list[Any] = []
         self.overriding: dict[str, list[Any]] = {decision: [] for decision in base.decisions}
+        self.left_to_compiled_code = [
+            (cls, decision)
+            for cls, decision in itertools.product(dict.fromkeys(self._classes), base.decisions)
+            if getattr(cls, decision) is getattr(base, decision)
+        ]
 
     def make_agents(self) -> AgentSet:
         model, base, classes = self._model, self.base, self._classes
         rows = range(len(getattr(model.ledger, base.table)))
         self.members = [cls(model, row) for row, cls in zip(rows, itertools.cycle(classes))]
         for decision in base.decisions:
-            own = {cls for cls in classes if getattr(cls, decision) is not getattr(base, decision)}
+            own = {cls for cls in classes if (cls, decision) not in self.left_to_compiled_code}
             self.overriding[decision] = [a for a in self.members if type(a) in own] if own else []
         return AgentSet(self.members, random=self._random)
 

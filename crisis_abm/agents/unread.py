@@ -54,15 +54,20 @@ def warn_of_class_attributes(base: type, cls: type) -> None:
             )
 
 
-def warn_of_patches(base: Any, agents: Iterable[Any]) -> None:
-    """Who decides in Python is settled by subclass, when the model is built."""
-    for name, method in base._standard.items():
-        if getattr(base, name) is not method:
+def warn_of_replaced_methods(watched: list[tuple[Any, str]]) -> None:
+    """`watched` has the classes and decisions left to compiled code. Each is warned of once."""
+    for cls, name in watched[:]:
+        if getattr(cls, name) is not cls._standard[name]:
+            watched.remove((cls, name))
             warn(
-                f"{base.__name__}.{name} was replaced, but standard agents keep the compiled rule; "
-                "override it in a subclass"
+                f"{cls.__name__}.{name} was replaced, but its agents keep the compiled rule; "
+                "override it in a subclass, before the model is built"
             )
-    patched = set(base.decisions).intersection(set().union(*map(vars, agents)))
+
+
+def warn_of_patches(agents: Iterable[Any], decisions: Iterable[str]) -> None:
+    """Who decides in Python is settled by class, when the model is built."""
+    patched = set(decisions).intersection(set().union(*map(vars, agents)))
     for name in sorted(patched):
         warn(
             f"{name} was set on single agents, which may never be asked; override it in a subclass"

@@ -87,6 +87,18 @@ def test_a_decision_replaced_on_the_standard_class_is_warned_of(monkeypatch):
     assert len(caught) == 1
 
 
+@pytest.mark.parametrize("steps_before", [0, 2])
+@pytest.mark.parametrize("cls", [Bank, subclass(Bank)])
+def test_a_decision_replaced_once_the_model_is_built_is_warned_of(cls, steps_before, monkeypatch):
+    model = CrisisModel(seed=5, bank_class=cls, **SMALL)
+    for _ in range(steps_before):
+        model.step()
+    monkeypatch.setattr(cls, "dividend", lambda self: 0)
+    with pytest.warns(UserWarning, match=f"{cls.__name__}.dividend was replaced") as caught:
+        model.run_model()
+    assert len(caught) == 1
+
+
 def test_an_agents_own_parameter_that_its_decision_reads_is_no_slip():
     class Own(Household):
         def __init__(self, model, index):
