@@ -28,6 +28,7 @@ from crisis_abm.risk.threads import in_order
 
 _MAX_BANKS_REMEMBERED = 2000  # the contagion of every default then takes 80 MB
 _MAX_CHANGES_TRACED = 8
+_DEFAULTS_PER_TRACED_BLOCK = 256
 _MANY_CHANGES_A_BANK = 0.1  # from here on, `many_loans` repays its pass over the links
 _REVISIONS_PER_BLOCK = 100_000  # short enough for a progress bar to move and Ctrl-C to answer
 
@@ -45,7 +46,10 @@ class Marginals:
     def effects(self, changes: np.ndarray, probability: Floats, progress: Progress) -> Floats:
         """Σ_i p_i (V⁺ R⁺_i − V R_i) for each change."""
         if self._n_banks > _MAX_BANKS_REMEMBERED and len(changes) <= _MAX_CHANGES_TRACED:
-            method, size = self._by_tracing, tracing.AT_ONCE
+            method: Callable[..., Floats] = partial(
+                self._by_tracing, tracing.survey_of(self._network)
+            )
+            size = _DEFAULTS_PER_TRACED_BLOCK
         else:
             method = self._by_spreading
             size = max(1, _REVISIONS_PER_BLOCK // max(len(changes), self._n_banks))
@@ -62,10 +66,14 @@ class Marginals:
         probability, defaults = np.zeros(self._n_banks), self._spread(sources)
         return self._revise(changes, probability, sources, defaults, are_many=False)[1]
 
-    def _by_tracing(self, changes: np.ndarray, probability: Floats, block: range) -> Floats:
+    def _by_tracing(
+        self, survey: tracing.Survey, changes: np.ndarray, probability: Floats, block: range
+    ) -> Floats:
         sources, effects = np.arange(block.start, block.stop), np.zeros(len(changes))
         scratch = scratch_for(self._n_banks)
-        if tracing.add_loss_changes(self._network, sources, probability, changes, scratch, effects):
+        if tracing.add_loss_changes(
+            self._network, survey, sources, probability, changes, scratch, effects
+        ):
             return effects
         return self._by_spreading(changes, probability, block)
 

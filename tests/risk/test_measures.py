@@ -157,6 +157,26 @@ def test_traced_quotes_equal_the_oracle(as_if_large, seed, net_again):
         assert effects == close(expected)
 
 
+@pytest.mark.parametrize("cover", [2, 0.8, 0.2])
+def test_traced_quotes_equal_the_oracle_on_long_paths_with_few_caps_or_many(as_if_large, cover):
+    rng = np.random.default_rng(3)
+    gross = rng.lognormal(0, 1, (300, 300)) * (rng.random((300, 300)) < 0.012) * (1 - np.eye(300))
+    capital = cover * rng.uniform(0.3, 1.7, 300) * (1 + gross.sum(axis=0))
+    probability = rng.uniform(0, 0.01, 300)
+
+    def loss(owed):
+        return oracle.expected_loss_by_products(np.maximum(owed - owed.T, 0), capital, probability)
+
+    network, before = ExposureNetwork(gross, capital, probability), loss(gross)
+    for borrower, amount in (0, 0.3), (1, 4.0), (2, 50.0):
+        debtors, creditors = np.flatnonzero(gross[:, borrower]), np.flatnonzero(gross[borrower])
+        lenders = [10, *debtors[:2], 11, *creditors[:1], 12]
+        after = [loss(np.array(oracle.with_loan(gross, borrower, j, amount))) for j in lenders]
+        assert network.marginal_effects(borrower, lenders, amount) == close(
+            np.array(after) - before
+        )
+
+
 def test_a_quote_on_a_chain_too_long_to_trace(as_if_large):
     chain, capital, probability = np.eye(70, k=1), np.full(70, 1.02), np.full(70, 0.01)
     before, after = chain, oracle.with_loan(chain, 3, 60, 0.5)
