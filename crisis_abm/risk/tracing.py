@@ -70,37 +70,41 @@ def add_loss_changes(
     contagion = Contagion(np.zeros(n_banks, np.int32), np.zeros(n_banks), np.zeros(n_banks))
     known, paths = np.zeros(n_banks, np.uint8), np.empty(links.start[-1] + 1, _ON_PATH)
     room = _Trace(links, arrivals, np.uint64(0), contagion, known, paths, survey.may_reach_cap)
-    for first in range(0, len(sources), _AT_ONCE):
-        some, reached = sources[first : first + _AT_ONCE], np.zeros(n_banks, np.uint64)
-        n_rounds = _find_arrivals(network.by_borrower, survey.borrowers, some, arrivals, reached)
-        if n_rounds == _MOST_ROUNDS:
-            return False
-        room = room._replace(arrivals=arrivals[:n_rounds])
-        _trace_defaults(network, room, some, probability, changes, scratch, effects)
-    return True
+    reached, borrowers = np.zeros(n_banks, np.uint64), survey.borrowers
+    arguments = sources, probability, changes, scratch, effects
+    return _trace_defaults(network, borrowers, reached, room, *arguments)
 
 
 @threaded
 @kernel
 def _trace_defaults(
     network: Network,
+    borrowers: NDArray[np.uint32],
+    reached: NDArray[np.uint64],
     room: _Trace,
     sources: Integers,
     probability: Floats,
     changes: np.ndarray,
     scratch: Scratch,
     effects: Floats,
-) -> None:
+) -> bool:
     by_lender, arrivals, _, contagion, known, paths, may_reach_cap = room
-    for place, source in enumerate(sources):
-        bit = np.uint64(1) << np.uint64(place)
-        trace = _Trace(by_lender, arrivals, bit, contagion, known, paths, may_reach_cap)
-        contagion.first_hit.fill(0)
-        known.fill(_NOTHING)
-        _spread_two_rounds(network.by_borrower, trace, source)
-        for number in range(len(changes)):
-            loss = _loss(network, trace, source, changes[number], scratch)
-            effects[number] += probability[source] * loss
+    for first in range(0, len(sources), _AT_ONCE):
+        some = sources[first : first + _AT_ONCE]
+        n_rounds = _find_arrivals(network.by_borrower, borrowers, some, arrivals, reached)
+        if n_rounds == _MOST_ROUNDS:
+            return False
+        rounds = arrivals[:n_rounds]
+        for place, source in enumerate(some):
+            bit = np.uint64(1) << np.uint64(place)
+            trace = _Trace(by_lender, rounds, bit, contagion, known, paths, may_reach_cap)
+            contagion.first_hit.fill(0)
+            known.fill(_NOTHING)
+            _spread_two_rounds(network.by_borrower, trace, source)
+            for number in range(len(changes)):
+                loss = _loss(network, trace, source, changes[number], scratch)
+                effects[number] += probability[source] * loss
+    return True
 
 
 @kernel
@@ -125,7 +129,6 @@ def _note(trace: _Trace, bank: np.uint32, hit: int, passed: float) -> None:
     trace.contagion.received[bank], trace.known[bank] = 0.0, _PASSED
 
 
-@threaded
 @kernel
 def _find_arrivals(
     impacts: Links,
@@ -136,6 +139,7 @@ def _find_arrivals(
 ) -> int:
     """Fill in `arrivals`, and return the number of rounds."""
     arrivals[0].fill(0)
+    reached.fill(0)
     for place, source in enumerate(sources):
         arrivals[0, source] = reached[source] = np.uint64(1) << np.uint64(place)
     n_hit = len(sources)
