@@ -28,6 +28,7 @@ COLUMNS = (
     "tax_paid",
 )
 COSTS = ("firm_credit", "firm_interest", "credit_requested")
+_ONLY_STEP = {"step": "steps"}
 
 
 @fixed_types
@@ -104,7 +105,7 @@ class Collector(mesa.DataCollector):
                 kind, _as_dict(f"{kind.__name__}'s reporters", reporters)
             )
         super().__init__(
-            {"step": "steps"},
+            _ONLY_STEP,
             self._reporters(mesa.Agent, _as_dict("agent_reporters", agent_reporters)),
             by_type,
             tables={"banks": []} if collect_banks else None,
@@ -140,10 +141,15 @@ class Collector(mesa.DataCollector):
         totals = _totals(ledger.economy, ledger.firms, ledger.banks, model.parameters.n_workers)
         for name, value in zip(self._standard, row + totals):  # noqa: B905 (the costs are optional)
             columns[name].append(value)
-        for name in self.model_reporters:
-            if name not in self.model_vars:  # the user put it into Mesa's dict directly
-                self.add_reporter(name, self.model_reporters[name])
-        super().collect(model)
+        if self.model_reporters != _ONLY_STEP or self.agent_reporters or self.agenttype_reporters:
+            for name in self.model_reporters:
+                if name not in self.model_vars:  # the user put it into Mesa's dict directly
+                    self.add_reporter(name, self.model_reporters[name])
+            super().collect(model)
+        else:  # all that Mesa would do, without its search and its copy
+            columns["step"].append(model.steps)
+            if hasattr(self, "_collection_steps"):
+                self._collection_steps.append(model.time)
         if "banks" in self.tables:
             for name, values in bank_columns(model).items():
                 self.tables["banks"].setdefault(name, []).extend(values)

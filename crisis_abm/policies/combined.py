@@ -1,5 +1,7 @@
 """All the policies together: their taxes add up, and the lowest of their caps binds."""
 
+import functools
+
 import numpy as np
 
 from crisis_abm.compiling import fixed_types, kernel
@@ -20,6 +22,8 @@ from crisis_abm.risk.quote_book import empty_book
 CAPS = ("exposure_limit", "capital_ratio", "surcharge_scale")
 MANY_BANKS = 100  # from here on, estimates of the SRT save more time than they take
 
+_unused_book = functools.cache(empty_book)  # nothing writes in it, so all runs can share one
+
 
 def regime_for(ledger: Ledger, parameters: Parameters, methods: own.Methods) -> Regime:
     rules = ledger.rules.copy()
@@ -28,7 +32,8 @@ def regime_for(ledger: Ledger, parameters: Parameters, methods: own.Methods) -> 
     has_caps = any(rules[0][name] for name in CAPS) or methods.has_caps
     keeps_book = bool(has_caps or rules[0]["zeta"] or rules[0]["kappa"] or len(methods.table))
     n_banks = parameters.n_banks if keeps_book else 0
-    book, lending = empty_book(n_banks, parameters.net_risk), np.zeros(n_banks, LENDING)
+    book = (empty_book if keeps_book else _unused_book)(n_banks, parameters.net_risk)
+    lending = np.zeros(n_banks, LENDING)
     # A user's policy is spared the extra questions, as it may count them or draw on them.
     is_slow = bool(n_banks >= MANY_BANKS and rules[0]["zeta"] and not len(methods.table))
     return Regime(rules, methods.table, has_caps, is_slow, False, keeps_book, book, lending)
