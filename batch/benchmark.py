@@ -3,7 +3,7 @@
     python batch/benchmark.py [--baseline COMMIT] [PART ...]
 
 The two versions take turns, so run it in a clone, on an idle machine. All parts together take about
-a quarter of an hour. It exits with 1 on a miss.
+20 minutes. It exits with 1 on a miss.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""What a few loans do to the expected loss of a large network, without spreading any default.
+"""What a few loans do to the expected loss of a large network, without spreading a default in full.
 
 A quote reads the distress of only the few banks around the loan. So first the round in which each
 default reaches each bank is found, for 64 defaults at once, as the bits of a word. Then a bank's
@@ -109,7 +109,7 @@ def _trace_defaults(
 
 @kernel
 def _spread_two_rounds(impacts: Links, trace: _Trace, source: int) -> None:
-    """Every path begins among these few banks, so knowing them halves each trace."""
+    """Every path begins among these few banks, so knowing them shortens each trace."""
     (start, lenders, weight), (first_hit, passed, _) = impacts, trace.contagion
     _note(trace, np.uint32(source), 0, 1.0)
     for link in range(start[source], start[source + 1]):
