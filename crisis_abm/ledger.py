@@ -188,7 +188,7 @@ def earn(bank: Record, amount: float) -> None:
 
 
 @compiled
-def add_up_deposits(ledger: Ledger) -> np.ndarray:
+def deposits_by_bank(ledger: Ledger) -> np.ndarray:
     deposits = np.zeros(len(ledger.banks))
     for household in ledger.households:
         deposits[household.bank] += household.deposit
@@ -197,4 +197,4 @@ def add_up_deposits(ledger: Ledger) -> np.ndarray:
     return deposits
 
 
-deposits_by_bank = fixed_types(add_up_deposits)  # the same, to be called from Python
+deposits_in_python = fixed_types(deposits_by_bank)  # the same, but quicker to call from there

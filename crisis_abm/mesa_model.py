@@ -11,9 +11,8 @@ from crisis_abm.errors import InputError
 from crisis_abm.misuse import warn, warn_of_slips
 from crisis_abm.settings import Settings, check_spelling
 
-_EVERY_STEP = frozenset(
-    {"steps", "time", "_time", "agent_id_counter", "_write_offs"}
-)  # too often to look into
+# These are set too often to look into.
+_EVERY_STEP = frozenset({"steps", "time", "_time", "agent_id_counter", "_write_offs"})
 
 
 class LedgerModel(mesa.Model):

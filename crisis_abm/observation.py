@@ -10,7 +10,7 @@ import numpy as np
 
 from crisis_abm.compiling import fixed_types, kernel
 from crisis_abm.errors import InputError
-from crisis_abm.ledger import deposits_by_bank
+from crisis_abm.ledger import deposits_in_python
 from crisis_abm.misuse import warn
 from crisis_abm.parameters import PARAMETERS
 
@@ -73,7 +73,7 @@ def bank_columns(model: Any) -> dict[str, list[Any]]:
         "cash": banks["cash"],
         "firm_loans": ledger.firm_loans["principal"].sum(axis=0),
         "interbank_loans": liabilities.sum(axis=0) - banks["written_off"],
-        "deposits": deposits_by_bank(ledger),
+        "deposits": deposits_in_python(ledger),
         "interbank_debts": liabilities.sum(axis=1),
         "equity": banks["equity"],
         "debtrank": model.central_bank.network().debtranks(),

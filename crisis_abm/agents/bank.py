@@ -8,7 +8,7 @@ from crisis_abm.agents.base import Column, LedgerAgent, Population, checked
 from crisis_abm.agents.firm import Firm, dividend, fragility
 from crisis_abm.agents.unread import Unread
 from crisis_abm.compiling import compiled, fixed_types, kernel
-from crisis_abm.ledger import DUST, Ledger, add_up_deposits, deposits_by_bank
+from crisis_abm.ledger import DUST, Ledger, deposits_by_bank, deposits_in_python
 from crisis_abm.parameters import Parameters
 from crisis_abm.randomness import Kind, stream, uniform
 
@@ -31,7 +31,7 @@ class Bank(LedgerAgent):
 
     @property
     def deposits(self) -> float:
-        return float(deposits_by_bank(self.model.ledger)[self.index])
+        return float(deposits_in_python(self.model.ledger)[self.index])
 
     @property
     def firm_loans(self) -> float:
@@ -108,7 +108,7 @@ def decide_dividends(banks: Population, ledger: Ledger, parameters: Parameters) 
 @compiled
 def _all_interbank_rates(ledger: Ledger) -> None:
     rules, draws = ledger.rules[0], stream(ledger.economy, Kind.BANK_TERMS)
-    deposits = add_up_deposits(ledger)
+    deposits = deposits_by_bank(ledger)
     for number, bank in enumerate(ledger.banks):
         bank.loan_specificity = rules.max_loan_specificity * uniform(draws, 2 * number)
         bank.interbank_specificity = rules.max_interbank_specificity * uniform(

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crisis_abm.dashboard.views import cascades
-from crisis_abm.ledger import BANK, deposits_by_bank
+from crisis_abm.ledger import BANK, deposits_in_python
 from crisis_abm.model import CrisisModel
 from crisis_abm.parameters import Parameters
 from crisis_abm.risk import ExposureNetwork
@@ -63,7 +63,7 @@ def snapshot(model: CrisisModel) -> Snapshot:
         owed=ledger.interbank_loans["principal"].copy(),
         capital=_capital(model),
         firm_loans=ledger.firm_loans["principal"].sum(axis=0),
-        deposits=deposits_by_bank(ledger),
+        deposits=deposits_in_python(ledger),
         figures=figures,
     )
 
