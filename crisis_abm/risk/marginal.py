@@ -21,6 +21,7 @@ from crisis_abm.risk.rerouting import (
     change_in,
     loss_on_new_route,
     loss_on_old_route,
+    only_grows,
     scratch_for,
     takes_new_route,
 )
@@ -140,8 +141,7 @@ def _add_loss_changes(
             change = change_in(changes[number])
             loss = loss_on_old_route(network.value, contagion, source, change)
             if takes_new_route(contagion, change):
-                only_grows = change.more_on_lender > 0 and not change.is_two_way
-                if only_grows and len(costs):
+                if only_grows(change) and len(costs):
                     loss += loss_beyond_lender(network, contagion, costs, change, scratch)
                 else:
                     loss = np.nan

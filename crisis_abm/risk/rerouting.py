@@ -78,6 +78,12 @@ def change_in(row: Any) -> Change:
 
 
 @kernel
+def only_grows(change: Change) -> bool:
+    """Whether one link gets stronger and none weaker, so that no bank can lose its route."""
+    return change.more_on_lender > 0 and not change.is_two_way
+
+
+@kernel
 def takes_new_route(contagion: Contagion, change: Change) -> bool:
     borrower_hit = contagion.first_hit[np.uint32(change.borrower)]
     lender_hit = contagion.first_hit[np.uint32(change.lender)]

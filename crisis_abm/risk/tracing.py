@@ -19,6 +19,7 @@ from crisis_abm.risk.rerouting import (
     change_in,
     loss_on_new_route,
     loss_on_old_route,
+    only_grows,
     takes_new_route,
 )
 
@@ -174,7 +175,6 @@ def _loss(network: Network, trace: _Trace, source: int, row: np.void, scratch: S
         _trace_received(trace, np.uint32(change.borrower))
     if not takes_new_route(trace.contagion, change):
         return loss_on_old_route(network.value, trace.contagion, source, change)
-    only_grows = change.more_on_lender > 0 and not change.is_two_way
     while True:
         loss, n_revised = loss_on_new_route(network, trace.contagion, source, change, scratch)
         was_known = True
@@ -182,7 +182,7 @@ def _loss(network: Network, trace: _Trace, source: int, row: np.void, scratch: S
             for link in range(start[revised.bank], start[revised.bank + 1]):
                 bank = lenders[link]
                 # What a bank received matters only at the cap, or if it has to find a new route.
-                if only_grows and not trace.may_reach_cap[bank] and bank != source:
+                if only_grows(change) and not trace.may_reach_cap[bank] and bank != source:
                     was_known &= trace.known[bank] >= _PASSED
                     _trace_passed(trace, bank)
                 else:
