@@ -28,7 +28,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 
 benchmark: $(VENV)/.installed-dev
-	$(BIN)/python batch/benchmark.py
+	$(BIN)/python batch/benchmarks/model.py
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 lock:

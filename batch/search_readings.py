@@ -15,8 +15,8 @@ from typing import Any
 
 from crisis_abm.experiments import run_experiment
 from crisis_abm.experiments.plan import describe_changes, read_experiment
-from crisis_abm.report import paper, scorecard
-from crisis_abm.report.samples import Sample, samples_of
+from crisis_abm.reporting.experiments import paper, scorecard
+from crisis_abm.reporting.experiments.samples import Sample, samples_of
 
 NOT_OPEN = ("n_banks", "bank_size_skew", "recovery_rate")
 FIRST_SEED = 50_000

@@ -4,8 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crisis_abm.compiling import compiled, fixed_types, kernel
-from crisis_abm.machine.addresses import by_address
+from crisis_abm._jit import by_address, compiled, entry_point, kernel
 from crisis_abm.parameters import PARAMETERS, Parameters
 from crisis_abm.randomness import Kind, fill_uniform, pick, stream
 
@@ -133,7 +132,7 @@ def _rules(parameters: Parameters) -> np.ndarray:
     return np.array([tuple(getattr(parameters, name) for name in RULES.names or ())], RULES)
 
 
-@fixed_types
+@entry_point
 @kernel
 def _open_accounts(ledger: Ledger) -> None:
     draws = stream(ledger.economy, Kind.ACCOUNTS)
@@ -151,7 +150,7 @@ def _open_accounts_by_size(ledger: Ledger) -> None:
     ledger.households["bank"], ledger.firms["bank"] = np.split(banks, [len(ledger.households)])
 
 
-@fixed_types
+@entry_point
 @kernel
 def begin_step(economy: np.ndarray) -> None:
     totals = economy[0]
@@ -197,4 +196,4 @@ def deposits_by_bank(ledger: Ledger) -> np.ndarray:
     return deposits
 
 
-deposits_in_python = fixed_types(deposits_by_bank)  # the same, but quicker to call from there
+deposits_in_python = entry_point(deposits_by_bank)  # the same, but quicker to call from there

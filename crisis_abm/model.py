@@ -7,14 +7,14 @@ import networkx as nx
 import numpy as np
 
 from crisis_abm import crisis
+from crisis_abm._mesa.agent import Population
+from crisis_abm._mesa.model import LedgerModel
+from crisis_abm._mesa.settings import Settings, read_keywords
 from crisis_abm.agents import bank, firm, household
-from crisis_abm.agents.base import Population
 from crisis_abm.central_bank import CentralBank
+from crisis_abm.datacollection import Collector, interbank_graph, record, summary
 from crisis_abm.ledger import begin_step, open_ledger
 from crisis_abm.markets import credit, goods, interbank, labour, lending, settlement
-from crisis_abm.mesa_model import LedgerModel
-from crisis_abm.observation import Collector, interbank_graph, record, summary
-from crisis_abm.settings import Settings, read_keywords
 from crisis_abm.taxes import Tax
 
 

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from crisis_abm.compiling import compiled, kernel
+from crisis_abm._jit import compiled, kernel
 from crisis_abm.errors import InputError
 from crisis_abm.misuse import warn
 from crisis_abm.parameters import MAX_SEED, SEED

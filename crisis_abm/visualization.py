@@ -6,13 +6,13 @@ from typing import Any
 import solara
 from matplotlib.figure import Figure
 
-from crisis_abm.drawing.plotting import draw_network
-from crisis_abm.drawing.style import DEBTRANK_COLOURS
+from crisis_abm._warm_up import warm_up
+from crisis_abm.datacollection import status
 from crisis_abm.model import CrisisModel
-from crisis_abm.observation import status
+from crisis_abm.reporting.plotting import draw_network
+from crisis_abm.reporting.style import DEBTRANK_COLOURS
 from crisis_abm.risk import ExposureNetwork
 from crisis_abm.risk.links import net_exposures
-from crisis_abm.warm_up import warm_up
 
 __all__ = ["make_network_component"]
 

@@ -10,7 +10,7 @@ gc.set_threshold(50_000)
 def pytest_xdist_setupnodes():
     """Compile the model before the workers start, or each would compile it for itself."""
     from crisis_abm import CrisisModel, Tax
-    from crisis_abm.warm_up import warm_up
+    from crisis_abm._warm_up import warm_up
 
     class Systemic(Tax):
         def charge(self, loan):

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from crisis_abm.agents.base import Column, LedgerAgent, Population, checked
+from crisis_abm._jit import compiled, entry_point, kernel
+from crisis_abm._mesa.agent import Column, LedgerAgent, Population, checked
+from crisis_abm._mesa.unread import Unread
 from crisis_abm.agents.firm import Firm, dividend, fragility
-from crisis_abm.agents.unread import Unread
-from crisis_abm.compiling import compiled, fixed_types, kernel
 from crisis_abm.ledger import DUST, Ledger, deposits_by_bank, deposits_in_python
 from crisis_abm.parameters import Parameters
 from crisis_abm.randomness import Kind, stream, uniform
@@ -104,7 +104,7 @@ def decide_dividends(banks: Population, ledger: Ledger, parameters: Parameters) 
     banks.ask("dividend", "payout")
 
 
-@fixed_types
+@entry_point
 @compiled
 def _all_interbank_rates(ledger: Ledger) -> None:
     rules, draws = ledger.rules[0], stream(ledger.economy, Kind.BANK_TERMS)
@@ -127,7 +127,7 @@ def _all_interbank_rates(ledger: Ledger) -> None:
             ledger.interbank_loans[number, lender].offered_rate = rate
 
 
-@fixed_types
+@entry_point
 @kernel
 def _all_loan_rates(
     firms: np.ndarray, banks: np.ndarray, applications: np.ndarray, rules_table: np.ndarray
@@ -143,7 +143,7 @@ def _all_loan_rates(
                 application.reduced_rate = risky_rate(rules.benchmark_rate, specificity, reduced)
 
 
-@fixed_types
+@entry_point
 @kernel
 def _all_dividends(banks: np.ndarray, dividend_share: float) -> None:
     for bank in banks:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from crisis_abm.agents.base import Column, LedgerAgent, Population, checked
-from crisis_abm.compiling import fixed_types, kernel
+from crisis_abm._jit import entry_point, kernel
+from crisis_abm._mesa.agent import Column, LedgerAgent, Population, checked
 from crisis_abm.errors import InputError
 from crisis_abm.ledger import DUST, Ledger, Record
 from crisis_abm.parameters import Parameters
@@ -116,7 +116,7 @@ def decide_dividends(firms: Population, ledger: Ledger, parameters: Parameters) 
     firms.ask("dividend", "payout")
 
 
-@fixed_types
+@entry_point
 @kernel
 def _all_plans(firms: np.ndarray, economy: np.ndarray, max_adjustment: float) -> None:
     draws = stream(economy, Kind.PLANS)
@@ -125,14 +125,14 @@ def _all_plans(firms: np.ndarray, economy: np.ndarray, max_adjustment: float) ->
         firm.planned_output, firm.planned_price = plan(firm, economy[0].average_price)
 
 
-@fixed_types
+@entry_point
 @kernel
 def _all_credit_demands(firms: np.ndarray, productivity: float, wage: float) -> None:
     for firm in firms:
         firm.credit_request = credit_demand(firm, productivity, wage)
 
 
-@fixed_types
+@entry_point
 @kernel
 def _all_dividends(firms: np.ndarray, repayment_rate: float, dividend_share: float) -> None:
     for firm in firms:

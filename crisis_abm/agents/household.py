@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from crisis_abm.agents.base import Column, LedgerAgent, Population
-from crisis_abm.compiling import fixed_types, kernel
+from crisis_abm._jit import entry_point, kernel
+from crisis_abm._mesa.agent import Column, LedgerAgent, Population
 from crisis_abm.ledger import NO_EMPLOYER, Ledger
 from crisis_abm.parameters import Parameters
 
@@ -47,7 +47,7 @@ def decide_budgets(households: Population, ledger: Ledger, parameters: Parameter
     households.ask("consumption_budget", "budget")
 
 
-@fixed_types
+@entry_point
 @kernel
 def _all_budgets(households: np.ndarray, propensity_to_consume: float) -> None:
     for household in households:

@@ -6,10 +6,12 @@ system.stress("cascade").banks
 system.quote("Alpha", 5.0)
 """
 
+import importlib
+from typing import Any
+
 from crisis_abm.analysis.draws import Ensemble
 from crisis_abm.analysis.history import History
 from crisis_abm.analysis.loading import by_period, ensemble, load, reconstruct
-from crisis_abm.analysis.report import html_report
 from crisis_abm.analysis.stress import StressTest
 from crisis_abm.analysis.system import BankingSystem
 from crisis_abm.files.notes import DataWarning
@@ -28,3 +30,10 @@ __all__ = [
     "load",
     "reconstruct",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # The report draws, so it lives a layer above, and loads only when it is asked for.
+    if name != "html_report":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return importlib.import_module("crisis_abm.reporting.analysis.page").html_report

@@ -9,8 +9,8 @@ from crisis_abm.analysis import estimate
 from crisis_abm.analysis.layers import stacked
 from crisis_abm.analysis.system import BankingSystem
 from crisis_abm.errors import InputError
-from crisis_abm.files import sense
-from crisis_abm.files.layout.decide import decide, decide_loans
+from crisis_abm.files import plausibility
+from crisis_abm.files.layout.infer_layout import decide, decide_loans
 from crisis_abm.files.layout.panels import at_period
 from crisis_abm.files.layout.table import Layouts
 from crisis_abm.files.notes import Notes
@@ -33,7 +33,7 @@ def system_of(
 ) -> BankingSystem:
     layouts = at_period(layouts, period, options, notes)
     network = _network(layouts, known, options, notes)
-    sense.check(network, layouts, gross, options, notes)
+    plausibility.check(network, layouts, gross, options, notes)
     return BankingSystem(network, options, notes, gross)
 
 
@@ -87,10 +87,10 @@ def layered_system(
         layouts = at_period(layouts, options.period, options, own)
         name = f"{name} ({place})" if str(name) in networks else str(name)
         networks[name] = _network(layouts, None, options, own)
-        sense.check_units(layouts, options, own)
+        plausibility.check_units(layouts, options, own)
         notes.absorb(own)
     network = stacked(networks)
-    sense.check(network, layouts, gross, options, notes)
+    plausibility.check(network, layouts, gross, options, notes)
     notes.state("added_up", f"{len(networks)} layers into the whole network")
     return BankingSystem(network, options, notes, gross)
 

@@ -12,8 +12,8 @@ from crisis_abm.analysis.history import History
 from crisis_abm.analysis.progress import bar
 from crisis_abm.analysis.system import BankingSystem
 from crisis_abm.errors import InputError
-from crisis_abm.files import sense
-from crisis_abm.files.layout.decide import decide, decide_totals
+from crisis_abm.files import plausibility
+from crisis_abm.files.layout.infer_layout import decide, decide_totals
 from crisis_abm.files.layout.panels import at_period, periods_of
 from crisis_abm.files.notes import noting
 from crisis_abm.files.opening.sources import open_both
@@ -121,7 +121,7 @@ def ensemble(
         rest, listed = assembly.remainder_of(layouts, known, chosen, notes)
         networks = estimate.drawn(rest, method, links, draws, seed, notes, bar("Drawing", progress))
         first = Network(networks[0], with_capital(listed, networks[0], notes), method)
-        sense.check(first, layouts, gross, chosen, notes)
+        plausibility.check(first, layouts, gross, chosen, notes)
         systems = [
             BankingSystem(first._replace(liabilities=o), chosen, notes, gross) for o in networks
         ]

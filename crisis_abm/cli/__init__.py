@@ -15,9 +15,9 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from crisis_abm import __version__
+from crisis_abm._system.cores import limit_threads
+from crisis_abm._system.folders import house_libraries
 from crisis_abm.errors import InputError
-from crisis_abm.machine.cores import limit_threads
-from crisis_abm.machine.folders import house_libraries
 
 COMMANDS = {
     "run": "run one economy and summarise it",

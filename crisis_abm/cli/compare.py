@@ -7,10 +7,10 @@ from typing import Any
 
 from crisis_abm.cli import entrants, options
 from crisis_abm.cli.printing import print_league, print_results
-from crisis_abm.drawing.style import TAX_NAMES
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination
 from crisis_abm.parameters import FIRST_SEED, RUNS
+from crisis_abm.reporting.style import TAX_NAMES
 
 DEFAULT_RUNS, LEAGUE_RUNS = 500, 300
 
@@ -58,8 +58,8 @@ def execute(args: argparse.Namespace) -> int:
         raise InputError("--kappa has no effect without --policy concentration")
 
     from crisis_abm.experiments import run_experiment
-    from crisis_abm.report import figures
-    from crisis_abm.report.samples import samples_of
+    from crisis_abm.reporting.experiments import figures
+    from crisis_abm.reporting.experiments.samples import samples_of
 
     experiment = {
         "runs": args.runs or DEFAULT_RUNS,
@@ -77,7 +77,7 @@ def execute(args: argparse.Namespace) -> int:
 
 def _compare_policies(args: argparse.Namespace, given: dict[str, Any]) -> int:
     from crisis_abm.experiments import run_experiment
-    from crisis_abm.report import figures, policy_figures, tables
+    from crisis_abm.reporting.experiments import figures, policy_figures, tables
 
     if "net_cascades" in given:
         raise InputError("--net-cascades has no effect with --policy, which reports both laws")

@@ -34,8 +34,9 @@ def results(args: argparse.Namespace, form: str) -> str:
     if args.figure:
         check_destination(args.figure, (".png", ".pdf", ".svg"))
 
-    from crisis_abm.analysis import display, html_report
+    from crisis_abm.analysis import html_report
     from crisis_abm.files import frames
+    from crisis_abm.reporting.analysis import display
 
     history = own_data.read(args)
     measures = history.measures()
@@ -57,8 +58,8 @@ def results(args: argparse.Namespace, form: str) -> str:
 def _save_figure(history: "History", path: Path) -> None:
     import matplotlib
 
-    from crisis_abm.analysis.documents.figures import history_figure
-    from crisis_abm.drawing.plotting import FIGURE_STYLE
+    from crisis_abm.reporting.analysis.stress_figures import history_figure
+    from crisis_abm.reporting.plotting import FIGURE_STYLE
 
     with matplotlib.rc_context(FIGURE_STYLE), replacing(path) as scratch:
         history_figure(history).savefig(scratch)

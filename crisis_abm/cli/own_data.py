@@ -184,8 +184,8 @@ def refuse(given: dict[str, Any], reason: str) -> None:
 
 def as_csv(table: Any, system: "BankingSystem | History | Ensemble") -> str:
     """A CSV file has no place for what was read, so that is printed beside it."""
-    from crisis_abm.analysis import display
     from crisis_abm.files import frames
+    from crisis_abm.reporting.analysis import display
 
     print(display.heading(system), file=sys.stderr)
     return frames.as_csv(table, system)

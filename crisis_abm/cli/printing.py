@@ -46,7 +46,7 @@ def print_results(results: Any, style: str, **more: Any) -> int:
 
 def print_league(results: Any, style: str) -> int:
     """The same, with the risks and costs of each policy."""
-    from crisis_abm.report import tables
+    from crisis_abm.reporting.experiments import tables
 
     if style == "json":
         _print_json(results, league=as_records(results.league()))
@@ -65,7 +65,7 @@ def print_batch(results: Any, style: str) -> int:
     """The summary and the league, or for sampled economies the share that each policy wins."""
     from crisis_abm.experiments.contest import Contest
     from crisis_abm.experiments.league import missing_measures
-    from crisis_abm.report import tables
+    from crisis_abm.reporting.experiments import tables
 
     contest = Contest(results._plan, results._entrants) if results._plan.sampled else None
     if style == "json":

@@ -51,8 +51,8 @@ def execute(args: argparse.Namespace) -> None:
     if "top" in args and form != "table":
         warn(f"--top has no effect: the format {form} lists every lender")
 
-    from crisis_abm.analysis import display
     from crisis_abm.files import frames
+    from crisis_abm.reporting.analysis import display
 
     system = own_data.read(args)
     names = ("borrower", "amount", "zeta", "on_top", "maturity", "hazard_rate", "discount_rate")

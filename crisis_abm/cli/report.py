@@ -19,8 +19,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     from crisis_abm.experiments import load_results
-    from crisis_abm.report.page import write_report
-    from crisis_abm.report.scorecard import as_records, as_text
+    from crisis_abm.reporting.experiments.page import write_report
+    from crisis_abm.reporting.experiments.scorecard import as_records, as_text
 
     report = write_report(load_results(args.results), args.out or args.results / "report")
     if args.format == "json":

@@ -21,9 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     from crisis_abm.experiments import run_experiment
-    from crisis_abm.report.page import write_report
-    from crisis_abm.report.paper import EXPERIMENT
-    from crisis_abm.report.scorecard import as_records, as_text
+    from crisis_abm.reporting.experiments.page import write_report
+    from crisis_abm.reporting.experiments.paper import EXPERIMENT
+    from crisis_abm.reporting.experiments.scorecard import as_records, as_text
 
     results = run_experiment(
         EXPERIMENT,

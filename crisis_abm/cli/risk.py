@@ -94,8 +94,9 @@ def _check_options(args: argparse.Namespace, form: str) -> None:
 
 
 def _estimate(args: argparse.Namespace) -> str:
-    from crisis_abm.analysis import display, reconstruct
+    from crisis_abm.analysis import reconstruct
     from crisis_abm.files import frames
+    from crisis_abm.reporting.analysis import display
 
     with printed_warnings():
         estimate = reconstruct(args.exposures, known=args.known, **own_data.reading_options(args))
@@ -105,10 +106,11 @@ def _estimate(args: argparse.Namespace) -> str:
 
 
 def _results(args: argparse.Namespace, form: str) -> str:
-    from crisis_abm.analysis import display, html_report
-    from crisis_abm.analysis.documents.parts import sections_as_text
-    from crisis_abm.analysis.documents.risk import further_sections
+    from crisis_abm.analysis import html_report
     from crisis_abm.files import frames
+    from crisis_abm.reporting.analysis import display
+    from crisis_abm.reporting.analysis.risk import further_sections
+    from crisis_abm.reporting.document import sections_as_text
 
     system = own_data.read(args)
     levels = own_data.shock_levels(system, args)
@@ -190,9 +192,9 @@ def _range(args: argparse.Namespace, form: str) -> str:
     import pandas as pd
 
     from crisis_abm.analysis import html_report
-    from crisis_abm.analysis.documents.parts import as_text
-    from crisis_abm.analysis.report import document_of
     from crisis_abm.files import frames
+    from crisis_abm.reporting.analysis.page import document_of
+    from crisis_abm.reporting.document import as_text
 
     ensemble = own_data.read(args)
     if args.table == "estimate":

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from crisis_abm.cli import options
-from crisis_abm.drawing.style import TAX_NAMES
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination
 from crisis_abm.parameters import SEED, Parameters
+from crisis_abm.reporting.style import TAX_NAMES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,10 +49,10 @@ def execute(args: argparse.Namespace) -> None:
 
     from tqdm import tqdm
 
+    from crisis_abm._warm_up import warm_up
     from crisis_abm.files.export import write_network, write_table
     from crisis_abm.model import CrisisModel
     from crisis_abm.policies.combined import unused
-    from crisis_abm.warm_up import warm_up
 
     policies = _own_policies(args.policy or [])
     parameters = Parameters(**given)

@@ -78,8 +78,8 @@ def execute(args: argparse.Namespace) -> None:
         warn(f"--top has no effect: the format {form} has every row")
 
     from crisis_abm.analysis import html_report
-    from crisis_abm.analysis.documents.parts import as_text
-    from crisis_abm.analysis.report import document_of
+    from crisis_abm.reporting.analysis.page import document_of
+    from crisis_abm.reporting.document import as_text
 
     system = own_data.read(args)
     with printed_warnings():

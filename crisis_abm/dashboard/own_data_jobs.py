@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from crisis_abm.analysis import BankingSystem, DataWarning, History, Upload, display, html_report
+from crisis_abm.analysis import BankingSystem, DataWarning, History, Upload, html_report
 from crisis_abm.analysis.loading import read_any
 from crisis_abm.dashboard.settings import FIELDS, read
 from crisis_abm.errors import InputError
@@ -13,6 +13,7 @@ from crisis_abm.files.frames import as_csv
 from crisis_abm.files.options import COLUMN_ROLES, METHODS, Options, conditions, spelled_as_flags
 from crisis_abm.files.text import printable, spreadsheet_text
 from crisis_abm.parameters import MAX_SEED, Parameter
+from crisis_abm.reporting.analysis import display
 from crisis_abm.risk.network import MAX_BANKS_EXACT
 
 Uploads = Mapping[str, Upload]

@@ -6,8 +6,8 @@ from typing import Any
 
 from crisis_abm import parameters
 from crisis_abm.dashboard.fields import SHARES
-from crisis_abm.drawing.style import TAX_NAMES
 from crisis_abm.parameters import PARAMETERS, Parameter
+from crisis_abm.reporting.style import TAX_NAMES
 
 TAX_RATES = tuple(parameters.TAX_RATES.values())
 

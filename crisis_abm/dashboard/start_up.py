@@ -4,9 +4,9 @@ import functools
 import gc
 import threading
 
+from crisis_abm._jit.cache import has_compiled
+from crisis_abm._warm_up import warm_up
 from crisis_abm.dashboard.tab import Tab
-from crisis_abm.machine.cache import has_compiled
-from crisis_abm.warm_up import warm_up
 
 _ready = threading.Event()
 

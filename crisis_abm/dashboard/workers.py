@@ -7,8 +7,8 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from typing import Any
 
+from crisis_abm._system.cores import available_cores
 from crisis_abm.experiments.workers import serve_parent
-from crisis_abm.machine.cores import available_cores
 
 N_WORKERS = max(1, min(4, available_cores() - 1))  # one core is left for the pages
 

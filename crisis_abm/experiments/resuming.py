@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from crisis_abm.errors import InputError
 from crisis_abm.experiments.plan import Experiment, Scenario
-from crisis_abm.experiments.rules import Rules, difference, sample
+from crisis_abm.experiments.provenance import Rules, difference, sample
 from crisis_abm.experiments.store import Store
 from crisis_abm.experiments.workers import Chunk, Finished, run_chunk
 

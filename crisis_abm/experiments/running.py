@@ -11,14 +11,14 @@ import pyarrow as pa
 import pyarrow.dataset
 from tqdm import tqdm
 
+from crisis_abm._system.cores import available_cores
 from crisis_abm.experiments.cluster import run_on_cluster
 from crisis_abm.experiments.plan import Experiment, Scenario, plan_experiment, read_experiment
+from crisis_abm.experiments.provenance import rules_of
 from crisis_abm.experiments.results import Results
 from crisis_abm.experiments.resuming import WorkerCheck, changed_scenarios
-from crisis_abm.experiments.rules import rules_of
 from crisis_abm.experiments.store import SCHEMA, marked, open_store, stored_runs
 from crisis_abm.experiments.workers import Chunk, Finished, run_locally
-from crisis_abm.machine.cores import available_cores
 from crisis_abm.parameters import PROCESSES
 
 MAX_CHUNK = 50  # runs of the paper's size: a few seconds, which is all that a crash can lose

@@ -9,8 +9,8 @@ from typing import Any
 import mesa
 import numpy as np
 
+from crisis_abm.datacollection import COSTS
 from crisis_abm.model import CrisisModel
-from crisis_abm.observation import COSTS
 from crisis_abm.parameters import PARAMETERS
 
 SNAPSHOT_STEP = 100  # when the paper takes its networks

@@ -21,7 +21,7 @@ import pyarrow.parquet as pq
 from crisis_abm import __version__
 from crisis_abm.errors import InputError
 from crisis_abm.experiments.plan import DEFAULT_SETTINGS, Experiment, Scenario
-from crisis_abm.experiments.rules import Rules
+from crisis_abm.experiments.provenance import Rules
 from crisis_abm.files.writing import replacing
 
 FORMAT_VERSION = 2

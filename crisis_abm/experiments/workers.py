@@ -16,11 +16,11 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 from tqdm import TMonitor, auto, tqdm
 
+from crisis_abm._warm_up import warm_up
 from crisis_abm.experiments.plan import Scenario, model_arguments, own_classes
-from crisis_abm.experiments.rules import Rules, rules_with
+from crisis_abm.experiments.provenance import Rules, rules_with
 from crisis_abm.experiments.runs import run_seeds
 from crisis_abm.experiments.store import as_table
-from crisis_abm.warm_up import warm_up
 
 RESUME = "finished chunks are kept, and the same command resumes"
 

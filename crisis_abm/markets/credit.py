@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crisis_abm.compiling import compiled, fixed_types, kernel
+from crisis_abm._jit import compiled, entry_point, kernel
 from crisis_abm.ledger import DUST, Ledger, pay_in
 from crisis_abm.markets.interbank import Market, borrow, price_funding
 from crisis_abm.markets.ranking import cheapest_first
@@ -28,7 +28,7 @@ def draw_applications(ledger: Ledger, by_size: bool) -> None:
         _draw_evenly(ledger.applications, ledger.economy, len(ledger.banks))
 
 
-@fixed_types
+@entry_point
 @compiled
 def _draw_evenly(applications: np.ndarray, economy: np.ndarray, n_banks: int) -> None:
     banks, draws = numbers_below(n_banks), stream(economy, Kind.APPLICATIONS)

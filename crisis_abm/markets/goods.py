@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from crisis_abm.compiling import compiled, fixed_types, kernel
+from crisis_abm._jit import compiled, entry_point, kernel
 from crisis_abm.ledger import Ledger, pay_in, pay_out
 from crisis_abm.randomness import Kind, numbers_below, pick, random_order, stream, swap_to_front
 
 
-@fixed_types
+@entry_point
 @compiled
 def clear(ledger: Ledger) -> None:
     if ledger.rules[0].shop_visits == 2:

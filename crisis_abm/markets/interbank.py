@@ -4,14 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crisis_abm.compiling import kernel
+from crisis_abm._jit import by_address, kernel
 from crisis_abm.ledger import DUST, Ledger, Record
-from crisis_abm.machine.addresses import by_address
 from crisis_abm.markets.ranking import cheapest_first
 from crisis_abm.policies.combined import lowest_tax_rate, max_interbank_loan, tax_due
 from crisis_abm.policies.regime import Regime, note_liability
 from crisis_abm.randomness import Kind, put_in_order, shuffle, stream
-from crisis_abm.risk.loan_effect import ROUGHLY
+from crisis_abm.risk.quotes.loan_effect import ROUGHLY
 
 # One lender's part of a loan.
 LEG = np.dtype([("lender", np.int64), ("amount", float), ("rate", float), ("tax", float)])

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from crisis_abm._jit import compiled, entry_point, kernel
 from crisis_abm.agents.firm import workers_wanted
-from crisis_abm.compiling import compiled, fixed_types, kernel
 from crisis_abm.ledger import DUST, NO_EMPLOYER, Ledger, pay
 from crisis_abm.randomness import Kind, draw_to_front, pick, stream, uniform
 
 
-@fixed_types
+@entry_point
 @compiled
 def hire_and_produce(ledger: Ledger) -> None:
     rules = ledger.rules[0]
@@ -80,7 +80,7 @@ def _produce(ledger: Ledger) -> None:
     economy.output = rules.productivity * economy.employed
 
 
-@fixed_types
+@entry_point
 @kernel
 def pay_wages(households: np.ndarray, firms: np.ndarray, banks: np.ndarray, wage: float) -> None:
     for household in households:

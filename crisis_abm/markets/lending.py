@@ -4,14 +4,14 @@ Both search for lenders under the policies. With an entry for each, that search 
 twice, and it takes as long as all the rest of the model.
 """
 
-from crisis_abm.compiling import fixed_types, kernel
+from crisis_abm._jit import entry_point, kernel
 from crisis_abm.ledger import Ledger
 from crisis_abm.markets import credit, interbank
 from crisis_abm.policies.combined import take_stock
 from crisis_abm.policies.regime import Regime
 
 
-@fixed_types
+@entry_point
 @kernel
 def clear(ledger: Ledger, regime: Regime, scratch: interbank.Scratch) -> None:
     take_stock(regime, ledger)

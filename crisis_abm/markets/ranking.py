@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crisis_abm.compiling import kernel
+from crisis_abm._jit import kernel
 
 
 @kernel

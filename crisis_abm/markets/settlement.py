@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crisis_abm.compiling import compiled, fixed_types, kernel
+from crisis_abm._jit import compiled, entry_point, kernel
 from crisis_abm.ledger import Ledger, Record, earn, pay, pay_in, pay_out
 
 # What one bank lost on one bankrupt firm.
@@ -15,7 +15,7 @@ def _instalment(firm: Record, repayment_rate: float) -> float:
     return repayment_rate * (firm.debt + firm.interest_owed)
 
 
-@fixed_types
+@entry_point
 @compiled
 def settle_firms(ledger: Ledger) -> np.ndarray:
     """Firms that can pay their instalment pay a dividend, and the rest go bankrupt.
@@ -64,7 +64,7 @@ def _liquidate(ledger: Ledger, number: int, write_offs: np.ndarray) -> int:
     return count
 
 
-@fixed_types
+@entry_point
 @kernel
 def pay_bank_dividends(banks: np.ndarray, households: np.ndarray) -> None:
     for bank in banks:
@@ -75,7 +75,7 @@ def pay_bank_dividends(banks: np.ndarray, households: np.ndarray) -> None:
         bank.net_income = 0.0
 
 
-@fixed_types
+@entry_point
 @compiled
 def repay_loans(ledger: Ledger) -> bool:
     """Firms and banks pay τ of all that they owe. Returns whether a bank is now insolvent."""

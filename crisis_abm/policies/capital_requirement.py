@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crisis_abm.compiling import kernel
+from crisis_abm._jit import kernel
 from crisis_abm.policies.regime import Regime
 
 INTERBANK_WEIGHT = 0.2  # a loan to a firm weighs 1

@@ -4,20 +4,20 @@ import functools
 
 import numpy as np
 
-from crisis_abm.compiling import fixed_types, kernel
+from crisis_abm._jit import entry_point, kernel
 from crisis_abm.ledger import Ledger
 from crisis_abm.parameters import TAX_RATES, Parameters
 from crisis_abm.policies import (
     capital_requirement,
     concentration_charge,
+    custom,
     exposure_limit,
-    own,
     surcharge,
     systemic_risk_tax,
     tobin_tax,
 )
 from crisis_abm.policies.regime import LENDING, Regime, read_ledger
-from crisis_abm.risk.quote_book import empty_book
+from crisis_abm.risk.quotes.book import empty_book
 
 CAPS = ("exposure_limit", "capital_ratio", "surcharge_scale")
 MANY_BANKS = 100  # from here on, estimates of the SRT save more time than they take
@@ -25,7 +25,7 @@ MANY_BANKS = 100  # from here on, estimates of the SRT save more time than they 
 _unused_book = functools.cache(empty_book)  # nothing writes in it, so all runs can share one
 
 
-def regime_for(ledger: Ledger, parameters: Parameters, methods: own.Methods) -> Regime:
+def regime_for(ledger: Ledger, parameters: Parameters, methods: custom.Methods) -> Regime:
     rules = ledger.rules.copy()
     for rate in _idle_rates(parameters):
         rules[rate] = 0
@@ -80,7 +80,7 @@ def tax_due(regime: Regime, borrower: int, lender: int, amount: float, enough: f
     rules, book = regime.rules[0], regime.book
     tax = tobin_tax.charge(rules, amount)
     tax += concentration_charge.charge(rules, book, borrower, lender, amount)
-    tax += own.charge(regime.own, borrower, lender, amount)
+    tax += custom.charge(regime.own, borrower, lender, amount)
     # Last, because it is the slowest, and can stop early when the others have left little room.
     return tax + systemic_risk_tax.charge(rules, book, borrower, lender, amount, enough - tax)
 
@@ -93,7 +93,7 @@ def max_interbank_loan(regime: Regime, borrower: int, lender: int, amount: float
     return min(
         exposure_limit.max_interbank_loan(regime.rules[0], regime.book, borrower, lender),
         capital_requirement.max_interbank_loan(regime, lender),
-        own.cap(regime.own, own.MAX_INTERBANK_LOAN, borrower, lender, amount),
+        custom.cap(regime.own, custom.MAX_INTERBANK_LOAN, borrower, lender, amount),
     )
 
 
@@ -104,11 +104,11 @@ def max_firm_loan(regime: Regime, bank: int) -> float:
         return np.inf
     return min(
         capital_requirement.max_firm_loan(regime, bank),
-        own.cap(regime.own, own.MAX_FIRM_LOAN, bank, bank, 0.0),
+        custom.cap(regime.own, custom.MAX_FIRM_LOAN, bank, bank, 0.0),
     )
 
 
-@fixed_types
+@entry_point
 @kernel
 def terms(
     ledger: Ledger, regime: Regime, borrower: int, lender: int, amount: float

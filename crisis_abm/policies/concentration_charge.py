@@ -1,8 +1,8 @@
 """A charge on lending much to one bank. It is ours, and needs no knowledge of the network."""
 
-from crisis_abm.compiling import kernel
+from crisis_abm._jit import kernel
 from crisis_abm.ledger import DUST, Record
-from crisis_abm.risk.quote_book import QuoteBook, exposure
+from crisis_abm.risk.quotes.book import QuoteBook, exposure
 
 
 @kernel

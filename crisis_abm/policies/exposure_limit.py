@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from crisis_abm.compiling import kernel
+from crisis_abm._jit import kernel
 from crisis_abm.ledger import Record
-from crisis_abm.risk.quote_book import QuoteBook, exposure
+from crisis_abm.risk.quotes.book import QuoteBook, exposure
 
 
 @kernel

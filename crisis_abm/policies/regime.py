@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crisis_abm.compiling import kernel
+from crisis_abm._jit import by_address, kernel
 from crisis_abm.ledger import Ledger
-from crisis_abm.machine.addresses import by_address
-from crisis_abm.risk.quote_book import QuoteBook, forget, set_liability
+from crisis_abm.risk.quotes.book import QuoteBook, forget, set_liability
 
 # What a bank has lent so far, and the capital that it must hold against that.
 LENDING = np.dtype([("to_firms", float), ("to_banks", float), ("required_ratio", float)])

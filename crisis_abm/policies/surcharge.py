@@ -1,6 +1,6 @@
 """More capital for systemic banks. The buckets are Basel's, and the score is ours."""
 
-from crisis_abm.compiling import kernel
+from crisis_abm._jit import kernel
 from crisis_abm.ledger import DUST
 from crisis_abm.policies.regime import Regime
 

@@ -1,8 +1,8 @@
 """The systemic risk tax of Poledna and Thurner (2016). Its use on gross exposures is ours."""
 
-from crisis_abm.compiling import kernel
+from crisis_abm._jit import kernel
 from crisis_abm.ledger import Record
-from crisis_abm.risk.quote_book import QuoteBook, added_risk
+from crisis_abm.risk.quotes.book import QuoteBook, added_risk
 
 
 @kernel

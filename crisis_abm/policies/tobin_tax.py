@@ -1,6 +1,6 @@
 """The Tobin tax of Poledna and Thurner (2016): the same rate on every interbank loan."""
 
-from crisis_abm.compiling import kernel
+from crisis_abm._jit import kernel
 from crisis_abm.ledger import Record
 
 

@@ -7,9 +7,9 @@ import numpy as np
 from numba import types
 from numba.extending import overload_attribute
 
-from crisis_abm.compiling import finished, fixed_types, kernel
+from crisis_abm._jit import entry_point, fully_compiled, kernel
 from crisis_abm.policies.regime import Regime
-from crisis_abm.risk.quote_book import added_risk
+from crisis_abm.risk.quotes.book import added_risk
 
 
 class ProposedLoan(NamedTuple):
@@ -82,13 +82,13 @@ def show_lender(window: Window, borrower: int, lender: int, amount: float) -> Le
     )
 
 
-@finished
+@fully_compiled
 @kernel
 def _added_risk(regime: Regime, borrower: int, lender: int, amount: float) -> float:
     return added_risk(regime.book, borrower, lender, amount, regime.rules[0].net_quotes, np.inf)
 
 
-_added_risk_in_python = fixed_types(_added_risk)
+_added_risk_in_python = entry_point(_added_risk)
 
 
 @overload_attribute(types.NamedTuple, "added_risk")

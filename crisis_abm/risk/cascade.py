@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from crisis_abm.compiling import compiled
+from crisis_abm._jit import compiled
 from crisis_abm.risk.links import Floats, Integers, Links, links_of
 
 SURVIVES = -1

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crisis_abm.compiling import compiled, kernel, threaded
+from crisis_abm._jit import compiled, kernel, threaded
 from crisis_abm.risk.links import Floats, Links
 from crisis_abm.risk.threads import in_order
 

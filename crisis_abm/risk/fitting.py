@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crisis_abm.compiling import compiled
+from crisis_abm._jit import compiled
 from crisis_abm.risk.links import Floats, Integers
 
 TOLERANCE = 1e-10  # the share by which a bank's total may be missed

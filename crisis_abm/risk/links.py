@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crisis_abm.compiling import kernel
+from crisis_abm._jit import kernel
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crisis_abm.errors import InputError
-from crisis_abm.risk import checks, debtrank, rerouting
+from crisis_abm.risk import checks, debtrank
 from crisis_abm.risk.cascade import SURVIVES, cascade
 from crisis_abm.risk.links import (
     Floats,
@@ -18,7 +18,8 @@ from crisis_abm.risk.links import (
     net_exposures,
     rows_of,
 )
-from crisis_abm.risk.marginal import Marginals, Progress
+from crisis_abm.risk.quotes import rerouting
+from crisis_abm.risk.quotes.marginal import Marginals, Progress
 
 DEFAULT_PROBABILITY = 0.0025  # the paper's, for banks rated about A
 MAX_BANKS_EXACT = 20

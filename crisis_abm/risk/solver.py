@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from crisis_abm.compiling import compiled
+from crisis_abm._jit import compiled
 from crisis_abm.risk.links import Floats, Links
 
 NO_FAILURE = np.inf

@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from crisis_abm.machine.cores import available_cores
+from crisis_abm._system.cores import available_cores
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

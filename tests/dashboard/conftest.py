@@ -51,11 +51,11 @@ if __name__ == "__main__":
 # The command, with compiling that never ends, however slow the page is to open.
 EVER_COMPILING = """
 import runpy, threading
-from crisis_abm import warm_up
-from crisis_abm.machine import cache
+from crisis_abm import _warm_up
+from crisis_abm._jit import cache
 
 if __name__ == "__main__":
-    warm_up._second_process_if_compiling = lambda: cache.on_first_miss(threading.Event().wait)
+    _warm_up._second_process_if_compiling = lambda: cache.on_first_miss(threading.Event().wait)
     runpy.run_module("crisis_abm", run_name="__main__")
 """
 

@@ -2,7 +2,7 @@
 
 from crisis_abm import CrisisModel
 from crisis_abm.dashboard.settings import OPENING_SEED
-from crisis_abm.drawing.style import TAX_NAMES
+from crisis_abm.reporting.style import TAX_NAMES
 
 
 def expect(locator):

@@ -10,7 +10,7 @@ from dashboard.tabs import ask, frame, opened
 from crisis_abm.dashboard.challenge import judging, limits, trial
 from crisis_abm.dashboard.challenge.entries import LEVERS, LONGEST_NAME, YARDSTICKS, read_entry
 from crisis_abm.dashboard.settings import OPENING_SEED, OPENING_STEP
-from crisis_abm.drawing.style import TAX_NAMES
+from crisis_abm.reporting.style import TAX_NAMES
 
 GUIDE, SHEET, KEY = (
     " ".join((Path(__file__).parents[2] / f"docs/{name}.md").read_text("utf-8").split())

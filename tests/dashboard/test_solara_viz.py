@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from crisis_abm import CrisisModel
+from crisis_abm._warm_up import warm_up
 from crisis_abm.visualization import _figure
-from crisis_abm.warm_up import warm_up
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "solara_viz.py"
 # The example, with a short run, and one more view that gives in text what the figures draw.

@@ -20,7 +20,7 @@ from crisis_abm.dashboard.economy import Economy
 from crisis_abm.dashboard.settings import FIELDS
 from crisis_abm.dashboard.views import cascades, stages
 from crisis_abm.dashboard.widget import Connection
-from crisis_abm.observation import bank_columns
+from crisis_abm.datacollection import bank_columns
 from crisis_abm.parameters import TAXES
 from crisis_abm.risk import ExposureNetwork
 

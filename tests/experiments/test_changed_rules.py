@@ -16,7 +16,14 @@ import pytest
 from crisis_abm import InputError
 from crisis_abm.agents import household
 from crisis_abm.cli import main
-from crisis_abm.experiments import load_results, resuming, rules, run_experiment, running, workers
+from crisis_abm.experiments import (
+    load_results,
+    provenance,
+    resuming,
+    run_experiment,
+    running,
+    workers,
+)
 
 FILES = {
     "my_limits.py": "SHARE = 0.5\n\ndef paid_out(profit):\n    return SHARE * max(0, profit)\n",
@@ -129,20 +136,20 @@ def test_an_edit_to_our_rules_is_refused(monkeypatch, release):
         budgets(households, 0.5)
 
     monkeypatch.setattr(household, "_all_budgets", lambda households, _: thrifty(households))
-    monkeypatch.setattr(rules, "__version__", release)
+    monkeypatch.setattr(provenance, "__version__", release)
     with pytest.raises(InputError, match="other rules"):
         run()
 
 
 def test_our_constants_count_and_the_process_does_not(monkeypatch):
-    program = "from crisis_abm.experiments.rules import rules_with; print(rules_with(()))"
+    program = "from crisis_abm.experiments.provenance import rules_with; print(rules_with(()))"
     fresh = subprocess.check_output(
         [sys.executable, "-c", program], env=os.environ | {"PYTHONHASHSEED": "1"}, text=True
     )
     mesa.Agent(mesa.Model())  # another model in this process
-    assert fresh.strip() == str(rules.rules_with(()))
+    assert fresh.strip() == str(provenance.rules_with(()))
     monkeypatch.setattr("crisis_abm.agents.firm.DUST", 1e-3)
-    assert fresh.strip() != str(rules.rules_with(()))
+    assert fresh.strip() != str(provenance.rules_with(()))
 
 
 def test_a_comment_needs_no_check(capsys):
@@ -160,7 +167,7 @@ def test_an_edit_that_gives_the_same_runs_is_checked_once(capsys):
 
 
 def test_a_new_release_is_checked_on_a_sample(monkeypatch, capsys):
-    monkeypatch.setattr(rules, "__version__", "99.0")
+    monkeypatch.setattr(provenance, "__version__", "99.0")
     monkeypatch.setattr(resuming, "SAMPLE", 4)
     assert run().runs["changed_rules"].isna().tolist() == [True] * 8
     assert "still gives 4 stored runs" in capsys.readouterr().err

@@ -12,7 +12,7 @@ from crisis_abm.experiments.league import entrants_of
 from crisis_abm.experiments.paired import mean_of_worst, per
 from crisis_abm.experiments.plan import plan_experiment
 from crisis_abm.experiments.strength import curves_of, frontier
-from crisis_abm.report import page
+from crisis_abm.reporting.experiments import page
 
 SMALL = {"n_banks": 6, "n_firms": 12, "n_workers": 156, "max_steps": 101}
 

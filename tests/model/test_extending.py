@@ -113,7 +113,7 @@ def test_the_plain_mesa_script_runs():
 
 
 def test_editing_a_rule_recompiles_its_callers_in_other_files(tmp_path):
-    header = "from crisis_abm.compiling import kernel\n"
+    header = "from crisis_abm._jit import kernel\n"
     (tmp_path / "market.py").write_text(
         f"{header}from rule import rate\n@kernel\ndef offer(): return rate()\n"
     )

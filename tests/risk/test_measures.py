@@ -6,8 +6,9 @@ import pytest
 from scipy import sparse
 
 from crisis_abm.errors import InputError
-from crisis_abm.risk import ExposureNetwork, debtrank, marginal, threads
+from crisis_abm.risk import ExposureNetwork, debtrank, threads
 from crisis_abm.risk.cascade import default_rounds
+from crisis_abm.risk.quotes import marginal
 
 # Banks a, b and c from the README of the R package NetworkRiskMeasures (Cinelli and Silva).
 THREE_BANKS = [[0, 10, 3], [1, 0, 2], [0, 3, 0]]

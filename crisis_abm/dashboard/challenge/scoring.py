@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from concurrent import futures
 from typing import Any
 
+from crisis_abm._system.cores import available_cores
+from crisis_abm._warm_up import warm_up
 from crisis_abm.dashboard import workers
 from crisis_abm.dashboard.challenge import trial
 from crisis_abm.dashboard.challenge.entries import YARDSTICKS, Entry
-from crisis_abm.machine.cores import available_cores
-from crisis_abm.warm_up import warm_up
 
 # A pool of its own, on every core: the class is waiting, and must not queue behind Many runs.
 N_WORKERS = min(4, available_cores())

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from crisis_abm._warm_up import warm_up
 from crisis_abm.experiments.runs import MeasuredModel
 from crisis_abm.model import CrisisModel
 from crisis_abm.risk.cascade import SURVIVES, cascade
 from crisis_abm.risk.links import links_of, net_exposures
-from crisis_abm.warm_up import warm_up
 
 N_SEEDS, N_STEPS = 20, 100
 STEPS_BETWEEN_TESTS = 5

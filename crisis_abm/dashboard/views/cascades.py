@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from crisis_abm.compiling import compiled
+from crisis_abm._jit import compiled
 from crisis_abm.crisis import Crisis, unfold
 from crisis_abm.files.text import counted
 from crisis_abm.ledger import DUST

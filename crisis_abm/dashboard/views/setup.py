@@ -7,9 +7,9 @@ from crisis_abm.dashboard.economy import Economy
 from crisis_abm.dashboard.fields import LIMITS
 from crisis_abm.dashboard.settings import OPENING_POLICIES, OPENING_STEP, PLACE, Settings
 from crisis_abm.dashboard.views import frames, stages
-from crisis_abm.drawing.style import DEBTRANK_COLOURS, TAX_COLOURS
 from crisis_abm.model import CrisisModel
 from crisis_abm.parameters import PARAMETERS
+from crisis_abm.reporting.style import DEBTRANK_COLOURS, TAX_COLOURS
 
 # These restrain banks in every panel, whatever its own policy.
 SHARED_RULES = ("exposure_limit", "capital_ratio", "surcharge_scale")

@@ -8,7 +8,7 @@ import numpy as np
 from crisis_abm.errors import InputError
 from crisis_abm.files.layout import items, periods, rows, words
 from crisis_abm.files.layout.capital import refuse_ratio, take_balance_sheet, take_capital
-from crisis_abm.files.layout.picker import Picker
+from crisis_abm.files.layout.column_matcher import Picker
 from crisis_abm.files.layout.table import Layout, Table
 from crisis_abm.files.names import bank_name
 from crisis_abm.files.notes import Notes

@@ -5,7 +5,7 @@ import numpy as np
 from crisis_abm.errors import InputError
 from crisis_abm.files.cells import Percentage
 from crisis_abm.files.layout import words
-from crisis_abm.files.layout.picker import Picker
+from crisis_abm.files.layout.column_matcher import Picker
 from crisis_abm.files.layout.table import Table
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import EXTERNAL, NUMBER_ROLES, TOTALS, WHOLE, column_option

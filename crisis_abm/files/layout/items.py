@@ -8,7 +8,7 @@ import pandas as pd
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.layout import words
-from crisis_abm.files.layout.picker import Picker
+from crisis_abm.files.layout.column_matcher import Picker
 from crisis_abm.files.layout.rows import how_to_pick
 from crisis_abm.files.layout.table import Table
 from crisis_abm.files.names import bank_name, coded, is_total

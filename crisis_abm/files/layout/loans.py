@@ -6,7 +6,7 @@ from typing import Any
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.layout import direction, periods, words
-from crisis_abm.files.layout.picker import Picker
+from crisis_abm.files.layout.column_matcher import Picker
 from crisis_abm.files.layout.table import Layout, Table
 from crisis_abm.files.names import Register, bank_name
 from crisis_abm.files.notes import Notes

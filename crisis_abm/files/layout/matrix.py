@@ -9,8 +9,8 @@ import numpy as np
 from crisis_abm.errors import InputError
 from crisis_abm.files.cells import is_blank, is_gap, looks_like_number
 from crisis_abm.files.layout import direction, periods, words
+from crisis_abm.files.layout.column_matcher import Picker
 from crisis_abm.files.layout.headers import Header, is_comment, r_name
-from crisis_abm.files.layout.picker import Picker
 from crisis_abm.files.layout.table import Layout, Table
 from crisis_abm.files.names import Register, bank_name
 from crisis_abm.files.notes import Notes

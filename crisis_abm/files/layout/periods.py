@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from crisis_abm.files.layout import words
+from crisis_abm.files.layout.column_matcher import Picker
 from crisis_abm.files.layout.dates import label, span
-from crisis_abm.files.layout.picker import Picker
 from crisis_abm.files.layout.table import Table
 from crisis_abm.files.names import bank_name
 from crisis_abm.files.options import NUMBER_ROLES

@@ -1,0 +1,134 @@
+"""Hand a named tuple of arrays to compiled code as one address.
+
+Numba would take the tuple apart on every call from Python, and pass it on to each function as
+hundreds of numbers. Both running and compiling that take longer than many a rule does.
+"""
+
+import functools
+import itertools
+import zlib
+from collections.abc import Iterator
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core.typing.templates import AttributeTemplate
+
+Class = TypeVar("Class", bound=type)
+
+extending: Any = numba.extending  # Numba's annotations do not cover these uses
+_WORD = ir.IntType(64)
+
+
+def by_address(named_tuple: Class) -> Class:
+    """Put above a named tuple of arrays, flags and such tuples, which only Python builds.
+
+    A function under `entry_point` then gets it by address, and reads its fields by name.
+    """
+    names = {name: getattr(named_tuple, name) for name in ("__module__", "__doc__")}
+    return cast(Class, type(named_tuple.__name__, (_Addressed, named_tuple), names))
+
+
+class _Addressed:
+    @functools.cached_property
+    def _address(self) -> int:
+        words = np.array([word for field in cast(Any, self) for word in _words(field)], np.int64)
+        return vars(self).setdefault("_words", words).ctypes.data
+
+    def __getstate__(self) -> None:
+        """A copy has other arrays, at other addresses."""
+
+
+def _words(value: Any) -> Iterator[int]:
+    if isinstance(value, np.ndarray):
+        yield from (value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides)
+    elif isinstance(value, _Addressed):
+        yield value._address
+    elif isinstance(value, tuple):
+        for field in value:
+            yield from _words(field)
+    else:
+        yield bool(value)
+
+
+def type_of(value: Any) -> Any:
+    """`numba.typeof`, but for the tuples that go by address."""
+    if not hasattr(value, "_fields"):
+        return numba.typeof(value)
+    fields = [type_of(field) for field in value]
+    if isinstance(value, _Addressed):
+        return _Address(fields, type(value))
+    return types.BaseTuple.from_types(fields, type(value))
+
+
+class _Address(types.Type):
+    def __init__(self, fields: list[Any], instance_class: Any) -> None:
+        self.types, self.instance_class = tuple(fields), instance_class
+        super().__init__(f"&{instance_class.__name__}({', '.join(map(str, fields))})")
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[()]]:
+        """The name in a symbol. The full one would run to pages."""
+        return f"{self.instance_class.__name__}{zlib.crc32(self.name.encode())}", ()
+
+
+@extending.register_model(_Address)
+class _Model(extending.models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Address) -> None:
+        super().__init__(manager, kind, _WORD.as_pointer())
+
+
+@extending.unbox(_Address)
+def _from_python(kind: _Address, value: Any, c: Any) -> Any:
+    number = c.pyapi.object_getattr_string(value, "_address")
+    address = c.unbox(types.uint64, number)
+    c.pyapi.decref(number)
+    return extending.NativeValue(
+        c.builder.inttoptr(address.value, _WORD.as_pointer()), address.is_error
+    )
+
+
+@extending.infer_getattr
+class _Fields(AttributeTemplate):
+    key = _Address
+
+    def generic_resolve(self, kind: _Address, name: str) -> Any:  # type: ignore[override]
+        return dict(zip(kind.instance_class._fields, kind.types, strict=True)).get(name)
+
+
+@extending.lower_getattr_generic(_Address)
+def _read_field(context: Any, builder: Any, kind: _Address, address: Any, name: str) -> Any:
+    *before, wanted = kind.types[: kind.instance_class._fields.index(name) + 1]
+    places = itertools.count(sum(map(_n_words, before)))
+
+    def word(kind: Any) -> Any:
+        pointer = builder.gep(address, [_WORD(next(places))], inbounds=True)
+        loaded = builder.load(builder.bitcast(pointer, context.get_value_type(kind).as_pointer()))
+        # The words never change, so a loop need not read them again after each of its writes.
+        loaded.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return loaded
+
+    def field(kind: Any) -> Any:
+        if isinstance(kind, types.BaseTuple):
+            return context.make_tuple(builder, kind, [field(part) for part in cast(Any, kind)])
+        if isinstance(kind, types.Boolean):
+            return builder.icmp_unsigned("!=", word(types.uint64), _WORD(0))
+        if not isinstance(kind, types.Array):
+            return word(kind)
+        # The array gets no owner, so no references to it are counted.
+        model = context.data_model_manager[kind]
+        array = context.get_constant_null(kind)
+        for part in "nitems", "itemsize", "data", "shape", "strides":
+            value = field(model.get_type(part))
+            array = builder.insert_value(array, value, model.get_field_position(part))
+        return array
+
+    return field(wanted)
+
+
+def _n_words(kind: Any) -> int:
+    if isinstance(kind, types.BaseTuple):
+        return sum(map(_n_words, cast(Any, kind)))
+    return 3 + 2 * kind.ndim if isinstance(kind, types.Array) else 1

@@ -1,0 +1,1 @@
+"""What this computer offers: its cores, and folders to write in."""

@@ -1,0 +1,226 @@
+"""From the opened grids to the layouts of the exposures and of the banks."""
+
+from typing import Any
+
+from crisis_abm.errors import InputError
+from crisis_abm.files.cells import looks_like_number
+from crisis_abm.files.layout import dates, headers, loans, rows, words
+from crisis_abm.files.layout.banks import bank_layout
+from crisis_abm.files.layout.column_matcher import Picker
+from crisis_abm.files.layout.headers import Header
+from crisis_abm.files.layout.matrix import Matrix, find_matrix, matrix_layout
+from crisis_abm.files.layout.table import Layout, Layouts, Table
+from crisis_abm.files.names import Register, bank_name, loosely
+from crisis_abm.files.notes import Notes
+from crisis_abm.files.opening.grids import Grid
+from crisis_abm.files.options import TOTALS, Options, column_option, option, where_option
+from crisis_abm.files.text import listed
+
+_USUAL_ORDER = "borrower, lender and amount"
+
+
+def decide(
+    exposure_grids: list[Grid], bank_grids: list[Grid], options: Options, notes: Notes
+) -> Layouts:
+    """The banks come first, with a look at how the exposures name them. Their names do the rest."""
+    in_one_source = exposure_grids is bank_grids
+    bank_grids = headers.on_sheet(bank_grids, options.banks_sheet, "banks")
+    bank_header = _bank_header(bank_grids, ("capital",), "banks", options)
+    grids = headers.on_sheet(exposure_grids, options.exposures_sheet, "exposures")
+    if options.reconstruct and in_one_source and bank_header.grid.sheet is None:
+        both = _totals_layout(grids, ("capital", *TOTALS), [], options, notes)
+        return _described(Layouts(both, both), options, notes)
+
+    grids = [grid for grid in grids if grid.unit != "node"] or grids
+    likeliest = headers.likeliest(grids, loans.ROLES, 3, options)
+    others = [header for header in likeliest if header.grid.place != bank_header.grid.place]
+    if in_one_source and bank_header.named < 2 and not others and likeliest[0].named >= 3:
+        raise InputError(
+            f"{bank_header.grid.place} holds no capital. Give a table of the banks and their "
+            "capital as well"
+        )
+    in_use = _names_in_use(others if in_one_source else likeliest)
+    everywhere = {words.plain(text) for header in others for text in header.headings}
+    wheres = [heading for heading in options.where if words.plain(heading) not in everywhere]
+    bank_table = _table(bank_header, set().union(*in_use), "bank and capital", options, notes)
+    banks = bank_layout(bank_table, ("capital",), in_use, wheres, options, notes)
+
+    names = [*map(bank_name, banks.table.values(banks.columns["bank"])), *sorted(banks.deselected)]
+    register = Register(bank_table.place, names)
+    if options.reconstruct:
+        exposures = _totals_layout(grids, TOTALS, [set(map(loosely, names))], options, notes)
+    else:
+        header, matrix = _exposure_header(grids, likeliest, others, register)
+        if not others and in_one_source and not matrix and header.named < 2:
+            raise InputError(_holds_no_loans(banks, options))
+        exposures = _exposure_layout(header, matrix, register, options, notes)
+    return _described(Layouts(exposures, banks), options, notes)
+
+
+def decide_totals(grids: list[Grid], options: Options, notes: Notes) -> Layouts:
+    """The same for a table of interbank totals without capital."""
+    grids = headers.on_sheet(grids, options.exposures_sheet, "exposures")
+    totals = _totals_layout(grids, TOTALS, [], options, notes)
+    return _described(Layouts(totals, totals), options, notes)
+
+
+def decide_loans(grids: list[Grid], banks: Register, options: Options, notes: Notes) -> Layout:
+    """The layout of further loans between banks that are known already."""
+    grids = [grid for grid in headers.on_sheet(grids, None, "exposures") if grid.unit != "node"]
+    likeliest = headers.likeliest(grids, loans.ROLES, 3, options)
+    header, matrix = _exposure_header(grids, likeliest, likeliest, banks)
+    return _exposure_layout(header, matrix, banks, options, notes)
+
+
+def _exposure_layout(
+    header: Header, matrix: Matrix | None, banks: Register, options: Options, notes: Notes
+) -> Layout:
+    if matrix:
+        table = _picked(rows.without_notes(header.table(), banks.knows, notes), options, notes)
+        return matrix_layout(table, matrix.labels_at, banks, options, notes)
+    table = _table(header, set(map(loosely, banks.names)), _USUAL_ORDER, options, notes)
+    return loans.list_layout(_picked(table, options, notes), banks, options, notes)
+
+
+def _bank_header(
+    grids: list[Grid], required: tuple[str, ...], argument: str, options: Options
+) -> Header:
+    grids = [grid for grid in grids if grid.unit != "edge"]
+    likeliest = headers.likeliest(grids, ("bank", *required), len(required) + 1, options)
+    complete = [header for header in likeliest if header.named > len(required)]
+    headers.refuse_rival_sheets(complete, argument)
+
+    def merit(header: Header) -> tuple[int, int, int]:
+        texts = [*header.headings, *(str(cell) for row in header.sample() for cell in row[:30])]
+        n_hinted = sum(any(words.fit(text, r) is not None for text in texts) for r in required)
+        return n_hinted, header.named, len(header.headings) > 1
+
+    return complete[0] if complete else max(likeliest, key=merit)
+
+
+def _totals_layout(
+    grids: list[Grid],
+    required: tuple[str, ...],
+    in_use: list[set[str]],
+    options: Options,
+    notes: Notes,
+) -> Layout:
+    header = _bank_header(grids, required, "exposures", options)
+    order = f"bank, {', '.join(required)}".replace("_", " ")
+    table = _table(header, set().union(*in_use), order, options, notes)
+    return bank_layout(table, required, in_use, list(options.where), options, notes)
+
+
+def _exposure_header(
+    grids: list[Grid], likeliest: list[Header], others: list[Header], banks: Register
+) -> tuple[Header, Matrix | None]:
+    """A list with telling headings, or a matrix, or else the table with the most banks in it."""
+    lists = [header for header in likeliest if header.named >= 3]
+    named = {header.grid.place: header.named for header in likeliest}
+    unnamed = [grid for grid in grids if named[grid.place] < (2 if grid.sheet is None else 3)]
+    matrices = [matrix for grid in unnamed if (matrix := find_matrix(grid, banks))]
+    headers.refuse_rival_sheets(lists + [matrix.header for matrix in matrices], "exposures")
+    if matrices:
+        return matrices[0].header, matrices[0]
+
+    def n_banks_named(header: Header) -> int:
+        return sum(banks.knows(cell) for cells in header.sample() for cell in cells[:30])
+
+    return lists[0] if lists else max(others or likeliest, key=n_banks_named), None
+
+
+def _holds_no_loans(banks: Layout, options: Options) -> str:
+    picker, estimate = Picker(banks.table, options), option("reconstruct", True)
+    lacking = [role.replace("_", " ") for role in TOTALS if not picker.fitting(role)]
+    if not lacking:
+        return f"{banks.table.place} holds totals, not loans; pass {estimate} to use them"
+    return (
+        f"{banks.table.place} holds the banks' capital, but no loans. Give the loans first and "
+        f"this table second. To estimate them with {estimate}, it lacks {' and '.join(lacking)}. "
+        f"{banks.table.columns_seen()}"
+    )
+
+
+def _names_in_use(likeliest: list[Header]) -> list[set[str]]:
+    """A sample of the names in each column that may hold banks, and in a matrix's header."""
+    in_use: list[Any] = []
+    for header in likeliest:
+        headings, sample = header.headings, header.sample()
+        roles = (*loans.PARTIES, *loans.ENDS)
+        columns = [
+            at
+            for at, heading in enumerate(headings[:30])
+            if any(words.is_name_for(heading, role) for role in roles)
+        ]
+        if len(columns) < 2:
+            columns = list(range(len(headings[:30])))
+            in_use.append(headings)
+        in_use += [[cells[at] for cells in sample if at < len(cells)] for at in columns]
+    return [{loosely(bank_name(cell)) for cell in cells} - {""} for cells in in_use]
+
+
+def _table(header: Header, names: set[str], order: str, options: Options, notes: Notes) -> Table:
+    """The table below a header, unless the header turns out to be its first row."""
+
+    def is_bank(cell: Any) -> bool:
+        return loosely(bank_name(cell)) in names
+
+    texts = header.headings
+    numbers = [text for text in texts if looks_like_number(text)]
+    is_wide_panel = len(numbers) > 1 and all(map(dates.span, numbers))
+    starts_with_banks = len(texts) > 2 and is_bank(texts[0]) and is_bank(texts[1])
+    is_data = (
+        numbers
+        and not is_wide_panel
+        and (not header.named or (starts_with_banks and header.named < 2))
+    )
+    if is_data and header.grid.frame is None:
+        if not options.by_position:
+            raise InputError(
+                f"{header.grid.place} has no header: its first row is {listed(texts, 6)}. If its "
+                f"columns are {order}, in that order, pass {option('by_position', True)}. "
+                "Otherwise add a header row"
+            )
+        header = header._replace(is_data=True)
+    return rows.without_notes(header.table(), is_bank, notes)
+
+
+def _picked(table: Table, options: Options, notes: Notes) -> Table:
+    for heading, wanted in options.where.items():
+        if rows.column_called(table, heading) is not None:
+            table = rows.picked(table, heading, wanted, notes)
+    return table
+
+
+def _described(layouts: Layouts, options: Options, notes: Notes) -> Layouts:
+    """Note the layouts, and whatever the user said that had no part in them."""
+    exposures, banks = layouts
+    notes.state("totals" if options.reconstruct else "loans", str(exposures))
+    if banks is not exposures:
+        notes.state("banks", str(banks))
+    for layout in dict.fromkeys(layouts):
+        shares_grid = banks is not exposures and banks.table.grid is exposures.table.grid
+        unused = [
+            at for at in layout.unused() if not (shares_grid and at in banks.columns.values())
+        ]
+        if unused and not (shares_grid and layout is banks):
+            notes.state(
+                "left_out", f"in {layout.table.place}, unused {layout.table.labels(unused)}"
+            )
+
+    tables = [layout.table for layout in dict.fromkeys(layouts)]
+    for heading, wanted in options.where.items():
+        if not any(heading in table.picked_by for table in tables):
+            seen = " ".join(f"{table.place}: {table.columns_seen()}" for table in tables)
+            raise InputError(f"{where_option(heading, wanted)}: there is no such column. {seen}")
+    used = {*exposures.columns, *banks.columns}
+    used |= {"item", "item_value"} if any(table.items for table in tables) else set()
+    idle = [
+        column_option(r) for r, name in options.columns.items() if r not in used and name != "none"
+    ]
+    by_position = "order of" in exposures.shape or any(table.header_row is None for table in tables)
+    idle += [option("by_position", True)] * (options.by_position and not by_position)
+    idle += [option("reverse_negative", True)] * (options.reconstruct and options.reverse_negative)
+    if idle:
+        notes.warn(f"{' and '.join(idle)} had no effect on these tables")
+    return layouts

@@ -1,0 +1,153 @@
+"""The figures of stress tests, ensembles, layers and panels."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from crisis_abm.analysis.history import History
+from crisis_abm.analysis.models import TITLES
+from crisis_abm.files.text import printable
+from crisis_abm.reporting.analysis.risk_figures import INK, SLANTED
+
+_BANKS_SHOWN = 10
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999"]
+_PALE, _CONTAGION = "#b9c4cf", "#c8401f"
+
+
+def bars(tables: Mapping[str, pd.DataFrame], measure: str, label: str) -> Figure:
+    """One panel for each table, all with the same banks in the same order."""
+    banks = _leading(pd.DataFrame({title: table[measure] for title, table in tables.items()}))
+    figure, panels = _panels(list(tables), banks)
+    for axes, table in zip(panels, tables.values(), strict=True):
+        shown, places = table.loc[banks], np.arange(len(banks))
+        has_range = f"{measure}_low" in shown
+        axes.barh(places, shown[measure], 0.7, color=_PALE if has_range else INK)
+        if has_range:
+            axes.hlines(places, shown[f"{measure}_low"], shown[f"{measure}_high"], color=INK)
+        axes.set(xlabel=label, xlim=(0, None))
+        if measure == "harm_suffered":
+            axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
+    return figure
+
+
+def loss_figure(tables: Mapping[str, pd.DataFrame]) -> Figure:
+    """Each bank's direct loss and its loss by contagion, with the round in which it fails."""
+    losses = pd.DataFrame(
+        {name: t["direct_loss"] + t["contagion_loss"] for name, t in tables.items()}
+    )
+    banks = _leading(losses)
+    figure, panels = _panels(list(tables), banks)
+    for axes, table in zip(panels, tables.values(), strict=True):
+        shown, places = table.loc[banks], np.arange(len(banks))
+        direct = shown["direct_loss"]
+        axes.barh(places, direct, 0.7, color=_PALE, label="Direct loss")
+        ends = axes.barh(
+            places, shown["contagion_loss"], 0.7, direct, color=_CONTAGION, label="By contagion"
+        )
+        rounds = ["" if np.isnan(n) else f"{n:.0f}" for n in shown["fails_in_round"]]
+        axes.bar_label(ends, rounds, padding=3, fontsize=8)
+        axes.set(xlabel="Loss", xlim=(0, 1.1 * losses.loc[banks].max(axis=None) or 1))
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
+    return figure
+
+
+def sweep_figure(sweep: pd.DataFrame) -> Figure:
+    figure = Figure(figsize=(6.4, 3.1))
+    titles = {"contagion_loss": "Loss by contagion", "defaults": "Banks that fail"}
+    label = "Recovery" if "recovery" in sweep.index.names else "Share of the shock"
+    for axes, (measure, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
+        for (name, text), colour, dashes in zip(
+            TITLES.items(), _COLOURS, ["-", "--", "-.", ":"], strict=False
+        ):
+            if name in sweep.index:
+                curve = sweep.loc[name]
+                axes.plot(curve.index, curve[measure], dashes, color=colour, label=text)
+                if f"{measure}_low" in curve:
+                    band = curve[f"{measure}_low"], curve[f"{measure}_high"]
+                    axes.fill_between(curve.index, *band, color=colour, alpha=0.15, linewidth=0)
+        axes.set(title=title, xlabel=label, xlim=(0, 1), ylim=(0, None))
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.grid(axis="y")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return figure
+
+
+def layer_figure(layers: pd.DataFrame, whole: pd.Series) -> Figure:
+    """The layers' weighted DebtRanks end to end, against that of the whole network."""
+    if layers.shape[1] > len(_COLOURS):
+        largest = layers.sum().nlargest(len(_COLOURS) - 1).index
+        layers = layers[largest].assign(
+            **{"Other layers": layers.drop(columns=largest).sum(axis=1)}
+        )
+    banks = whole.index[:_BANKS_SHOWN]
+    figure, [axes] = _panels([""], banks)
+    shown, places = layers.loc[banks], np.arange(len(banks))
+    starts = shown.cumsum(axis=1) - shown
+    marks: list[Any] = [
+        axes.barh(places, shown[name], 0.7, starts[name], color=colour)
+        for name, colour in zip(shown, _COLOURS, strict=False)
+    ]
+    dots = axes.scatter(
+        whole[banks], places, color="#222222", marker="D", s=22, zorder=3, clip_on=False
+    )
+    names = [*(printable(name, 22) for name in shown), "Whole network"]
+    for text in figure.legend(
+        [*marks, dots], names, loc="outside upper right", ncols=4
+    ).get_texts():
+        text.set_parse_math(False)
+    axes.set_xlabel("DebtRank")
+    return figure
+
+
+def _leading(values: pd.DataFrame) -> pd.Index:
+    """The banks that stand highest over all the columns, each on its own scale."""
+    height = (values / values.max().replace(0, 1)).mean(axis=1)
+    return height.sort_values(ascending=False, kind="stable").index[:_BANKS_SHOWN]
+
+
+def _panels(titles: list[str], banks: pd.Index) -> tuple[Figure, list[Axes]]:
+    n_columns = 2 if len(titles) == 4 else len(titles)
+    n_rows = -(-len(titles) // n_columns)
+    figure = Figure(figsize=(6.4, n_rows * (0.9 + 0.19 * len(banks)) + 0.2))
+    panels = list(figure.subplots(n_rows, n_columns, sharey=True, squeeze=False).flat)
+    figure.set_layout_engine("constrained", hspace=0.08, wspace=0.06)
+    for axes, title in zip(panels, titles, strict=True):
+        axes.set_yticks(
+            range(len(banks)), [printable(name, 22) for name in banks], parse_math=False
+        )
+        axes.set(title=title, ylim=(len(banks) - 0.4, -0.6))
+        axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_formatter("{x:,.10g}")
+        axes.tick_params(axis="y", length=0)
+        axes.grid(axis="x")
+    return figure, panels
+
+
+def history_figure(history: History) -> Figure:
+    """Four measures over the periods, which are spaced evenly."""
+    measures = history.measures()
+    titles = {
+        "expected_systemic_loss": "Expected systemic loss",
+        "lending": f"Interbank lending, {'gross' if history.gross else 'net'}",
+        "highest_debtrank": "Highest DebtRank",
+        "largest_cascade": "Banks in the largest cascade",
+    }
+    figure = Figure(figsize=(6.4, 4.8))
+    places = np.arange(len(measures))
+    labelled = places[:: -(-len(places) // 8)]
+    panels = figure.subplots(2, 2, sharex=True).flat
+    for axes, (measure, title) in zip(panels, titles.items(), strict=True):
+        axes.plot(places, measures[measure], color=INK, marker="o" * (len(places) < 50), ms=4)
+        axes.set(title=title, ylim=(0, 1.1 * measures[measure].max() or 1))
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=measure == "largest_cascade"))
+        axes.yaxis.set_major_formatter("{x:,.10g}")
+        names = [printable(name, 16) for name in measures.index[labelled]]
+        axes.set_xticks(labelled, names, parse_math=False, **SLANTED)
+        axes.grid(axis="y")
+    return figure

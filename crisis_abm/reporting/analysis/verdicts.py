@@ -1,0 +1,101 @@
+"""Where the models disagree, whether the system is stable, and where it tips."""
+
+import pandas as pd
+
+from crisis_abm.analysis.models import TITLES
+from crisis_abm.analysis.stress import SWEEP_POINTS, StressTest
+from crisis_abm.files.text import printable
+from crisis_abm.reporting.analysis.display import money
+from crisis_abm.reporting.document import Section, drawn
+
+_TOP = 5  # of a ranking, the places on which models are compared
+_JUMP = 0.1  # the share of the largest losses that one step of a sweep must add, to be a jump
+
+
+def called(bank: object) -> str:
+    """A bank in a sentence, where a bare number would read as a count."""
+    return f"bank {bank}" if str(bank).isdecimal() else printable(bank)
+
+
+def disagreement(test: StressTest) -> tuple[str, Section]:
+    best = test.rankings()
+    worst = best.rank(method="max").astype(int)  # a bank in a tie could have any of its places
+    gaps = (best.max(axis=1) - worst.min(axis=1))[worst.min(axis=1) <= _TOP]
+    verdict = "The models agree on the order of the most harmful banks."
+    if (gaps > 0).any():
+        bank = gaps.idxmax()
+        high, low = worst.loc[bank].idxmin(), best.loc[bank].idxmax()
+        verdict = (
+            f"Among the most harmful banks, the models disagree most on {called(bank)}: rank "
+            f"{best.loc[bank, high]} under {TITLES[high]}, but {best.loc[bank, low]} under "
+            f"{TITLES[low]}."
+        )
+    text = "Each bank's rank by the harm that it does; equal banks share one."
+    pairs = test.agreement()
+    for first, second, correlation in (
+        pairs[pairs["rank_correlation"] < 0.995].nsmallest(1, "rank_correlation").to_numpy()
+    ):
+        text += (
+            f" {TITLES[first]} and {TITLES[second]} agree least, with a rank correlation of "
+            f"{correlation:.2f}."
+        )
+    table = best.set_axis(
+        pd.Index([("rank_done", TITLES[name]) for name in best], tupleize_cols=False), axis=1
+    )
+    return verdict, Section("The models side by side", text, table)
+
+
+def stability(radius: float) -> str:
+    said = f"The spectral radius of exposures over capital is {radius:.4f}"
+    if radius < 1:
+        return f"{said}. Below 1, small shocks die out under linear DebtRank."
+    return (
+        f"{said}. From 1 on, linear DebtRank amplifies shocks that reach a cycle, and its ranking "
+        "may say little."
+    )
+
+
+def tipping(sweep: pd.DataFrame) -> tuple[str, Section]:
+    is_recovery = "recovery" in sweep.index.names
+    mild_first = {
+        name: sweep.loc[name][:: -1 if is_recovery else 1] for name in sweep.index.unique("model")
+    }
+    felling = {
+        name: curve.index[curve["contagion_defaults"] > 0] for name, curve in mild_first.items()
+    }
+    firsts = [
+        f"at {_point(mild_first[name], at[0])} under {TITLES[name]}"
+        for name, at in felling.items()
+        if len(at)
+    ]
+    never = " or ".join(TITLES[name] for name, at in felling.items() if not len(at))
+    change = "As recovery falls from 100%" if is_recovery else "As the shock grows to its full size"
+    verdict = f"{change}, contagion fells no bank at any of the {len(SWEEP_POINTS)} points."
+    if firsts:
+        verdict = f"{change}, contagion first fells a bank {', '.join(firsts)}."
+        verdict += f" Under {never}, it fells none at the points tried." * bool(never)
+
+    jumps = [_jump(name, curve["contagion_loss"]) for name, curve in mild_first.items()]
+    text = " ".join([*jumps, "The table has the loss by contagion, as a mean over the shocks."])
+    losses = sweep["contagion_loss"].unstack("model")[list(mild_first)].iloc[::5]
+    headings = pd.Index([("contagion_loss", TITLES[name]) for name in losses], tupleize_cols=False)
+    table = losses.set_axis(headings, axis=1)
+    return verdict, Section("Where the system tips", text, table, drawn("sweep_figure", sweep))
+
+
+def _point(curve: pd.DataFrame, at: float) -> str:
+    if "asset_shock" in curve:
+        return f"a loss of {100 * curve.loc[at, 'asset_shock']:.3g}% of external assets"
+    return f"{at:.1%}"
+
+
+def _jump(model: str, losses: pd.Series) -> str:
+    rises = losses.diff().to_numpy()[1:]
+    at = int(rises.argmax())
+    if rises[at] <= _JUMP * losses.max():
+        return f"{TITLES[model]} has no jump."
+    (before, low), (after, high) = losses.iloc[at : at + 2].items()
+    return (
+        f"{TITLES[model]} jumps most between {before:.1%} and {after:.1%}, from {money(low)} to "
+        f"{money(high)}."
+    )

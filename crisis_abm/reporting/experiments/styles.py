@@ -1,0 +1,55 @@
+"""How each kind of policy is drawn, in every figure that compares them."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from crisis_abm.experiments.policies import LIMITS, NO_POLICY, ON_GROSS, TAXES
+from crisis_abm.experiments.statistics import Estimate
+from crisis_abm.reporting.style import TAX_COLOURS
+
+_COLOURS = {
+    NO_POLICY: TAX_COLOURS["none"],
+    TAXES["ftt"]: TAX_COLOURS["ftt"],
+    TAXES["srt"]: TAX_COLOURS["srt"],
+    TAXES["concentration"]: "#B8508A",
+    LIMITS["exposure_limit"]: "#D99400",
+    LIMITS["capital_ratio"]: "#56B4E9",
+    f"{LIMITS['capital_ratio']} + {LIMITS['surcharge_scale']}": "#555555",
+}
+_SPARE_COLOURS = ("#111111", "#6A3D9A", "#8C564B", "#8A9A00", "#C1121F")  # mixes, and the user's
+
+
+def looks_of(kinds: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Matplotlib's keywords for each kind. One that looks at gross exposures is drawn hollow."""
+    known = {name: (colour, "o") for name, colour in _COLOURS.items()}
+    spare = itertools.cycle(itertools.product("Ds^v", _SPARE_COLOURS))
+    looks = {}
+    for kind in kinds:
+        name = kind.removesuffix(ON_GROSS)
+        if name not in known:
+            known[name] = next(spare)[::-1]
+        colour, marker = known[name]
+        fill, line = (colour, "-") if name == kind else ("white", "--")
+        looks[kind] = {
+            "color": colour,
+            "marker": marker,
+            "markersize": 4,
+            "markerfacecolor": fill,
+            "linestyle": line,
+        }
+    return looks
+
+
+def arms(values: Sequence[Estimate]) -> list[list[float]]:
+    """How far each interval reaches down and up. They differ where it stops at 0."""
+    return [[v.estimate - v.low for v in values], [v.high - v.estimate for v in values]]
+
+
+def draw_interval(
+    axes: Axes, value: Estimate, row: float, look: dict[str, Any], **more: Any
+) -> None:
+    axes.plot([value.low, value.high], [row, row], color=look["color"], linewidth=1.2)
+    axes.plot(value.estimate, row, **look | {"linestyle": ""}, clip_on=False, **more)

@@ -1,0 +1,1 @@
+"""The incremental machinery that makes quotes quick. A reader can skip it."""
