@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 from crisis_abm._mesa.unread import guard_parameters
 from crisis_abm.errors import InputError
 from crisis_abm.ledger import DUST, Ledger
-from crisis_abm.parameters import Parameter, Parameters
+from crisis_abm.parameters import Parameters
 from crisis_abm.policies import combined
 from crisis_abm.policies.custom import Methods
 from crisis_abm.risk import ExposureNetwork
+from crisis_abm.validation import Parameter
 
 Result = TypeVar("Result")
 

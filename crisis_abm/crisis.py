@@ -65,7 +65,7 @@ def unfold(ledger: Ledger, write_offs: np.ndarray, net: bool) -> Crisis:
     The loans stay in the ledger as the cascade found them. Lenders write off what they lose.
     """
     banks, owed = ledger.banks, ledger.interbank_loans["principal"]
-    equity, lost_share = banks["equity"].copy(), 1 - ledger.rules["recovery_rate"][0]
+    equity, lost_share = banks["equity"].copy(), 1 - ledger.parameters["recovery_rate"][0]
     at_stake = {True: lost_share * net_exposures(owed), False: lost_share * owed}
     cascades = {law: _follow(amounts, equity) for law, amounts in at_stake.items()}
     rounds = cascades[net].rounds

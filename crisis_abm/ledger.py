@@ -1,11 +1,11 @@
 """The ledger: every balance in the economy, in NumPy record arrays with one row an agent."""
 
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from crisis_abm._jit import by_address, compiled, entry_point, kernel
-from crisis_abm.parameters import PARAMETERS, Parameters
 from crisis_abm.randomness import Kind, fill_uniform, pick, stream
 
 Record = Any  # one row of a record array; compiled code reads its fields as attributes
@@ -72,7 +72,6 @@ ECONOMY = _record(
     refused_loans=np.int64,
     firm_defaults=np.int64,
 )
-RULES = _record(**{name: type(p.default) for name, p in PARAMETERS.items() if not p.choices})
 
 
 @by_address
@@ -84,10 +83,10 @@ class Ledger(NamedTuple):
     interbank_loans: np.ndarray  # [borrower, lender]
     applications: np.ndarray  # [firm, place]: this step's requests for credit
     economy: np.ndarray  # a single row
-    rules: np.ndarray  # a single row: the parameters, without the tax mode
+    parameters: np.ndarray  # a single row: those that are numbers or switches
 
 
-def open_ledger(parameters: Parameters, seed: int) -> Ledger:
+def open_ledger(parameters: Record, seed: int) -> Ledger:
     """The economy before its first step: no deposits, no loans and no jobs."""
     n_workers, n_firms, n_banks = parameters.n_workers, parameters.n_firms, parameters.n_banks
     ledger = Ledger(
@@ -98,7 +97,7 @@ def open_ledger(parameters: Parameters, seed: int) -> Ledger:
         interbank_loans=np.zeros((n_banks, n_banks), INTERBANK_LOAN),
         applications=np.zeros((n_firms, parameters.credit_applications), APPLICATION),
         economy=np.zeros(1, ECONOMY),
-        rules=_rules(parameters),
+        parameters=_as_row(parameters),
     )
     ledger.economy["seed"] = seed
     weights = np.arange(1.0, n_banks + 1) ** -parameters.bank_size_skew
@@ -119,17 +118,23 @@ def open_ledger(parameters: Parameters, seed: int) -> Ledger:
     return ledger
 
 
-def with_rules(ledger: Ledger, parameters: Parameters) -> Ledger:
+def with_parameters(ledger: Ledger, parameters: Record) -> Ledger:
     """The same books under other parameters."""
     shape = parameters.n_firms, parameters.credit_applications
     if ledger.applications.shape != shape:
         ledger = ledger._replace(applications=np.zeros(shape, APPLICATION))
-    ledger.rules[:] = _rules(parameters)
+    ledger.parameters[:] = _as_row(parameters)
     return ledger
 
 
-def _rules(parameters: Parameters) -> np.ndarray:
-    return np.array([tuple(getattr(parameters, name) for name in RULES.names or ())], RULES)
+def _as_row(parameters: Record) -> np.ndarray:
+    values = {name: value for name, value in vars(parameters).items() if type(value) is not str}
+    return np.array([tuple(values.values())], _row_type(*((n, type(v)) for n, v in values.items())))
+
+
+@functools.cache
+def _row_type(*fields: Any) -> np.dtype:
+    return _record(**dict(fields))
 
 
 @entry_point

@@ -1,69 +1,16 @@
 """Every parameter of the model, stated once for the model, `--help`, the docs and the dashboard."""
 
 import dataclasses
-import difflib
-import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from crisis_abm.errors import InputError
+from crisis_abm.policies.catalogue import POLICIES, TAX_RATES
+from crisis_abm.validation import Parameter, check_names
 
 TAXES = ("none", "ftt", "srt")  # the paper's
-TAX_RATES = {"ftt": "ftt_rate", "srt": "zeta", "concentration": "kappa"}
 MAX_SEED = 2**63 - 1
 MAX_FIRM_BANK_PAIRS = 200_000_000  # the ledger has a line for each
-
-
-@dataclasses.dataclass(frozen=True)
-class Parameter:
-    """What is known about one parameter. `from_paper` is false for a choice of ours."""
-
-    name: str
-    default: Any
-    symbol: str
-    description: str
-    low: float = 0
-    high: float = 0
-    choices: tuple[str, ...] = ()
-    from_paper: bool = True
-    adds_up: bool = False  # the choices after the first can be joined with +
-
-    @property
-    def allowed(self) -> str:
-        """The range, in words."""
-        if self.adds_up:
-            return f"{', '.join(self.choices)} or a sum such as {'+'.join(self.choices[-2:])}"
-        if self.choices:
-            return f"{', '.join(self.choices[:-1])} or {self.choices[-1]}"
-        if isinstance(self.default, bool):
-            return "true or false"
-        return f"{self.low:,} to {self.high:,}"
-
-    def check(self, value: Any) -> Any:
-        """Return `value` as a plain Python value, or say what is wrong with it."""
-        if getattr(value, "shape", None) == ():
-            value = value.item()  # sweeps often hold NumPy scalars
-        if self.adds_up and isinstance(value, str):
-            parts = [part.strip() for part in value.split("+")]
-            known = [choice for choice in self.choices[1:] if choice in parts]
-            if len(known) == len(parts):
-                return "+".join(known)  # in one order, so that a sum has one name
-        if self.choices:
-            valid, wanted = isinstance(value, str) and value in self.choices, self.allowed
-        elif isinstance(self.default, bool):
-            valid, wanted = isinstance(value, bool), self.allowed
-        else:
-            whole = isinstance(self.default, int)
-            wanted = f"a {'whole ' if whole else ''}number from {self.allowed}"
-            valid = (
-                isinstance(value, numbers.Real)
-                and not isinstance(value, bool)
-                and self.low <= value <= self.high  # type: ignore[operator]
-                and not (whole and value % 1)
-            )
-        if not valid:
-            raise InputError(f"{self.name} must be {wanted}, not {value!r}")
-        return type(self.default)(value)
 
 
 def _paper(default: Any, symbol: str, description: str, *limits: float, **more: Any) -> Any:
@@ -75,19 +22,28 @@ def _choice(default: Any, symbol: str, description: str, *limits: float) -> Any:
     return _paper(default, symbol, description, *limits, from_paper=False)
 
 
+def _of_policy(name: str) -> Any:
+    """The strength of a built-in policy, which its own file describes."""
+    if name not in POLICIES:
+        raise LookupError(f"no policy is called {name!r}; list it in policies/catalogue.py")
+    spec = POLICIES[name].strength
+    return dataclasses.field(default=spec.default, metadata={"spec": spec})
+
+
 @dataclasses.dataclass(frozen=True)
 class Parameters:
-    """The values of one run. Each line gives default, symbol, description and range."""
+    """The values of one run, checked. Each line gives default, symbol, description and range."""
 
     tax: str = _paper(
         "none",
         "",
-        "Tax on interbank loans: none, Tobin tax, systemic risk tax or concentration charge",
+        "Tax on interbank loans: none, "
+        + ", ".join(f"{tax} ({POLICIES[tax].title})" for tax in TAX_RATES),
         choices=("none", *TAX_RATES),
         adds_up=True,
     )
-    zeta: float = _paper(0.02, "ζ", "Share of a loan's added systemic loss that is taxed", 0, 100)
-    ftt_rate: float = _paper(0.002, "", "Tobin tax, as a share of each interbank loan", 0, 1)
+    zeta: float = _of_policy("srt")
+    ftt_rate: float = _of_policy("ftt")
 
     n_banks: int = _paper(20, "B", "Number of banks", 2, 5_000)
     n_firms: int = _paper(100, "F", "Number of firms", 1, 500_000)
@@ -148,19 +104,13 @@ class Parameters:
         0.0, "", "Bank number k, from 1, has a size in proportion to 1 / k to this power", 0, 3
     )
 
-    kappa: float = _choice(0.01, "κ", "Strength of the concentration charge", 0, 100)
+    kappa: float = _of_policy("concentration")
     net_risk: bool = _choice(
         True, "", "Policies and risk measures look at net exposures, and not at gross ones"
     )
-    exposure_limit: float = _choice(
-        0.0, "", "Largest exposure to one bank, over the lender's equity; 0 for no limit", 0, 1_000
-    )
-    capital_ratio: float = _choice(
-        0.0, "", "Equity that a bank needs to lend, as a share of its risk-weighted assets", 0, 1
-    )
-    surcharge_scale: float = _choice(
-        0.0, "", "Extra capital ratio for systemic banks, as a multiple of Basel's", 0, 100
-    )
+    exposure_limit: float = _of_policy("limit")
+    capital_ratio: float = _of_policy("capital")
+    surcharge_scale: float = _of_policy("surcharge")
 
     def __post_init__(self) -> None:
         for name, parameter in PARAMETERS.items():
@@ -188,17 +138,11 @@ PARAMETERS: dict[str, Parameter] = {
     field.name: dataclasses.replace(field.metadata["spec"], name=field.name)
     for field in dataclasses.fields(Parameters)
 }
+for _policy in POLICIES.values():
+    if PARAMETERS.get(_policy.strength.name) != _policy.strength:
+        _line = f'{_policy.strength.name}: float = _of_policy("{_policy.name}")'
+        raise LookupError(f"Parameters lacks the line {_line}")
 SEED = Parameter("run_seed", 0, "", "Seed of all random draws", 0, MAX_SEED)
 RUNS = Parameter("runs", 1, "", "Seeds for each scenario", 1, 10_000_000)
 FIRST_SEED = Parameter("first_seed", 0, "", "First of those seeds", 0, MAX_SEED - RUNS.high)
 PROCESSES = Parameter("processes", 1, "", "Worker processes", 1, 1_024)
-
-
-def check_names(names: Iterable[str], known: Iterable[str], kind: str) -> None:
-    """Refuse the first unknown name, and suggest the nearest known one."""
-    known = list(known)
-    for name in names:
-        if name not in known:
-            close = difflib.get_close_matches(name, known, n=1)
-            hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
-            raise InputError(f"unknown {kind} {name!r}; {hint}")

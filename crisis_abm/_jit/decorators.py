@@ -1,10 +1,12 @@
 """The decorators that compile a function with Numba and cache the result on disk."""
 
 import functools
+import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba import extending
 
 from crisis_abm._jit import deferred_codegen
 from crisis_abm._jit.addresses import type_of
@@ -78,3 +80,24 @@ def _compile(function: Function, **options: Any) -> Function:
         dispatcher = numba.jit(**options)(function)
     dispatcher._cache = Cache(function, dispatcher.targetoptions)
     return cast(Function, dispatcher)
+
+
+def kernel_with_helpers(function: Function) -> Function:
+    """A kernel that may call the other plain functions of its file."""
+    for helper in function.__globals__.values():
+        if inspect.isfunction(helper) and helper.__globals__ is function.__globals__:
+            _make_callable(helper)
+    return kernel(function)
+
+
+def compile_method(named_tuple: type, name: str) -> None:
+    """Let compiled code call a method of a named tuple."""
+    method = getattr(named_tuple, name)
+
+    @extending.overload_method(numba.types.NamedTuple, name, inline="always")
+    @functools.wraps(method)
+    def choose(owner: Any, *arguments: Any) -> Any:
+        return method if owner.instance_class is named_tuple else None
+
+
+_make_callable = functools.cache(extending.register_jitable(error_model="numpy"))

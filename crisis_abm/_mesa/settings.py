@@ -8,12 +8,13 @@ import mesa
 from crisis_abm import taxes
 from crisis_abm._mesa.unread import warn_of_patches, warn_of_replaced_methods
 from crisis_abm.errors import InputError
-from crisis_abm.ledger import with_rules
+from crisis_abm.ledger import with_parameters
 from crisis_abm.misuse import near_miss, warn
-from crisis_abm.parameters import PARAMETERS, Parameters, check_names
+from crisis_abm.parameters import PARAMETERS, Parameters
 from crisis_abm.policies.base import as_list, for_one_run, is_policy, overridden
-from crisis_abm.policies.combined import unused
+from crisis_abm.policies.catalogue import unused
 from crisis_abm.randomness import choose_seed, read_seed
+from crisis_abm.validation import check_names
 
 # The parameters that only set up the economy, and the keywords that are not parameters.
 AT_THE_START = (
@@ -184,7 +185,7 @@ class Settings:
         # Only now is it known whether a new rate came with the tax that it belongs to.
         if self._just_changed:
             rules, changed, self._just_changed = self.in_force, self._just_changed, set()
-            idle = unused(rules.parameters, bool(rules.own_policies))
+            idle = unused(vars(rules.parameters), bool(rules.own_policies))
             for name in sorted(changed & idle.keys()):
                 cause = idle[name]
                 warn(f"the new {name} has no effect while model.{cause} is {rules[cause]!r}")
@@ -245,7 +246,7 @@ class Settings:
         model, rules = self._model, self._wanted
         self.in_force = rules
         vars(model)["parameters"] = rules.parameters
-        model.ledger = with_rules(model.ledger, rules.parameters)
+        model.ledger = with_parameters(model.ledger, rules.parameters)
         model.central_bank._adopt(model.ledger, rules.parameters, rules.own_policies)
 
 

@@ -87,7 +87,7 @@ def decide_interbank_rates(banks: Population, ledger: Ledger) -> None:
 def decide_loan_rates(banks: Population, firms: Population, ledger: Ledger) -> None:
     """Answer each application with a rate for the full request and one for the reduced request."""
     applications = ledger.applications
-    _all_loan_rates(ledger.firms, ledger.banks, applications, ledger.rules)
+    _all_loan_rates(ledger.firms, ledger.banks, applications, ledger.parameters)
     for bank in banks.overriding["loan_rate"]:
         for number, place in np.argwhere(applications["bank"] == bank.index):
             firm, application = firms.members[number], applications[number, place]
@@ -107,11 +107,11 @@ def decide_dividends(banks: Population, ledger: Ledger, parameters: Parameters) 
 @entry_point
 @compiled
 def _all_interbank_rates(ledger: Ledger) -> None:
-    rules, draws = ledger.rules[0], stream(ledger.economy, Kind.BANK_TERMS)
+    parameters, draws = ledger.parameters[0], stream(ledger.economy, Kind.BANK_TERMS)
     deposits = deposits_by_bank(ledger)
     for number, bank in enumerate(ledger.banks):
-        bank.loan_specificity = rules.max_loan_specificity * uniform(draws, 2 * number)
-        bank.interbank_specificity = rules.max_interbank_specificity * uniform(
+        bank.loan_specificity = parameters.max_loan_specificity * uniform(draws, 2 * number)
+        bank.interbank_specificity = parameters.max_interbank_specificity * uniform(
             draws, 2 * number + 1
         )
         owed = max(0.0, deposits[number])
@@ -121,9 +121,9 @@ def _all_interbank_rates(ledger: Ledger) -> None:
 
     for number, borrower in enumerate(ledger.banks):
         weakness = bank_fragility(borrower.leverage)
-        borrower.default_probability = rules.max_default_probability * weakness
+        borrower.default_probability = parameters.max_default_probability * weakness
         for lender, bank in enumerate(ledger.banks):
-            rate = risky_rate(rules.benchmark_rate, bank.interbank_specificity, weakness)
+            rate = risky_rate(parameters.benchmark_rate, bank.interbank_specificity, weakness)
             ledger.interbank_loans[number, lender].offered_rate = rate
 
 
@@ -132,15 +132,17 @@ def _all_interbank_rates(ledger: Ledger) -> None:
 def _all_loan_rates(
     firms: np.ndarray, banks: np.ndarray, applications: np.ndarray, rules_table: np.ndarray
 ) -> None:
-    rules = rules_table[0]
+    parameters = rules_table[0]
     for number, firm in enumerate(firms):
         if firm.credit_request > DUST:
             full = fragility(firm, firm.credit_request)
-            reduced = fragility(firm, rules.credit_contraction * firm.credit_request)
+            reduced = fragility(firm, parameters.credit_contraction * firm.credit_request)
             for application in applications[number]:
                 specificity = banks[application.bank].loan_specificity
-                application.rate = risky_rate(rules.benchmark_rate, specificity, full)
-                application.reduced_rate = risky_rate(rules.benchmark_rate, specificity, reduced)
+                application.rate = risky_rate(parameters.benchmark_rate, specificity, full)
+                application.reduced_rate = risky_rate(
+                    parameters.benchmark_rate, specificity, reduced
+                )
 
 
 @entry_point

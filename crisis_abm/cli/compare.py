@@ -9,7 +9,8 @@ from crisis_abm.cli import entrants, options
 from crisis_abm.cli.printing import print_league, print_results
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination
-from crisis_abm.parameters import FIRST_SEED, RUNS
+from crisis_abm.parameters import FIRST_SEED, RUNS, TAXES
+from crisis_abm.policies.catalogue import TAX_RATES
 from crisis_abm.reporting.style import TAX_NAMES
 
 DEFAULT_RUNS, LEAGUE_RUNS = 500, 300
@@ -20,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--policy",
         action="append",
         metavar="NAME",
-        help=f"print a league table of policies instead: all, {', '.join(entrants.POLICIES)}, or "
+        help=f"print a league table of policies instead: all, {', '.join(entrants.ALL)}, or "
         "your own module:Class. Repeat it to enter several. Mixes and numbers are written as in "
         '"srt+limit(exposure_limit=0.5)"',
     )
@@ -54,8 +55,9 @@ def execute(args: argparse.Namespace) -> int:
     check_destination(args.figure, (".png", ".pdf", ".svg"))
     if args.policy:
         return _compare_policies(args, given)
-    if "kappa" in given:
-        raise InputError("--kappa has no effect without --policy concentration")
+    for tax, rate in TAX_RATES.items():
+        if rate in given and tax not in TAXES:
+            raise InputError(f"{options.flag(rate)} has no effect without --policy {tax}")
 
     from crisis_abm.experiments import run_experiment
     from crisis_abm.reporting.experiments import figures
@@ -65,7 +67,7 @@ def execute(args: argparse.Namespace) -> int:
         "runs": args.runs or DEFAULT_RUNS,
         "first_seed": args.seed,
         "parameters": given,
-        "scenario": [{"name": name, "tax": tax} for tax, name in TAX_NAMES.items()],
+        "scenario": [{"name": TAX_NAMES[tax], "tax": tax} for tax in TAXES],
     }
     results = run_experiment(experiment, processes=args.processes)
     status = print_results(results, args.format)

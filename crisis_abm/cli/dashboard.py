@@ -9,7 +9,7 @@ from crisis_abm.cli.options import reader
 from crisis_abm.dashboard.guard import host_name
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination, replacing
-from crisis_abm.parameters import Parameter
+from crisis_abm.validation import Parameter
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8765
 

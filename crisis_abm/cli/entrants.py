@@ -7,19 +7,12 @@ from typing import Any
 
 from crisis_abm.cli.options import flag
 from crisis_abm.errors import InputError
-from crisis_abm.parameters import PARAMETERS, check_names
+from crisis_abm.parameters import PARAMETERS
+from crisis_abm.policies.catalogue import PRESETS
+from crisis_abm.validation import check_names
 
-# Each name's label, and its settings. The numbers among them can be changed.
-POLICIES: dict[str, tuple[str, dict[str, Any]]] = {
-    "ftt": ("Tobin tax", {"tax": "ftt", "ftt_rate": 0.002}),
-    "srt": ("SRT", {"tax": "srt", "zeta": 0.02}),
-    "srt-gross": ("SRT on gross", {"tax": "srt", "zeta": 0.02, "net_risk": False}),
-    "concentration": ("Concentration charge", {"tax": "concentration", "kappa": 0.01}),
-    "limit": ("Exposure limit", {"exposure_limit": 0.25}),
-    "capital": ("Capital requirement", {"capital_ratio": 0.105}),
-    "surcharge": ("Capital with surcharge", {"capital_ratio": 0.105, "surcharge_scale": 1}),
-}
-LOOK_AT_EXPOSURES = ("srt", "srt-gross", "concentration", "limit")
+ALL = [name for name in PRESETS if "+" not in name]  # a mix is entered as the sum of its parts
+_FROM_LINKS = {preset.name_in_links: name for name, preset in PRESETS.items()}
 
 
 def experiment_for(asked: Sequence[str], given: dict[str, Any]) -> dict[str, Any]:
@@ -28,7 +21,7 @@ def experiment_for(asked: Sequence[str], given: dict[str, Any]) -> dict[str, Any
 
     economy = economy_of(given)
     numbers = {name: value for name, value in given.items() if name not in economy}
-    texts = [one for text in asked for one in (POLICIES if text == "all" else [text])]
+    texts = [one for text in asked for one in (ALL if text == "all" else [text])]
     entered = [_scenario(text, numbers) for text in dict.fromkeys(texts) if text != "none"]
     if not entered:
         raise InputError("--policy none is always run; name a policy to set against it")
@@ -42,7 +35,7 @@ def _scenario(text: str, numbers: dict[str, Any]) -> dict[str, Any]:
     """Numbers in brackets win over those of the options, and these over the usual ones."""
     from crisis_abm.experiments.classes import Call, read_calls, write_calls
 
-    calls = read_calls(text)
+    calls = read_calls(_FROM_LINKS.get(text, text))
     own = [call for call in calls if ":" in call.name]
     scenario: dict[str, Any] = {}
     if own:
@@ -53,10 +46,12 @@ def _scenario(text: str, numbers: dict[str, Any]) -> dict[str, Any]:
     bracketed: dict[str, Any] = {}
     labels = {str(call): str(call) for call in own}
     for call in (call for call in calls if call not in own):
-        check_names([call.name], [*POLICIES, "module:Class"], "policy")
-        label, usual = POLICIES[call.name][0], dict(POLICIES[call.name][1])
+        check_names([call.name], [*ALL, "module:Class"], "policy")
+        preset = PRESETS[call.name]
+        label, usual = preset.in_tables, preset.settings
         taxes += [usual.pop("tax")] if "tax" in usual else []
-        settable = [*usual, "net_risk"] if call.name in LOOK_AT_EXPOSURES else list(usual)
+        looks_at_exposures = any(policy.looks_at_exposures for policy in preset.policies)
+        settable = [*usual, "net_risk"] if looks_at_exposures else list(usual)
         check_names(call.numbers, settable, "number")
         # A policy that is named for what it looks at keeps to that, whatever the options say.
         options = {n: numbers[n] for n in settable if n in numbers and usual.get(n) is not False}

@@ -6,7 +6,8 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from crisis_abm.errors import InputError
-from crisis_abm.parameters import PARAMETERS, PROCESSES, RUNS, Parameter, Parameters
+from crisis_abm.parameters import PARAMETERS, PROCESSES, RUNS, Parameters
+from crisis_abm.validation import Parameter
 
 
 def reader(parameter: Parameter) -> Callable[[str], Any]:

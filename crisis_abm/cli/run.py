@@ -10,6 +10,7 @@ from crisis_abm.cli import options
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination
 from crisis_abm.parameters import SEED, Parameters
+from crisis_abm.policies.catalogue import chosen, unused
 from crisis_abm.reporting.style import TAX_NAMES
 
 
@@ -52,11 +53,10 @@ def execute(args: argparse.Namespace) -> None:
     from crisis_abm._warm_up import warm_up
     from crisis_abm.files.export import write_network, write_table
     from crisis_abm.model import CrisisModel
-    from crisis_abm.policies.combined import unused
 
     policies = _own_policies(args.policy or [])
     parameters = Parameters(**given)
-    for name, cause in unused(parameters, bool(policies)).items():
+    for name, cause in unused(vars(parameters), bool(policies)).items():
         if name in given:
             state = f"--tax {parameters.tax}" if cause == "tax" else "--no-net-risk"
             print(f"warning: {options.flag(name)} has no effect with {state}", file=sys.stderr)
@@ -119,12 +119,12 @@ def _summarise(model: Any) -> dict[str, Any]:
 
 
 def _name_policies(summary: dict[str, Any]) -> str:
-    from crisis_abm.policies.combined import CAPS
-
-    parameters, names = summary["parameters"], TAX_NAMES | {"concentration": "Concentration charge"}
-    taxes = [names[tax] for tax in parameters["tax"].split("+") if tax != "none"]
-    caps = [f"{name.replace('_', ' ')} {parameters[name]:g}" for name in CAPS if parameters[name]]
-    return " + ".join(taxes + caps + summary["policies"]) or names["none"]
+    parameters, names = summary["parameters"], []
+    for policy in chosen(parameters):
+        strength = policy.strength.name
+        limit = f"{strength.replace('_', ' ')} {parameters[strength]:g}"
+        names.append(policy.title if policy.is_tax else limit)
+    return " + ".join(names + summary["policies"]) or TAX_NAMES["none"]
 
 
 def _describe(summary: dict[str, Any]) -> str:

@@ -6,7 +6,8 @@ from typing import Any
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
-from crisis_abm.parameters import Parameter
+from crisis_abm.policies.catalogue import POLICIES
+from crisis_abm.validation import Parameter
 
 # Lower than the model's own limits: one server carries a whole class, and a ring of banks
 # must stay legible.
@@ -18,7 +19,7 @@ LIMITS = {
     "credit_applications": 20,
     "shop_visits": 20,
 }
-SHARES = ("ftt_rate", "exposure_limit", "capital_ratio")  # the page shows these in per cent
+SHARES = [policy.strength.name for policy in POLICIES.values() if policy.is_share]  # in per cent
 _THOUSANDS = r"[1-9]\d{0,2}(,\d{3})+"
 
 

@@ -10,7 +10,8 @@ from crisis_abm.dashboard import workers
 from crisis_abm.dashboard.economy import Economy
 from crisis_abm.dashboard.views.frames import recent_volume, standing_network
 from crisis_abm.experiments.runs import MeasuredModel
-from crisis_abm.parameters import MAX_SEED, Parameter
+from crisis_abm.parameters import MAX_SEED
+from crisis_abm.validation import Parameter
 
 SEEDS = Parameter("seeds", 40, "", "Seeds to run under each policy", 1, 10_000)
 OUTCOMES = ("seed", "steps", "crisis", "losses", "cascade_size", "volume", "employment")

@@ -12,9 +12,10 @@ from crisis_abm.errors import InputError
 from crisis_abm.files.frames import as_csv
 from crisis_abm.files.options import COLUMN_ROLES, METHODS, Options, conditions, spelled_as_flags
 from crisis_abm.files.text import printable, spreadsheet_text
-from crisis_abm.parameters import MAX_SEED, Parameter
+from crisis_abm.parameters import MAX_SEED
 from crisis_abm.reporting.analysis import display
 from crisis_abm.risk.network import MAX_BANKS_EXACT
+from crisis_abm.validation import Parameter
 
 Uploads = Mapping[str, Upload]
 Texts = Mapping[str, Any]

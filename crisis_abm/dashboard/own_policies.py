@@ -4,12 +4,12 @@ import inspect
 import sys
 from pathlib import Path
 
-from crisis_abm.dashboard.policies import CHOICES, Choice
+from crisis_abm.dashboard.policies import CHOICES, LONGEST_SHORT, Choice
 from crisis_abm.errors import InputError
 from crisis_abm.experiments.classes import build, read_calls
-from crisis_abm.parameters import Parameter
 from crisis_abm.policies.base import Policy
 from crisis_abm.taxes import Tax
+from crisis_abm.validation import Parameter
 
 LARGEST_STRENGTH = 1_000_000_000
 
@@ -40,7 +40,13 @@ def offer(text: str) -> None:
     fixed = {key: value for key, value in call.numbers.items() if key not in strengths}
     rule = (kind.__doc__ or f"The teacher's own policy, {name}.").strip().splitlines()[0]
     CHOICES[name] = Choice(
-        name, name, name[:7], rule, tuple(strengths.values()), tuple(fixed.items()), kind
+        name,
+        name,
+        name[:LONGEST_SHORT],
+        rule,
+        tuple(strengths.values()),
+        tuple(fixed.items()),
+        kind,
     )
 
 

@@ -1,26 +1,22 @@
 """The policy that each panel shows, as it is typed or comes in a link."""
 
 import dataclasses
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from crisis_abm.dashboard.economy import Economy
 from crisis_abm.dashboard.fields import LIMITS, as_text, control, read
-from crisis_abm.dashboard.policies import CHOICES, TAX_RATES, Choice
+from crisis_abm.dashboard.policies import CHOICES, Choice
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
-from crisis_abm.parameters import PARAMETERS, Parameter, check_names
+from crisis_abm.parameters import PARAMETERS
+from crisis_abm.policies.catalogue import POLICIES, TAX_RATES
+from crisis_abm.validation import Parameter, check_names
 
 START = Parameter("from", 1, "", "First step under the policy", 1, LIMITS["max_steps"])
-LABELS = {
-    "ftt_rate": "Tax rate",
-    "zeta": "Strength of the tax",
-    "kappa": "Strength of the charge",
-    "exposure_limit": "Share of equity",
-    "capital_ratio": "Capital ratio",
-    "surcharge_scale": "Scale of the surcharge",
-    START.name: "From step",
-}
+LABELS = {policy.strength.name: policy.label for policy in POLICIES.values()}
+LABELS[START.name] = "From step"
 
 
 class Panel:
@@ -36,7 +32,8 @@ class Panel:
     def enter(self, name: str, text: str) -> None:
         """Take an entry. A refused number is kept, to be shown beside its control."""
         if name == self.name:
-            self._choose(read(self._policy_field(), text))
+            # In a link, the + of a mix arrives as a space.
+            self._choose(read(self._policy_field(), re.sub(r"(?<=\w)[+ ](?=\w)", "-", text)))
             return
         fields = {f"{self.name}.{field.name}": field for field in self._fields({})}
         if not fields:
@@ -54,7 +51,9 @@ class Panel:
         strengths = self._values(parameters)
         start = strengths.pop(START.name, 1)
         # Without the rates of other taxes, a change of those leaves this run as it is.
-        common = {name: value for name, value in parameters.items() if name not in TAX_RATES}
+        common = {
+            name: value for name, value in parameters.items() if name not in TAX_RATES.values()
+        }
         return Economy(seed, tuple(common.items()), self.policy, tuple(strengths.items()), start)
 
     def follows(self, name: str) -> bool:

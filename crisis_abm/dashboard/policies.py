@@ -4,12 +4,12 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
-from crisis_abm import parameters
 from crisis_abm.dashboard.fields import SHARES
-from crisis_abm.parameters import PARAMETERS, Parameter
+from crisis_abm.policies.catalogue import PRESETS, Preset
 from crisis_abm.reporting.style import TAX_NAMES
+from crisis_abm.validation import Parameter
 
-TAX_RATES = tuple(parameters.TAX_RATES.values())
+LONGEST_SHORT = 7  # letters that fit beside a line in a chart
 
 
 @dataclasses.dataclass(frozen=True)
@@ -39,68 +39,18 @@ class Choice:
         return ", ".join(one(field, strengths[field.name]) for field in self.strengths)
 
 
-def _strength(name: str, default: float) -> Parameter:
-    return dataclasses.replace(PARAMETERS[name], default=default)
+def _choice(preset: Preset) -> Choice:
+    strengths = {
+        policy.strength.name: dataclasses.replace(policy.strength, default=float(policy.usual))
+        for policy in preset.policies
+    }
+    fixed = tuple((name, value) for name, value in preset.settings.items() if name not in strengths)
+    short = preset.short[0].upper() + preset.short[1:]
+    short = short if len(short) <= LONGEST_SHORT else f"{short[: LONGEST_SHORT - 2]}."
+    name, fields = preset.name_in_links, tuple(strengths.values())
+    return Choice(name, preset.title, short, preset.caption, fields, fixed)
 
 
-_ZETA, _KAPPA, _RATIO = PARAMETERS["zeta"], PARAMETERS["kappa"], _strength("capital_ratio", 0.105)
-_SRT_RULE = "A loan pays for the expected loss that it adds{debts}."
-_BUILT_IN = (
-    Choice("none", TAX_NAMES["none"], "None", "Loans between banks are free of tax."),
-    Choice(
-        "ftt",
-        TAX_NAMES["ftt"],
-        "Tobin",
-        "Every loan between banks pays the same rate.",
-        (PARAMETERS["ftt_rate"],),
-        (("tax", "ftt"),),
-    ),
-    Choice("srt", TAX_NAMES["srt"], "SRT", _SRT_RULE, (_ZETA,), (("tax", "srt"),)),
-    Choice(
-        "srt-gross",
-        "SRT on gross",
-        "Gross",
-        _SRT_RULE,
-        (_ZETA,),
-        (("tax", "srt"), ("net_risk", False)),
-    ),
-    Choice(
-        "concentration",
-        "Concentration charge",
-        "Charge",
-        "A loan pays more, the more its borrower already owes that lender{debts}.",
-        (_KAPPA,),
-        (("tax", "concentration"),),
-    ),
-    Choice(
-        "srt-concentration",
-        "SRT + concentration",
-        "Both",
-        "A loan pays both the SRT and the concentration charge{debts}.",
-        (_ZETA, _KAPPA),
-        (("tax", "srt+concentration"),),
-    ),
-    Choice(
-        "limit",
-        "Exposure limit",
-        "Limit",
-        "No bank may owe a lender more than this share of the lender's equity{debts}.",
-        (_strength("exposure_limit", 0.25),),
-    ),
-    Choice(
-        "capital",
-        "Capital requirement",
-        "Capital",
-        "A bank lends only while its equity is this share of its risk-weighted assets.",
-        (_RATIO,),
-    ),
-    Choice(
-        "surcharge",
-        "Capital with surcharge",
-        "Surch.",
-        "A capital requirement that is higher for the banks with the most loans and debts.",
-        (_RATIO, _strength("surcharge_scale", 1.0)),
-    ),
-)
+_NO_POLICY = Choice("none", TAX_NAMES["none"], "None", "Loans between banks are free of tax.")
 # A link can choose among these. Only the command line adds to them.
-CHOICES = {choice.name: choice for choice in _BUILT_IN}
+CHOICES = {choice.name: choice for choice in (_NO_POLICY, *map(_choice, PRESETS.values()))}

@@ -10,7 +10,7 @@ from crisis_abm.dashboard.turns import deadline
 from crisis_abm.dashboard.views import cascades, desk, frames, stages
 from crisis_abm.errors import InputError
 from crisis_abm.model import CrisisModel
-from crisis_abm.parameters import Parameter
+from crisis_abm.validation import Parameter
 
 STEP = Parameter("step", 0, "", "", 0, LIMITS["max_steps"])
 STAGE = Parameter("stage", 0, "", "", 0, len(CrisisModel.STAGES))

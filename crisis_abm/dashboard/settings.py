@@ -10,10 +10,11 @@ from urllib.parse import parse_qsl, urlencode
 from crisis_abm.dashboard.economy import Economy
 from crisis_abm.dashboard.fields import LIMITS, as_text, control, read
 from crisis_abm.dashboard.panels import Panel
-from crisis_abm.dashboard.policies import TAX_RATES
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
-from crisis_abm.parameters import PARAMETERS, SEED, Parameter, Parameters, check_names
+from crisis_abm.parameters import PARAMETERS, SEED, Parameters
+from crisis_abm.policies.catalogue import TAX_RATES
+from crisis_abm.validation import Parameter, check_names
 
 OPENING_SEED = 102
 OPENING_STEP = 50
@@ -128,7 +129,9 @@ class Settings:
     def _control(self, name: str) -> dict[str, Any]:
         refusal = self._refused.get(name, ""), self.errors.get(name, "")
         shown = control(FIELDS[name], self.values[name], *refusal)
-        is_idle = name in TAX_RATES and not any(panel.follows(name) for panel in self.panels)
+        is_idle = name in TAX_RATES.values() and not any(
+            panel.follows(name) for panel in self.panels
+        )
         if is_idle and shown["is_changed"]:
             shown["warning"] = "No panel uses this value. See Policies."
         return shown

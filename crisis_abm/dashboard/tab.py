@@ -20,7 +20,7 @@ from crisis_abm.dashboard.views import distributions
 from crisis_abm.dashboard.views.setup import setup
 from crisis_abm.errors import InputError
 from crisis_abm.files.opening.sources import Upload
-from crisis_abm.parameters import check_names
+from crisis_abm.validation import check_names
 
 
 class Tab:

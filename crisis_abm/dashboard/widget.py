@@ -9,7 +9,7 @@ import traitlets
 
 from crisis_abm.dashboard import standalone, start_up
 from crisis_abm.dashboard.tab import Tab
-from crisis_abm.parameters import Parameter
+from crisis_abm.validation import Parameter
 
 HEIGHT = Parameter("height", 780, "", "", 300, 10_000)
 

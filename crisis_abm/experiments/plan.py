@@ -18,9 +18,11 @@ from crisis_abm.errors import InputError
 from crisis_abm.experiments.classes import as_text, build, import_class, read_calls, write_calls
 from crisis_abm.experiments.ranges import sample_economies
 from crisis_abm.misuse import warn
-from crisis_abm.parameters import FIRST_SEED, PARAMETERS, RUNS, TAX_RATES, Parameters, check_names
+from crisis_abm.parameters import FIRST_SEED, PARAMETERS, RUNS, Parameters
 from crisis_abm.policies.base import Policy
+from crisis_abm.policies.catalogue import TAX_RATES
 from crisis_abm.taxes import Tax
+from crisis_abm.validation import check_names
 
 MAX_SCENARIOS = 10_000
 SEEDS_APART = 1_000  # from one sampled economy's first seed to the next one's

@@ -4,16 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from crisis_abm.experiments.classes import read_calls
-from crisis_abm.experiments.plan import DEFAULT_SETTINGS
-from crisis_abm.parameters import TAX_RATES
+from crisis_abm.policies.catalogue import LIMITS, POLICIES, TAX_RATES, chosen
 
-TAXES = {"ftt": "Tobin tax", "srt": "SRT", "concentration": "Concentration charge"}
-LIMITS = {
-    "exposure_limit": "Exposure limit",
-    "capital_ratio": "Capital requirement",
-    "surcharge_scale": "Surcharge",
-}
-POLICY_SETTINGS = ("tax", "policy", "net_risk", *TAX_RATES.values(), *LIMITS)
+POLICY_SETTINGS = ("tax", "policy", "net_risk", *TAX_RATES.values(), *LIMITS.values())
 NO_POLICY, ON_GROSS = "No policy", ", on gross"
 
 
@@ -23,15 +16,14 @@ def economy_of(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def rules_in(settings: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
     """The name and the numbers of each rule in force."""
-    rules = []
-    for call in read_calls(settings["tax"]) + read_calls(settings["policy"] or "none"):
-        if call.name in TAXES:
-            rate = TAX_RATES[call.name]
-            rules.append((TAXES[call.name], {rate: settings[rate]}))
-        elif call.name != "none":
-            rules.append((call.name, call.numbers))
-    in_force = (key for key in LIMITS if settings[key] != DEFAULT_SETTINGS[key])
-    return rules + [(LIMITS[key], {key: settings[key]}) for key in in_force]
+    calls = read_calls(settings["tax"]) + read_calls(settings["policy"] or "none")
+    custom = [(call.name, call.numbers) for call in calls if call.name not in ("none", *POLICIES)]
+    taxes: list[tuple[str, dict[str, Any]]] = []
+    limits: list[tuple[str, dict[str, Any]]] = []
+    for policy in chosen(settings):
+        strength = {policy.strength.name: settings[policy.strength.name]}
+        (taxes if policy.is_tax else limits).append((policy.in_tables, strength))
+    return taxes + custom + limits
 
 
 def has_policy(settings: Mapping[str, Any]) -> bool:

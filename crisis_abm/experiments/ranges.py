@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from crisis_abm.errors import InputError
-from crisis_abm.parameters import PARAMETERS, Parameter, check_names
+from crisis_abm.parameters import PARAMETERS
+from crisis_abm.validation import Parameter, check_names
 
 ECONOMIES = Parameter("economies", 1, "", "Points to take from the ranges", 1, 10_000)
 DIGITS = 3  # of the width of a range, so that a sampled economy can be typed in again

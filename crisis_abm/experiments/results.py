@@ -25,7 +25,7 @@ from crisis_abm.experiments.store import (
     read_manifest,
     stored_runs,
 )
-from crisis_abm.parameters import check_names
+from crisis_abm.validation import check_names
 
 
 class Results:

@@ -91,9 +91,9 @@ def _lend(ledger: Ledger, number: int, bank: int, amount: float, rate: float) ->
 @kernel
 def clear(ledger: Ledger, market: Market) -> None:
     """Serve the firms in random order. Only the chosen offer's interbank legs are executed."""
-    rules = ledger.rules[0]
+    parameters = ledger.parameters[0]
     legs, best_legs = market.scratch.legs[0], market.scratch.legs[1]
-    order = market.scratch.banks[: rules.credit_applications]
+    order = market.scratch.banks[: parameters.credit_applications]
 
     shuffle(market.scratch.firms, stream(ledger.economy, Kind.CREDIT_QUEUE))
     for firm in market.scratch.firms:
@@ -112,8 +112,8 @@ def clear(ledger: Ledger, market: Market) -> None:
                 best, best_rate, n_legs = asked[place], rate, count
                 legs, best_legs = best_legs, legs
 
-        if rules.max_firm_rate < best_rate < np.inf:
-            amount *= rules.credit_contraction
+        if parameters.max_firm_rate < best_rate < np.inf:
+            amount *= parameters.credit_contraction
             best_rate, n_legs = _offer(
                 market, best.bank, best.reduced_rate, amount, np.inf, best_legs
             )

@@ -10,10 +10,10 @@ from crisis_abm.randomness import Kind, numbers_below, pick, random_order, strea
 @entry_point
 @compiled
 def clear(ledger: Ledger) -> None:
-    if ledger.rules[0].shop_visits == 2:
+    if ledger.parameters[0].shop_visits == 2:
         _shop(ledger, 2)  # the paper's number gets its own code, without the short loops
     else:
-        _shop(ledger, ledger.rules[0].shop_visits)
+        _shop(ledger, ledger.parameters[0].shop_visits)
 
 
 @compiled

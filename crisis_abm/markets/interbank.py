@@ -7,10 +7,9 @@ import numpy as np
 from crisis_abm._jit import by_address, kernel
 from crisis_abm.ledger import DUST, Ledger, Record
 from crisis_abm.markets.ranking import cheapest_first
-from crisis_abm.policies.combined import lowest_tax_rate, max_interbank_loan, tax_due
+from crisis_abm.policies.combined import estimated_tax, lowest_tax_rate, max_interbank_loan, tax_due
 from crisis_abm.policies.regime import Regime, note_liability
 from crisis_abm.randomness import Kind, put_in_order, shuffle, stream
-from crisis_abm.risk.quotes.loan_effect import ROUGHLY
 
 # One lender's part of a loan.
 LEG = np.dtype([("lender", np.int64), ("amount", float), ("rate", float), ("tax", float)])
@@ -65,7 +64,7 @@ def open_market(ledger: Ledger, regime: Regime, scratch: Scratch) -> Market:
     for bank in range(len(ledger.banks)):
         scratch.is_ranked[bank] = False
         scratch.has_lent[bank] = False  # an error in a user's policy may have left it set
-    loans, benchmark = ledger.interbank_loans, ledger.rules[0].benchmark_rate
+    loans, benchmark = ledger.interbank_loans, ledger.parameters[0].benchmark_rate
     floor = lowest_tax_rate(regime)
     return Market(ledger.banks, loans, ledger.economy, benchmark, floor, regime, scratch)
 
@@ -81,51 +80,61 @@ def _rank_lenders(market: Market, borrower: int) -> None:
 
 
 @kernel
-def _search(
-    market: Market, borrower: int, wanted: float, leg: Record, rate_to_beat: float
-) -> float:
-    """Write into `leg` the lowest total rate for `wanted`, or for all that a lender may give.
-
-    Of equals, the first wins. Returns that rate, or `rate_to_beat` if no lender beats it.
-    Given `ROUGHLY` for that, it goes by estimates of the tax, and any rate will do.
-    """
-    is_rough = rate_to_beat == ROUGHLY
-    best_rate = np.inf if is_rough else rate_to_beat
-    for place in range(len(market.banks)):
-        lender: Any = np.int64(market.scratch.lenders[borrower, place])  # one type for all banks
-        cash, rate = market.banks[lender].cash, market.loans[borrower, lender].offered_rate
-        if rate + market.lowest_tax_rate >= best_rate:
-            break  # it loses even at the lowest tax, and the rest ask more still
-        if lender == borrower or cash <= DUST or market.scratch.has_lent[lender]:
-            continue
-        amount = min(wanted, cash)
-        amount = min(amount, max_interbank_loan(market.regime, borrower, lender, amount))
-        if amount <= DUST:
-            continue
-        # With a higher tax than this the lender has lost, and its quote need not be finished.
-        enough = ROUGHLY if is_rough else (best_rate - rate) * amount
-        tax = tax_due(market.regime, borrower, lender, amount, enough)
-        if rate + tax / amount < best_rate:
-            best_rate = rate + tax / amount
-            leg.lender, leg.amount, leg.rate, leg.tax = lender, amount, rate, tax
-    return best_rate
+def _can_lend(market: Market, borrower: int, lender: int, wanted: float) -> float:
+    """How much of `wanted` a bank has to spare, and may lend. Each gives one leg of a loan."""
+    cash = market.banks[lender].cash
+    if lender == borrower or cash <= DUST or market.scratch.has_lent[lender]:
+        return 0.0
+    amount = min(wanted, cash)
+    return min(amount, max_interbank_loan(market.regime, borrower, lender, amount))
 
 
 @kernel
 def _choose_lender(market: Market, borrower: int, wanted: float, leg: Record) -> bool:
-    """`_search`, with a short cut that changes no choice. Returns whether any bank will lend.
+    """Write into `leg` the offer with the lowest total of interest and tax. The first wins a tie.
 
-    Under the SRT among many banks, the likely winner gets its quote first. Only lenders that can
-    match its rate then need theirs in full.
+    Returns whether any bank will lend.
     """
-    rate_to_beat = np.inf
-    if market.regime.has_slow_quotes:
-        if _search(market, borrower, wanted, leg, ROUGHLY) == np.inf:
-            return False
-        leg.tax = tax_due(market.regime, borrower, leg.lender, leg.amount, np.inf)
-        rate_to_beat = leg.rate + leg.tax / leg.amount
-        rate_to_beat += _ROUNDING * (1 + rate_to_beat)  # an equal ahead of it must still win
-    return _search(market, borrower, wanted, leg, rate_to_beat) < np.inf
+    best_rate = _rate_to_beat(market, borrower, wanted) if market.regime.has_slow_quotes else np.inf
+    is_found = False
+    for place in range(len(market.banks)):
+        lender: Any = np.int64(market.scratch.lenders[borrower, place])  # one type for all banks
+        rate = market.loans[borrower, lender].offered_rate
+        if rate + market.lowest_tax_rate >= best_rate:
+            break  # it loses even at the lowest tax, and the rest ask more still
+        amount = _can_lend(market, borrower, lender, wanted)
+        if amount > DUST:
+            # With a higher tax than this the lender has lost, and its quote need not be finished.
+            enough = (best_rate - rate) * amount
+            tax = tax_due(market.regime, borrower, lender, amount, enough)
+            if rate + tax / amount < best_rate:
+                best_rate, is_found = rate + tax / amount, True
+                leg.lender, leg.amount, leg.rate, leg.tax = lender, amount, rate, tax
+    return is_found
+
+
+@kernel
+def _rate_to_beat(market: Market, borrower: int, wanted: float) -> float:
+    """Just over the total rate of the lender that is cheapest by an estimate of the tax.
+
+    This short cut changes no choice. Only lenders that can match that rate need a full quote.
+    """
+    lowest_estimate, likely, likely_amount = np.inf, borrower, 0.0
+    for place in range(len(market.banks)):
+        lender: Any = np.int64(market.scratch.lenders[borrower, place])
+        rate = market.loans[borrower, lender].offered_rate
+        if rate + market.lowest_tax_rate >= lowest_estimate:
+            break
+        amount = _can_lend(market, borrower, lender, wanted)
+        if amount > DUST:
+            estimate = rate + estimated_tax(market.regime, borrower, lender, amount) / amount
+            if estimate < lowest_estimate:
+                lowest_estimate, likely, likely_amount = estimate, lender, amount
+    if likely == borrower:
+        return np.inf
+    tax = tax_due(market.regime, borrower, likely, likely_amount, np.inf)
+    rate = market.loans[borrower, likely].offered_rate + tax / likely_amount
+    return rate + _ROUNDING * (1 + rate)  # an equal ahead of it must still win
 
 
 @kernel

@@ -11,12 +11,12 @@ from crisis_abm.randomness import Kind, draw_to_front, pick, stream, uniform
 @entry_point
 @compiled
 def hire_and_produce(ledger: Ledger) -> None:
-    rules = ledger.rules[0]
+    parameters = ledger.parameters[0]
     vacancies = np.empty(len(ledger.firms), np.int64)  # negative for surplus workers
     for number, firm in enumerate(ledger.firms):
-        wanted = workers_wanted(firm.planned_output, rules.productivity)
-        affordable = (firm.deposit + 2 * DUST) / rules.wage
-        vacancies[number] = int(min(wanted, affordable, rules.n_workers)) - firm.workers
+        wanted = workers_wanted(firm.planned_output, parameters.productivity)
+        affordable = (firm.deposit + 2 * DUST) / parameters.wage
+        vacancies[number] = int(min(wanted, affordable, parameters.n_workers)) - firm.workers
     unemployed = _fire(ledger, vacancies)
     _hire(ledger, vacancies, unemployed)
     _produce(ledger)
@@ -26,7 +26,7 @@ def hire_and_produce(ledger: Ledger) -> None:
 def _fire(ledger: Ledger, vacancies: np.ndarray) -> np.ndarray:
     """Fire surplus workers at random. Returns everyone who is now unemployed."""
     draws = stream(ledger.economy, Kind.FIRING)
-    unemployed, count = np.empty(ledger.rules[0].n_workers, np.uint32), 0
+    unemployed, count = np.empty(ledger.parameters[0].n_workers, np.uint32), 0
     not_yet_seen = np.empty(len(ledger.firms), np.int64)
     for number, firm in enumerate(ledger.firms):
         not_yet_seen[number] = firm.workers
@@ -70,14 +70,14 @@ def _hire(ledger: Ledger, vacancies: np.ndarray, unemployed: np.ndarray) -> None
 @kernel
 def _produce(ledger: Ledger) -> None:
     """Output is α × workers. Goods left from the last step have perished."""
-    economy, rules = ledger.economy[0], ledger.rules[0]
+    economy, parameters = ledger.economy[0], ledger.parameters[0]
     economy.employed = 0
     for firm in ledger.firms:
-        firm.output = firm.unsold = rules.productivity * firm.workers
-        firm.wage_bill = rules.wage * firm.workers
+        firm.output = firm.unsold = parameters.productivity * firm.workers
+        firm.wage_bill = parameters.wage * firm.workers
         firm.price, firm.revenue = firm.planned_price, 0.0
         economy.employed += firm.workers
-    economy.output = rules.productivity * economy.employed
+    economy.output = parameters.productivity * economy.employed
 
 
 @entry_point

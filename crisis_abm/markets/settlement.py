@@ -22,9 +22,9 @@ def settle_firms(ledger: Ledger) -> np.ndarray:
 
     Returns the write-offs.
     """
-    economy, rules = ledger.economy[0], ledger.rules[0]
+    economy, parameters = ledger.economy[0], ledger.parameters[0]
     for firm in ledger.firms:
-        spare = firm.deposit - _instalment(firm, rules.repayment_rate)
+        spare = firm.deposit - _instalment(firm, parameters.repayment_rate)
         firm.bankrupt = spare < 0
         if firm.bankrupt:
             economy.firm_defaults += 1
@@ -79,7 +79,7 @@ def pay_bank_dividends(banks: np.ndarray, households: np.ndarray) -> None:
 @compiled
 def repay_loans(ledger: Ledger) -> bool:
     """Firms and banks pay τ of all that they owe. Returns whether a bank is now insolvent."""
-    banks, economy, share = ledger.banks, ledger.economy[0], ledger.rules[0].repayment_rate
+    banks, economy, share = ledger.banks, ledger.economy[0], ledger.parameters[0].repayment_rate
     # The lenders' books, side by side. Sums keep their order, as rounding can decide a tie.
     cash, equity, income = np.empty(len(banks)), np.empty(len(banks)), np.empty(len(banks))
     for number, bank in enumerate(banks):

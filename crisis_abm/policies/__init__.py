@@ -1,4 +1,5 @@
-"""Policies price loans or cap them. Each built-in one is a short file with its equation.
+"""Policies tax interbank loans, or cap what a bank may lend.
 
-The markets put their questions to `combined.py`, and know no policy by name.
+Each built-in policy is one short file, and `catalogue.py` lists them. A policy of your own is a
+subclass of those in `base.py`. The markets ask `combined.py`, and know no policy by name.
 """

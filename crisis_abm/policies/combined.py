@@ -1,88 +1,109 @@
 """All the policies together: their taxes add up, and the lowest of their caps binds."""
 
 import functools
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from crisis_abm._jit import entry_point, kernel
-from crisis_abm.ledger import Ledger
-from crisis_abm.parameters import TAX_RATES, Parameters
-from crisis_abm.policies import (
-    capital_requirement,
-    concentration_charge,
-    custom,
-    exposure_limit,
-    surcharge,
-    systemic_risk_tax,
-    tobin_tax,
-)
-from crisis_abm.policies.regime import LENDING, Regime, read_ledger
+from crisis_abm._jit import entry_point, kernel, kernel_with_helpers
+from crisis_abm.ledger import Ledger, Record
+from crisis_abm.policies import custom
+from crisis_abm.policies.built_in import Values
+from crisis_abm.policies.catalogue import POLICIES, chosen
+from crisis_abm.policies.regime import BANK, Regime, describe_loan, read_ledger
 from crisis_abm.risk.quotes.book import empty_book
+from crisis_abm.risk.quotes.loan_effect import ESTIMATE_ONLY
 
-CAPS = ("exposure_limit", "capital_ratio", "surcharge_scale")
 MANY_BANKS = 100  # from here on, estimates of the SRT save more time than they take
 
+# Those that price risk come last: they are slow, and stop early if the others left little room.
+_IN_ORDER = sorted(POLICIES.values(), key=lambda policy: policy.prices_risk)
 _unused_book = functools.cache(empty_book)  # nothing writes in it, so all runs can share one
 
 
-def regime_for(ledger: Ledger, parameters: Parameters, methods: custom.Methods) -> Regime:
-    rules = ledger.rules.copy()
-    for rate in _idle_rates(parameters):
-        rules[rate] = 0
-    has_caps = any(rules[0][name] for name in CAPS) or methods.has_caps
-    keeps_book = bool(has_caps or rules[0]["zeta"] or rules[0]["kappa"] or len(methods.table))
-    n_banks = parameters.n_banks if keeps_book else 0
-    book = (empty_book if keeps_book else _unused_book)(n_banks, parameters.net_risk)
-    lending = np.zeros(n_banks, LENDING)
+def regime_for(ledger: Ledger, parameters: Values, methods: custom.Methods) -> Regime:
+    """The built-in policies that `parameters` switch on, together with the user's `methods`."""
+    in_force = [p for p in chosen(vars(parameters)) if getattr(parameters, p.strength.name)]
+    in_force += [p.builds_on for p in in_force if p.builds_on and p.builds_on not in in_force]
+    asked = [p for p in in_force if p.charge or p.is_cap or p.prepare]
+    n_banks = parameters.n_banks if asked or methods.asked else 0
     # A user's policy is spared the extra questions, as it may count them or draw on them.
-    is_slow = bool(n_banks >= MANY_BANKS and rules[0]["zeta"] and not len(methods.table))
-    return Regime(rules, methods.table, has_caps, is_slow, False, keeps_book, book, lending)
+    is_slow = n_banks >= MANY_BANKS and any(p.prices_risk for p in asked) and not methods.asked
+    return Regime(
+        parameters=ledger.parameters,
+        flat_rate=np.array([sum(p.flat_rate(parameters) for p in in_force if p.flat_rate)], float),
+        built_in=np.array(sorted(map(_IN_ORDER.index, asked)), np.int64),
+        custom=methods.table,
+        has_caps=methods.has_caps or any(p.is_cap for p in asked),
+        has_slow_quotes=is_slow,
+        is_overdraft=False,
+        book=(empty_book if n_banks else _unused_book)(n_banks, parameters.net_risk),
+        banks=np.zeros(n_banks, BANK),
+    )
 
 
-def unused(parameters: Parameters, has_own_policy: bool) -> dict[str, str]:
-    """The parameters that no policy in force reads, each with the one that makes it so."""
-    idle = dict.fromkeys(_idle_rates(parameters), "tax")
-    if "zeta" in idle and not has_own_policy:
-        idle["net_quotes"] = "tax"
-    elif not parameters.net_risk:
-        idle["net_quotes"] = "net_risk"
-    return idle
+def _asking(rule: str, otherwise: float | None) -> Callable[[int, Record, Any], Any]:
+    """A kernel that asks the policy at a given place for its `rule`, if it has one.
+
+    Compiled code cannot loop over functions, so this builds a chain of ifs, one for each policy.
+    """
+
+    def link(own_place: int, own_rule: Any, ask_others: Any) -> Any:
+        def ask(place: int, parameters: Record, subject: Any) -> Any:
+            if place == own_place:
+                return own_rule(parameters, subject)
+            return ask_others(place, parameters, subject)
+
+        ask.__qualname__ = f"{rule}_{own_place}"  # machine code is linked by name
+        return kernel(ask)
+
+    def no_rule(place: int, parameters: Record, subject: Any) -> Any:
+        return otherwise
+
+    no_rule.__qualname__ = f"no_{rule}"
+    chain = kernel(no_rule)
+    for place, policy in enumerate(_IN_ORDER):
+        if function := getattr(policy, rule):
+            chain = link(place, kernel_with_helpers(function), chain)
+    return chain
 
 
-def _idle_rates(parameters: Parameters) -> list[str]:
-    return [rate for tax, rate in TAX_RATES.items() if tax not in parameters.tax.split("+")]
+_prepare = _asking("prepare", otherwise=None)
+_charge = _asking("charge", otherwise=0.0)
+_max_interbank_loan = _asking("max_interbank_loan", otherwise=np.inf)
+_max_firm_loan = _asking("max_firm_loan", otherwise=np.inf)
 
 
 @kernel
 def take_stock(regime: Regime, ledger: Ledger) -> None:
     """Look at the banks, before a market opens."""
-    if not regime.keeps_book:
-        return
-    read_ledger(regime, ledger)
-    for bank in regime.lending:
-        bank.required_ratio = regime.rules[0].capital_ratio
-    if regime.rules[0].surcharge_scale > 0:
-        surcharge.raise_required_ratios(regime)
+    if len(regime.banks):
+        read_ledger(regime, ledger)
+    for place in regime.built_in:
+        _prepare(place, regime.parameters[0], regime.banks)
 
 
 @kernel
 def lowest_tax_rate(regime: Regime) -> float:
     """No loan is taxed at a lower rate. The market's search relies on it."""
-    return tobin_tax.charge(regime.rules[0], 1.0)
+    return regime.flat_rate[0]
 
 
 @kernel
 def tax_due(regime: Regime, borrower: int, lender: int, amount: float, enough: float) -> float:
-    """The tax on a loan, or infinity once it is certain to be above `enough`.
+    """The tax on a loan, or infinity once it is certain to be above `enough`."""
+    tax = lowest_tax_rate(regime) * amount + custom.charge(regime.custom, borrower, lender, amount)
+    for place in regime.built_in:
+        loan = describe_loan(regime, borrower, lender, amount, enough - tax)
+        tax += _charge(place, regime.parameters[0], loan)
+    return tax
 
-    With `ROUGHLY` for `enough`, the SRT's part is only an estimate.
-    """
-    rules, book = regime.rules[0], regime.book
-    tax = tobin_tax.charge(rules, amount)
-    tax += concentration_charge.charge(rules, book, borrower, lender, amount)
-    tax += custom.charge(regime.own, borrower, lender, amount)
-    # Last, because it is the slowest, and can stop early when the others have left little room.
-    return tax + systemic_risk_tax.charge(rules, book, borrower, lender, amount, enough - tax)
+
+@kernel
+def estimated_tax(regime: Regime, borrower: int, lender: int, amount: float) -> float:
+    """The tax on a loan, with a quick estimate in place of the exact added risk."""
+    return tax_due(regime, borrower, lender, amount, ESTIMATE_ONLY)
 
 
 @kernel
@@ -90,11 +111,11 @@ def max_interbank_loan(regime: Regime, borrower: int, lender: int, amount: float
     """The most that may be lent to a bank that asks for `amount`. Below 0 means nothing."""
     if not regime.has_caps:
         return np.inf
-    return min(
-        exposure_limit.max_interbank_loan(regime.rules[0], regime.book, borrower, lender),
-        capital_requirement.max_interbank_loan(regime, lender),
-        custom.cap(regime.own, custom.MAX_INTERBANK_LOAN, borrower, lender, amount),
-    )
+    most = custom.cap(regime.custom, custom.MAX_INTERBANK_LOAN, borrower, lender, amount)
+    for place in regime.built_in:
+        loan = describe_loan(regime, borrower, lender, amount, np.inf)
+        most = min(most, _max_interbank_loan(place, regime.parameters[0], loan))
+    return most
 
 
 @kernel
@@ -102,10 +123,10 @@ def max_firm_loan(regime: Regime, bank: int) -> float:
     """The most that a bank may lend to the next firm."""
     if not regime.has_caps:
         return np.inf
-    return min(
-        capital_requirement.max_firm_loan(regime, bank),
-        custom.cap(regime.own, custom.MAX_FIRM_LOAN, bank, bank, 0.0),
-    )
+    most = custom.cap(regime.custom, custom.MAX_FIRM_LOAN, bank, bank, 0.0)
+    for place in regime.built_in:
+        most = min(most, _max_firm_loan(place, regime.parameters[0], regime.banks[bank]))
+    return most
 
 
 @entry_point

@@ -1,15 +1,32 @@
 """A limit on what one bank may lend to another, after Basel's rule on large exposures."""
 
-import numpy as np
-
-from crisis_abm._jit import kernel
-from crisis_abm.ledger import Record
-from crisis_abm.risk.quotes.book import QuoteBook, exposure
+from crisis_abm.policies.built_in import BuiltInPolicy, Loan, Values
+from crisis_abm.validation import Parameter
 
 
-@kernel
-def max_interbank_loan(rules: Record, book: QuoteBook, borrower: int, lender: int) -> float:
-    """What takes the exposure x to `exposure_limit` × C. A limit of 0 stands for none."""
-    if rules.exposure_limit == 0:
-        return np.inf
-    return rules.exposure_limit * book.capital[lender] - exposure(book, borrower, lender)
+def max_interbank_loan(parameters: Values, loan: Loan) -> float:
+    """What takes the exposure x to `exposure_limit` × C."""
+    return parameters.exposure_limit * loan.banks[loan.lender].equity - loan.exposure
+
+
+POLICY = BuiltInPolicy(
+    name="limit",
+    title="Exposure limit",
+    short="limit",
+    caption="No bank may owe a lender more than this share of the lender's equity{debts}.",
+    colour="#D99400",
+    strength=Parameter(
+        "exposure_limit",
+        default=0.0,
+        symbol="",
+        description="Largest exposure to one bank, over the lender's equity; 0 for no limit",
+        high=1_000,
+        from_paper=False,
+    ),
+    label="Share of equity",
+    is_share=True,
+    usual=0.25,
+    useful=(0.05, 0.6),
+    highest=5,
+    max_interbank_loan=max_interbank_loan,
+)

@@ -1,14 +1,15 @@
 """More capital for systemic banks. The buckets are Basel's, and the score is ours."""
 
-from crisis_abm._jit import kernel
-from crisis_abm.ledger import DUST
-from crisis_abm.policies.regime import Regime
+from collections.abc import Sequence
+
+from crisis_abm.policies import capital_requirement
+from crisis_abm.policies.built_in import NEXT_TO_NOTHING, BankRow, BuiltInPolicy, Values
+from crisis_abm.validation import Parameter
 
 AVERAGE_SCORE = 133  # so that an average bank stands just inside the first bucket
 BUCKETS = ((130, 0.01), (230, 0.015), (330, 0.02), (430, 0.025), (530, 0.035))
 
 
-@kernel
 def surcharge(score: float) -> float:
     """What a score adds to the required ratio, at Basel's scale."""
     added = 0.0
@@ -18,18 +19,37 @@ def surcharge(score: float) -> float:
     return added
 
 
-@kernel
-def raise_required_ratios(regime: Regime) -> None:
+def set_surcharges(parameters: Values, banks: Sequence[BankRow]) -> None:
     """Score = 133 B (½ share of all loans + ¼ of interbank assets + ¼ of interbank debts)."""
     all_loans = interbank = 0.0
-    for bank in regime.lending:
-        all_loans += bank.to_firms + bank.to_banks
-        interbank += bank.to_banks
-    for number, bank in enumerate(regime.lending):
-        debts = 0.0
-        for owed in regime.book.liabilities[number]:
-            debts += owed
-        share = 0.5 * (bank.to_firms + bank.to_banks) / max(all_loans, DUST)
-        share += 0.25 * (bank.to_banks + debts) / max(interbank, DUST)
-        score = AVERAGE_SCORE * len(regime.lending) * share
-        bank.required_ratio += regime.rules[0].surcharge_scale * surcharge(score)
+    for bank in banks:
+        all_loans += bank.firm_loans + bank.interbank_loans
+        interbank += bank.interbank_loans
+    all_loans, interbank = max(all_loans, NEXT_TO_NOTHING), max(interbank, NEXT_TO_NOTHING)
+    for bank in banks:
+        share = 0.5 * (bank.firm_loans + bank.interbank_loans) / all_loans
+        share += 0.25 * (bank.interbank_loans + bank.interbank_debts) / interbank
+        bank.surcharge = parameters.surcharge_scale * surcharge(AVERAGE_SCORE * len(banks) * share)
+
+
+POLICY = BuiltInPolicy(
+    name="surcharge",
+    title="Surcharge",
+    short="surcharge",
+    caption="A capital requirement that is higher for the banks with the most loans and debts.",
+    colour="#555555",
+    strength=Parameter(
+        "surcharge_scale",
+        default=0.0,
+        symbol="",
+        description="Extra capital ratio for systemic banks, as a multiple of Basel's",
+        high=100,
+        from_paper=False,
+    ),
+    label="Scale of the surcharge",
+    usual=1,
+    useful=(1, 5),
+    highest=5,
+    prepare=set_surcharges,
+    builds_on=capital_requirement.POLICY,
+)

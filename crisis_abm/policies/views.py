@@ -60,8 +60,13 @@ class Window(NamedTuple):
 
 
 def window_on(regime: Regime) -> Window:
-    book, lending = regime.book, regime.lending
-    views = book.liabilities.view(), book.capital.view(), lending["to_firms"], lending["to_banks"]
+    book, banks = regime.book, regime.banks
+    views = (
+        book.liabilities.view(),
+        book.capital.view(),
+        banks["firm_loans"],
+        banks["interbank_loans"],
+    )
     for view in views:
         view.flags.writeable = False
     return Window(regime, *views)
@@ -85,7 +90,9 @@ def show_lender(window: Window, borrower: int, lender: int, amount: float) -> Le
 @fully_compiled
 @kernel
 def _added_risk(regime: Regime, borrower: int, lender: int, amount: float) -> float:
-    return added_risk(regime.book, borrower, lender, amount, regime.rules[0].net_quotes, np.inf)
+    return added_risk(
+        regime.book, borrower, lender, amount, regime.parameters[0]["net_quotes"], np.inf
+    )
 
 
 _added_risk_in_python = entry_point(_added_risk)

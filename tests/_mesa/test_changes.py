@@ -104,7 +104,7 @@ def test_all_parameters_at_once():
     model.parameters = dataclasses.replace(model.parameters, wage=1.5)
     assert model.wage == 1.5
     assert isinstance(model.tax, Flat)
-    assert model.ledger.rules["wage"] == 1.5
+    assert model.ledger.parameters["wage"] == 1.5
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from crisis_abm.dashboard.fields import read, without_per_cent
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
-from crisis_abm.parameters import TAX_RATES, Parameter, check_names
+from crisis_abm.policies.catalogue import POLICIES, TAX_RATES
+from crisis_abm.validation import Parameter, check_names
 
 LONGEST_NAME = 24
 
@@ -16,38 +17,21 @@ class Lever(NamedTuple):
     label: str
     short: str  # on the board
     rule: str
-    highest: float  # far past what can win; beyond it, runs only get slow
-    looks_at_debts: bool = False
+    useful: tuple[float, float]
+    highest: float
+    looks_at_debts: bool
 
 
 LEVERS = {
-    "ftt_rate": Lever("Tobin tax", "Tobin", "Each loan between banks pays this rate.", 0.05),
-    "zeta": Lever(
-        "Systemic risk tax", "SRT", "A loan pays this share of the risk it adds.", 1, True
-    ),
-    "kappa": Lever(
-        "Concentration charge",
-        "charge",
-        "A loan pays more, the more its lender is already owed by that bank.",
-        0.1,
-        True,
-    ),
-    "exposure_limit": Lever(
-        "Exposure limit",
-        "limit",
-        "No bank may owe a lender more than this share of the lender's equity.",
-        5,
-        True,
-    ),
-    "capital_ratio": Lever(
-        "Capital requirement",
-        "capital",
-        "A bank lends only while its equity is this share of its risk-weighted loans.",
-        0.3,
-    ),
-    "surcharge_scale": Lever(
-        "Surcharge", "surcharge", "More capital for big banks, as a multiple of Basel's.", 5
-    ),
+    policy.strength.name: Lever(
+        policy.title,
+        policy.short,
+        policy.caption.format(debts=""),
+        policy.useful,
+        policy.highest,
+        policy.looks_at_exposures,
+    )
+    for policy in POLICIES.values()
 }
 
 
@@ -73,8 +57,8 @@ NO_POLICY = Entry()
 # They run in every round, and take no place.
 YARDSTICKS = {
     "No policy": NO_POLICY,
-    "The paper's Tobin tax": Entry((("ftt_rate", 0.002),)),
-    "The paper's SRT": Entry((("zeta", 0.02),)),
+    "The paper's Tobin tax": Entry((("ftt_rate", POLICIES["ftt"].usual),)),
+    "The paper's SRT": Entry((("zeta", POLICIES["srt"].usual),)),
 }
 
 
@@ -88,9 +72,10 @@ def read_entry(form: dict[str, Any]) -> Entry:
             strengths.append((name, value))
     net_risk = read(Parameter("net_risk", True, "", ""), str(form.get("net_risk", True)))
     if not net_risk and not any(LEVERS[name].looks_at_debts for name, _ in strengths):
+        *others, last = (f"the {x.label.lower()}" for x in LEVERS.values() if x.looks_at_debts)
         raise InputError(
-            "Gross debts matter only to the systemic risk tax, the concentration charge and the "
-            "exposure limit. Set one of them, or choose net debts"
+            f"Gross debts matter only to {', '.join(others)} and {last}. "
+            "Set one of them, or choose net debts"
         )
     return Entry(tuple(strengths), net_risk)
 

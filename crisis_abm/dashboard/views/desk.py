@@ -6,7 +6,7 @@ from crisis_abm.dashboard.fields import read
 from crisis_abm.dashboard.views.frames import standing_network
 from crisis_abm.errors import InputError
 from crisis_abm.model import CrisisModel
-from crisis_abm.parameters import Parameter
+from crisis_abm.validation import Parameter
 
 AMOUNT = Parameter("amount", 5.0, "", "Size of the loan", 0.001, 1_000_000)
 

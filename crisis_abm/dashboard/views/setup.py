@@ -9,10 +9,8 @@ from crisis_abm.dashboard.settings import OPENING_POLICIES, OPENING_STEP, PLACE,
 from crisis_abm.dashboard.views import frames, stages
 from crisis_abm.model import CrisisModel
 from crisis_abm.parameters import PARAMETERS
+from crisis_abm.policies.catalogue import LIMITS as POLICY_LIMITS
 from crisis_abm.reporting.style import DEBTRANK_COLOURS, TAX_COLOURS
-
-# These restrain banks in every panel, whatever its own policy.
-SHARED_RULES = ("exposure_limit", "capital_ratio", "surcharge_scale")
 
 
 def setup(settings: Settings) -> dict[str, Any]:
@@ -27,9 +25,9 @@ def setup(settings: Settings) -> dict[str, Any]:
         "max_steps": values["max_steps"],
         "n_banks": values["n_banks"],
         "law": law(values),
-        "shared_rules": [
+        "shared_rules": [  # they restrain banks in every panel, whatever its own policy
             f"{name} {values[name]:g}"
-            for name in SHARED_RULES
+            for name in POLICY_LIMITS.values()
             if values[name] != PARAMETERS[name].default
         ],
         "stages": [stages.title(stage) for stage in CrisisModel.STAGES],

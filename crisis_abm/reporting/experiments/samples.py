@@ -10,11 +10,11 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from crisis_abm.experiments.policies import NO_POLICY, TAXES, economy_of, kind_of
+from crisis_abm.experiments.policies import NO_POLICY, economy_of, kind_of
 from crisis_abm.experiments.results import Results
 from crisis_abm.experiments.statistics import Estimate, measure
 from crisis_abm.files.text import printable
-from crisis_abm.parameters import TAX_RATES
+from crisis_abm.policies.catalogue import POLICIES, TAX_RATES
 from crisis_abm.reporting.style import TAX_COLOURS
 from crisis_abm.risk import ExposureNetwork, topology
 from crisis_abm.risk.links import net_exposures
@@ -22,7 +22,7 @@ from crisis_abm.risk.links import net_exposures
 MAX_NETWORKS = 1000  # as many as the paper averages over
 MAX_LIABILITIES = 2000  # the largest of a network, for marginal contributions
 
-_PAPERS = {NO_POLICY: "none", TAXES["ftt"]: "ftt", TAXES["srt"]: "srt"}
+_PAPERS = {NO_POLICY: "none", **{POLICIES[tax].in_tables: tax for tax in ("ftt", "srt")}}
 # Further scenarios with the same tax stay in its family of colours.
 _SHADES = {
     "none": [TAX_COLOURS["none"], "#7f3500"],

@@ -6,18 +6,14 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from crisis_abm.experiments.policies import LIMITS, NO_POLICY, ON_GROSS, TAXES
+from crisis_abm.experiments.policies import NO_POLICY, ON_GROSS
 from crisis_abm.experiments.statistics import Estimate
+from crisis_abm.policies.catalogue import POLICIES, PRESETS
 from crisis_abm.reporting.style import TAX_COLOURS
 
-_COLOURS = {
-    NO_POLICY: TAX_COLOURS["none"],
-    TAXES["ftt"]: TAX_COLOURS["ftt"],
-    TAXES["srt"]: TAX_COLOURS["srt"],
-    TAXES["concentration"]: "#B8508A",
-    LIMITS["exposure_limit"]: "#D99400",
-    LIMITS["capital_ratio"]: "#56B4E9",
-    f"{LIMITS['capital_ratio']} + {LIMITS['surcharge_scale']}": "#555555",
+_COLOURS = {NO_POLICY: TAX_COLOURS["none"]} | {
+    " + ".join(part.in_tables for part in PRESETS[name].policies): policy.colour
+    for name, policy in POLICIES.items()
 }
 _SPARE_COLOURS = ("#111111", "#6A3D9A", "#8C564B", "#8A9A00", "#C1121F")  # mixes, and the user's
 

@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 # loss. So can a shorter one: a bank that is hit earlier has less distress to pass on.
 _WEAKER, _SHORTER, _STRONGER = (-NEVER, -1), (2, NEVER), (1, 1)
 
-ROUGHLY = -np.inf  # given as `enough`, it asks for a quick estimate
+ESTIMATE_ONLY = -np.inf  # given as `enough`, it asks for a quick estimate
 
 
 @kernel
@@ -53,7 +53,7 @@ def loss_added(book: "QuoteBook", change: Change, enough: float) -> float:
         more, gain = change.more_on_borrower, change.borrower_value
         back, beyond_back = _loss_at_far_end(book, lender, borrower, more, gain)
         total, roughly_beyond = total + back, roughly_beyond + beyond_back
-    if enough == ROUGHLY:
+    if enough == ESTIMATE_ONLY:
         return total + roughly_beyond
     as_it_was = book.impact_on[lender, borrower], book.impact_on[borrower, lender]
     if as_it_was[0] > 0 and total > enough and not change.is_two_way:

@@ -26,7 +26,7 @@ function drawLevers({levers, longest_name}) {
   $('levers').replaceChildren(...Object.entries(levers).map(([name, lever]) => element('label', {class: 'lever'},
     element('b', {}, lever.label),
     element('input', {name, inputmode: 'decimal', placeholder: 'off', autocomplete: 'off'}),
-    element('span', {class: 'muted small'}, `${lever.rule} From 0 to ${lever.highest}.`))));
+    element('span', {class: 'muted small'}, `${lever.rule} From 0 to ${lever.highest}; try ${lever.useful.join(' to ')}.`))));
 }
 
 function draw() {
