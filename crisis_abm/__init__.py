@@ -10,8 +10,7 @@ if TYPE_CHECKING:
     from crisis_abm.central_bank import CentralBank
     from crisis_abm.errors import InputError
     from crisis_abm.model import CrisisModel
-    from crisis_abm.policies.base import CompiledPolicy, Policy
-    from crisis_abm.taxes import Tax
+    from crisis_abm.policies.base import CompiledPolicy, Policy, Tax
 
 __version__ = "0.1.0"
 __all__ = [
@@ -35,7 +34,7 @@ _MODULES = {
     "Household": "agents.household",
     "InputError": "errors",
     "Policy": "policies.base",
-    "Tax": "taxes",
+    "Tax": "policies.base",
 }
 
 

@@ -11,6 +11,7 @@ import sys
 from collections.abc import Iterator
 
 from crisis_abm._jit import cache
+from crisis_abm._jit.versions import config
 from crisis_abm._system.cores import available_cores
 from crisis_abm.model import CrisisModel
 
@@ -31,7 +32,7 @@ os._exit(0)
 @functools.cache
 def warm_up() -> None:
     """Call all the compiled code that a run needs."""
-    if cache.config.DISABLE_JIT:  # or a breakpoint would first stop in this run
+    if config.DISABLE_JIT:  # or a breakpoint would first stop in this run
         return
     with _second_process_if_compiling():
         CrisisModel(run_seed=0).banks_cover_overdrafts()

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from crisis_abm._mesa.unread import guard_parameters
+from crisis_abm._mesa.slips import guard_parameters
 from crisis_abm.errors import InputError
 from crisis_abm.ledger import DUST, Ledger
 from crisis_abm.parameters import Parameters
@@ -30,22 +30,32 @@ class Quote:
 
     @property
     def total_rate(self) -> float:
+        """Interest and tax together, as a share of the loan."""
         return self.interest_rate + self.rate
 
 
 @guard_parameters
 class CentralBank:
-    """Sees every interbank loan and every bank's capital, and so can price systemic risk."""
+    """Sees every interbank loan and every bank's equity, and so can price systemic risk."""
 
-    def __init__(self, ledger: Ledger, parameters: Parameters, own_policies: Sequence[Any]):
-        self._adopt(ledger, parameters, own_policies)
+    def __init__(self, ledger: Ledger, parameters: Parameters, custom_policies: Sequence[Any]):
+        self._adopt(ledger, parameters, custom_policies)
 
-    def _adopt(self, ledger: Ledger, parameters: Parameters, own_policies: Sequence[Any]) -> None:
-        """Hold new loans to these rules. A loan already made keeps the tax that it was quoted."""
-        self._ledger = ledger
-        self._methods = Methods(own_policies)
+    def _adopt(self, ledger: Ledger, parameters: Parameters, custom: Sequence[Any]) -> None:
+        """Hold new loans to these policies. A loan already made keeps the tax of its quote."""
+        self._ledger, self._parameters, self._custom = ledger, parameters, custom
+        self._methods = Methods(custom)
         self._regime = combined.regime_for(ledger, parameters, self._methods)
         self._overdraft_regime = self._regime._replace(is_overdraft=True)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy works these out again, as they share arrays and hold addresses."""
+        derived = "_methods", "_regime", "_overdraft_regime"
+        return {name: value for name, value in vars(self).items() if name not in derived}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._adopt(self._ledger, self._parameters, self._custom)
 
     @property
     def fund(self) -> float:
@@ -55,7 +65,7 @@ class CentralBank:
     def network(self) -> ExposureNetwork:
         """The interbank network as it stands, net or as `net_risk` says, for the risk measures."""
         banks, owed = self._ledger.banks, self._ledger.interbank_loans["principal"]
-        net = self._regime.book.net
+        net = self._parameters.net_risk
         return ExposureNetwork(owed, banks["equity"], banks["default_probability"], net=net)
 
     def quote(self, borrower: int, lender: int, amount: float) -> Quote:
@@ -66,14 +76,14 @@ class CentralBank:
         amount = _AMOUNT.check(amount)
         if borrower == lender:
             raise InputError(f"borrower and lender must differ, but both are bank {lender}")
-        tax, most = self._oversee(combined.terms, borrower, lender, amount)
+        tax, most = self.run_market(combined.terms, borrower, lender, amount)
         interest_rate = self._ledger.interbank_loans["offered_rate"][borrower, lender]
         return Quote(tax, tax / amount, float(interest_rate), max(0.0, most))
 
-    def _oversee(
+    def run_market(
         self, market: Callable[..., Result], *arguments: Any, is_overdraft: bool = False
     ) -> Result:
-        """Run a market under the policies."""
+        """Call `market(ledger, regime, *arguments)` under the policies, and return its result."""
         regime = self._overdraft_regime if is_overdraft else self._regime
         if not self._methods.asked:
             return market(self._ledger, regime, *arguments)

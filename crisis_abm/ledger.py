@@ -76,6 +76,8 @@ ECONOMY = _record(
 
 @by_address
 class Ledger(NamedTuple):
+    """All the books of one economy."""
+
     households: np.ndarray  # workers, then the owners of firms, then the owners of banks
     firms: np.ndarray
     banks: np.ndarray
@@ -157,8 +159,9 @@ def _open_accounts_by_size(ledger: Ledger) -> None:
 
 @entry_point
 @kernel
-def begin_step(economy: np.ndarray) -> None:
-    totals = economy[0]
+def begin_step(ledger: Ledger) -> None:
+    """Count a new step, and set its totals to 0."""
+    totals = ledger.economy[0]
     totals.step += 1
     totals.volume = totals.tax_paid = 0.0
     totals.credit_requested = totals.firm_credit = totals.firm_interest = 0.0
@@ -174,12 +177,14 @@ def pay(banks: np.ndarray, payer: Record, payee: Record, amount: float) -> None:
 
 @kernel
 def pay_out(banks: np.ndarray, customer: Record, amount: float) -> None:
+    """Take money from a deposit, and as much cash from the bank that keeps it."""
     customer.deposit -= amount
     banks[customer.bank].cash -= amount
 
 
 @kernel
 def pay_in(banks: np.ndarray, customer: Record, amount: float) -> None:
+    """Add money to a deposit, and as much cash to the bank that keeps it."""
     customer.deposit += amount
     banks[customer.bank].cash += amount
 
@@ -193,6 +198,7 @@ def earn(bank: Record, amount: float) -> None:
 
 @compiled
 def deposits_by_bank(ledger: Ledger) -> np.ndarray:
+    """What each bank owes its households and firms."""
     deposits = np.zeros(len(ledger.banks))
     for household in ledger.households:
         deposits[household.bank] += household.deposit

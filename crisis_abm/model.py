@@ -8,24 +8,26 @@ import numpy as np
 
 from crisis_abm import crisis
 from crisis_abm._mesa.agent import Population
+from crisis_abm._mesa.collector import record
+from crisis_abm._mesa.keywords import read_keywords
 from crisis_abm._mesa.model import LedgerModel
-from crisis_abm._mesa.settings import Settings, read_keywords
+from crisis_abm._mesa.settings import Settings
 from crisis_abm.agents import bank, firm, household
 from crisis_abm.central_bank import CentralBank
-from crisis_abm.datacollection import Collector, interbank_graph, record, summary
+from crisis_abm.datacollection import Collector, interbank_graph, summary
 from crisis_abm.ledger import begin_step, open_ledger
 from crisis_abm.markets import credit, goods, interbank, labour, lending, settlement
-from crisis_abm.taxes import Tax
+from crisis_abm.policies.base import Tax
 
 
 class CrisisModel(LedgerModel):
     """Households, firms and banks, and a central bank that taxes and limits their loans.
 
-    Each parameter is also an attribute: `model.tax = "srt"` takes effect from the next step.
+    Read a parameter at `model.parameters`, and change it with `set_parameters`.
 
     Args:
-        tax: "none" (the default), "ftt" (a Tobin tax), "srt" (the systemic risk tax),
-            "concentration", a sum such as "srt+concentration", or a `Tax`.
+        tax: "none" (the default), a built-in tax such as "ftt" (a Tobin tax) or "srt" (the
+            systemic risk tax), a sum such as "ftt+srt", or a `Tax`.
         policy: A `Policy` of your own, as a class, an instance or a list. It adds to the
             built-in ones. The run takes a copy, which is `model.policy`.
         run_seed: One seed gives one run. `seed` means the same. Without either, the seed
@@ -69,13 +71,13 @@ class CrisisModel(LedgerModel):
         **kwargs: Any,
     ) -> None:
         named = {"tax": tax, "policy": policy, "run_seed": run_seed, "rng": rng}
-        rules, self.run_seed, scenario = read_keywords(named, kwargs)
+        configuration, self.run_seed, scenario = read_keywords(named, kwargs)
         super().__init__(self.run_seed, scenario)
-        self.parameters = rules.parameters
+        self.parameters = configuration.parameters
         self._stages_done: list[str] = []
 
         self.ledger = open_ledger(self.parameters, self.run_seed)
-        self.central_bank = CentralBank(self.ledger, self.parameters, rules.own_policies)
+        self.central_bank = CentralBank(self.ledger, self.parameters, configuration.custom_policies)
         self._scratch = interbank.scratch_for(self.parameters.n_banks, self.parameters.n_firms)
         self._write_offs = np.empty(0, settlement.WRITE_OFF)
         self.crisis: crisis.Crisis | None = None
@@ -88,7 +90,7 @@ class CrisisModel(LedgerModel):
         self._firms = Population(self, firm.Firm, firm_class)
         self._banks = Population(self, bank.Bank, bank_class)
         self._populate(self._households, self._firms, self._banks)
-        self._finish_building(Settings(self, rules, arguments=locals()))
+        self._finish_building(Settings(self, configuration, arguments=locals()))
         self._settings.update_policies()
 
     def step(self) -> None:
@@ -102,7 +104,7 @@ class CrisisModel(LedgerModel):
             self._uncount_step(len(self._stages_done))
             raise
         if self.step_agents:
-            self._own_steps.run()
+            self._custom_steps.run()
         self._stages_done.clear()
         self._settings.end_step()
         if self.crisis or self.steps >= self.parameters.max_steps:
@@ -112,6 +114,8 @@ class CrisisModel(LedgerModel):
 
     def step_stage(self) -> str | None:
         """Run one stage and return its name, or None if the run is over."""
+        if self.running and not self._stages_done:
+            self._run_early_events()
         if not self.running:
             return None
         self._run_stages(len(self._stages_done) + 1)
@@ -120,18 +124,26 @@ class CrisisModel(LedgerModel):
             self.step()
         return stage
 
+    def set_parameters(self, **values: Any) -> None:
+        """Change parameters, `tax` or `policy` from the next step on: `set_parameters(zeta=1)`.
+
+        Old loans keep their rate and tax. If a value is wrong, or fixed once the model is built,
+        this raises `InputError` and changes nothing.
+        """
+        self._settings.change(values)
+
     def firms_plan(self) -> None:
         """1. Banks take stock. Firms choose output and price, and see what credit they need."""
-        begin_step(self.ledger.economy)
+        begin_step(self.ledger)
         bank.decide_interbank_rates(self._banks, self.ledger)
-        firm.decide_plans(self._firms, self.ledger, self.parameters)
+        firm.decide_plans(self._firms, self.ledger)
 
     def banks_lend(self) -> None:
         """2. Firms ask for loans. A bank short of cash raises it on the interbank market."""
         ledger = self.ledger
         credit.draw_applications(ledger, by_size=self.parameters.bank_size_skew > 0)
         bank.decide_loan_rates(self._banks, self._firms, ledger)
-        self.central_bank._oversee(lending.clear, self._scratch)
+        self.central_bank.run_market(lending.clear, self._scratch)
 
     def firms_hire_and_produce(self) -> None:
         """3. Firms employ the workers that they want and can pay."""
@@ -140,17 +152,17 @@ class CrisisModel(LedgerModel):
     def households_earn_and_shop(self) -> None:
         """4. Wages are paid, and households spend part of their deposits."""
         ledger = self.ledger
-        labour.pay_wages(ledger.households, ledger.firms, ledger.banks, self.parameters.wage)
-        household.decide_budgets(self._households, ledger, self.parameters)
+        labour.pay_wages(ledger)
+        household.decide_budgets(self._households, ledger)
         goods.clear(ledger)
 
     def dividends_and_bankruptcies(self) -> None:
         """5. Owners get their dividends. A firm that cannot pay its instalment fails."""
         ledger = self.ledger
-        firm.decide_dividends(self._firms, ledger, self.parameters)
+        firm.decide_dividends(self._firms, ledger)
         self._write_offs = settlement.settle_firms(ledger)
-        bank.decide_dividends(self._banks, ledger, self.parameters)
-        settlement.pay_bank_dividends(ledger.banks, ledger.households)
+        bank.decide_dividends(self._banks, ledger)
+        settlement.pay_bank_dividends(ledger)
 
     def loans_are_repaid(self) -> None:
         """6. Debtors pay an instalment. A bank with negative equity defaults, and may fell more."""
@@ -161,7 +173,7 @@ class CrisisModel(LedgerModel):
 
     def banks_cover_overdrafts(self) -> None:
         """7. Banks that the step's payments left with negative cash borrow it from others."""
-        self.central_bank._oversee(lending.clear, self._scratch, is_overdraft=True)
+        self.central_bank.run_market(lending.clear, self._scratch, is_overdraft=True)
 
     @property
     def interbank(self) -> nx.DiGraph:

@@ -8,22 +8,19 @@ The generator is SplitMix64 (Steele, Lea and Flood, 2014). NumPy's generators ca
 position from compiled code, and filling arrays from them took a fifth of a step.
 """
 
-import contextlib
-import dataclasses
 import enum
 from typing import Any
 
 import numpy as np
 
 from crisis_abm._jit import compiled, kernel
-from crisis_abm.errors import InputError
-from crisis_abm.misuse import warn
-from crisis_abm.parameters import MAX_SEED, SEED
 
 Stream = Any  # an unsigned 64-bit key
 
 
 class Kind(enum.IntEnum):
+    """What a draw is for. Each kind has its own stream."""
+
     # The numbers fix every seed's results: add kinds, but never renumber them.
     BANK_TERMS = 0
     PLANS = 1
@@ -40,35 +37,9 @@ class Kind(enum.IntEnum):
     APPLICATIONS_BY_SIZE = 12
 
 
-def read_seed(name: str, value: Any) -> int | None:
-    """A seed from a number, or from the text in a form's field. None if there is none."""
-    if isinstance(value, str):
-        with contextlib.suppress(ValueError):
-            value = int(value) if value.strip() else None
-    return None if value is None else dataclasses.replace(SEED, name=name).check(value)
-
-
-def choose_seed(run_seed: Any, seed: Any, rng: Any) -> int:
-    """`run_seed` or `seed` if given, else an integer `rng`, else a seed drawn from `rng`."""
-    run_seed, seed = read_seed("run_seed", run_seed), read_seed("seed", seed)
-    if None not in (run_seed, seed) and run_seed != seed:
-        raise InputError(f"seed ({seed}) and run_seed ({run_seed}) are one thing; give only one")
-    if isinstance(rng, str | float):
-        rng = read_seed("rng", rng)
-    if (given := seed if run_seed is None else run_seed) is not None:
-        if rng is not None and not np.array_equal(rng, given):
-            warn(f"rng has no effect, as {'seed' if run_seed is None else 'run_seed'} is given too")
-        return given
-    if isinstance(rng, int | np.integer) and 0 <= rng <= MAX_SEED:
-        return int(rng)
-    try:
-        return int(np.random.default_rng(rng).integers(MAX_SEED))
-    except (TypeError, ValueError):
-        raise InputError(f"rng must be a seed or a NumPy Generator, not {rng!r}") from None
-
-
 @kernel
 def splitmix64(key: Stream, position: int) -> np.uint64:
+    """The 64 random bits at `position` in the stream `key`."""
     bits = np.uint64(key) + np.uint64(position + 1) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -102,6 +73,7 @@ def draw_to_front(pool: np.ndarray, place: int, draws: Stream, position: int) ->
 
 @kernel
 def swap_to_front(pool: np.ndarray, place: int, other: int) -> int:
+    """Swap pool[other] into `place`, and return it."""
     chosen = pool[other]
     pool[other], pool[place] = pool[place], chosen
     return chosen
@@ -123,6 +95,7 @@ def draw_to_front_by_weight(pool: np.ndarray, place: int, weights: np.ndarray, d
 
 @kernel
 def fill_uniform(values: np.ndarray, economy: np.ndarray, kind: Kind) -> None:
+    """Fill `values` with this step's draws of one kind, from U(0, 1)."""
     draws = stream(economy, kind)
     for position in range(len(values)):
         values[position] = uniform(draws, position)

@@ -6,7 +6,7 @@ import numbers
 from collections.abc import Iterable
 from typing import Any
 
-from crisis_abm.errors import InputError
+from crisis_abm.errors import InputError, warn
 
 
 @dataclasses.dataclass(frozen=True)
@@ -69,3 +69,22 @@ def check_names(names: Iterable[str], known: Iterable[str], kind: str) -> None:
             close = difflib.get_close_matches(name, known, n=1)
             hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(known)}"
             raise InputError(f"unknown {kind} {name!r}; {hint}")
+
+
+def near_miss(name: str, known: Iterable[str], likeness: float = 0.85) -> str | None:
+    """The known name that `name` looks like a slip for, if any. Case does not count."""
+    return next(iter(difflib.get_close_matches(name.lower(), list(known), 1, likeness)), None)
+
+
+def warn_of_misspelt_methods(cls: type, base: type, called: Iterable[str]) -> bool:
+    """Warn of a subclass's methods that nearly have the name of one that is `called`.
+
+    One that the subclass overrides as well is taken to be a helper. Returns whether it warned.
+    """
+    inherited = [name for name in called if getattr(cls, name) is getattr(base, name)]
+    added = [name for name in dir(cls) if name[0] != "_" and not hasattr(base, name)]
+    slips = {n: near_miss(n, inherited) for n in added if callable(getattr(cls, n, None))}
+    for name, meant in slips.items():
+        if meant:
+            warn(f"the model never calls {cls.__name__}.{name}(); did you mean {meant!r}?")
+    return any(slips.values())

@@ -1,6 +1,9 @@
-"""Compiling with Numba. All use of its internals is here."""
+"""Compiling with Numba. The rest of the package needs only the decorators below.
 
-from crisis_abm._jit.addresses import by_address
+`addresses`, `cache_files`, `callbacks` and `deferred_codegen` lean on Numba's internals, and are
+imported only on the versions in `versions`. On any other, `public_path` stands in for them.
+"""
+
 from crisis_abm._jit.decorators import (
     compile_method,
     compiled,
@@ -11,6 +14,7 @@ from crisis_abm._jit.decorators import (
     threaded,
     vector_kernel,
 )
+from crisis_abm._jit.tuples import by_address
 
 __all__ = [
     "by_address",

@@ -1,56 +1,22 @@
-"""Hand a named tuple of arrays to compiled code as one address.
+"""Teach Numba to take a tuple under `by_address` as one address.
 
-Numba would take the tuple apart on every call from Python, and pass it on to each function as
-hundreds of numbers. Both running and compiling that take longer than many a rule does.
+It would take the tuple apart on every call from Python, and pass it on to each function as
+hundreds of numbers. That slows a step by a fifth, and compiling by more.
 """
 
-import functools
 import itertools
 import zlib
-from collections.abc import Iterator
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numba
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core.typing.templates import AttributeTemplate
 
-Class = TypeVar("Class", bound=type)
+from crisis_abm._jit.tuples import Addressed
 
 extending: Any = numba.extending  # Numba's annotations do not cover these uses
 _WORD = ir.IntType(64)
-
-
-def by_address(named_tuple: Class) -> Class:
-    """Put above a named tuple of arrays, flags and such tuples, which only Python builds.
-
-    A function under `entry_point` then gets it by address, and reads its fields by name.
-    """
-    names = {name: getattr(named_tuple, name) for name in ("__module__", "__doc__")}
-    return cast(Class, type(named_tuple.__name__, (_Addressed, named_tuple), names))
-
-
-class _Addressed:
-    @functools.cached_property
-    def _address(self) -> int:
-        words = np.array([word for field in cast(Any, self) for word in _words(field)], np.int64)
-        return vars(self).setdefault("_words", words).ctypes.data
-
-    def __getstate__(self) -> None:
-        """A copy has other arrays, at other addresses."""
-
-
-def _words(value: Any) -> Iterator[int]:
-    if isinstance(value, np.ndarray):
-        yield from (value.size, value.itemsize, value.ctypes.data, *value.shape, *value.strides)
-    elif isinstance(value, _Addressed):
-        yield value._address
-    elif isinstance(value, tuple):
-        for field in value:
-            yield from _words(field)
-    else:
-        yield bool(value)
 
 
 def type_of(value: Any) -> Any:
@@ -58,7 +24,7 @@ def type_of(value: Any) -> Any:
     if not hasattr(value, "_fields"):
         return numba.typeof(value)
     fields = [type_of(field) for field in value]
-    if isinstance(value, _Addressed):
+    if isinstance(value, Addressed):
         return _Address(fields, type(value))
     return types.BaseTuple.from_types(fields, type(value))
 
@@ -82,7 +48,7 @@ class _Model(extending.models.PrimitiveModel):
 
 @extending.unbox(_Address)
 def _from_python(kind: _Address, value: Any, c: Any) -> Any:
-    number = c.pyapi.object_getattr_string(value, "_address")
+    number = c.pyapi.object_getattr_string(value, "address")
     address = c.unbox(types.uint64, number)
     c.pyapi.decref(number)
     return extending.NativeValue(

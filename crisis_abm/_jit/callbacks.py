@@ -21,11 +21,9 @@ from numba.core import registry
 from numba.core.errors import NumbaError
 
 from crisis_abm._jit.addresses import type_of
-from crisis_abm._jit.cache import config
 from crisis_abm._jit.fingerprint import fingerprint, names_in
 from crisis_abm.errors import InputError
 
-ARE_AVAILABLE = not config.DISABLE_JIT
 _READ_ONLY = "it assigns to something that it may only read; keep state in update()"
 _NUMBERS = (float, int, np.number, np.bool_)
 
@@ -51,6 +49,7 @@ class LaidOut(NamedTuple):
 
 
 def lay_out(value: Any) -> LaidOut:
+    """Put `value` in memory, where a compiled method can read it."""
     return _writer(type_of(value))(value)
 
 
@@ -64,7 +63,7 @@ class Method:
             raise InputError(f"{type(owner).__name__}.{name} must be a plain method, undecorated")
         self._names = names_in(function.__code__)[2]
         # Numba freezes a global, so the method is compiled again once one has changed.
-        self._stamp = fingerprint((function, name), [], without=["crisis_abm"])
+        self._stamp = fingerprint((function, name), [], ["crisis_abm"], as_compiled=True)
         self._frozen = {name: np.copy(value) for name, value in self._outer_numbers().items()}
 
     def prepare(self, window: Any) -> tuple[int, LaidOut]:
@@ -86,13 +85,16 @@ class Method:
         return code.address, write(own)
 
     def _outer_numbers(self) -> dict[str, Any]:
-        """The numbers and arrays that the method reads from its module or an enclosing function."""
+        """The numbers and arrays that the method reads from a module or an enclosing function."""
         function = getattr(type(self._owner), self._name)
         code, cells = function.__code__, function.__closure__ or ()
         outer = {name: function.__globals__.get(name) for name in _globals_of(code)}
         outer |= {
             name: cell.cell_contents for name, cell in zip(code.co_freevars, cells, strict=True)
         }
+        for prefix, module in list(outer.items()):
+            if isinstance(module, types.ModuleType):
+                outer |= {f"{prefix}.{name}": vars(module).get(name) for name in self._names}
         return {name: value for name, value in outer.items() if _as_number(value) is not None}
 
     def _compile(self, names: tuple[str, ...], own: tuple[Any, ...], window: Any) -> Any:

@@ -1,24 +1,31 @@
-"""The decorators that compile a function with Numba and cache the result on disk."""
+"""The decorators that compile a function with Numba, and keep the result on disk."""
 
 import functools
 import inspect
+import numbers
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba import extending
 
-from crisis_abm._jit import deferred_codegen
-from crisis_abm._jit.addresses import type_of
-from crisis_abm._jit.cache import Cache, config
+from crisis_abm._jit import public_path
 from crisis_abm._jit.interpreting import interpreted
+from crisis_abm._jit.tuples import Addressed
+from crisis_abm._jit.versions import USES_INTERNALS, config
+
+if USES_INTERNALS:
+    from crisis_abm._jit.addresses import type_of
+    from crisis_abm._jit.deferred_codegen import Deferred
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_NUMBERS: dict[Any, Any] = {float: numbers.Real, int: numbers.Integral}
 
 
 def compiled(function: Function) -> Function:
     """Compile `function` on its first call. Division by zero follows NumPy's rules."""
-    return _compile(function, _nrt=True)
+    return _compile(function, makes_arrays=True)
 
 
 def kernel(function: Function) -> Function:
@@ -27,12 +34,33 @@ def kernel(function: Function) -> Function:
     Numba then counts no references to its arguments, which would take longer than the work.
     So only another kernel may get an array back from it.
     """
-    return _compile(function, _nrt=False)
+    return _compile(function, makes_arrays=False)
 
 
 def vector_kernel(function: Function) -> Function:
     """A kernel whose sums may be added up in any order, which lets them run as vectors."""
-    return _compile(function, _nrt=False, fastmath={"reassoc", "nnan", "nsz"})
+    return _compile(function, makes_arrays=False, fastmath={"reassoc", "nnan", "nsz"})
+
+
+def kernel_with_helpers(function: Function) -> Function:
+    """A kernel that may call the other plain functions of its file."""
+    for helper in function.__globals__.values():
+        if inspect.isfunction(helper) and helper.__globals__ is function.__globals__:
+            _make_callable(helper)
+    return kernel(function)
+
+
+_make_callable = functools.cache(extending.register_jitable(error_model="numpy"))
+
+
+def compile_method(named_tuple: type, name: str) -> None:
+    """Let compiled code call the method `name` of a named tuple."""
+    method = getattr(named_tuple, name)
+
+    @extending.overload_method(numba.types.NamedTuple, name, inline="always")
+    @functools.wraps(method)
+    def choose(owner: Any, *arguments: Any) -> Any:
+        return method if owner.instance_class is named_tuple else None
 
 
 def fully_compiled(dispatcher: Function) -> Function:
@@ -40,8 +68,8 @@ def fully_compiled(dispatcher: Function) -> Function:
 
     This is for a function that uses `numba.objmode`, or whose callers cannot be cached.
     """
-    if isinstance(dispatcher, deferred_codegen.Drafted):
-        dispatcher.draft = None
+    if USES_INTERNALS:
+        cast(Any, dispatcher).draft = None
     return dispatcher
 
 
@@ -53,51 +81,44 @@ def threaded(dispatcher: Function) -> Function:
 
 
 def entry_point(dispatcher: Function) -> Function:
-    """Put above a compiled function that only Python calls, always with the same types.
+    """Put above a compiled function that Python calls in every step.
 
-    Numba otherwise works out the ledger's type on every call, which adds a tenth to a step.
-    The ledger, like any tuple under `by_address`, then arrives as one address.
+    Numba would work out the ledger's type on each call. Here, a tuple under `by_address` knows
+    its own, and arrives as one address. Any other argument must be annotated as int or float.
     """
     if config.DISABLE_JIT:
         return dispatcher
+    wanted = [p.annotation for p in inspect.signature(dispatcher).parameters.values()]
+    machine_code: dict[Any, Callable[..., Any]] = {}  # by the kinds of the arguments
 
-    def first_call(*arguments: Any) -> Any:
-        machine_code = cast(Any, dispatcher).compile(tuple(map(type_of, arguments)))
-        entry.__setstate__((machine_code, (), {}, vars(entry)))  # later calls run no Python
-        return machine_code(*arguments)
+    def call(*arguments: Any) -> Any:
+        if len(arguments) == 1:
+            kinds = getattr(arguments[0], "kind", None)
+        else:
+            kinds = tuple([getattr(value, "kind", type(value)) for value in arguments])
+        if kinds not in machine_code:
+            machine_code[kinds] = _compile_for(dispatcher, wanted, arguments)
+        return machine_code[kinds](*arguments)
 
-    entry: Any = functools.update_wrapper(functools.partial(first_call), dispatcher, updated=())
-    return cast(Function, entry)
+    return cast(Function, functools.update_wrapper(call, dispatcher, updated=()))
 
 
-def _compile(function: Function, **options: Any) -> Function:
+def _compile_for(dispatcher: Any, wanted: list[Any], arguments: tuple[Any, ...]) -> Any:
+    """Machine code converts what it is given without a check, so this is the only one."""
+    for kind, value in zip(wanted, arguments, strict=True):
+        if not isinstance(value, _NUMBERS.get(kind, Addressed)):
+            raise TypeError(f"{dispatcher.__name__}() cannot take {type(value).__name__} here")
+    if not USES_INTERNALS:
+        return dispatcher
+    examples = (k() if k in _NUMBERS else value for k, value in zip(wanted, arguments, strict=True))
+    return dispatcher.compile(tuple(map(type_of, examples)))
+
+
+def _compile(function: Function, makes_arrays: bool, **options: Any) -> Function:
     if config.DISABLE_JIT:
         return cast(Function, interpreted(function))
-    options |= {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    if deferred_codegen.ARE_AVAILABLE:
-        dispatcher: Any = deferred_codegen.Drafted(function, options)
-    else:
-        dispatcher = numba.jit(**options)(function)
-    dispatcher._cache = Cache(function, dispatcher.targetoptions)
-    return cast(Function, dispatcher)
-
-
-def kernel_with_helpers(function: Function) -> Function:
-    """A kernel that may call the other plain functions of its file."""
-    for helper in function.__globals__.values():
-        if inspect.isfunction(helper) and helper.__globals__ is function.__globals__:
-            _make_callable(helper)
-    return kernel(function)
-
-
-def compile_method(named_tuple: type, name: str) -> None:
-    """Let compiled code call a method of a named tuple."""
-    method = getattr(named_tuple, name)
-
-    @extending.overload_method(numba.types.NamedTuple, name, inline="always")
-    @functools.wraps(method)
-    def choose(owner: Any, *arguments: Any) -> Any:
-        return method if owner.instance_class is named_tuple else None
-
-
-_make_callable = functools.cache(extending.register_jitable(error_model="numpy"))
+    options |= {"error_model": "numpy"}
+    if not USES_INTERNALS:
+        return cast(Function, public_path.compiled(function, options))
+    # `_nrt` is Numba's private switch for counting references, which slows the SRT by a fifth.
+    return cast(Function, Deferred(function, options | {"nopython": True, "_nrt": makes_arrays}))

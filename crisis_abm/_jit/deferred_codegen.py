@@ -11,11 +11,7 @@ from typing import Any
 from llvmlite import binding
 from numba.core import codegen, compiler, registry
 
-from crisis_abm._jit.cache import config
-
-# These are Numba's internals. Should a version lack them, it compiles in its own, slower way.
-_HOOKS = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module", "codegen")
-ARE_AVAILABLE = all(hasattr(codegen.JITCodeLibrary, name) for name in _HOOKS)
+from crisis_abm._jit.cache_files import Cache
 
 
 class _Draft(codegen.JITCodeLibrary):
@@ -35,26 +31,13 @@ class _Draft(codegen.JITCodeLibrary):
 
 
 class _Whole(codegen.JITCodeLibrary):
-    counts_references = True
-
     def _optimize_final_module(self) -> None:
         """No other code calls these drafts, so LLVM may merge them and drop unused arguments."""
         for function in self._final_module.functions:
             is_runtime = function.name.startswith("NRT_")
             if function.linkage == binding.Linkage.linkonce_odr and not is_runtime:
                 function.linkage = binding.Linkage.internal
-        if self.counts_references or config.OPT == 0:
-            super()._optimize_final_module()
-        else:
-            self._optimize_kernel()
-
-    def _optimize_kernel(self) -> None:
-        """One pass, as Numba's first is for reference counts. The loops are too short to unroll."""
-        tuning = binding.create_pipeline_tuning_options(speed_level=3)
-        tuning.loop_vectorization, tuning.slp_vectorization = True, False
-        tuning.loop_unrolling = tuning.loop_interleaving = False
-        builder = binding.create_pass_builder(self._codegen._tm, tuning)
-        builder.getModulePassManager().run(self._final_module, builder)
+        super()._optimize_final_module()
 
 
 class _Finishing(compiler.Compiler):
@@ -62,7 +45,6 @@ class _Finishing(compiler.Compiler):
         library = _Whole(target.codegen(), "whole")
         library.enable_object_caching()
         super().__init__(typing, target, library, *rest)
-        library.counts_references = self.state.flags.nrt
 
 
 class _Drafting(compiler.Compiler):
@@ -70,11 +52,12 @@ class _Drafting(compiler.Compiler):
         super().__init__(typing, target, _Draft(target.codegen(), "draft"), *rest)
 
 
-class Drafted(registry.CPUDispatcher):
+class Deferred(registry.CPUDispatcher):
     """To Python it is an ordinary compiled function, and to compiled code a draft."""
 
     def __init__(self, function: Any, options: dict[str, Any]) -> None:
         super().__init__(function, {}, dict(options), pipeline_class=_Finishing)
+        self._cache = Cache(function, self.targetoptions)
         options = options | {"no_cpython_wrapper": True}
         self.draft: Any = registry.CPUDispatcher(function, {}, options, pipeline_class=_Drafting)
 

@@ -21,13 +21,23 @@ from typing import Any
 import numpy as np
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes)
-_WRAPPERS = ("crisis_abm._jit.decorators", "crisis_abm._jit.interpreting")  # they change no result
+# These change no result.
+_WRAPPERS = tuple(
+    f"crisis_abm._jit.{name}" for name in ("decorators", "interpreting", "public_path")
+)
+_KNOWN_BY_VERSION = ("numpy", "numba", *sys.stdlib_module_names)
 _GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)
 
 
-def fingerprint(value: Any, packages: Collection[str], without: Collection[str] = ()) -> str:
-    """Installed libraries count by name only. So do those in `without`, but not `packages`."""
-    reader = _Reader(packages, without)
+def fingerprint(
+    value: Any, packages: Collection[str], without: Collection[str] = (), as_compiled: bool = False
+) -> str:
+    """A hash of `value` and all that it uses.
+
+    Installed libraries count by name only. So do those in `without`, but not `packages`. With
+    `as_compiled`, the functions and constants of any library count, as Numba builds them in.
+    """
+    reader = _Reader(packages, without, as_compiled)
     digest, waiting = hashlib.sha256(), [value]
     seen: dict[int, tuple[int, Any]] = {}  # holds on to each object, or its id could be reused
     while waiting:
@@ -49,10 +59,13 @@ def fingerprint(value: Any, packages: Collection[str], without: Collection[str] 
 class _Reader:
     """Takes an object apart, into whatever decides how it behaves."""
 
-    def __init__(self, packages: Collection[str], without: Collection[str]) -> None:
-        self._packages, self._without = packages, without
+    def __init__(
+        self, packages: Collection[str], without: Collection[str], as_compiled: bool
+    ) -> None:
+        self._packages, self._without, self._as_compiled = packages, without, as_compiled
 
     def parts(self, value: Any) -> list[Any]:
+        """What `value` consists of, one level down."""
         if type(value) in (tuple, list):
             return list(value)
         if type(value) is dict:
@@ -90,6 +103,13 @@ class _Reader:
             return False
         return package in self._packages or not _is_installed(package)
 
+    def _is_built_in(self, module: str) -> bool:
+        """Whether Numba builds in what it takes from this library, which is otherwise not read."""
+        is_left_out = module.partition(".")[0] in (*_KNOWN_BY_VERSION, *self._without)
+        return self._as_compiled and not (
+            is_left_out or module in _WRAPPERS or self._is_read(module)
+        )
+
     def _of_module(self, module: types.ModuleType) -> list[Any]:
         if not self._is_read(module.__name__):
             return [module.__name__]
@@ -112,7 +132,8 @@ class _Reader:
 
     def _of_function(self, function: types.FunctionType) -> list[Any]:
         scope = function.__globals__
-        if not self._is_read(scope.get("__name__", "")):
+        module = scope.get("__name__", "")
+        if not (self._is_read(module) or self._is_built_in(module)):
             if hasattr(function, "__wrapped__"):
                 return [function.__wrapped__]
             return [function.__module__, function.__qualname__]
@@ -122,10 +143,15 @@ class _Reader:
             with contextlib.suppress(ValueError):  # not filled in yet
                 used.append(cell.cell_contents)
         used += self._import(imported, names, scope.get("__package__"))
+        followed = set()
         for value in used:  # it grows, to follow package.module.rule
-            if isinstance(value, types.ModuleType) and self._is_read(value.__name__):
-                members = (vars(value).get(name) for name in names)
-                used += [member for member in members if _is_submodule(member, value)]
+            if isinstance(value, types.ModuleType) and value not in followed:
+                followed.add(value)
+                members = [vars(value).get(name) for name in names]
+                if self._is_built_in(value.__name__):
+                    used += members
+                elif self._is_read(value.__name__):
+                    used += [member for member in members if _is_submodule(member, value)]
         return [function.__code__, function.__defaults__, function.__kwdefaults__, *used]
 
     def _import(self, imported: list[str], names: list[str], package: str | None) -> Iterator[Any]:

@@ -35,6 +35,7 @@ class _Table(np.ndarray):
 
 
 def interpreted(function: Any) -> Callable[..., Any]:
+    """`function`, with its arguments and results made to behave as they do in Numba."""
     # The tables that the function makes itself need rows with attributes too.
     for name, value in function.__globals__.items():
         if isinstance(value, np.dtype) and value.names:

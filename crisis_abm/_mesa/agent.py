@@ -8,10 +8,8 @@ from typing import Any, ClassVar, Generic, TypeVar
 import mesa
 from mesa.agent import AgentSet
 
-from crisis_abm._mesa.subclasses import checked_classes
-from crisis_abm._mesa.unread import guard_parameters
-from crisis_abm.errors import InputError
-from crisis_abm.misuse import warn
+from crisis_abm._mesa.slips import checked_classes, guard_parameters
+from crisis_abm.errors import InputError, warn
 
 Value = TypeVar("Value")
 
@@ -47,7 +45,7 @@ _OWN_INIT = LedgerAgent.__init__
 
 
 def no_newcomers(agent: LedgerAgent) -> InputError:
-    """The ledger has a fixed row for each agent."""
+    """The error for an agent that comes late. The ledger has a fixed row for each."""
     size = "n_workers" if agent.table == "households" else f"n_{agent.table}"
     return InputError(
         f"a {type(agent).__name__} cannot join a model that is already built; give CrisisModel "
@@ -94,6 +92,7 @@ class Population:
         ]
 
     def make_agents(self) -> AgentSet:
+        """Make an agent for each row of the ledger's table, dealing out the classes in turn."""
         model, base, classes = self._model, self.base, self._classes
         rows = range(len(getattr(model.ledger, base.table)))
         self.members = [cls(model, row) for row, cls in zip(rows, itertools.cycle(classes))]

@@ -1,4 +1,7 @@
-"""Make a model's agents only when something asks for them. It takes as long as a whole run."""
+"""Make a model's agents only when something asks for them. It takes as long as a whole run.
+
+To put that off, this fills Mesa's private registers of agents late.
+"""
 
 import copy
 import threading

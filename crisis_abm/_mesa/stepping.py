@@ -5,10 +5,10 @@ from typing import Any
 
 import mesa
 
-from crisis_abm.misuse import warn
+from crisis_abm.errors import warn
 
 
-class OwnSteps:
+class CustomSteps:
     """The agents whose `step()` the model calls, in the order in which they were made."""
 
     def __init__(self) -> None:
@@ -17,6 +17,7 @@ class OwnSteps:
         self._has_warned = False
 
     def add(self, agent: mesa.Agent) -> None:
+        """Step this agent from now on, if it has a `step()` that takes no arguments."""
         kind: Any = type(agent)
         if kind not in self._is_callable:
             self._is_callable[kind] = kind.step is not mesa.Agent.step and takes(agent.step)
@@ -25,9 +26,11 @@ class OwnSteps:
             agent.step = _CalledByUser(self, agent)
 
     def discard(self, agent: mesa.Agent) -> None:
+        """Step this agent no more."""
         self._last_step.pop(agent, None)
 
     def run(self) -> None:
+        """Call each agent's `step()` once."""
         for agent in list(self._last_step):
             if agent in self._last_step:  # an earlier agent may have removed it
                 self._last_step[agent] = agent.model.steps
@@ -48,11 +51,11 @@ class OwnSteps:
 class _CalledByUser:
     """Stands in for `agent.step`, or `agents.shuffle_do("step")` would step each agent twice."""
 
-    def __init__(self, own_steps: OwnSteps, agent: mesa.Agent) -> None:
-        self._own_steps, self._agent = own_steps, agent
+    def __init__(self, custom_steps: CustomSteps, agent: mesa.Agent) -> None:
+        self._custom_steps, self._agent = custom_steps, agent
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        if self._agent.model.step_agents and self._own_steps.hand_over(self._agent):
+        if self._agent.model.step_agents and self._custom_steps.hand_over(self._agent):
             return None
         return type(self._agent).step(self._agent, *arguments, **keywords)
 

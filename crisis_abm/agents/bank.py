@@ -6,10 +6,9 @@ import numpy as np
 
 from crisis_abm._jit import compiled, entry_point, kernel
 from crisis_abm._mesa.agent import Column, LedgerAgent, Population, checked
-from crisis_abm._mesa.unread import Unread
+from crisis_abm._mesa.slips import Unread
 from crisis_abm.agents.firm import Firm, dividend, fragility
 from crisis_abm.ledger import DUST, Ledger, deposits_by_bank, deposits_in_python
-from crisis_abm.parameters import Parameters
 from crisis_abm.randomness import Kind, stream, uniform
 
 
@@ -31,10 +30,12 @@ class Bank(LedgerAgent):
 
     @property
     def deposits(self) -> float:
+        """What it owes the households and firms that keep their money with it."""
         return float(deposits_in_python(self.model.ledger)[self.index])
 
     @property
     def firm_loans(self) -> float:
+        """Principal lent to firms."""
         return float(self.model.ledger.firm_loans["principal"][:, self.index].sum())
 
     @property
@@ -45,6 +46,7 @@ class Bank(LedgerAgent):
 
     @property
     def interbank_debts(self) -> float:
+        """Principal owed to other banks."""
         return float(self.model.ledger.interbank_loans["principal"][self.index].sum())
 
     def loan_rate(self, firm: Firm, amount: float) -> float | None:
@@ -87,7 +89,7 @@ def decide_interbank_rates(banks: Population, ledger: Ledger) -> None:
 def decide_loan_rates(banks: Population, firms: Population, ledger: Ledger) -> None:
     """Answer each application with a rate for the full request and one for the reduced request."""
     applications = ledger.applications
-    _all_loan_rates(ledger.firms, ledger.banks, applications, ledger.parameters)
+    _all_loan_rates(ledger)
     for bank in banks.overriding["loan_rate"]:
         for number, place in np.argwhere(applications["bank"] == bank.index):
             firm, application = firms.members[number], applications[number, place]
@@ -99,8 +101,9 @@ def decide_loan_rates(banks: Population, firms: Population, ledger: Ledger) -> N
                     application[column] = checked(bank, "loan_rate", rate, True)
 
 
-def decide_dividends(banks: Population, ledger: Ledger, parameters: Parameters) -> None:
-    _all_dividends(ledger.banks, parameters.dividend_share)
+def decide_dividends(banks: Population, ledger: Ledger) -> None:
+    """Write what each bank would pay its owner into the ledger."""
+    _all_dividends(ledger)
     banks.ask("dividend", "payout")
 
 
@@ -129,16 +132,14 @@ def _all_interbank_rates(ledger: Ledger) -> None:
 
 @entry_point
 @kernel
-def _all_loan_rates(
-    firms: np.ndarray, banks: np.ndarray, applications: np.ndarray, rules_table: np.ndarray
-) -> None:
-    parameters = rules_table[0]
-    for number, firm in enumerate(firms):
+def _all_loan_rates(ledger: Ledger) -> None:
+    parameters = ledger.parameters[0]
+    for number, firm in enumerate(ledger.firms):
         if firm.credit_request > DUST:
             full = fragility(firm, firm.credit_request)
             reduced = fragility(firm, parameters.credit_contraction * firm.credit_request)
-            for application in applications[number]:
-                specificity = banks[application.bank].loan_specificity
+            for application in ledger.applications[number]:
+                specificity = ledger.banks[application.bank].loan_specificity
                 application.rate = risky_rate(parameters.benchmark_rate, specificity, full)
                 application.reduced_rate = risky_rate(
                     parameters.benchmark_rate, specificity, reduced
@@ -147,6 +148,6 @@ def _all_loan_rates(
 
 @entry_point
 @kernel
-def _all_dividends(banks: np.ndarray, dividend_share: float) -> None:
-    for bank in banks:
-        bank.payout = dividend(bank.net_income, dividend_share)
+def _all_dividends(ledger: Ledger) -> None:
+    for bank in ledger.banks:
+        bank.payout = dividend(bank.net_income, ledger.parameters[0].dividend_share)

@@ -8,7 +8,6 @@ from crisis_abm._jit import entry_point, kernel
 from crisis_abm._mesa.agent import Column, LedgerAgent, Population, checked
 from crisis_abm.errors import InputError
 from crisis_abm.ledger import DUST, Ledger, Record
-from crisis_abm.parameters import Parameters
 from crisis_abm.randomness import Kind, stream, uniform
 
 
@@ -33,6 +32,7 @@ class Firm(LedgerAgent):
 
     @property
     def profit(self) -> float:
+        """The latest step's revenue less wages and the interest due."""
         return profit(self._row, self.model.parameters.repayment_rate)
 
     def plan(self) -> tuple[float, float]:
@@ -96,8 +96,9 @@ def dividend(profit: float, dividend_share: float) -> float:
     return dividend_share * max(0.0, profit)
 
 
-def decide_plans(firms: Population, ledger: Ledger, parameters: Parameters) -> None:
-    _all_plans(ledger.firms, ledger.economy, parameters.max_adjustment)
+def decide_plans(firms: Population, ledger: Ledger) -> None:
+    """Write each firm's planned output and price, and its request for credit, into the ledger."""
+    _all_plans(ledger)
     for firm in firms.overriding["plan"]:
         answer = firm.plan()
         if np.shape(answer) != (2,) or answer[1] == 0:
@@ -107,33 +108,36 @@ def decide_plans(firms: Population, ledger: Ledger, parameters: Parameters) -> N
             )
         firm._row["planned_output"] = checked(firm, "plan", answer[0])
         firm._row["planned_price"] = checked(firm, "plan", answer[1])
-    _all_credit_demands(ledger.firms, parameters.productivity, parameters.wage)
+    _all_credit_demands(ledger)
     firms.ask("credit_demand", "credit_request")
 
 
-def decide_dividends(firms: Population, ledger: Ledger, parameters: Parameters) -> None:
-    _all_dividends(ledger.firms, parameters.repayment_rate, parameters.dividend_share)
+def decide_dividends(firms: Population, ledger: Ledger) -> None:
+    """Write what each firm would pay its owner into the ledger."""
+    _all_dividends(ledger)
     firms.ask("dividend", "payout")
 
 
 @entry_point
 @kernel
-def _all_plans(firms: np.ndarray, economy: np.ndarray, max_adjustment: float) -> None:
-    draws = stream(economy, Kind.PLANS)
-    for number, firm in enumerate(firms):
-        firm.adjustment = max_adjustment * uniform(draws, number)
-        firm.planned_output, firm.planned_price = plan(firm, economy[0].average_price)
+def _all_plans(ledger: Ledger) -> None:
+    draws, parameters = stream(ledger.economy, Kind.PLANS), ledger.parameters[0]
+    for number, firm in enumerate(ledger.firms):
+        firm.adjustment = parameters.max_adjustment * uniform(draws, number)
+        firm.planned_output, firm.planned_price = plan(firm, ledger.economy[0].average_price)
 
 
 @entry_point
 @kernel
-def _all_credit_demands(firms: np.ndarray, productivity: float, wage: float) -> None:
-    for firm in firms:
-        firm.credit_request = credit_demand(firm, productivity, wage)
+def _all_credit_demands(ledger: Ledger) -> None:
+    parameters = ledger.parameters[0]
+    for firm in ledger.firms:
+        firm.credit_request = credit_demand(firm, parameters.productivity, parameters.wage)
 
 
 @entry_point
 @kernel
-def _all_dividends(firms: np.ndarray, repayment_rate: float, dividend_share: float) -> None:
-    for firm in firms:
-        firm.payout = dividend(profit(firm, repayment_rate), dividend_share)
+def _all_dividends(ledger: Ledger) -> None:
+    parameters = ledger.parameters[0]
+    for firm in ledger.firms:
+        firm.payout = dividend(profit(firm, parameters.repayment_rate), parameters.dividend_share)

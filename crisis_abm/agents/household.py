@@ -1,11 +1,8 @@
 """Households work or own a business, and decide how much to spend."""
 
-import numpy as np
-
 from crisis_abm._jit import entry_point, kernel
 from crisis_abm._mesa.agent import Column, LedgerAgent, Population
 from crisis_abm.ledger import NO_EMPLOYER, Ledger
-from crisis_abm.parameters import Parameters
 
 
 class Household(LedgerAgent):
@@ -29,6 +26,7 @@ class Household(LedgerAgent):
 
     @property
     def is_worker(self) -> bool:
+        """Whether it works for a wage, and is not an owner."""
         return self.index < self.model.parameters.n_workers
 
     def consumption_budget(self) -> float:
@@ -42,13 +40,15 @@ def consumption_budget(deposit: float, propensity_to_consume: float) -> float:
     return propensity_to_consume * deposit
 
 
-def decide_budgets(households: Population, ledger: Ledger, parameters: Parameters) -> None:
-    _all_budgets(ledger.households, parameters.propensity_to_consume)
+def decide_budgets(households: Population, ledger: Ledger) -> None:
+    """Write each household's budget for this step into the ledger."""
+    _all_budgets(ledger)
     households.ask("consumption_budget", "budget")
 
 
 @entry_point
 @kernel
-def _all_budgets(households: np.ndarray, propensity_to_consume: float) -> None:
-    for household in households:
+def _all_budgets(ledger: Ledger) -> None:
+    propensity_to_consume = ledger.parameters[0].propensity_to_consume
+    for household in ledger.households:
         household.budget = consumption_budget(household.deposit, propensity_to_consume)

@@ -14,10 +14,9 @@ import numpy as np
 from crisis_abm.agents.bank import Bank
 from crisis_abm.agents.firm import Firm
 from crisis_abm.agents.household import Household
-from crisis_abm.errors import InputError
+from crisis_abm.errors import InputError, warn
 from crisis_abm.experiments.classes import as_text, build, import_class, read_calls, write_calls
 from crisis_abm.experiments.ranges import sample_economies
-from crisis_abm.misuse import warn
 from crisis_abm.parameters import FIRST_SEED, PARAMETERS, RUNS, Parameters
 from crisis_abm.policies.base import Policy
 from crisis_abm.policies.catalogue import TAX_RATES

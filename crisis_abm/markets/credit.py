@@ -23,30 +23,33 @@ from crisis_abm.randomness import (
 def draw_applications(ledger: Ledger, by_size: bool) -> None:
     """Choose the n distinct banks that each firm would ask."""
     if by_size:
-        _draw_by_size(ledger.applications, ledger.economy, ledger.banks["size"].copy())
+        _draw_by_size(ledger)
     else:
-        _draw_evenly(ledger.applications, ledger.economy, len(ledger.banks))
+        _draw_evenly(ledger)
 
 
 @entry_point
 @compiled
-def _draw_evenly(applications: np.ndarray, economy: np.ndarray, n_banks: int) -> None:
-    banks, draws = numbers_below(n_banks), stream(economy, Kind.APPLICATIONS)
-    n_firms, n_asked = applications.shape
+def _draw_evenly(ledger: Ledger) -> None:
+    banks, draws = numbers_below(len(ledger.banks)), stream(ledger.economy, Kind.APPLICATIONS)
+    n_firms, n_asked = ledger.applications.shape
     for firm in range(n_firms):
         for place in range(n_asked):
             bank = draw_to_front(banks, place, draws, firm * n_asked + place)
-            applications[firm, place].bank = bank
+            ledger.applications[firm, place].bank = bank
 
 
+@entry_point
 @compiled
-def _draw_by_size(applications: np.ndarray, economy: np.ndarray, sizes: np.ndarray) -> None:
-    banks, draws = numbers_below(len(sizes)), stream(economy, Kind.APPLICATIONS_BY_SIZE)
-    n_firms, n_asked = applications.shape
+def _draw_by_size(ledger: Ledger) -> None:
+    banks, sizes = numbers_below(len(ledger.banks)), ledger.banks["size"]
+    draws = stream(ledger.economy, Kind.APPLICATIONS_BY_SIZE)
+    n_firms, n_asked = ledger.applications.shape
     for firm in range(n_firms):
         for place in range(n_asked):
             draw = uniform(draws, firm * n_asked + place)
-            applications[firm, place].bank = draw_to_front_by_weight(banks, place, sizes, draw)
+            bank = draw_to_front_by_weight(banks, place, sizes, draw)
+            ledger.applications[firm, place].bank = bank
 
 
 @kernel

@@ -10,6 +10,7 @@ from crisis_abm.randomness import Kind, numbers_below, pick, random_order, strea
 @entry_point
 @compiled
 def clear(ledger: Ledger) -> None:
+    """Households spend their budgets, and firms get their takings."""
     if ledger.parameters[0].shop_visits == 2:
         _shop(ledger, 2)  # the paper's number gets its own code, without the short loops
     else:

@@ -30,6 +30,8 @@ class Scratch(NamedTuple):
 
 
 class Market(NamedTuple):
+    """What the search for a lender looks at, while a market is open."""
+
     banks: np.ndarray
     loans: np.ndarray  # [borrower, lender]
     economy: np.ndarray
@@ -40,12 +42,15 @@ class Market(NamedTuple):
 
 
 class Funding(NamedTuple):
+    """What it would take for a bank to raise a shortfall."""
+
     n_legs: int
     missing: float  # what could not be raised
     extra_cost: float  # tax, and interest above the benchmark rate
 
 
 def scratch_for(n_banks: int, n_firms: int) -> Scratch:
+    """Empty room for an economy of this size."""
     return Scratch(
         lenders=np.zeros((n_banks, n_banks), np.uint32),
         is_ranked=np.zeros(n_banks, np.bool_),
@@ -59,6 +64,7 @@ def scratch_for(n_banks: int, n_firms: int) -> Scratch:
 
 @kernel
 def open_market(ledger: Ledger, regime: Regime, scratch: Scratch) -> Market:
+    """The market at this step's rates, with no lender ranked yet."""
     put_in_order(scratch.by_specificity)
     cheapest_first(scratch.by_specificity, ledger.banks["interbank_specificity"])
     for bank in range(len(ledger.banks)):

@@ -11,6 +11,7 @@ from crisis_abm.randomness import Kind, draw_to_front, pick, stream, uniform
 @entry_point
 @compiled
 def hire_and_produce(ledger: Ledger) -> None:
+    """Each firm fires or hires towards the workers that it wants and can pay, and they produce."""
     parameters = ledger.parameters[0]
     vacancies = np.empty(len(ledger.firms), np.int64)  # negative for surplus workers
     for number, firm in enumerate(ledger.firms):
@@ -82,8 +83,10 @@ def _produce(ledger: Ledger) -> None:
 
 @entry_point
 @kernel
-def pay_wages(households: np.ndarray, firms: np.ndarray, banks: np.ndarray, wage: float) -> None:
-    for household in households:
+def pay_wages(ledger: Ledger) -> None:
+    """Each firm pays each of its workers the wage."""
+    firms, banks, wage = ledger.firms, ledger.banks, ledger.parameters[0].wage
+    for household in ledger.households:
         if household.employer != NO_EMPLOYER:
             firm = firms[np.uint32(household.employer)]
             # A deposit can fall short of the wage bill by a rounding error.

@@ -14,6 +14,7 @@ from crisis_abm.policies.regime import Regime
 @entry_point
 @kernel
 def clear(ledger: Ledger, regime: Regime, scratch: interbank.Scratch) -> None:
+    """Serve the firms' requests for credit or, in stage 7, the banks' overdrafts."""
     take_stock(regime, ledger)
     market = interbank.open_market(ledger, regime, scratch)
     if regime.is_overdraft:

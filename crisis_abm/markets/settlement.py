@@ -66,7 +66,9 @@ def _liquidate(ledger: Ledger, number: int, write_offs: np.ndarray) -> int:
 
 @entry_point
 @kernel
-def pay_bank_dividends(banks: np.ndarray, households: np.ndarray) -> None:
+def pay_bank_dividends(ledger: Ledger) -> None:
+    """Each bank pays its owner what it decided on, but no more than its equity."""
+    banks, households = ledger.banks, ledger.households
     for bank in banks:
         dividend = min(bank.payout, max(0.0, bank.equity))
         bank.equity -= dividend

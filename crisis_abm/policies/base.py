@@ -1,20 +1,20 @@
-"""The base classes for a policy of your own."""
+"""The base classes for a policy of your own, and how a run takes one on."""
 
+import abc
 import copy
 import inspect
 import math
-import re
 from collections import deque
 from typing import Any
 
 import numpy as np
 
-from crisis_abm.errors import InputError
-from crisis_abm.misuse import unused_methods, warn, warn_of_slips
+from crisis_abm.errors import InputError, warn
 from crisis_abm.policies.views import Lender, ProposedLoan
-from crisis_abm.taxes import Tax
+from crisis_abm.validation import warn_of_misspelt_methods
 
 QUESTIONS = ("charge", "max_interbank_loan", "max_firm_loan")
+_METHODS = (*QUESTIONS, "update")
 _MUTABLE = (np.ndarray, list, dict, set, deque)
 
 
@@ -50,21 +50,47 @@ class CompiledPolicy(Policy):
     """
 
 
-def overridden(policy: Any, names: tuple[str, ...]) -> list[str]:
-    """Those of these methods that the model calls. A `Tax` has only `charge`."""
-    if not isinstance(policy, Policy):
-        return [name for name in names if name == "charge"]
-    return [name for name in names if getattr(type(policy), name) is not getattr(Policy, name)]
+class Tax(Policy, abc.ABC):
+    """A `Policy` of which only `charge` is called.
+
+    Given to the model as `tax`, it replaces the built-in taxes, and is not copied.
+    """
+
+    @abc.abstractmethod
+    def charge(self, loan: ProposedLoan) -> float:
+        """The tax on `loan`, as an amount of money of at least 0."""
+
+
+def overridden(policy: Policy, names: tuple[str, ...]) -> list[str]:
+    """Those of these methods that the policy defines, and the model calls."""
+    called = [name for name in names if name == "charge" or not isinstance(policy, Tax)]
+    return [name for name in called if getattr(type(policy), name) is not getattr(Policy, name)]
 
 
 def is_policy(given: Any) -> bool:
     """Whether this is a policy's class or instance, a list of them, or None."""
-    kinds = (part if isinstance(part, type) else type(part) for part in as_list(given))
-    return all(issubclass(kind, Policy | Tax) for kind in kinds)
+    return all(issubclass(_class_of(part), Policy) for part in as_list(given))
+
+
+def is_tax(given: Any) -> bool:
+    """Whether this is the class or an instance of a `Tax`."""
+    return issubclass(_class_of(given), Tax)
 
 
 def as_list(given: Any) -> list[Any]:
+    """None, one policy or several, as a list."""
     return [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+
+
+def instance_of(given: Any) -> Any:
+    """A policy from its class. An instance stays as it is."""
+    if not isinstance(given, type):
+        return given
+    try:
+        inspect.signature(given).bind()
+    except TypeError as error:
+        raise InputError(f"{given.__name__} needs a default for each argument: {error}") from None
+    return given()
 
 
 def for_one_run(given: Any, in_force: Any) -> Any:
@@ -79,40 +105,33 @@ def for_one_run(given: Any, in_force: Any) -> Any:
     return policies if isinstance(given, list | tuple) else next(iter(policies), None)
 
 
+def _class_of(given: Any) -> type:
+    return given if isinstance(given, type) else type(given)
+
+
 def _fresh(given: Any) -> Any:
-    policy = _build(given) if isinstance(given, type) else _copy(given)
-    kind, methods = type(policy), (*QUESTIONS, "update")
-    if not isinstance(policy, Policy):
-        if extra := [name for name in methods[1:] if callable(getattr(policy, name, None))]:
-            warn(f"the model never calls {kind.__name__}.{extra[0]}(): subclass Policy, not Tax")
+    policy = instance_of(given) if isinstance(given, type) else _copy(given)
+    kind = type(policy)
+    if isinstance(policy, Tax):
+        for name in _METHODS[1:]:
+            if callable(getattr(kind, name)) and getattr(kind, name) is not getattr(Policy, name):
+                warn(f"the model never calls {kind.__name__}.{name}(): subclass Policy, not Tax")
         return policy
 
     for name in dir(kind):  # state that is declared on the class must not outlive the run
         value = inspect.getattr_static(kind, name, None)
         if isinstance(value, _MUTABLE) and name[:2] != "__" and name not in vars(policy):
             vars(policy)[name] = _copy(value)
-    for name in methods:
+    for name in _METHODS:
         if not callable(getattr(policy, name)):
             raise InputError(
                 f"{kind.__name__}.{name} must be a method; give the number another name"
             )
         if name in vars(policy) and not overridden(policy, (name,)):
             warn(f"the model never calls {kind.__name__}.{name}(): define it in the class")
-    if not warn_of_slips(Policy, kind, methods):
-        for name in unused_methods(Policy, kind):
-            if re.match("max_|step$|cap|limit|tax", name):
-                warn(f"the model never calls {kind.__name__}.{name}(), only {', '.join(methods)}")
-        if not overridden(policy, methods):
-            warn(f"{kind.__name__} has no effect: define one of {', '.join(methods)}")
+    if not (warn_of_misspelt_methods(kind, Policy, _METHODS) or overridden(policy, _METHODS)):
+        warn(f"{kind.__name__} has no effect: define one of {', '.join(_METHODS)}")
     return policy
-
-
-def _build(kind: type) -> Any:
-    try:
-        inspect.signature(kind).bind()
-    except TypeError as error:
-        raise InputError(f"{kind.__name__} needs a default for each argument: {error}") from None
-    return kind()
 
 
 def _copy(policy: Any) -> Any:

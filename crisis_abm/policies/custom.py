@@ -10,11 +10,21 @@ import numba
 import numpy as np
 
 from crisis_abm._jit import compiled, fully_compiled, kernel
-from crisis_abm._jit.callbacks import ARE_AVAILABLE, LaidOut, Method, call_address, lay_out
-from crisis_abm.errors import InputError
-from crisis_abm.policies.base import QUESTIONS, CompiledPolicy, Policy, overridden
+from crisis_abm._jit.versions import IF_UNTESTED, IS_TESTED, USES_INTERNALS
+from crisis_abm.errors import InputError, warn
+from crisis_abm.policies.base import QUESTIONS, CompiledPolicy, Policy, Tax, overridden
 from crisis_abm.policies.regime import Regime
 from crisis_abm.policies.views import Window, show_lender, show_loan, window_on
+
+if USES_INTERNALS:
+    from crisis_abm._jit.callbacks import Method, call_address, lay_out
+else:  # a `CompiledPolicy` then runs in Python, like any other
+
+    @kernel
+    def call_address(*arguments: Any) -> float:
+        """No answer: no method has an address."""
+        return math.nan
+
 
 CHARGE, MAX_INTERBANK_LOAN, MAX_FIRM_LOAN = range(len(QUESTIONS))
 _SHOWN = (show_loan, show_loan, show_lender)
@@ -29,20 +39,18 @@ _in_force: contextvars.ContextVar[tuple["Methods", Window]] = contextvars.Contex
 class Methods:
     """The methods of the user's policies that answer a market's questions."""
 
-    def __init__(self, policies: Sequence[Any]) -> None:
+    def __init__(self, policies: Sequence[Policy]) -> None:
         self.asked = [(p, name) for p in policies for name in overridden(p, QUESTIONS)]
         self.table = np.zeros(len(self.asked), METHOD)
         self.table["question"] = [QUESTIONS.index(name) for _, name in self.asked]
         self.has_caps = any(name != "charge" for _, name in self.asked)
-        self._compiled = {
-            row: Method(policy, name, _SHOWN[QUESTIONS.index(name)])
-            for row, (policy, name) in enumerate(self.asked)
-            if isinstance(policy, CompiledPolicy) and ARE_AVAILABLE
-        }
-        self._windows: dict[bool, tuple[Window, LaidOut | None]] = {}  # one for each market
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_windows": {}}  # they would look at the original's books
+        self._compiled = {}
+        for row, (policy, name) in enumerate(self.asked):
+            if isinstance(policy, CompiledPolicy) and USES_INTERNALS:
+                self._compiled[row] = Method(policy, name, _SHOWN[QUESTIONS.index(name)])
+            elif isinstance(policy, CompiledPolicy) and not IS_TESTED:
+                warn(f"{type(policy).__name__} runs in Python. {IF_UNTESTED}")
+        self._windows: dict[bool, tuple[Window, Any]] = {}  # one for each market
 
     def answering(self, regime: Regime, market: Callable[..., Any], *arguments: Any) -> Any:
         """Run a market that may ask these methods."""
@@ -53,7 +61,6 @@ class Methods:
         # This owns the memory behind the addresses, so it is kept until the market closes.
         ready = {row: method.prepare(window) for row, method in self._compiled.items()}
         for row, (code, own) in ready.items():
-            assert laid_out is not None
             self.table[row] = self.table["question"][row], code, own.address, laid_out.address
         token = _in_force.set((self, window))
         try:
@@ -64,6 +71,7 @@ class Methods:
 
 @kernel
 def charge(methods: np.ndarray, borrower: int, lender: int, amount: float) -> float:
+    """The sum of the taxes that the user's policies put on a loan."""
     total = 0.0
     for row in range(len(methods)):
         if methods[row].question == CHARGE:
@@ -73,6 +81,7 @@ def charge(methods: np.ndarray, borrower: int, lender: int, amount: float) -> fl
 
 @kernel
 def cap(methods: np.ndarray, question: int, borrower: int, lender: int, amount: float) -> float:
+    """The lowest of their answers to one `question`, or infinity."""
     lowest = np.inf
     for row in range(len(methods)):
         if methods[row].question == question:
@@ -105,7 +114,7 @@ def _ask_in_python(row: int, borrower: int, lender: int, amount: float) -> float
     answer = getattr(policy, name)(_SHOWN[QUESTIONS.index(name)](window, borrower, lender, amount))
     if isinstance(answer, np.ndarray) and answer.shape == ():  # as np.where gives
         answer = answer.item()
-    if isinstance(answer, bool | np.bool_) and isinstance(policy, Policy):
+    if isinstance(answer, bool | np.bool_) and not isinstance(policy, Tax):
         raise InputError(f"{type(policy).__name__}.{name}() must give an amount, not yes or no")
     number = float(answer) if isinstance(answer, float | numbers.Real) else math.nan
     # The market's search for the cheapest lender relies on a tax never being negative.

@@ -1,6 +1,7 @@
 """What a user's policy is shown. It is the same in Python and in compiled code."""
 
 import dataclasses
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from numba import types
 from numba.extending import overload_attribute
 
 from crisis_abm._jit import entry_point, fully_compiled, kernel
+from crisis_abm.errors import InputError
 from crisis_abm.policies.regime import Regime
 from crisis_abm.risk.quotes.book import added_risk
 
@@ -28,13 +30,22 @@ class ProposedLoan(NamedTuple):
     @property
     def added_risk(self) -> float:
         """The rise in expected systemic loss, max(0, Δ EL)."""
-        return _added_risk_in_python(self.regime, self.borrower, self.lender, self.amount)
+        borrower, lender, amount, banks = *self[:3], range(len(self.regime.banks))
+        # A policy may have replaced any of these, and compiled code would trust them.
+        if not (borrower in banks and lender in banks and borrower != lender):
+            raise InputError(
+                f"added_risk needs two different banks from 0 to {banks[-1]}, "
+                f"not {borrower!r} and {lender!r}"
+            )
+        if not 0 <= amount < math.inf:
+            raise InputError(f"added_risk needs a finite amount of at least 0, not {amount!r}")
+        return _added_risk_in_python(self.regime, int(borrower), int(lender), float(amount))
 
     def __repr__(self) -> str:
         return f"ProposedLoan(borrower={self.borrower}, lender={self.lender}, amount={self.amount})"
 
 
-# A `Tax` may try another amount with `dataclasses.replace(loan, amount=...)`.
+# A policy may try another amount with `dataclasses.replace(loan, amount=...)`.
 _AS_DATACLASS = dataclasses.make_dataclass("ProposedLoan", ProposedLoan._fields)
 ProposedLoan.__dataclass_fields__ = vars(_AS_DATACLASS)["__dataclass_fields__"]  # type: ignore[attr-defined]
 
@@ -60,6 +71,7 @@ class Window(NamedTuple):
 
 
 def window_on(regime: Regime) -> Window:
+    """Read-only views of the regime's arrays."""
     book, banks = regime.book, regime.banks
     views = (
         book.liabilities.view(),
@@ -73,6 +85,7 @@ def window_on(regime: Regime) -> Window:
 
 
 def show_loan(window: Window, borrower: int, lender: int, amount: float) -> ProposedLoan:
+    """The loan, as a user's policy sees it."""
     regime, owed, capital, firm_loans, _ = window
     exposure = owed[borrower, lender] - (owed[lender, borrower] if regime.book.net else 0.0)
     return ProposedLoan(
@@ -81,6 +94,7 @@ def show_loan(window: Window, borrower: int, lender: int, amount: float) -> Prop
 
 
 def show_lender(window: Window, borrower: int, lender: int, amount: float) -> Lender:
+    """The bank `lender`, as a user's policy sees it. It takes what `show_loan` takes."""
     _, owed, capital, firm_loans, interbank_loans = window
     return Lender(
         lender, capital[lender], firm_loans[lender], interbank_loans[lender], owed[lender].sum()

@@ -75,7 +75,7 @@ TOTAL = 11_111_111
 def forget_process():
     for name in [name for name in sys.modules if name.partition(".")[0] == "tiny"]:
         del sys.modules[name]
-    for memory in cache._writable_folder, cache._say, folders.own_folder:
+    for memory in cache.writable_folder, cache.say, folders.own_folder:
         memory.cache_clear()
     cache.has_compiled.clear()
 

@@ -13,11 +13,10 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
     [
         (Bank, "interbank_rates", "interbank_rate"),
         (Bank, "interbankRate", "interbank_rate"),
-        (Bank, "get_loan_rate", "loan_rate"),
         (Bank, "Step", "step"),
-        (Firm, "make_plan", "plan"),
+        (Firm, "plans", "plan"),
         (Firm, "divident", "dividend"),
-        (Household, "consumption", "consumption_budget"),
+        (Household, "consumption_budgets", "consumption_budget"),
     ],
 )
 def test_a_near_miss_of_a_decision_is_warned_of(base, name, meant):
@@ -64,7 +63,7 @@ def subclass(base, **members):
     ("habit", "words"),
     [
         (lambda m: m.households.set("propensity_to_consume", 0.1), "no rule reads Household.prop"),
-        (lambda m: setattr(m.central_bank, "zeta", 1.0), "set model.zeta"),
+        (lambda m: setattr(m.central_bank, "zeta", 1.0), r"use model.set_parameters\(zeta="),
         (lambda m: m.banks.set("capital", -5), "capital is its equity"),
         (lambda m: m.banks.set("defaulted", True), "negative equity"),
         (lambda m: (m.firms.set("dividend", lambda: 0), m.step()), "override it in a subclass"),

@@ -7,7 +7,8 @@ import pickle
 import pytest
 
 from crisis_abm import Bank, CrisisModel, InputError, Tax
-from crisis_abm._mesa.settings import AT_THE_START
+from crisis_abm._mesa import settings
+from crisis_abm._mesa.settings import AT_THE_START, ATTRIBUTES
 from crisis_abm.parameters import PARAMETERS
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -41,7 +42,7 @@ def test_a_wage_and_a_productivity_apply_from_the_next_step():
 
 # As keywords, the wage and the productivity also set the first prices.
 @pytest.mark.parametrize(
-    "name", [n for n in PARAMETERS if n not in (*AT_THE_START, "tax", "wage", "productivity")]
+    "name", [n for n in ATTRIBUTES if n not in (*AT_THE_START, "tax", "wage", "productivity")]
 )
 def test_assigning_a_parameter_is_the_same_as_passing_it(name):
     default = PARAMETERS[name].default
@@ -188,3 +189,65 @@ def test_a_subclass_that_sets_a_parameter_too_early_is_warned():
 
     with pytest.warns(UserWarning, match="Own.zeta is 1.0, but the run uses 0.02"):
         Own()
+
+
+def test_set_parameters_changes_several_at_once_or_none():
+    model = after(0)
+    with pytest.raises(InputError, match="zeta must be"):
+        model.set_parameters(wage=2, zeta=-1)
+    with pytest.raises(InputError, match="did you mean 'zeta'"):
+        model.set_parameters(wage=2, zeat=1)
+    for fixed in "n_banks", "seed":
+        with pytest.raises(InputError, match=f"{fixed} is fixed"):
+            model.set_parameters(wage=2, **{fixed: 7})
+    assert model.parameters == after(0).parameters
+
+    changes = {"tax": "srt", "zeta": 0.5, "capital_ratio": 0.1, "policy": Flat}
+    model.set_parameters(**changes)
+    assert (model.zeta, model.parameters.zeta, type(model.policy)) == (0.5, 0.5, Flat)
+    assert finish(model) == finish(after(0, **changes)) != finish(after(0))
+
+
+@pytest.mark.parametrize("name", ["capital_ratio", "exposure_limit", "recovery_rate"])
+def test_a_subclass_that_may_mean_an_attribute_of_its_own_is_warned(name):
+    class Own(CrisisModel):
+        def __init__(self, **arguments):
+            super().__init__(**arguments)
+            setattr(self, name, 0.5)
+
+    class Explicit(CrisisModel):
+        def __init__(self, **arguments):
+            super().__init__(**arguments)
+            self.set_parameters(**{name: 0.5})
+            setattr(self, name, 0.5)  # it changes nothing more
+
+    with pytest.warns(UserWarning, match=f"self.{name} = 0.5 changes the model's") as caught:
+        model = after(0, Own)
+    assert caught[0].filename == __file__
+    assert model.parameters == after(0, Explicit).parameters == after(0, **{name: 0.5}).parameters
+    setattr(model, name, 0.25)  # from outside, it can only mean the parameter
+    assert getattr(model.parameters, name) == 0.25
+
+
+def test_a_subclass_keeps_a_value_that_the_parameter_could_not_take():
+    class Own(CrisisModel):
+        def __init__(self, **arguments):
+            super().__init__(**arguments)
+            self.capital_ratio, self.bank_size_skew = 8, 0.5
+
+    with pytest.warns(UserWarning, match="changes no rule"):
+        model = after(0, Own)
+    assert (model.capital_ratio, model.bank_size_skew) == (8, 0.5)
+    assert finish(model) == finish(after(0))
+
+
+def test_a_parameter_that_is_added_later_never_captures_an_attribute(monkeypatch):
+    monkeypatch.setattr(settings, "ATTRIBUTES", set(settings.ATTRIBUTES) - {"capital_ratio"})
+    model = after(0)
+    assert not hasattr(model, "capital_ratio")
+    with pytest.warns(UserWarning, match=r"changes no rule; for that, use model.set_parameters"):
+        model.capital_ratio = 0.5
+    assert (model.capital_ratio, model.parameters.capital_ratio) == (0.5, 0)
+    model.set_parameters(capital_ratio=0.1)
+    assert (model.capital_ratio, model.parameters.capital_ratio) == (0.5, 0.1)
+    assert finish(model) == finish(after(0, capital_ratio=0.1))

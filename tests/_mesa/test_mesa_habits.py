@@ -105,6 +105,47 @@ def test_an_event_brings_in_the_tax():
     assert [paid > 0 for paid in model.datacollector.model_vars["tax_paid"][-3:]] == [0, 1, 1]
 
 
+@from_mesa_3_5
+@pytest.mark.parametrize(
+    ("at", "priority", "first_taxed"), [(9.5, "DEFAULT", 10), (10, "DEFAULT", 11), (10, "HIGH", 10)]
+)
+def test_an_event_comes_at_the_same_step_when_going_by_stages(at, priority, first_taxed):
+    def run(advance):
+        def bring_in():
+            times.append(model.time)
+            model.tax = "ftt"
+
+        model, times = CrisisModel(seed=5, max_steps=12), []
+        model.schedule_event(bring_in, at=at, priority=mesa.time.Priority[priority])
+        while model.running:
+            getattr(model, advance)()
+        return model.datacollector.model_vars, times, model.time
+
+    series, *clock = run("step_stage")
+    assert (series, *clock) == run("step")
+    assert clock == [[at], 12]
+    assert [paid > 0 for paid in series["tax_paid"]].index(True) + 1 == first_taxed
+
+
+@from_mesa_3_5
+def test_a_scenario_class_is_refused_with_its_remedy():
+    from mesa.experimental.scenarios import Scenario
+
+    class Taxed(Scenario):
+        tax: str = "srt"
+
+    with pytest.raises(InputError, match=r"an instance, such as Taxed\(\)"):
+        finished(scenario=Taxed)
+    assert finished(scenario=Taxed()).tax == "srt"
+    assert finished(scenario=Taxed(), tax="ftt").tax == "ftt"  # a default yields without a word
+
+
+@pytest.mark.parametrize("scenario", [{"tax": "srt"}, "srt", dict])
+def test_what_is_no_scenario_is_refused(scenario):
+    with pytest.raises(InputError, match="scenario must be"):
+        finished(scenario=scenario)
+
+
 def test_a_model_prints_its_arguments_and_its_state():
     assert repr(CrisisModel("srt", seed=1, zeta=1)) == (
         "<CrisisModel(tax='srt', zeta=1.0, run_seed=1): step 0 of 500, no crisis\n"
