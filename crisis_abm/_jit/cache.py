@@ -36,8 +36,15 @@ def on_first_miss(action: Callable[[], None]) -> Iterator[None]:
 
 def stamp(function: Any, classes: list[Any], options: dict[str, Any]) -> str:
     """A hash of all that goes into a function's machine code. `classes` are of its arguments."""
-    settings = numba.__version__, np.__version__, config.BOUNDSCHECK, int(config.OPT)
+    settings = numba.__version__, np.__version__, config.BOUNDSCHECK, int(config.OPT), _plumbing()
     return fingerprint((function, classes, options, settings), ["crisis_abm"], as_compiled=True)
+
+
+@functools.cache
+def _plumbing() -> str:
+    """This folder's own code, which fingerprints leave out."""
+    files = sorted(Path(__file__).parent.glob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
 def note_miss(sources: Path) -> None:

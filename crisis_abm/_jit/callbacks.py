@@ -21,7 +21,7 @@ from numba.core import registry
 from numba.core.errors import NumbaError
 
 from crisis_abm._jit.addresses import type_of
-from crisis_abm._jit.fingerprint import fingerprint, names_in
+from crisis_abm._jit.fingerprint import KNOWN_BY_VERSION, fingerprint, names_in
 from crisis_abm.errors import InputError
 
 _READ_ONLY = "it assigns to something that it may only read; keep state in update()"
@@ -93,7 +93,7 @@ class Method:
             name: cell.cell_contents for name, cell in zip(code.co_freevars, cells, strict=True)
         }
         for prefix, module in list(outer.items()):
-            if isinstance(module, types.ModuleType):
+            if isinstance(module, types.ModuleType) and module.__name__ not in KNOWN_BY_VERSION:
                 outer |= {f"{prefix}.{name}": vars(module).get(name) for name in self._names}
         return {name: value for name, value in outer.items() if _as_number(value) is not None}
 

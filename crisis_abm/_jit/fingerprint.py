@@ -21,11 +21,8 @@ from typing import Any
 import numpy as np
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes)
-# These change no result.
-_WRAPPERS = tuple(
-    f"crisis_abm._jit.{name}" for name in ("decorators", "interpreting", "public_path")
-)
-_KNOWN_BY_VERSION = ("numpy", "numba", *sys.stdlib_module_names)
+_PLUMBING = "crisis_abm._jit."  # it changes no result, and has state that differs by process
+KNOWN_BY_VERSION = frozenset({"numpy", "numba", "llvmlite", *sys.stdlib_module_names})
 _GENERATORS = (random.Random, np.random.Generator, np.random.RandomState)
 
 
@@ -99,16 +96,15 @@ class _Reader:
 
     def _is_read(self, module: str) -> bool:
         package = module.partition(".")[0]
-        if package in self._without or module in _WRAPPERS:
+        if package in self._without or module.startswith(_PLUMBING):
             return False
         return package in self._packages or not _is_installed(package)
 
     def _is_built_in(self, module: str) -> bool:
         """Whether Numba builds in what it takes from this library, which is otherwise not read."""
-        is_left_out = module.partition(".")[0] in (*_KNOWN_BY_VERSION, *self._without)
-        return self._as_compiled and not (
-            is_left_out or module in _WRAPPERS or self._is_read(module)
-        )
+        package = module.partition(".")[0]
+        is_left_out = package in KNOWN_BY_VERSION or package in ("crisis_abm", *self._without)
+        return self._as_compiled and not (is_left_out or self._is_read(module))
 
     def _of_module(self, module: types.ModuleType) -> list[Any]:
         if not self._is_read(module.__name__):

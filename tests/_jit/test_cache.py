@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -11,6 +12,7 @@ from numba.core import config
 
 from crisis_abm._jit import cache
 from crisis_abm._system import folders
+from crisis_abm._warm_up import warm_up
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX permissions")
 
@@ -212,3 +214,10 @@ def test_libraries_get_folders_when_there_is_no_home(locked_down, monkeypatch):
     for name in "MPLCONFIGDIR", "JUPYTER_CONFIG_DIR":
         assert Path(variables[name]).parent.parent == locked_down
     assert variables["SOLARA_HOME"] == "chosen"
+
+
+def test_another_process_finds_all_that_a_run_needs():
+    warm_up()
+    program = "from crisis_abm import CrisisModel; CrisisModel('srt', n_banks=7).run_model()"
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
