@@ -31,17 +31,6 @@ class Contagion(NamedTuple):
     received: Floats  # all the distress that reached it; h(T) is this, capped at 1
 
 
-@kernel
-def default_of(defaults: Contagion, row: int | np.uint32) -> Contagion:
-    """One row, from the outcomes of several defaults."""
-    return Contagion(defaults.first_hit[row], defaults.passed[row], defaults.received[row])
-
-
-def room_for_defaults(n_defaults: int, n_banks: int) -> Contagion:
-    shape = n_defaults, n_banks
-    return Contagion(np.zeros(shape, np.int32), np.zeros(shape), np.zeros(shape))
-
-
 def impact(exposure: Floats, lender_capital: Floats) -> Floats:
     """W = min(1, L / C). A lender without capital fails at any loss."""
     return exposure / np.maximum(np.maximum(exposure, lender_capital), 5e-324)
@@ -84,16 +73,6 @@ def spread(impacts: Links, contagion: Contagion, queue: NDArray[np.uint32]) -> N
                 queue[np.uint32(n_hit)] = lender
                 n_hit += (before == 0) & (after > 0)
         this_round += 1
-
-
-@kernel
-def spread_default(
-    impacts: Links, source: int, contagion: Contagion, queue: NDArray[np.uint32]
-) -> None:
-    for bank in range(len(contagion.received)):
-        contagion.received[bank] = 0.0
-    contagion.received[source] = 1.0
-    spread(impacts, contagion, queue)
 
 
 def default_losses(impacts: Links, value: Floats) -> Floats:

@@ -8,8 +8,7 @@ from scipy.special import ndtri
 
 from crisis_abm.risk import shocks
 from crisis_abm.risk.contagion import Model
-from crisis_abm.risk.links import Floats
-from crisis_abm.risk.network import Progress
+from crisis_abm.risk.links import Floats, Progress
 
 _DRAWS_PER_BLOCK = 1_000_000
 

@@ -8,23 +8,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crisis_abm.errors import InputError
-from crisis_abm.risk import checks, debtrank
 from crisis_abm.risk.cascade import SURVIVES, cascade
+from crisis_abm.risk.checks import liability_matrix, number, per_bank, positions
+from crisis_abm.risk.debtrank import (
+    contagion_from,
+    default_losses,
+    impact,
+    loss_over_all_default_sets,
+)
 from crisis_abm.risk.links import (
     Floats,
     Integers,
     Links,
+    Progress,
     links_of,
     net_exposures,
     rows_of,
 )
-from crisis_abm.risk.quotes import rerouting
-from crisis_abm.risk.quotes.marginal import Marginals, Progress
+from crisis_abm.risk.quotes.marginal import Loans, MarginalEffects
 
 DEFAULT_PROBABILITY = 0.0025  # the paper's, for banks rated about A
 MAX_BANKS_EXACT = 20
-
-_SAMPLE = 20
 
 
 class Contributions(NamedTuple):
@@ -54,22 +58,20 @@ class ExposureNetwork:
         *,
         net: bool = True,
     ) -> None:
-        self._gross = owed = checks.liability_matrix(liabilities)
+        self._gross = owed = liability_matrix(liabilities)
         self._n_banks = n_banks = owed.shape[0]
         self._net = net
         if net:
             owed = net_exposures(owed)
         self._exposures = start, lenders, amounts = links_of(owed)
-        self._capital = checks.per_bank("capital", capital, n_banks)
-        self._probability = checks.per_bank(
-            "default_probability", default_probability, n_banks, 0, 1
-        )
-        self._impacts = Links(start, lenders, debtrank.impact(amounts, self._capital.take(lenders)))
+        self._capital = per_bank("capital", capital, n_banks)
+        self._probability = per_bank("default_probability", default_probability, n_banks, 0, 1)
+        self._impacts = Links(start, lenders, impact(amounts, self._capital.take(lenders)))
         self._value_is_assets = economic_value is None
         if economic_value is None:
             self._value = np.bincount(lenders, amounts, n_banks).astype(float)
         else:
-            self._value = checks.per_bank("economic_value", economic_value, n_banks, 0)
+            self._value = per_bank("economic_value", economic_value, n_banks, 0)
 
     @property
     def economic_value(self) -> Floats:
@@ -152,16 +154,16 @@ class ExposureNetwork:
 
         `default_weight` takes the place of p: a discounted probability, for instance.
         """
-        lent_by = checks.positions("lender", lenders, self._n_banks)
-        owed_by = checks.positions("borrower", [borrower], self._n_banks).repeat(len(lent_by))
+        lent_by = positions("lender", lenders, self._n_banks)
+        owed_by = positions("borrower", [borrower], self._n_banks).repeat(len(lent_by))
         if borrower in lent_by:
             raise InputError("the borrower and the lender must be different banks")
-        amounts = np.full(len(lent_by), checks.number("amount", amount, 0))
+        amounts = np.full(len(lent_by), number("amount", amount, 0))
         weight = self._probability
         if default_weight is not None:
-            weight = checks.per_bank("default_weight", default_weight, self._n_banks, 0)
+            weight = per_bank("default_weight", default_weight, self._n_banks, 0)
         return self._marginals.effects(
-            self._changes(owed_by, lent_by, amounts, net_again), weight, progress
+            Loans(owed_by, lent_by, amounts), net_again, weight, progress
         )
 
     def marginal_contributions(
@@ -173,76 +175,46 @@ class ExposureNetwork:
         exposures. With `removed` it is what would be saved if the liability were not there,
         and so no longer netted either. `largest` keeps to that many liabilities, by amount.
         """
-        borrower, lender, amount = self._largest(largest)
-        changes = self._changes(borrower, lender, -amount if removed else amount, removed)
-        effects = self._marginals.effects(changes, self._probability, progress)
-        return Contributions(borrower, lender, amount, 0.0 - effects if removed else effects)
+        loans = self._largest(largest)
+        changes = loans.repaid() if removed else loans
+        effects = self._marginals.effects(changes, removed, self._probability, progress)
+        return Contributions(*loans, 0.0 - effects if removed else effects)
+
+    @cached_property
+    def _marginals(self) -> MarginalEffects:
+        return MarginalEffects(
+            self._impacts, self._value, self._gross, self._capital, self._net, self._value_is_assets
+        )
+
+    def _work_per_contribution(self, largest: int) -> float:
+        return self._marginals.work_per_loan(self._largest(largest))
 
     def _forget(self) -> None:
         """Free the contagion of every default, which is large."""
         self.__dict__.pop("_marginals", None)
 
-    def _largest(self, count: int | None) -> tuple[Integers, Integers, Floats]:
+    def _largest(self, count: int | None) -> Loans:
         gross = links_of(self._gross)
         borrower, lender, amount = rows_of(gross), gross.target.astype(np.int64), gross.weight
         chosen = np.sort(np.argsort(-amount, kind="stable")[:count])
-        return borrower[chosen], lender[chosen], amount[chosen]
-
-    def _work_per_contribution(self, largest: int) -> float:
-        """The links visited to add and to remove one of the `largest` liabilities, from a sample.
-
-        It is a count and not a time, so that every machine chooses the same liabilities by it.
-        """
-        borrower, lender, amount = self._largest(largest)
-        some = np.arange(0, len(amount), -(-len(amount) // _SAMPLE))
-        borrower, lender, amount = borrower[some], lender[some], amount[some]
-        banks, work = np.arange(self._n_banks)[:: -(-self._n_banks // _SAMPLE)].copy(), 0
-        for change, net_again in (amount, False), (-amount, True):
-            work += self._marginals.work(self._changes(borrower, lender, change, net_again), banks)
-        return work / len(amount) * self._n_banks / len(banks)
+        return Loans(borrower[chosen], lender[chosen], amount[chosen])
 
     def _losses(self, include_initial: bool) -> Floats:
         return self._induced_losses + self._value if include_initial else self._induced_losses
 
     @cached_property
     def _induced_losses(self) -> Floats:
-        return debtrank.default_losses(self._impacts, self._value)
+        return default_losses(self._impacts, self._value)
 
     @cached_property
     def _exact_induced_loss(self) -> float:
-        return debtrank.loss_over_all_default_sets(self._impacts, self._value, self._probability)
+        return loss_over_all_default_sets(self._impacts, self._value, self._probability)
 
     def _shock(self, banks: int | Iterable[int], distress: ArrayLike) -> Floats:
-        shocked = checks.positions("banks", banks, self._n_banks)
+        shocked = positions("banks", banks, self._n_banks)
         shock = np.zeros(self._n_banks)
-        np.maximum.at(shock, shocked, checks.per_bank("distress", distress, len(shocked), 0, 1))
+        np.maximum.at(shock, shocked, per_bank("distress", distress, len(shocked), 0, 1))
         return shock
 
     def _final_distress(self, shock: Floats) -> Floats:
-        return np.minimum(debtrank.contagion_from(self._impacts, shock).received, 1.0)
-
-    def _changes(
-        self, borrower: Integers, lender: Integers, amount: Floats, net_again: bool
-    ) -> np.ndarray:
-        """The changes made by adding each `amount` to what its borrower owes its lender."""
-        pair = np.column_stack([borrower, lender])
-        gross = np.zeros(pair.shape)
-        if len(pair):
-            gross = self._gross[pair.ravel(), pair[:, ::-1].ravel()].reshape(pair.shape)
-        added = np.column_stack([amount, np.zeros(len(amount))])
-        old = _netted(gross) if self._net else gross
-        new = _netted(gross + added) if self._net and net_again else old + added
-        lender_capital = self._capital[pair[:, ::-1]]
-        impact = debtrank.impact(new, lender_capital)
-        more = impact - debtrank.impact(old, lender_capital)
-        gain, is_two_way = (new - old) * self._value_is_assets, new[:, 1] != old[:, 1]
-        columns = *pair.T, *impact.T, *more.T, *gain.T, is_two_way
-        return np.asarray(np.rec.fromarrays(columns, rerouting.CHANGE)).view(rerouting.CHANGE)
-
-    @cached_property
-    def _marginals(self) -> Marginals:
-        return Marginals(self._impacts, self._value)
-
-
-def _netted(both_ways: Floats) -> Floats:
-    return np.maximum(both_ways - both_ways[:, ::-1], 0.0)
+        return np.minimum(contagion_from(self._impacts, shock).received, 1.0)

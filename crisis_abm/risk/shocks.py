@@ -7,8 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from crisis_abm.risk.contagion import Model
-from crisis_abm.risk.links import Floats
-from crisis_abm.risk.network import Progress
+from crisis_abm.risk.links import Floats, Progress
 from crisis_abm.risk.solver import MOST_LANES, Settlement, most_rounds, settle
 
 _CELLS_PER_BLOCK = 160_000  # short enough for a progress bar to move and Ctrl-C to answer

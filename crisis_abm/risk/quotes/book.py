@@ -4,46 +4,25 @@ A loan changes the impacts between one pair of banks, so most of the book stays 
 to date is what makes exact quotes quick enough to price hundreds of loans a step.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from crisis_abm._jit import by_address, kernel
-from crisis_abm.risk.debtrank import Contagion, default_of, spread_default
-from crisis_abm.risk.links import fill_links, room_for_links, set_link
+from crisis_abm._jit import kernel
+from crisis_abm.risk.debtrank import Contagion
+from crisis_abm.risk.quotes.book_arrays import QuoteBook, fill_links, room_for_links, set_link
 from crisis_abm.risk.quotes.bounds import late_distress
 from crisis_abm.risk.quotes.loan_effect import loss_added, try_harm
 from crisis_abm.risk.quotes.rerouting import (
     Change,
     Network,
-    Scratch,
     add_at_both_ends,
+    default_of,
     reroute,
     scratch_for,
+    spread_default,
     takes_new_route,
 )
 
 _PAIR = np.dtype([("borrower", np.int64), ("lender", np.int64)])
-
-
-@by_address
-class QuoteBook(NamedTuple):
-    liabilities: np.ndarray  # L[borrower, lender], gross
-    capital: np.ndarray  # C
-    default_probability: np.ndarray  # p
-    net: bool  # whether exposures are net
-    changed: np.ndarray  # the pairs whose liabilities have changed since the last quote
-    n_changed: np.ndarray  # a single count, or -1 if all that follows is out of date
-    exposures: np.ndarray  # [borrower, lender]
-    impact_on: np.ndarray  # W, as [lender, borrower]
-    network: Network
-    harm: np.ndarray  # Σ_j W_ij V v_j for each bank i. A second row is for the loan being quoted.
-    most_harm: np.ndarray  # a single number: the largest in the first row
-    defaults: Contagion  # [defaulting bank, affected bank]
-    by_victim: Contagion  # the same, transposed: a quote reads two banks in every default
-    late: np.ndarray  # two rows: the `late_distress` of each default
-    scratch: Scratch
-    pending: np.ndarray  # room for a list of defaults
 
 
 def empty_book(n_banks: int, net: bool = True) -> QuoteBook:

@@ -2,19 +2,20 @@
 
 - If the lender passes its distress on no later than the borrower does, the loan only changes
   how much the lender receives. That is one addition.
-- Otherwise the distress takes a new route, whose effect `short_cuts` has in closed form.
+- Otherwise the distress takes a new route, whose effect `closed_form` works out.
 - Only if a cap cuts off what is passed along it, or a bank loses its route, does `rerouting`
   revise the banks downstream.
 
-Most lenders have lost once the borrower's own default is counted, whatever `savings` allows for.
+Most lenders have lost once the borrower's own default is counted, whatever `bounds` allows for.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from crisis_abm._jit import kernel
-from crisis_abm.risk.debtrank import NEVER, default_of
+from crisis_abm.risk.debtrank import NEVER
+from crisis_abm.risk.quotes.book_arrays import QuoteBook
 from crisis_abm.risk.quotes.bounds import most_overtaken, overtaken
 from crisis_abm.risk.quotes.closed_form import (
     NEARLY_ONE,
@@ -27,13 +28,11 @@ from crisis_abm.risk.quotes.closed_form import (
 )
 from crisis_abm.risk.quotes.rerouting import (
     Change,
+    default_of,
     loss_at_both_ends,
     loss_on_new_route,
     loss_on_old_route,
 )
-
-if TYPE_CHECKING:
-    from crisis_abm.risk.quotes.book import QuoteBook
 
 # New routes, by how many rounds after the borrower the lender was hit. A weaker one lowers the
 # loss. So can a shorter one: a bank that is hit earlier has less distress to pass on.
@@ -43,18 +42,18 @@ ESTIMATE_ONLY = -np.inf  # given as `enough`, it asks for a quick estimate
 
 
 @kernel
-def loss_added(book: "QuoteBook", change: Change, enough: float) -> float:
+def loss_added(book: QuoteBook, change: Change, enough: float) -> float:
     """Σ p Δ(V R) of a new loan, or infinity once that is certain to be above `enough`."""
     borrower, lender = np.uint32(change.borrower), np.uint32(change.lender)
-    total, roughly_beyond = _loss_at_far_end(
+    total, estimate_beyond = _loss_at_far_end(
         book, borrower, lender, change.more_on_lender, change.lender_value
     )
     if change.is_two_way:
         more, gain = change.more_on_borrower, change.borrower_value
         back, beyond_back = _loss_at_far_end(book, lender, borrower, more, gain)
-        total, roughly_beyond = total + back, roughly_beyond + beyond_back
+        total, estimate_beyond = total + back, estimate_beyond + beyond_back
     if enough == ESTIMATE_ONLY:
-        return total + roughly_beyond
+        return total + estimate_beyond
     as_it_was = book.impact_on[lender, borrower], book.impact_on[borrower, lender]
     if as_it_was[0] > 0 and total > enough and not change.is_two_way:
         return np.inf  # a link that only grows stronger adds to the loss downstream too
@@ -69,7 +68,7 @@ def loss_added(book: "QuoteBook", change: Change, enough: float) -> float:
 
 @kernel
 def _loss_at_far_end(
-    book: "QuoteBook", near: np.uint32, far: np.uint32, more_impact: float, more_value: float
+    book: QuoteBook, near: np.uint32, far: np.uint32, more_impact: float, more_value: float
 ) -> tuple[float, float]:
     """Σ p Δ(h V v) of that one bank, over all defaults but its own, and a guess at the rest."""
     chance, ends = book.default_probability, book.by_victim
@@ -81,7 +80,7 @@ def _loss_at_far_end(
 
 
 @kernel
-def _add_new_routes(book: "QuoteBook", change: Change, total: float, enough: float) -> float:
+def _add_new_routes(book: QuoteBook, change: Change, total: float, enough: float) -> float:
     """Add what is lost beyond the two banks, in the order that soonest shows a lender has lost."""
     chance, borrower = book.default_probability, np.uint32(change.borrower)
     if change.more_on_lender != 0:
@@ -100,7 +99,7 @@ def _add_new_routes(book: "QuoteBook", change: Change, total: float, enough: flo
 
 
 @kernel
-def _may_save(book: "QuoteBook", change: Change, needed: float) -> bool:
+def _may_save(book: QuoteBook, change: Change, needed: float) -> bool:
     """Whether shorter routes could save this much, in all defaults but the borrower's."""
     borrower, lender = np.uint32(change.borrower), np.uint32(change.lender)
     chance, harm = book.default_probability, book.harm[1]
@@ -119,7 +118,7 @@ def _may_save(book: "QuoteBook", change: Change, needed: float) -> bool:
 
 
 @kernel
-def _list_defaults(book: "QuoteBook", change: Change, least: int, most: int) -> int:
+def _list_defaults(book: QuoteBook, change: Change, least: int, most: int) -> int:
     """List those that hit the lender from `least` to `most` rounds after the borrower."""
     hit, pending, count = book.by_victim.first_hit, book.pending, 0
     borrower_hit, lender_hit = hit[change.borrower], hit[change.lender]
@@ -131,7 +130,7 @@ def _list_defaults(book: "QuoteBook", change: Change, least: int, most: int) -> 
 
 
 @kernel
-def _loss_beyond(book: "QuoteBook", source: Any, change: Change) -> float:
+def _loss_beyond(book: QuoteBook, source: Any, change: Change) -> float:
     """What one default with a new route loses on top of `_loss_at_far_end`."""
     default = default_of(book.defaults, source)
     near, far = np.uint32(change.borrower), np.uint32(change.lender)
@@ -162,7 +161,7 @@ def _loss_beyond(book: "QuoteBook", source: Any, change: Change) -> float:
 
 
 @kernel
-def try_harm(book: "QuoteBook", change: Change) -> None:
+def try_harm(book: QuoteBook, change: Change) -> None:
     """Write into the second row of `book.harm` what the change makes of the first."""
     borrower, lender, value = change.borrower, change.lender, book.network.value
     on_lender, on_borrower = book.impact_on[lender], book.impact_on[borrower]

@@ -5,24 +5,29 @@ Instead each default is spread once, and each change revises only the banks down
 """
 
 import contextlib
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from crisis_abm._jit import kernel, threaded
-from crisis_abm.risk.debtrank import Contagion, default_of, room_for_defaults, spread_default
-from crisis_abm.risk.links import Floats, Integers, Links, transposed
+from crisis_abm.risk.debtrank import Contagion, impact
+from crisis_abm.risk.links import Floats, Integers, Links, Progress, rows_of
 from crisis_abm.risk.quotes import tracing
 from crisis_abm.risk.quotes.many_loans import UNIT_COST, find_unit_costs, loss_beyond_lender
 from crisis_abm.risk.quotes.rerouting import (
+    CHANGE,
     Network,
     Scratch,
     change_in,
+    default_of,
     loss_on_new_route,
     loss_on_old_route,
     only_grows,
     scratch_for,
+    spread_default,
     takes_new_route,
 )
 from crisis_abm.risk.threads import in_order
@@ -32,20 +37,43 @@ _MAX_CHANGES_TRACED = 8
 _DEFAULTS_PER_TRACED_BLOCK = 256
 _MANY_CHANGES_A_BANK = 0.1  # from here on, `many_loans` repays its pass over the links
 _REVISIONS_PER_BLOCK = 100_000  # short enough for a progress bar to move and Ctrl-C to answer
-
-# Wraps a loop, as `tqdm` does.
-Progress = Callable[[range], Iterable[int]]
+_SAMPLE = 20  # of the loans, and of the defaults, from which the work is estimated
 
 
-class Marginals:
+class Loans(NamedTuple):
+    """Amounts to add to what each borrower owes its lender, in parallel arrays."""
+
+    borrower: Integers
+    lender: Integers
+    amount: Floats
+
+    def repaid(self) -> "Loans":
+        """Return the changes that would take these loans away again."""
+        return self._replace(amount=-self.amount)
+
+
+class MarginalEffects:
     """The effects of separate changes to one network. They are rows of `rerouting.CHANGE`."""
 
-    def __init__(self, impacts: Links, value: Floats) -> None:
-        self._network, self._n_banks = Network(impacts, transposed(impacts), value), len(value)
+    def __init__(
+        self,
+        impacts: Links,
+        value: Floats,
+        gross: Any,
+        capital: Floats,
+        net: bool,
+        value_is_assets: bool,
+    ) -> None:
+        self._network, self._n_banks = Network(impacts, _transposed(impacts), value), len(value)
+        self._gross, self._capital = gross, capital
+        self._net, self._value_is_assets = net, value_is_assets
         self._remembered: dict[range, Contagion] = {}  # the outcomes of these banks' defaults
 
-    def effects(self, changes: np.ndarray, probability: Floats, progress: Progress) -> Floats:
+    def effects(
+        self, loans: Loans, net_again: bool, probability: Floats, progress: Progress
+    ) -> Floats:
         """Σ_i p_i (V⁺ R⁺_i − V R_i) for each change."""
+        changes = self._changes(loans, net_again)
         if self._n_banks > _MAX_BANKS_REMEMBERED and len(changes) <= _MAX_CHANGES_TRACED:
             method: Callable[..., Floats] = partial(
                 self._by_tracing, tracing.survey_of(self._network)
@@ -62,21 +90,39 @@ class Marginals:
                 effects += next(results)
         return effects
 
-    def work(self, changes: np.ndarray, sources: Integers) -> int:
-        """The links that these changes visit in the defaults of `sources`."""
-        probability, defaults = np.zeros(self._n_banks), self._spread(sources)
-        return self._revise(changes, probability, sources, defaults, are_many=False)[1]
+    def work_per_loan(self, loans: Loans) -> float:
+        """Estimate the links visited to add one of `loans` and to remove it, from a sample.
+
+        It is a count and not a time, so that every machine chooses the same liabilities by it.
+        """
+        some, sources = Loans(*map(_sample, loans)), _sample(np.arange(self._n_banks))
+        defaults, probability, work = self._spread(sources), np.zeros(self._n_banks), 0
+        for changes in self._changes(some, False), self._changes(some.repaid(), True):
+            work += self._revise(changes, probability, sources, defaults, are_many=False)[1]
+        return work / len(some.amount) * self._n_banks / len(sources)
+
+    def _changes(self, loans: Loans, net_again: bool) -> np.ndarray:
+        """A row of `CHANGE` for each loan. The arrays here have a column for each direction."""
+        pair = np.column_stack([loans.borrower, loans.lender])
+        gross = np.zeros(pair.shape)
+        if len(pair):
+            gross = self._gross[pair.ravel(), pair[:, ::-1].ravel()].reshape(pair.shape)
+        added = np.column_stack([loans.amount, np.zeros(len(pair))])
+        old = _netted(gross) if self._net else gross
+        new = _netted(gross + added) if self._net and net_again else old + added
+        lender_capital = self._capital[pair[:, ::-1]]
+        impacts = impact(new, lender_capital)
+        more = impacts - impact(old, lender_capital)
+        gain, is_two_way = (new - old) * self._value_is_assets, new[:, 1] != old[:, 1]
+        columns = *pair.T, *impacts.T, *more.T, *gain.T, is_two_way
+        return np.asarray(np.rec.fromarrays(columns, CHANGE)).view(CHANGE)
 
     def _by_tracing(
         self, survey: tracing.Survey, changes: np.ndarray, probability: Floats, block: range
     ) -> Floats:
-        sources, effects = np.arange(block.start, block.stop), np.zeros(len(changes))
-        scratch = scratch_for(self._n_banks)
-        if tracing.add_loss_changes(
-            self._network, survey, sources, probability, changes, scratch, effects
-        ):
-            return effects
-        return self._by_spreading(changes, probability, block)
+        sources = np.arange(block.start, block.stop)
+        effects = tracing.loss_changes(self._network, survey, sources, probability, changes)
+        return self._by_spreading(changes, probability, block) if effects is None else effects
 
     def _by_spreading(self, changes: np.ndarray, probability: Floats, block: range) -> Floats:
         sources = np.arange(block.start, block.stop)
@@ -89,7 +135,8 @@ class Marginals:
         return effects
 
     def _spread(self, sources: Integers) -> Contagion:
-        defaults = room_for_defaults(len(sources), self._n_banks)
+        shape = len(sources), self._n_banks
+        defaults = Contagion(np.zeros(shape, np.int32), np.zeros(shape), np.zeros(shape))
         queue = np.empty(self._n_banks + 1, np.uint32)
         _spread_defaults(self._network.by_borrower, sources, defaults, queue)
         return defaults
@@ -106,6 +153,23 @@ class Marginals:
         costs = np.zeros(self._n_banks if are_many else 0, UNIT_COST)
         arguments = self._network, defaults, sources, probability, changes, scratch, costs
         return effects, _add_loss_changes(*arguments, effects)
+
+
+def _transposed(links: Links) -> Links:
+    """The same entries, column by column."""
+    order = links.target.argsort(kind="stable")
+    start = links.target[order].searchsorted(np.arange(len(links.start)))
+    return Links(
+        start.astype(np.uint32), rows_of(links)[order].astype(np.uint32), links.weight[order]
+    )
+
+
+def _netted(both_ways: Floats) -> Floats:
+    return np.maximum(both_ways - both_ways[:, ::-1], 0.0)
+
+
+def _sample(values: np.ndarray) -> np.ndarray:
+    return values[:: math.ceil(len(values) / _SAMPLE)].copy()
 
 
 @threaded

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crisis_abm._jit import by_address, kernel
-from crisis_abm.risk.debtrank import NEVER, Contagion
+from crisis_abm.risk.debtrank import NEVER, Contagion, spread
 from crisis_abm.risk.links import Floats, Links
 
 _REVISED = np.dtype([("bank", np.uint32), ("first_hit", np.int32), ("passed", float)])
@@ -58,6 +58,22 @@ def scratch_for(n_banks: int) -> Scratch:
         is_queued=np.zeros(n_banks, np.bool_),
         revised=np.zeros(2 * n_banks, _REVISED),  # as it loses its route, and finds a later one
     )
+
+
+@kernel
+def default_of(defaults: Contagion, row: int | np.uint32) -> Contagion:
+    """One row, from the outcomes of several defaults."""
+    return Contagion(defaults.first_hit[row], defaults.passed[row], defaults.received[row])
+
+
+@kernel
+def spread_default(
+    impacts: Links, source: int, contagion: Contagion, queue: NDArray[np.uint32]
+) -> None:
+    for bank in range(len(contagion.received)):
+        contagion.received[bank] = 0.0
+    contagion.received[source] = 1.0
+    spread(impacts, contagion, queue)
 
 
 @kernel

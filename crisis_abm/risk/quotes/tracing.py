@@ -20,6 +20,7 @@ from crisis_abm.risk.quotes.rerouting import (
     loss_on_new_route,
     loss_on_old_route,
     only_grows,
+    scratch_for,
     takes_new_route,
 )
 
@@ -56,24 +57,19 @@ def survey_of(network: Network) -> Survey:
     return Survey(rows_of(impacts).astype(np.uint32), total_impact >= 1)
 
 
-def add_loss_changes(
-    network: Network,
-    survey: Survey,
-    sources: Integers,
-    probability: Floats,
-    changes: np.ndarray,
-    scratch: Scratch,
-    effects: Floats,
-) -> bool:
+def loss_changes(
+    network: Network, survey: Survey, sources: Integers, probability: Floats, changes: np.ndarray
+) -> Floats | None:
     """Add Σ p Δ(V R) to `effects`. False if the paths are too long."""
     n_banks, links = len(network.value), network.by_lender
     arrivals = np.empty((_MOST_ROUNDS, n_banks), np.uint64)
     contagion = Contagion(np.zeros(n_banks, np.int32), np.zeros(n_banks), np.zeros(n_banks))
     known, paths = np.zeros(n_banks, np.uint8), np.empty(links.start[-1] + 1, _ON_PATH)
     room = _Trace(links, arrivals, np.uint64(0), contagion, known, paths, survey.may_reach_cap)
-    reached, borrowers = np.zeros(n_banks, np.uint64), survey.borrowers
-    arguments = sources, probability, changes, scratch, effects
-    return _trace_defaults(network, borrowers, reached, room, *arguments)
+    reached, effects = np.zeros(n_banks, np.uint64), np.zeros(len(changes))
+    arguments = sources, probability, changes, scratch_for(n_banks), effects
+    is_done = _trace_defaults(network, survey.borrowers, reached, room, *arguments)
+    return effects if is_done else None
 
 
 @threaded
