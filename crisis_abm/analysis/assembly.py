@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from crisis_abm.analysis import estimate
-from crisis_abm.analysis.layers import stacked
+from crisis_abm.analysis.estimate import Remainder, maximum_entropy_network, remainder_after
+from crisis_abm.analysis.layers import stack_layers
 from crisis_abm.analysis.system import BankingSystem
 from crisis_abm.errors import InputError
 from crisis_abm.files import plausibility
@@ -28,7 +28,7 @@ from crisis_abm.files.text import counted, printable
 from crisis_abm.files.units import differ, stated_unit
 
 
-def system_of(
+def build_system(
     layouts: Layouts, period: Any, known: Any, gross: bool, options: Options, notes: Notes
 ) -> BankingSystem:
     layouts = at_period(layouts, period, options, notes)
@@ -39,36 +39,38 @@ def system_of(
 
 def _network(layouts: Layouts, known: Any, options: Options, notes: Notes) -> Network:
     if options.reconstruct:
-        rest, banks = remainder_of(layouts, known, options, notes)
-        owed = estimate.most_even(rest)
+        rest, banks = read_remainder(layouts, known, options, notes)
+        owed = maximum_entropy_network(rest)
         return Network(owed, with_capital(banks, owed, notes), METHODS[0])
     if known is not None:
         raise InputError(f"{option('known')} applies only with {option('reconstruct', True)}")
     return read_network(layouts, options, notes)
 
 
-def remainder_of(
+def read_remainder(
     layouts: Layouts, known: Any, options: Options, notes: Notes
-) -> tuple[estimate.Remainder, Banks]:
+) -> tuple[Remainder, Banks]:
     totals, banks = read_totals(layouts, options, notes)
     fixed = None
     if known is not None:
-        own = Notes()
-        layout = decide_loans(open_one(known, "known", options, own), banks.register, options, own)
+        file_notes = Notes()
+        layout = decide_loans(
+            open_one(known, "known", options, file_notes), banks.register, options, file_notes
+        )
         period = options.period if "period" in layout.columns else None
-        layout = at_period(Layouts(layout, layout), period, options, own).exposures
-        fixed = read_known(layout, banks.register, options, own)
-        own.state("known", f"{counted(fixed.nnz, 'exposure')} held fixed, from {layout}")
+        layout = at_period(Layouts(layout, layout), period, options, file_notes).exposures
+        fixed = read_known(layout, banks.register, options, file_notes)
+        file_notes.state("known", f"{counted(fixed.nnz, 'exposure')} held fixed, from {layout}")
         unit = stated_unit(layout, "amount" if "amount" in layout.columns else None)
         if options.amount_scale == 1 and (doubt := differ("the known exposures", unit, banks.unit)):
-            own.warn(doubt)
-        notes.absorb(own)
+            file_notes.warn(doubt)
+        notes.absorb(file_notes)
     elif options.direction:
         notes.warn(f"{option('direction')} had no effect: totals have none")
-    return estimate.remainder(totals, banks, fixed, options.rescale, notes), banks
+    return remainder_after(totals, banks, fixed, options.rescale, notes), banks
 
 
-def layered_system(
+def build_layered_system(
     first: Any, more: Any, banks: Any, known: Any, gross: bool, options: Options, notes: Notes
 ) -> BankingSystem:
     if "layer" in options.columns or known is not None or banks is None:
@@ -82,14 +84,14 @@ def layered_system(
     named = [(_layer_name(first, 1), first), *(more.items() if isinstance(more, Mapping) else more)]
     networks: dict[str, Network] = {}
     for place, (name, source) in enumerate(named, 1):
-        own = Notes()
-        layouts = decide(*open_both(source, banks, options, own), options, own)
-        layouts = at_period(layouts, options.period, options, own)
+        file_notes = Notes()
+        layouts = decide(*open_both(source, banks, options, file_notes), options, file_notes)
+        layouts = at_period(layouts, options.period, options, file_notes)
         name = f"{name} ({place})" if str(name) in networks else str(name)
-        networks[name] = _network(layouts, None, options, own)
-        plausibility.check_units(layouts, options, own)
-        notes.absorb(own)
-    network = stacked(networks)
+        networks[name] = _network(layouts, None, options, file_notes)
+        plausibility.check_units(layouts, options, file_notes)
+        notes.absorb(file_notes)
+    network = stack_layers(networks)
     plausibility.check(network, layouts, gross, options, notes)
     notes.state("added_up", f"{len(networks)} layers into the whole network")
     return BankingSystem(network, options, notes, gross)

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from crisis_abm.analysis import outcomes
+from crisis_abm.analysis.outcomes import with_ranks
 from crisis_abm.analysis.progress import bar
 from crisis_abm.analysis.stress import StressTest
 from crisis_abm.analysis.system import BankingSystem
@@ -18,6 +18,7 @@ from crisis_abm.files.notes import DataWarning, noting
 Result = TypeVar("Result")
 
 RANGE = (0.05, 0.95)
+_RANGED = ("debtrank", "defaults", "shortfall", "contagion_loss", "harm_done", "harm_suffered")
 
 
 class Ensemble:
@@ -60,23 +61,15 @@ class Ensemble:
             "expected_loss_change", kind="stable"
         )
 
-    def stress(self, model: Any = None, **options: Any) -> StressTest:
+    def stress(self, model: Any = None, **options: Any) -> StressTest["Ensemble"]:
         options.pop("progress", None)
         with noting() as notes:
             with warnings.catch_warnings(action="ignore", category=DataWarning):  # once is enough
                 tests = self._each("Stressing", lambda system: system.stress(model, **options))
             for message in (message for test in tests for message in test.warnings):
                 notes.warn(message)
-        first = tests[0]
-        measures = [
-            "debtrank",
-            "defaults",
-            "shortfall",
-            "contagion_loss",
-            "harm_done",
-            "harm_suffered",
-        ]
-        banks = outcomes.with_ranks(over_draws([test.banks for test in tests], measures))
+        first: StressTest = tests[0]
+        banks = with_ranks(over_draws([test.banks for test in tests], _RANGED))
         banks["among_riskiest"] = np.mean(
             [self._is_top(t.banks, "harm_done") for t in tests], axis=0
         )
@@ -89,9 +82,9 @@ class Ensemble:
         return dataclasses.replace(
             first,
             system=self,
-            scenarios=over_draws([test.scenarios for test in tests], measures),
+            scenarios=over_draws([test.scenarios for test in tests], _RANGED),
             banks=banks,
-            sweep=over_draws(sweeps, measures) if sweeps else None,
+            sweep=over_draws(sweeps, _RANGED) if sweeps else None,
             spectral_radius=float(np.median(radii)) if radii else None,
             warnings=tuple(notes.warnings),
         )

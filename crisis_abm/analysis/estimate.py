@@ -13,8 +13,7 @@ from crisis_abm.files.options import TOTALS, column_option, option
 from crisis_abm.files.reading.banks import Banks
 from crisis_abm.files.text import counted, listed, quoted
 from crisis_abm.risk import checks, ensembles
-from crisis_abm.risk.links import Floats
-from crisis_abm.risk.network import Progress
+from crisis_abm.risk.links import Floats, Progress
 from crisis_abm.risk.reconstruction import maximum_entropy
 
 _LINKS_PER_BANK = 6  # sparse, as real networks are. Totals do not show it, so it is a guess.
@@ -30,7 +29,7 @@ class Remainder(NamedTuple):
     known: sparse.coo_array
 
 
-def remainder(
+def remainder_after(
     totals: Banks, banks: Banks, known: sparse.csr_array | None, rescale: bool, notes: Notes
 ) -> Remainder:
     place, n_banks = totals.register.place, len(banks.numbers)
@@ -76,7 +75,7 @@ def remainder(
     return Remainder(place, names, rests[0], rests[1], known.tocoo())
 
 
-def most_even(rest: Remainder) -> sparse.csr_array:
+def maximum_entropy_network(rest: Remainder) -> sparse.csr_array:
     """The maximum-entropy network."""
     lent, owed = rest.lent, rest.owed
     n_links = np.count_nonzero(lent) * np.count_nonzero(owed) - np.count_nonzero(lent * owed)
@@ -93,7 +92,7 @@ def most_even(rest: Remainder) -> sparse.csr_array:
     return sparse.csr_array(links + rest.known)
 
 
-def drawn(
+def draw_networks(
     rest: Remainder,
     method: str,
     n_links: int | None,

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import pandas as pd
 from scipy import sparse
 
+from crisis_abm.analysis.balance_sheets import BalanceSheets
 from crisis_abm.errors import InputError
 from crisis_abm.files.options import option
 from crisis_abm.files.reading.banks import with_outsiders
 from crisis_abm.files.reading.network import Network
-from crisis_abm.risk.network import ExposureNetwork
 
 SUM, WHOLE = "Sum of the layers", "Whole network"
 
@@ -24,7 +24,7 @@ class Layers(NamedTuple):
     banks: pd.DataFrame  # `weighted_debtrank` is `debtrank` times the layer's share
 
 
-def stacked(networks: Mapping[str, Network]) -> Network:
+def stack_layers(networks: Mapping[str, Network]) -> Network:
     """Networks that were read with the same table of banks, as the layers of one."""
     first = next(iter(networks.values()))
     if "capital" not in first.banks.labels and "external_assets" in first.banks.labels:
@@ -35,33 +35,29 @@ def stacked(networks: Mapping[str, Network]) -> Network:
         banks = with_outsiders(banks, [name for name in names if not banks.register.knows(name)])
     layers = {}
     for name, network in networks.items():
-        at, loans = (
-            banks.register.positions(network.banks.register.names),
-            network.liabilities.tocoo(),
-        )
-        size = len(banks.numbers)
+        at = banks.register.positions(network.banks.register.names)
+        loans, size = network.liabilities.tocoo(), len(banks.numbers)
         layers[name] = sparse.csr_array((loans.data, (at[loans.row], at[loans.col])), (size, size))
     estimated = next((network.estimated for network in networks.values() if network.estimated), "")
     return Network(sparse.csr_array(sum(layers.values())), banks, estimated, layers)
 
 
-def measure_layers(
-    layers: Mapping[str, ExposureNetwork], whole: ExposureNetwork, names: pd.Index
-) -> Layers:
-    layers = {
-        f"{name} (a layer)" if name in (SUM, WHOLE) else name: each for name, each in layers.items()
-    }
-    lending = {name: network._exposures.weight.sum() for name, network in layers.items()}
+def measure_layers(liabilities: Mapping[str, sparse.csr_array], whole: BalanceSheets) -> Layers:
+    layers = {}
+    for name, owed in liabilities.items():
+        label = f"{name} (a layer)" if name in (SUM, WHOLE) else name
+        layers[label] = BalanceSheets(owed, whole.banks, whole.gross)
+    lending = {name: sheets.debts.weight.sum() for name, sheets in layers.items()}
     shares = {name: amount / (sum(lending.values()) or 1) for name, amount in lending.items()}
     totals, banks = {}, {}
-    for name, network in {**layers, WHOLE: whole}.items():
-        share = shares.get(name, 1.0)
+    for name, sheets in {**layers, WHOLE: whole}.items():
+        network, share = sheets.network, shares.get(name, 1.0)
         totals[name] = {
-            "lending": network._exposures.weight.sum(),
+            "lending": sheets.debts.weight.sum(),
             "share": share,
             "expected_systemic_loss": network.expected_systemic_loss(),
         }
-        if not network._value_is_assets:  # the same economic value stands behind every layer
+        if "economic_value" in whole.figures:  # the same economic value stands behind every layer
             totals[name]["expected_systemic_loss"] *= share
         banks[name] = pd.DataFrame(
             {
@@ -69,7 +65,7 @@ def measure_layers(
                 "weighted_debtrank": share * network.debtranks(),
                 "weighted_with_own_loss": share * network.debtranks(include_initial=True),
             },
-            names,
+            whole.names,
         )
     totals[SUM] = sum(pd.Series(totals[name]) for name in layers)
     banks[SUM] = sum(banks[name] for name in layers)

@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from crisis_abm.analysis import assembly, estimate
+from crisis_abm.analysis.assembly import build_layered_system, build_system, read_remainder
 from crisis_abm.analysis.draws import Ensemble
+from crisis_abm.analysis.estimate import draw_networks, maximum_entropy_network
 from crisis_abm.analysis.history import History
 from crisis_abm.analysis.progress import bar
 from crisis_abm.analysis.system import BankingSystem
@@ -18,11 +19,7 @@ from crisis_abm.files.layout.panels import at_period, periods_of
 from crisis_abm.files.notes import noting
 from crisis_abm.files.opening.sources import open_both
 from crisis_abm.files.options import METHODS, Options, option, spelled
-from crisis_abm.files.reading.network import (
-    ESTIMATE_HEADING,
-    Network,
-    with_capital,
-)
+from crisis_abm.files.reading.network import ESTIMATE_HEADING, Network, with_capital
 from crisis_abm.files.text import quoted
 from crisis_abm.risk import checks
 
@@ -83,9 +80,9 @@ def load(
     options = Options(**{field.name: given[field.name] for field in dataclasses.fields(Options)})
     with noting() as notes:
         if layers is not None and (not isinstance(layers, list | tuple | Mapping) or layers):
-            return assembly.layered_system(exposures, layers, banks, known, gross, options, notes)
+            return build_layered_system(exposures, layers, banks, known, gross, options, notes)
         layouts = decide(*open_both(exposures, banks, options, notes), options, notes)
-        return assembly.system_of(layouts, period, known, gross, options, notes)
+        return build_system(layouts, period, known, gross, options, notes)
 
 
 def ensemble(
@@ -118,8 +115,8 @@ def ensemble(
     with noting() as notes:
         layouts = decide(*open_both(totals, banks, chosen, notes), chosen, notes)
         layouts = at_period(layouts, chosen.period, chosen, notes)
-        rest, listed = assembly.remainder_of(layouts, known, chosen, notes)
-        networks = estimate.drawn(rest, method, links, draws, seed, notes, bar("Drawing", progress))
+        rest, listed = read_remainder(layouts, known, chosen, notes)
+        networks = draw_networks(rest, method, links, draws, seed, notes, bar("Drawing", progress))
         first = Network(networks[0], with_capital(listed, networks[0], notes), method)
         plausibility.check(first, layouts, gross, chosen, notes)
         systems = [
@@ -139,9 +136,7 @@ def by_period(exposures: Any, banks: Any = None, *, gross: bool = False, **optio
         systems = {}
         for period in periods_of(layouts).labels:
             try:
-                systems[period] = assembly.system_of(
-                    layouts, period, None, gross, chosen, notes.copy()
-                )
+                systems[period] = build_system(layouts, period, None, gross, chosen, notes.copy())
             except InputError as error:
                 raise InputError(f"in the period {quoted(period)}, {error}") from None
         history = History(systems)
@@ -159,8 +154,8 @@ def reconstruct(totals: Any, *, known: Any = None, **options: Any) -> pd.DataFra
     with noting() as notes:
         layouts = decide_totals(open_both(totals, None, chosen, notes)[0], chosen, notes)
         layouts = at_period(layouts, chosen.period, chosen, notes)
-        rest, banks = assembly.remainder_of(layouts, known, chosen, notes)
-        links = estimate.most_even(rest).tocoo()
+        rest, banks = read_remainder(layouts, known, chosen, notes)
+        links = maximum_entropy_network(rest).tocoo()
     names = banks.numbers.index
     loans = pd.DataFrame(
         {"borrower": names[links.row], "lender": names[links.col], ESTIMATE_HEADING: links.data}

@@ -1,10 +1,11 @@
 """Set up each contagion model on a user's banks, and say what it needs and assumes."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from crisis_abm.analysis.balance_sheets import BalanceSheets
 from crisis_abm.analysis.scenarios import Scenarios
 from crisis_abm.errors import InputError
 from crisis_abm.files.notes import Notes
@@ -12,9 +13,6 @@ from crisis_abm.files.options import MODELS, SENIORITIES, column_option, option
 from crisis_abm.files.text import listed, quoted
 from crisis_abm.risk import checks, contagion
 from crisis_abm.risk.links import Floats
-
-if TYPE_CHECKING:
-    from crisis_abm.analysis.system import BankingSystem
 
 TITLES = dict(zip(MODELS, ["DebtRank", "Linear DebtRank", "Cascade", "Clearing"], strict=True))
 
@@ -49,6 +47,18 @@ class Terms:
         return both if alpha is None else alpha, both if beta is None else beta
 
 
+class StressInputs(NamedTuple):
+    """What every model of one stress test is run on."""
+
+    sheets: BalanceSheets
+    scenarios: Scenarios
+    terms: Terms
+
+    def with_recovery(self, recovery: float) -> "StressInputs":
+        """Return the same inputs with another recovery rate."""
+        return self._replace(terms=replace(self.terms, recovery=recovery))
+
+
 class Setup(NamedTuple):
     model: contagion.Model
     conventions: dict[str, str]
@@ -57,45 +67,42 @@ class Setup(NamedTuple):
     external_first: bool = False
 
 
-def set_up(
-    name: str, system: "BankingSystem", scenarios: Scenarios, terms: Terms, notes: Notes
-) -> Setup:
-    debts, capital = system._network._exposures, system._network._capital
-    said = {"netting": "gross exposures" if system.gross else "net exposures"}
+def set_up(name: str, inputs: StressInputs, notes: Notes) -> Setup:
+    sheets, scenarios, terms = inputs
+    debts, capital = sheets.debts, sheets.capital
+    conventions = {"netting": "gross exposures" if sheets.gross else "net exposures"}
     in_money = np.union1d(scenarios.amount.indices, scenarios.asset_share.indices).astype(int)
-    if len(lacking := system.names[in_money][system._given["capital"].iloc[in_money].isna()]):
+    if len(lacking := sheets.names[in_money][sheets.figures["capital"].iloc[in_money].isna()]):
         raise InputError(
             f"a shock in money to {listed(lacking)} needs their capital, which is missing"
         )
     if name == "clearing":
-        return _clearing(system, scenarios, terms, said, notes)
+        return _clearing(inputs, conventions, notes)
     assets = None
     if scenarios.asset_share.nnz:
-        assets = _external_assets(system, "a shock to them", scenarios.asset_share.indices)
-    said["full_shock"] = "a full shock takes a bank's capital"
-    said["seniority"] = "only interbank debts are written down"
+        assets = _external_assets(sheets, "a shock to them", scenarios.asset_share.indices)
+    conventions["full_shock"] = "a full shock takes a bank's capital"
+    conventions["seniority"] = "only interbank debts are written down"
     if name == "cascade":
         recovery = terms.recovery or 0.0
-        said["recovery"] = f"a recovery of {recovery:g} ({option('recovery')})"
-        said["failure"] = "a bank fails once its losses exceed its capital"
-        return Setup(contagion.cascade(debts, capital, recovery), said, assets)
-    said["recovery"] = "no recovery"
-    said["failure"] = "a bank fails when all its capital is lost"
+        conventions["recovery"] = f"a recovery of {recovery:g} ({option('recovery')})"
+        conventions["failure"] = "a bank fails once its losses exceed its capital"
+        return Setup(contagion.cascade(debts, capital, recovery), conventions, assets)
+    conventions["recovery"] = "no recovery"
+    conventions["failure"] = "a bank fails when all its capital is lost"
     if name == "debtrank":
-        said["spreading"] = (
+        conventions["spreading"] = (
             "distress is passed on once, and a claim counts up to the lender's capital"
         )
-        return Setup(contagion.debtrank(debts, capital), said, assets)
-    said["spreading"] = "every rise in distress is passed on"
-    return Setup(contagion.linear_debtrank(debts, capital), said, assets)
+        return Setup(contagion.debtrank(debts, capital), conventions, assets)
+    conventions["spreading"] = "every rise in distress is passed on"
+    return Setup(contagion.linear_debtrank(debts, capital), conventions, assets)
 
 
-def _clearing(
-    system: "BankingSystem", scenarios: Scenarios, terms: Terms, said: dict[str, str], notes: Notes
-) -> Setup:
-    debts, given = system._network._exposures, system._given
-    lent, owed = contagion.interbank_totals(debts)
-    net_external = given["capital"].to_numpy() - lent + owed  # e − x
+def _clearing(inputs: StressInputs, conventions: dict[str, str], notes: Notes) -> Setup:
+    sheets, scenarios, terms = inputs
+    lent, owed = contagion.interbank_totals(sheets.debts)
+    net_external = sheets.figures["capital"].to_numpy() - lent + owed  # e − x
     alpha, beta = terms.of_clearing
     reasons = {
         "a full shock is their loss": scenarios.level.nnz,
@@ -105,58 +112,58 @@ def _clearing(
     }
     try:
         why = next((reason for reason, holds in reasons.items() if holds), "")
-        assets = _external_assets(system, f"clearing, where {why}", slice(None))
+        assets = _external_assets(sheets, f"clearing, where {why}", slice(None))
     except LacksData:
         if why:
             raise
         assets = None
     if assets is None:
-        if len(lacking := system.names[np.isnan(net_external)]):
+        if len(lacking := sheets.names[np.isnan(net_external)]):
             raise LacksData(f"clearing needs the capital of {listed(lacking)}")
         liabilities, external_first = None, True
-        sheets = np.maximum(net_external, 0), np.maximum(-net_external, 0)
+        external = np.maximum(net_external, 0), np.maximum(-net_external, 0)
     else:
-        liabilities = _external_liabilities(system, assets - net_external, notes)
-        external_first, sheets = terms.seniority == "external-first", (assets, liabilities)
+        liabilities = _external_liabilities(sheets, assets - net_external, notes)
+        external_first, external = terms.seniority == "external-first", (assets, liabilities)
         level, amount = scenarios.shocks(assets)
         if amount is not None and ((level * assets + amount).toarray() > assets * (1 + 1e-9)).any():
             notes.warn("under clearing, a shock was cut down to all of a bank's external assets")
 
     order = "external debts come first" if external_first else "all creditors rank equally"
-    said["full_shock"] = "a full shock takes all of a bank's external assets"
-    said["seniority"] = (
+    conventions["full_shock"] = "a full shock takes all of a bank's external assets"
+    conventions["seniority"] = (
         f"{order} ({option('seniority')})"
         if assets is not None
         else (f"{order}, which needs only capital, and unpaid external debts are not known")
     )
-    said["recovery"] = (
+    conventions["recovery"] = (
         f"no default costs (Eisenberg and Noe; {option('recovery')})"
         if min(alpha, beta) == 1
         else f"a recovery of {alpha:g} on external and {beta:g} on interbank assets"
     )
-    said["failure"] = "a bank fails if it cannot pay in full, before any costs"
-    model = contagion.clearing(debts, *sheets, external_first, alpha, beta)
-    return Setup(model._replace(most_lost=assets), said, assets, liabilities, external_first)
+    conventions["failure"] = "a bank fails if it cannot pay in full, before any costs"
+    model = contagion.clearing(sheets.debts, *external, external_first, alpha, beta)
+    return Setup(model._replace(most_lost=assets), conventions, assets, liabilities, external_first)
 
 
-def _outside(system: "BankingSystem", side: str) -> Floats | None:
+def _outside(sheets: BalanceSheets, side: str) -> Floats | None:
     """External assets or liabilities: as given, or the whole less the gross interbank part."""
-    if f"external_{side}" in system._given:
-        return system._given[f"external_{side}"].to_numpy()
-    if f"total_{side}" in system._given:
-        interbank = system._liabilities.sum(axis=0 if side == "assets" else 1)
-        return system._given[f"total_{side}"].to_numpy() - interbank
+    if f"external_{side}" in sheets.figures:
+        return sheets.figures[f"external_{side}"].to_numpy()
+    if f"total_{side}" in sheets.figures:
+        interbank = sheets.liabilities.sum(axis=0 if side == "assets" else 1)
+        return sheets.figures[f"total_{side}"].to_numpy() - interbank
     return None
 
 
-def _external_assets(system: "BankingSystem", purpose: str, needed: np.ndarray | slice) -> Floats:
-    assets, place = _outside(system, "assets"), system._banks.register.place
+def _external_assets(sheets: BalanceSheets, purpose: str, needed: np.ndarray | slice) -> Floats:
+    assets, place = _outside(sheets, "assets"), sheets.banks.register.place
     if assets is None:
         raise LacksData(
             f"{place} has no column external_assets or total_assets, and external assets are "
             f"needed for {purpose}. Add one, or name it with {column_option('external_assets')}"
         )
-    if len(lacking := system.names[needed][~(assets[needed] >= 0)].unique()):
+    if len(lacking := sheets.names[needed][~(assets[needed] >= 0)].unique()):
         raise LacksData(
             f"{place} gives no external assets of 0 or more for {listed(lacking)}, and they are "
             f"needed for {purpose}"
@@ -164,22 +171,22 @@ def _external_assets(system: "BankingSystem", purpose: str, needed: np.ndarray |
     return assets
 
 
-def _external_liabilities(system: "BankingSystem", implied: Floats, notes: Notes) -> Floats:
+def _external_liabilities(sheets: BalanceSheets, implied: Floats, notes: Notes) -> Floats:
     """As given, or else what the capital leaves of the balance sheet."""
-    given, place = _outside(system, "liabilities"), system._banks.register.place
+    given, place = _outside(sheets, "liabilities"), sheets.banks.register.place
     liabilities = implied if given is None else np.where(np.isnan(given), implied, given)
-    if len(lacking := system.names[np.isnan(liabilities)]):
+    if len(lacking := sheets.names[np.isnan(liabilities)]):
         raise LacksData(f"clearing needs the capital or external liabilities of {listed(lacking)}")
     rounding = 1e-9 * np.nanmax(abs(liabilities), initial=1)
-    if len(lacking := system.names[~(liabilities >= -rounding)]):
+    if len(lacking := sheets.names[~(liabilities >= -rounding)]):
         raise LacksData(
             f"clearing needs external liabilities of 0 or more, and the figures in {place} leave "
             f"none for {listed(lacking)}"
         )
-    gap = abs(liabilities - implied) > 0.01 * abs(system._given["capital"].to_numpy()) + rounding
+    gap = abs(liabilities - implied) > 0.01 * abs(sheets.figures["capital"].to_numpy()) + rounding
     if gap.any():
         notes.warn(
-            f"{place}: the capital of {listed(system.names[gap])} is not assets less liabilities. "
+            f"{place}: the capital of {listed(sheets.names[gap])} is not assets less liabilities. "
             "Clearing follows the balance sheets, and the other models the capital"
         )
     return np.maximum(liabilities, 0)

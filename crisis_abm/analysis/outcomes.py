@@ -1,44 +1,36 @@
 """Reduce a model's run through the shocks to tables of scenarios and of banks."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from crisis_abm.analysis.models import Setup, Terms
-from crisis_abm.analysis.scenarios import Scenarios
+from crisis_abm.analysis.balance_sheets import BalanceSheets
+from crisis_abm.analysis.models import Setup, StressInputs, Terms
 from crisis_abm.risk import contagion, shocks
-from crisis_abm.risk.links import Floats
-from crisis_abm.risk.network import Progress
-
-if TYPE_CHECKING:
-    from crisis_abm.analysis.system import BankingSystem
+from crisis_abm.risk.links import Floats, Progress
 
 Columns = dict[str, Any]
 
 
-def tables(
-    name: str,
-    setup: Setup,
-    system: "BankingSystem",
-    scenarios: Scenarios,
-    terms: Terms,
-    progress: Progress,
+def outcome_tables(
+    name: str, setup: Setup, inputs: StressInputs, progress: Progress
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row for each scenario, and one for each scenario and bank.
 
     If each bank fails in turn, the second has a row for each bank: what its own failure does,
     and what it suffers on average from those of the others.
     """
+    sheets, scenarios, _ = inputs
     totals, by_bank = [], []
     for block in shocks.run(setup.model, scenarios.shocks(setup.external_assets), progress):
-        cells = _by_bank(setup, system, block)
-        totals.append(_totals(name, setup, system, block, terms))
+        cells = _by_bank(setup, sheets, block)
+        totals.append(_totals(name, setup, inputs, block))
         by_bank.append(_suffered(cells, block.shocks) if scenarios.names is None else cells)
     summary, banks = _joined(totals), _joined(by_bank)
 
     if scenarios.names is None:
-        names, index, n_others = system.names, system.names, max(1, len(system.names) - 1)
+        names, index, n_others = sheets.names, sheets.names, max(1, len(sheets.names) - 1)
         banks = {key: column for key, column in summary.items() if "contagion" not in key} | {
             "contagion_loss": banks["contagion_loss"].sum(axis=0) / n_others,
             "harm_suffered": banks["harm_suffered"].sum(axis=0) / n_others,
@@ -47,23 +39,16 @@ def tables(
         }
     else:
         names = scenarios.names
-        index = pd.MultiIndex.from_product([names, system.names], names=["scenario", "bank"])
+        index = pd.MultiIndex.from_product([names, sheets.names], names=["scenario", "bank"])
         banks = {key: cells.ravel() for key, cells in banks.items()}
     banks["fails_in_round"][np.isinf(banks["fails_in_round"])] = np.nan
     return pd.DataFrame(summary, pd.Index(names, name="scenario")), pd.DataFrame(banks, index)
 
 
-def means(
-    name: str,
-    setup: Setup,
-    system: "BankingSystem",
-    scenarios: Scenarios,
-    terms: Terms,
-    size: float,
-) -> Columns:
+def mean_outcomes(name: str, setup: Setup, inputs: StressInputs, size: float) -> Columns:
     """Over the scenarios, each at this share of its size."""
-    blocks = shocks.run(setup.model, scenarios.shocks(setup.external_assets, size))
-    totals = _joined([_totals(name, setup, system, block, terms) for block in blocks])
+    blocks = shocks.run(setup.model, inputs.scenarios.shocks(setup.external_assets, size))
+    totals = _joined([_totals(name, setup, inputs, block) for block in blocks])
     measures = ("defaults", "contagion_defaults", "direct_loss", "contagion_loss")
     return {key: totals[key].mean() for key in measures} | {
         "is_settled": totals["is_settled"].all()
@@ -74,21 +59,21 @@ def _joined(blocks: list[Columns]) -> Columns:
     return {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]}
 
 
-def _by_bank(setup: Setup, system: "BankingSystem", block: shocks.Block) -> Columns:
+def _by_bank(setup: Setup, sheets: BalanceSheets, block: shocks.Block) -> Columns:
     felt_loss, written_down, failed_in, _ = block.settlement
-    capital = np.maximum(system._network._capital, contagion.NEXT_TO_NOTHING)
+    capital = np.maximum(sheets.capital, contagion.NEXT_TO_NOTHING)
     return {
         "direct_loss": _money(block.direct_loss),
-        "contagion_loss": _lost_on_claims(setup, system, block),
+        "contagion_loss": _lost_on_claims(setup, sheets, block),
         "fails_in_round": failed_in,
-        "harm_done": written_down * contagion.interbank_totals(system._network._exposures)[1],
+        "harm_done": written_down * contagion.interbank_totals(sheets.debts)[1],
         "harm_suffered": np.minimum(felt_loss / capital, 1.0),
     }
 
 
-def _lost_on_claims(setup: Setup, system: "BankingSystem", block: shocks.Block) -> Floats:
+def _lost_on_claims(setup: Setup, sheets: BalanceSheets, block: shocks.Block) -> Floats:
     if setup.model.rule.only_once:  # the paper's DebtRank feels a claim only up to the capital
-        return block.settlement.written_down @ system.exposures()
+        return block.settlement.written_down @ sheets.exposures()
     return block.settlement.contagion_loss
 
 
@@ -108,20 +93,19 @@ def _suffered(cells: Columns, triggers: slice) -> Columns:
     return {key: part.sum(axis=0, keepdims=True) for key, part in sums.items()} | earliest
 
 
-def _totals(
-    name: str, setup: Setup, system: "BankingSystem", block: shocks.Block, terms: Terms
-) -> Columns:
+def _totals(name: str, setup: Setup, inputs: StressInputs, block: shocks.Block) -> Columns:
+    sheets, _, terms = inputs
     _, written_down, failed_in, is_settled = block.settlement
     has_failed = np.isfinite(failed_in)
     totals = {
         "defaults": has_failed.sum(axis=1),
         "contagion_defaults": (has_failed & (failed_in > 0)).sum(axis=1),
         "direct_loss": _money(block.direct_loss.sum(axis=1)),
-        "contagion_loss": _lost_on_claims(setup, system, block).sum(axis=1),
+        "contagion_loss": _lost_on_claims(setup, sheets, block).sum(axis=1),
     }
     if name.endswith("debtrank"):
         initial, final = shocks.distress(setup.model, block)
-        value = system._network._value
+        value = sheets.network.economic_value
         harm = (final - initial) @ value
         totals |= {"debtrank": harm / (value.sum() or 1.0), "harm_done": harm}
     else:

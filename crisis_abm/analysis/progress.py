@@ -4,7 +4,7 @@ from functools import partial
 
 from tqdm import tqdm
 
-from crisis_abm.risk.network import Progress
+from crisis_abm.risk.links import Progress
 
 
 def bar(title: str, shown: bool) -> Progress:

@@ -1,22 +1,23 @@
 """The shocks of a stress test, in whichever way the user gives them."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from crisis_abm.errors import InputError
 from crisis_abm.files import limits
+from crisis_abm.files.names import Register
 from crisis_abm.files.notes import Notes
-from crisis_abm.files.options import option
+from crisis_abm.files.options import Options, option
+from crisis_abm.files.reading.banks import Banks
 from crisis_abm.files.scenarios import EVERY_BANK, SIZES, read_scenarios
 from crisis_abm.files.text import listed
 from crisis_abm.risk import checks
 from crisis_abm.risk.links import Floats
 from crisis_abm.risk.shocks import Shocks
-
-if TYPE_CHECKING:
-    from crisis_abm.analysis.system import BankingSystem
 
 
 class Scenarios(NamedTuple):
@@ -37,14 +38,15 @@ class Scenarios(NamedTuple):
 
 
 def choose_scenarios(
-    system: "BankingSystem",
+    banks: Banks,
     shock: Any,
     distress: float | None,
     asset_shock: float | None,
     source: Any,
+    options: Options,
     notes: Notes,
 ) -> Scenarios:
-    n_banks = len(system.names)
+    names, n_banks = banks.numbers.index, len(banks.numbers)
     if distress is not None and shock is None:
         raise InputError(
             f"{option('distress')} is the size of a shock: name its banks with {option('shock')}"
@@ -55,7 +57,7 @@ def choose_scenarios(
                 f"{option('scenarios')} gives all the shocks, so leave out {option('shock')} and "
                 f"{option('asset_shock')}"
             )
-        return _from_table(system, source, notes)
+        return _from_table(read_scenarios(source, banks, options, notes), n_banks, notes)
     if shock is None and asset_shock is None:
         nothing = sparse.csr_array((n_banks, n_banks))
         return Scenarios(
@@ -64,9 +66,9 @@ def choose_scenarios(
 
     level, share, parts = np.zeros(n_banks), 0.0, []
     if shock is not None:
-        level = system._levels(shock, 1.0 if distress is None else distress)
+        level = shock_levels(banks.register, shock, 1.0 if distress is None else distress)
         for size in np.unique(level[level > 0])[::-1]:
-            who = "every bank" if (level == size).all() else listed(system.names[level == size])
+            who = "every bank" if (level == size).all() else listed(names[level == size])
             parts.append(
                 f"a full shock to {who}" if size == 1 else f"{size:.4g} of a full shock to {who}"
             )
@@ -83,10 +85,22 @@ def choose_scenarios(
     )
 
 
-def _from_table(system: "BankingSystem", source: Any, notes: Notes) -> Scenarios:
-    rows = read_scenarios(source, system._banks, system._options, notes)
+def shock_levels(register: Register, banks: Any, distress: float) -> Floats:
+    """Return every bank's initial distress, given one bank, several, or a level for each."""
+    if isinstance(banks, Mapping | pd.Series):
+        levels = list(dict(banks).items())
+    else:
+        several = isinstance(banks, Iterable) and not isinstance(banks, str)
+        levels = [(bank, distress) for bank in (banks if several else [banks])]
+    initial = np.zeros(len(register.names))
+    for bank, level in levels:
+        initial[register.require(bank)] = checks.number("distress", level, 0, 1)
+    return initial
+
+
+def _from_table(rows: pd.DataFrame, n_banks: int, notes: Notes) -> Scenarios:
     scenario, names = rows["scenario"].factorize()
-    bank, shape = rows["bank"].to_numpy(), (len(names), len(system.names))
+    bank, shape = rows["bank"].to_numpy(), (len(names), n_banks)
     limits.check(
         "the result", shape[0] * shape[1], limits.MAX_LINKS, "pairs of a scenario and a bank"
     )

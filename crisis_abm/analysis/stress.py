@@ -2,15 +2,14 @@
 
 import dataclasses
 import itertools
-from typing import TYPE_CHECKING, Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from crisis_abm.analysis import outcomes
-from crisis_abm.analysis.models import TITLES, LacksData, Setup, Terms, set_up
+from crisis_abm.analysis.models import TITLES, LacksData, Setup, StressInputs, Terms, set_up
+from crisis_abm.analysis.outcomes import mean_outcomes, outcome_tables, with_ranks
 from crisis_abm.analysis.progress import bar
-from crisis_abm.analysis.scenarios import Scenarios
 from crisis_abm.errors import InputError
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import MODELS, SWEEPS, option
@@ -18,18 +17,17 @@ from crisis_abm.files.text import counted, listed, quoted
 from crisis_abm.risk import contagion
 from crisis_abm.risk.solver import most_rounds
 
-if TYPE_CHECKING:
-    from crisis_abm.analysis.system import BankingSystem
+System = TypeVar("System")
 
 SWEEP_POINTS = np.linspace(0, 1, 41).round(3)
 _RECOVERING = ("cascade", "clearing")
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class StressTest:
+class StressTest(Generic[System]):
     """What `stress` returns. Each table's first index level is the model."""
 
-    system: Any  # the BankingSystem or Ensemble
+    system: System  # the BankingSystem or Ensemble that was tested
     shock: str  # in words
     scenarios: pd.DataFrame
     banks: pd.DataFrame
@@ -47,7 +45,7 @@ class StressTest:
         harm = self.banks[["harm_done", "harm_suffered"]].groupby(
             level=["model", "bank"], sort=False
         )
-        ranks = outcomes.with_ranks(harm.mean())["rank_done"].unstack("model", sort=False)
+        ranks = with_ranks(harm.mean())["rank_done"].unstack("model", sort=False)
         return ranks.iloc[np.argsort(ranks.mean(axis=1).to_numpy(), kind="stable")]
 
     def agreement(self) -> pd.DataFrame:
@@ -59,20 +57,20 @@ class StressTest:
 
 
 def stress_test(
-    system: "BankingSystem",
+    system: System,
+    inputs: StressInputs,
     model: Any,
-    scenarios: Scenarios,
-    terms: Terms,
     sweep: str | None,
     notes: Notes,
     progress: bool,
-) -> StressTest:
+) -> StressTest[System]:
+    sheets, scenarios, terms = inputs
     setups, skipped = {}, {}
     for name in _names(model):
         try:
             if sweep == "recovery":  # it needs more than the recovery that is asked for
-                set_up(name, system, scenarios, dataclasses.replace(terms, recovery=0.0), notes)
-            setups[name] = set_up(name, system, scenarios, terms, notes)
+                set_up(name, inputs.with_recovery(0.0), notes)
+            setups[name] = set_up(name, inputs, notes)
         except LacksData as lack:
             if model is not None or (scenarios.asset_share.nnz and name != "clearing"):
                 raise InputError(str(lack)) from None
@@ -80,27 +78,27 @@ def stress_test(
     _check_options(list(setups), terms, sweep, notes)
 
     tables = {
-        name: outcomes.tables(name, setup, system, scenarios, terms, bar(TITLES[name], progress))
+        name: outcome_tables(name, setup, inputs, bar(TITLES[name], progress))
         for name, setup in setups.items()
     }
     summary, banks = (
         pd.concat({name: pair[part] for name, pair in tables.items()}, names=["model"])
         for part in (0, 1)
     )
-    swept = _sweep(sweep, setups, system, scenarios, terms, progress) if sweep else None
-    _warn_of_doubts(setups, system, [summary] if swept is None else [summary, swept], notes)
+    swept = _sweep(sweep, setups, inputs, progress) if sweep else None
+    _warn_of_doubts(setups, sheets.names, [summary] if swept is None else [summary, swept], notes)
     radius = None
     if "linear-debtrank" in setups:
-        radius = contagion.spectral_radius(system._network._exposures, system._network._capital)
-        lent, _ = contagion.interbank_totals(system._network._exposures)
-        if len(bare := system.names[(lent > 0) & (system._network._capital <= 0)]):
+        radius = contagion.spectral_radius(sheets.debts, sheets.capital)
+        lent, _ = contagion.interbank_totals(sheets.debts)
+        if len(bare := sheets.names[(lent > 0) & (sheets.capital <= 0)]):
             notes.warn(f"the spectral radius leaves out {listed(bare)}, which any loss fells")
     conventions = {name: setup.conventions for name, setup in setups.items()}
     return StressTest(
         system,
         scenarios.description,
         summary,
-        outcomes.with_ranks(banks),
+        with_ranks(banks),
         swept,
         conventions,
         skipped,
@@ -110,7 +108,7 @@ def stress_test(
 
 
 def _warn_of_doubts(
-    setups: dict[str, Setup], system: "BankingSystem", results: list[pd.DataFrame], notes: Notes
+    setups: dict[str, Setup], names: pd.Index, results: list[pd.DataFrame], notes: Notes
 ) -> None:
     unsettled = pd.concat(~table["is_settled"].droplevel(1) for table in results)
     for name, count in unsettled[unsettled].index.value_counts().items():
@@ -119,7 +117,7 @@ def _warn_of_doubts(
             f"rounds in {counted(count, 'case')}, marked in is_settled. Their losses are too low"
         )
     if "clearing" in setups and (is_short := setups["clearing"].model.rule.threshold < 0).any():
-        short = listed(system.names[is_short])
+        short = listed(names[is_short])
         notes.warn(
             f"under clearing, {short} would fail without any shock, and so does in every result"
         )
@@ -150,25 +148,20 @@ def _check_options(models: list[str], terms: Terms, sweep: str | None, notes: No
 
 
 def _sweep(
-    what: str,
-    setups: dict[str, Setup],
-    system: "BankingSystem",
-    scenarios: Scenarios,
-    terms: Terms,
-    progress: bool,
+    what: str, setups: dict[str, Setup], inputs: StressInputs, progress: bool
 ) -> pd.DataFrame:
     """The mean over the scenarios, at each share of their size or at each recovery rate."""
-    rows = {}
+    rows, common_share = {}, inputs.scenarios.common_share
     for name, setup in setups.items():
         if what == "recovery" and name not in _RECOVERING:
             continue
         for step in bar(f"{TITLES[name]}, sweep", progress)(range(len(SWEEP_POINTS))):
             point = size = SWEEP_POINTS[step]
             if what == "recovery":
-                terms, size = dataclasses.replace(terms, recovery=point), 1.0
-                setup = set_up(name, system, scenarios, terms, Notes())
-            rows[name, point] = outcomes.means(name, setup, system, scenarios, terms, size)
-            if what == "shock" and scenarios.common_share is not None:
-                rows[name, point]["asset_shock"] = point * scenarios.common_share
+                inputs, size = inputs.with_recovery(point), 1.0
+                setup = set_up(name, inputs, Notes())
+            rows[name, point] = mean_outcomes(name, setup, inputs, size)
+            if what == "shock" and common_share is not None:
+                rows[name, point]["asset_shock"] = point * common_share
     swept = "shock_size" if what == "shock" else "recovery"
     return pd.DataFrame(rows.values(), pd.MultiIndex.from_tuples(rows, names=["model", swept]))

@@ -1,6 +1,6 @@
 """The measures of `crisis_abm.risk` as tables, for banks that have names."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable
 from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
 
@@ -8,22 +8,21 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from crisis_abm.analysis.balance_sheets import BalanceSheets
 from crisis_abm.analysis.layers import Layers, measure_layers
 from crisis_abm.analysis.maturity import discounted_probability
-from crisis_abm.analysis.models import Terms
+from crisis_abm.analysis.models import StressInputs, Terms
 from crisis_abm.analysis.progress import bar
-from crisis_abm.analysis.scenarios import choose_scenarios
+from crisis_abm.analysis.scenarios import choose_scenarios, shock_levels
 from crisis_abm.analysis.stress import StressTest, stress_test
 from crisis_abm.errors import InputError
-from crisis_abm.files.names import DROPPED
 from crisis_abm.files.notes import Notes, noting
 from crisis_abm.files.options import METHODS, Options, column_option, option
 from crisis_abm.files.reading.network import Network
 from crisis_abm.files.text import quoted
 from crisis_abm.risk import checks, contagion
 from crisis_abm.risk.joint_defaults import CorrelatedLoss, correlated_loss
-from crisis_abm.risk.links import Floats, net_exposures
-from crisis_abm.risk.network import DEFAULT_PROBABILITY, ExposureNetwork
+from crisis_abm.risk.network import DEFAULT_PROBABILITY
 
 PAPER_ZETA = 0.02
 
@@ -61,16 +60,12 @@ class BankingSystem:
     """
 
     def __init__(self, network: Network, options: Options, notes: Notes, gross: bool) -> None:
-        self._liabilities, self._banks, self._method, self._layers = network
-        self.estimated = bool(self._method)
-        numbers = self._banks.numbers
-        self.names = numbers.index
-        self.gross = gross
+        liabilities, self._banks, self._method, self._layers = network
+        self._sheets = BalanceSheets(liabilities, self._banks, gross)
+        self._network = self._sheets.network
+        self.names, self.gross, self.estimated = self._sheets.names, gross, bool(self._method)
         self.warnings = tuple(notes.warnings)
         self._options, self._notes = options, notes
-        probability = numbers.get("default_probability", pd.Series(np.nan, self.names))
-        self._given = numbers.assign(default_probability=probability.fillna(DEFAULT_PROBABILITY))
-        self._network = self._network_of(self._liabilities)
         self._contributions: dict[int, pd.DataFrame] = {}
 
     def __repr__(self) -> str:
@@ -82,7 +77,7 @@ class BankingSystem:
     @property
     def n_liabilities(self) -> int:
         """The number of pairs of a borrower and a lender, before netting."""
-        return int(self._liabilities.count_nonzero())
+        return int(self._sheets.liabilities.count_nonzero())
 
     def what_was_read(self) -> dict[str, str]:
         """Which column served as what, the direction, unit and period, and what was left out."""
@@ -110,8 +105,7 @@ class BankingSystem:
 
     def exposures(self) -> sparse.csr_array:
         """What i owes j, after any netting, in the order of `names`."""
-        owed = self._liabilities
-        return owed.copy() if self.gross else net_exposures(owed)
+        return self._sheets.exposures()
 
     def expected_systemic_loss(self, include_initial: bool = False) -> float:
         """V Σ p_i R_i. A defaulting bank's own value counts only with `include_initial`."""
@@ -159,7 +153,7 @@ class BankingSystem:
 
         A dict or series gives each bank its own level.
         """
-        initial = self._levels(banks, distress)
+        initial = shock_levels(self._banks.register, banks, distress)
         everyone = range(len(initial))
         final = self._network.final_distress(everyone, initial)
         return Shock(
@@ -189,11 +183,12 @@ class BankingSystem:
         """
         if checks.number("amount", amount) <= 0:
             raise InputError(f"amount must be more than 0, not {amount}")
-        zeta, owing = checks.number("zeta", zeta, 0), self._position(borrower)
-        has_capital = self._given["capital"].notna().to_numpy()
+        register, figures = self._banks.register, self._sheets.figures
+        zeta, owing = checks.number("zeta", zeta, 0), register.require(borrower)
+        has_capital = figures["capital"].notna().to_numpy()
         lenders = np.setdiff1d(np.flatnonzero(has_capital), [owing])
         if lender is not None:
-            lenders = np.array([self._position(lender)])
+            lenders = np.array([register.require(lender)])
             if not has_capital[lenders[0]]:
                 raise InputError(f"the tax on a loan from {quoted(lender)} needs its capital")
         effects = self._network.marginal_effects(
@@ -201,9 +196,7 @@ class BankingSystem:
             lenders,
             amount,
             net_again=not on_top,
-            default_weight=discounted_probability(
-                self._given, maturity, hazard_rate, discount_rate
-            ),
+            default_weight=discounted_probability(figures, maturity, hazard_rate, discount_rate),
             progress=bar("Quoting", progress),
         )
         tax = zeta * np.maximum(effects, 0)
@@ -227,7 +220,7 @@ class BankingSystem:
         seniority: str | None = None,
         sweep: str | None = None,
         progress: bool = False,
-    ) -> StressTest:
+    ) -> StressTest["BankingSystem"]:
         """Run "debtrank", "linear-debtrank", "cascade" or "clearing", or all that the data allows.
 
         Each bank fails in turn, unless there is a `shock` (as for `shock`), an `asset_shock` (a
@@ -240,8 +233,11 @@ class BankingSystem:
         """
         terms = Terms(recovery, external_recovery, interbank_recovery, seniority)
         with noting() as notes:
-            shocks = choose_scenarios(self, shock, distress, asset_shock, scenarios, notes)
-            return stress_test(self, model, shocks, terms, sweep, notes, progress)
+            shocks = choose_scenarios(
+                self._banks, shock, distress, asset_shock, scenarios, self._options, notes
+            )
+            inputs = StressInputs(self._sheets, shocks, terms)
+            return stress_test(self, inputs, model, sweep, notes, progress)
 
     def layers(self) -> Layers:
         """Each layer's risk, with the banks' whole capital, beside that of the whole network."""
@@ -249,8 +245,7 @@ class BankingSystem:
             raise InputError(
                 f"no layers were read: see {column_option('layer')} or {option('layers')}"
             )
-        networks = {name: self._network_of(owed) for name, owed in self._layers.items()}
-        return measure_layers(networks, self._network, self.names)
+        return measure_layers(self._layers, self._sheets)
 
     def correlated_loss(
         self, correlation: float, samples: int | None = None, seed: int = 0, progress: bool = False
@@ -259,15 +254,14 @@ class BankingSystem:
 
         Without a number of `samples`, it draws as many as take a few seconds.
         """
-        network = self._network
         if samples is None:
             samples = int(
                 np.clip(1e9 // (10 * len(self.names) + self.n_liabilities), 2_000, 1_000_000)
             )
         return correlated_loss(
-            contagion.debtrank(network._exposures, network._capital),
-            network._value,
-            network._probability,
+            contagion.debtrank(self._sheets.debts, self._sheets.capital),
+            self._network.economic_value,
+            self._sheets.probability,
             checks.number("correlation", correlation, 0, 1),
             checks.whole_number("samples", samples, 2, 100_000_000),
             checks.whole_number("seed", seed, 0),
@@ -275,40 +269,9 @@ class BankingSystem:
         )
 
     def _loans(self) -> pd.DataFrame:
-        links = self._liabilities.tocoo()
+        links = self._sheets.liabilities.tocoo()
         ends = {"borrower": self.names[links.row], "lender": self.names[links.col]}
         return pd.DataFrame(ends | {"amount": links.data})
-
-    def _network_of(self, liabilities: sparse.csr_array) -> ExposureNetwork:
-        return ExposureNetwork(
-            liabilities,
-            self._given["capital"].fillna(0.0),  # only a bank that lends nothing can lack it
-            self._given["default_probability"],
-            self._given.get("economic_value"),
-            net=not self.gross,
-        )
-
-    def _levels(self, banks: Any, distress: float) -> Floats:
-        if isinstance(banks, Mapping | pd.Series):
-            levels = list(dict(banks).items())
-        else:
-            several = isinstance(banks, Iterable) and not isinstance(banks, str)
-            levels = [(bank, distress) for bank in (banks if several else [banks])]
-        initial = np.zeros(len(self.names))
-        for bank, level in levels:
-            initial[self._position(bank)] = checks.number("distress", level, 0, 1)
-        return initial
-
-    def _position(self, bank: Hashable) -> int:
-        register = self._banks.register
-        position = register.position(bank)
-        if position == DROPPED:
-            raise InputError(
-                f"the bank {quoted(bank)} was dropped from {register.place} as invalid"
-            )
-        if position < 0:
-            raise InputError(f"{register.place} has no bank {register.with_suggestion(bank)}")
-        return position
 
     @cached_property
     def _quick_count(self) -> int:
@@ -322,7 +285,7 @@ class BankingSystem:
     @cached_property
     def _bank_measures(self) -> pd.DataFrame:
         debtranks, value = self._network.debtranks(), self._network.economic_value
-        loss = self._given["default_probability"].to_numpy() * debtranks * value.sum()
+        loss = self._sheets.probability * debtranks * value.sum()
         sizes, losses = self._network.cascades()
         return pd.DataFrame(
             {
@@ -331,8 +294,8 @@ class BankingSystem:
                 "loss_share": loss / (loss.sum() or 1.0),
                 "cascade_size": sizes,
                 "cascade_losses": losses,
-                "capital": self._given["capital"],
-                "default_probability": self._given["default_probability"],
+                "capital": self._sheets.figures["capital"],
+                "default_probability": self._sheets.probability,
                 "economic_value": value,
             },
             self.names,

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from crisis_abm.errors import InputError
 from crisis_abm.files.cells import is_blank
 from crisis_abm.files.notes import Fault
 from crisis_abm.files.text import quoted
@@ -76,6 +77,15 @@ class Register:
     def position(self, cell: Any) -> int:
         name = self.spelling(cell)
         return self._positions.get(name, UNKNOWN) if name else UNNAMED
+
+    def require(self, cell: Any) -> int:
+        """Return the position of the bank that a user asks for, or raise `InputError`."""
+        position = self.position(cell)
+        if position == DROPPED:
+            raise InputError(f"the bank {quoted(cell)} was dropped from {self.place} as invalid")
+        if position < 0:
+            raise InputError(f"{self.place} has no bank {self.with_suggestion(cell)}")
+        return position
 
     def positions(self, cells: Iterable[Any]) -> np.ndarray:
         return np.fromiter(map(self.position, cells), int)

@@ -216,7 +216,7 @@ def test_the_order_of_banks_changes_nothing(seed):
     plain = system_of(
         owed / 9, 2 * external_assets, 1.9 * external_liabilities.clip(max=external_assets)
     )
-    sheets = plain._given.iloc[order]
+    sheets = plain._sheets.figures.iloc[order]
     shuffled = system_of(
         (owed / 9)[np.ix_(order, order)],
         *sheets[["external_assets", "external_liabilities"]].to_numpy().T,
