@@ -88,7 +88,9 @@ def choose_scenarios(
 def shock_levels(register: Register, banks: Any, distress: float) -> Floats:
     """Return every bank's initial distress, given one bank, several, or a level for each."""
     if isinstance(banks, Mapping | pd.Series):
-        levels = list(dict(banks).items())
+        levels = list(banks.items())
+        if len(dict(levels)) < len(levels):
+            raise InputError("the shock gives one bank several levels of distress")
     else:
         several = isinstance(banks, Iterable) and not isinstance(banks, str)
         levels = [(bank, distress) for bank in (banks if several else [banks])]

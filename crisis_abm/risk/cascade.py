@@ -14,10 +14,11 @@ def default_rounds(exposures: ArrayLike, capital: ArrayLike, failed: ArrayLike) 
 
     `exposures[i, j]` is what i owes j. It is used as given, without netting.
     """
+    matrix = np.asarray(exposures, dtype=float)
+    n_banks = len(matrix)
+    # Compiled code checks no index, so an array of another length must fail here.
     return cascade(
-        links_of(np.asarray(exposures, dtype=float)),
-        np.array(capital, dtype=float),
-        np.array(failed, dtype=bool),
+        links_of(matrix), np.full(n_banks, capital, float), np.full(n_banks, failed, bool)
     )
 
 

@@ -18,7 +18,7 @@ def liability_matrix(liabilities: Any) -> Any:
     """Copy a square matrix of liabilities, as a dense array or a CSR array without zeros."""
     is_sparse = sparse.issparse(liabilities)
     if is_sparse:
-        matrix = sparse.csr_array(liabilities, dtype=float, copy=True)
+        matrix = sparse.csr_array(liabilities.astype(float))  # before any small integers add up
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
     else:
@@ -104,8 +104,16 @@ def positions(name: str, given: Any, n_banks: int) -> Integers:
     return banks.astype(np.int64)
 
 
+def as_floats(given: Any) -> Floats:
+    """Copy any array of numbers to floats. A masked value becomes NaN, but a matrix's 0 stays."""
+    values = np.array(given, dtype=float)
+    if np.ma.is_masked(given):
+        values[given.mask & ((values != 0) | (values.ndim < 2))] = np.nan
+    return values
+
+
 def _floats(name: str, given: ArrayLike) -> Floats:
     try:
-        return np.array(given, dtype=float)
+        return as_floats(given)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must hold only numbers: {error}") from None

@@ -1,5 +1,6 @@
 """The paper's measures of systemic risk, on one network of interbank liabilities."""
 
+import copy
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -72,6 +73,13 @@ class ExposureNetwork:
             self._value = np.bincount(lenders, amounts, n_banks).astype(float)
         else:
             self._value = per_bank("economic_value", economic_value, n_banks, 0)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: part for name, part in vars(self).items() if name != "_marginals"}  # large
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # joblib hands over read-only arrays, for which everything would be compiled again.
+        vars(self).update(copy.deepcopy(state))
 
     @property
     def economic_value(self) -> Floats:

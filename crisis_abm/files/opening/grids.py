@@ -76,6 +76,7 @@ class Grid:
 
 def frame_grid(place: str, frame: pd.DataFrame, **details: Any) -> Grid:
     """A data frame as a grid. Its rows are known by their labels in the index."""
+    frame = _in_native_byte_order(frame)
 
     def rows() -> Iterator[Row]:
         yield "of column names", list(frame.columns)
@@ -84,6 +85,20 @@ def frame_grid(place: str, frame: pd.DataFrame, **details: Any) -> Grid:
             yield from zip(part.index, part.to_numpy(dtype=object).tolist(), strict=True)
 
     return Grid(place, rows, decimal=".", frame=frame, **details)
+
+
+def _in_native_byte_order(frame: pd.DataFrame) -> pd.DataFrame:
+    """pandas holds numbers in the other byte order, as from HDF5, but cannot work on them."""
+
+    def is_swapped(kind: Any) -> bool:
+        return isinstance(kind, np.dtype) and not kind.isnative
+
+    for at in np.flatnonzero([is_swapped(kind) for kind in frame.dtypes]):
+        frame, column = frame.copy(deep=False), frame.iloc[:, at]
+        frame.isetitem(at, column.astype(column.dtype.name))
+    if is_swapped(frame.index.dtype):
+        frame = frame.set_axis(frame.index.astype(frame.index.dtype.name))
+    return frame
 
 
 def stored_grid(place: str, frame: pd.DataFrame, **details: Any) -> Grid:

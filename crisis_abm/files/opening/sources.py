@@ -27,6 +27,7 @@ from crisis_abm.files.opening.json_files import json_grids
 from crisis_abm.files.opening.workbooks import sheet_grids
 from crisis_abm.files.options import Options, option
 from crisis_abm.files.text import printable, quoted
+from crisis_abm.risk.checks import as_floats
 
 # How each format begins.
 _COMPRESSED: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
@@ -189,7 +190,7 @@ def _is_array(source: Any) -> bool:
 def _open_array(matrix: Any, banks: Any) -> tuple[list[Grid], pd.DataFrame]:
     """Arrays have no names, so their banks are called 0, 1, 2 and so on."""
     try:
-        links = sparse.coo_array(matrix if sparse.issparse(matrix) else np.array(matrix, float))
+        links = sparse.coo_array(matrix if sparse.issparse(matrix) else as_floats(matrix))
         banks = pd.DataFrame({"capital": banks}) if _is_array(banks) else banks
     except (TypeError, ValueError) as error:
         raise InputError(f"expected a matrix of exposures and a list of capital: {error}") from None

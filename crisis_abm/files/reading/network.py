@@ -1,7 +1,6 @@
 """Read the two tables together: each helps to tell the other's totals and gaps."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +39,7 @@ class Network(NamedTuple):
     liabilities: sparse.csr_array  # [i, j] is what i owes j
     banks: Banks
     estimated: str = ""  # by which method
-    layers: Mapping[str, sparse.csr_array] = MappingProxyType({})
+    layers: Mapping[str, sparse.csr_array] | None = None
 
 
 def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
