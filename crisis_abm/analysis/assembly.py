@@ -10,11 +10,11 @@ from crisis_abm.analysis.layers import stack_layers
 from crisis_abm.analysis.system import BankingSystem
 from crisis_abm.errors import InputError
 from crisis_abm.files import plausibility
-from crisis_abm.files.layout.infer_layout import decide, decide_loans
+from crisis_abm.files.layout.infer_layout import infer_layouts, infer_loan_layout
 from crisis_abm.files.layout.panels import at_period
 from crisis_abm.files.layout.table import Layouts
 from crisis_abm.files.notes import Notes
-from crisis_abm.files.opening.sources import Upload, open_both, open_one
+from crisis_abm.files.opening.sources import Upload, open_table, open_tables
 from crisis_abm.files.options import METHODS, Options, option
 from crisis_abm.files.reading.banks import Banks
 from crisis_abm.files.reading.network import (
@@ -25,7 +25,12 @@ from crisis_abm.files.reading.network import (
     with_capital,
 )
 from crisis_abm.files.text import counted, printable
-from crisis_abm.files.units import differ, stated_unit
+from crisis_abm.files.units import stated_unit, unit_mismatch
+
+
+def layouts_of(exposures: Any, banks: Any, options: Options, notes: Notes) -> Layouts:
+    """Open the two sources that `load` takes, and return what their columns mean."""
+    return infer_layouts(*open_tables(exposures, banks, options, notes), options, notes)
 
 
 def build_system(
@@ -54,15 +59,15 @@ def read_remainder(
     fixed = None
     if known is not None:
         file_notes = Notes()
-        layout = decide_loans(
-            open_one(known, "known", options, file_notes), banks.register, options, file_notes
-        )
+        grids = open_table(known, "known", options, file_notes)
+        layout = infer_loan_layout(grids, banks.register, options, file_notes)
         period = options.period if "period" in layout.columns else None
         layout = at_period(Layouts(layout, layout), period, options, file_notes).exposures
         fixed = read_known(layout, banks.register, options, file_notes)
         file_notes.state("known", f"{counted(fixed.nnz, 'exposure')} held fixed, from {layout}")
         unit = stated_unit(layout, "amount" if "amount" in layout.columns else None)
-        if options.amount_scale == 1 and (doubt := differ("the known exposures", unit, banks.unit)):
+        doubt = unit_mismatch("the known exposures", unit, banks.unit)
+        if doubt and options.amount_scale == 1:
             file_notes.warn(doubt)
         notes.absorb(file_notes)
     elif options.direction:
@@ -85,7 +90,7 @@ def build_layered_system(
     networks: dict[str, Network] = {}
     for place, (name, source) in enumerate(named, 1):
         file_notes = Notes()
-        layouts = decide(*open_both(source, banks, options, file_notes), options, file_notes)
+        layouts = layouts_of(source, banks, options, file_notes)
         layouts = at_period(layouts, options.period, options, file_notes)
         name = f"{name} ({place})" if str(name) in networks else str(name)
         networks[name] = _network(layouts, None, options, file_notes)

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from crisis_abm.analysis.outcomes import with_ranks
-from crisis_abm.analysis.progress import bar
+from crisis_abm.analysis.progress import progress_bar
 from crisis_abm.analysis.stress import StressTest
 from crisis_abm.analysis.system import BankingSystem
-from crisis_abm.files.notes import DataWarning, noting
+from crisis_abm.files.notes import DataWarning, collect_notes
 
 Result = TypeVar("Result")
 
@@ -63,7 +63,7 @@ class Ensemble:
 
     def stress(self, model: Any = None, **options: Any) -> StressTest["Ensemble"]:
         options.pop("progress", None)
-        with noting() as notes:
+        with collect_notes() as notes:
             with warnings.catch_warnings(action="ignore", category=DataWarning):  # once is enough
                 tests = self._each("Stressing", lambda system: system.stress(model, **options))
             for message in (message for test in tests for message in test.warnings):
@@ -108,7 +108,7 @@ class Ensemble:
 
     def _each(self, title: str, measure: Callable[[BankingSystem], Result]) -> list[Result]:
         results = []
-        for draw in bar(f"{title} each network", self._progress)(range(len(self.systems))):
+        for draw in progress_bar(f"{title} each network", self._progress)(range(len(self.systems))):
             results.append(measure(self.systems[draw]))
             self.systems[draw]._network._forget()
         return results

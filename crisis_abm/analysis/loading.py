@@ -6,18 +6,23 @@ from typing import Any
 
 import pandas as pd
 
-from crisis_abm.analysis.assembly import build_layered_system, build_system, read_remainder
+from crisis_abm.analysis.assembly import (
+    build_layered_system,
+    build_system,
+    layouts_of,
+    read_remainder,
+)
 from crisis_abm.analysis.draws import Ensemble
 from crisis_abm.analysis.estimate import draw_networks, maximum_entropy_network
 from crisis_abm.analysis.history import History
-from crisis_abm.analysis.progress import bar
+from crisis_abm.analysis.progress import progress_bar
 from crisis_abm.analysis.system import BankingSystem
 from crisis_abm.errors import InputError
 from crisis_abm.files import plausibility
-from crisis_abm.files.layout.infer_layout import decide, decide_totals
-from crisis_abm.files.layout.panels import at_period, periods_of
-from crisis_abm.files.notes import noting
-from crisis_abm.files.opening.sources import open_both
+from crisis_abm.files.layout.infer_layout import infer_totals_layouts
+from crisis_abm.files.layout.panels import at_period, calendar_of
+from crisis_abm.files.notes import collect_notes
+from crisis_abm.files.opening.sources import open_tables
 from crisis_abm.files.options import METHODS, Options, option, spelled
 from crisis_abm.files.reading.network import ESTIMATE_HEADING, Network, with_capital
 from crisis_abm.files.text import quoted
@@ -78,10 +83,10 @@ def load(
     """
     given = locals()
     options = Options(**{field.name: given[field.name] for field in dataclasses.fields(Options)})
-    with noting() as notes:
+    with collect_notes() as notes:
         if layers is not None and (not isinstance(layers, list | tuple | Mapping) or layers):
             return build_layered_system(exposures, layers, banks, known, gross, options, notes)
-        layouts = decide(*open_both(exposures, banks, options, notes), options, notes)
+        layouts = layouts_of(exposures, banks, options, notes)
         return build_system(layouts, period, known, gross, options, notes)
 
 
@@ -112,11 +117,12 @@ def ensemble(
     seed = checks.whole_number("seed", seed, 0)
     links = links if links is None else checks.whole_number("links", links, 1)
     chosen = Options(**options | {"reconstruct": True})
-    with noting() as notes:
-        layouts = decide(*open_both(totals, banks, chosen, notes), chosen, notes)
+    with collect_notes() as notes:
+        layouts = layouts_of(totals, banks, chosen, notes)
         layouts = at_period(layouts, chosen.period, chosen, notes)
         rest, listed = read_remainder(layouts, known, chosen, notes)
-        networks = draw_networks(rest, method, links, draws, seed, notes, bar("Drawing", progress))
+        bar = progress_bar("Drawing", progress)
+        networks = draw_networks(rest, method, links, draws, seed, notes, bar)
         first = Network(networks[0], with_capital(listed, networks[0], notes), method)
         plausibility.check(first, layouts, gross, chosen, notes)
         systems = [
@@ -131,10 +137,10 @@ def by_period(exposures: Any, banks: Any = None, *, gross: bool = False, **optio
     if chosen.period is not None:
         each = spelled("--by-period", "by_period()")
         raise InputError(f"{option('period')} picks one period, but {each} takes them all")
-    with noting() as notes:
-        layouts = decide(*open_both(exposures, banks, chosen, notes), chosen, notes)
+    with collect_notes() as notes:
+        layouts = layouts_of(exposures, banks, chosen, notes)
         systems = {}
-        for period in periods_of(layouts).labels:
+        for period in calendar_of(layouts).labels:
             try:
                 systems[period] = build_system(layouts, period, None, gross, chosen, notes.copy())
             except InputError as error:
@@ -151,8 +157,8 @@ def reconstruct(totals: Any, *, known: Any = None, **options: Any) -> pd.DataFra
     frame's `attrs["read"]` says what was read.
     """
     chosen = Options(**options, reconstruct=True)
-    with noting() as notes:
-        layouts = decide_totals(open_both(totals, None, chosen, notes)[0], chosen, notes)
+    with collect_notes() as notes:
+        layouts = infer_totals_layouts(open_tables(totals, None, chosen, notes)[0], chosen, notes)
         layouts = at_period(layouts, chosen.period, chosen, notes)
         rest, banks = read_remainder(layouts, known, chosen, notes)
         links = maximum_entropy_network(rest).tocoo()

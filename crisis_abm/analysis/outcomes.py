@@ -72,7 +72,7 @@ def _by_bank(setup: Setup, sheets: BalanceSheets, block: shocks.Block) -> Column
 
 
 def _lost_on_claims(setup: Setup, sheets: BalanceSheets, block: shocks.Block) -> Floats:
-    if setup.model.rule.only_once:  # the paper's DebtRank feels a claim only up to the capital
+    if setup.model.valuation.only_once:  # the paper's DebtRank feels a claim only up to the capital
         return block.settlement.written_down @ sheets.exposures()
     return block.settlement.contagion_loss
 

@@ -7,7 +7,7 @@ from tqdm import tqdm
 from crisis_abm.risk.links import Progress
 
 
-def bar(title: str, shown: bool) -> Progress:
+def progress_bar(title: str, shown: bool) -> Progress:
     layout = "{l_bar}{bar}| {elapsed}<{remaining}"
     return partial(
         tqdm,

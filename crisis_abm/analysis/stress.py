@@ -9,7 +9,7 @@ import pandas as pd
 
 from crisis_abm.analysis.models import TITLES, LacksData, Setup, StressInputs, Terms, set_up
 from crisis_abm.analysis.outcomes import mean_outcomes, outcome_tables, with_ranks
-from crisis_abm.analysis.progress import bar
+from crisis_abm.analysis.progress import progress_bar
 from crisis_abm.errors import InputError
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import MODELS, SWEEPS, option
@@ -78,7 +78,7 @@ def stress_test(
     _check_options(list(setups), terms, sweep, notes)
 
     tables = {
-        name: outcome_tables(name, setup, inputs, bar(TITLES[name], progress))
+        name: outcome_tables(name, setup, inputs, progress_bar(TITLES[name], progress))
         for name, setup in setups.items()
     }
     summary, banks = (
@@ -116,7 +116,8 @@ def _warn_of_doubts(
             f"{TITLES[name]} had not settled after {most_rounds(setups[name].model.debts):,} "
             f"rounds in {counted(count, 'case')}, marked in is_settled. Their losses are too low"
         )
-    if "clearing" in setups and (is_short := setups["clearing"].model.rule.threshold < 0).any():
+    clearing = setups.get("clearing")
+    if clearing and (is_short := clearing.model.valuation.threshold < 0).any():
         short = listed(names[is_short])
         notes.warn(
             f"under clearing, {short} would fail without any shock, and so does in every result"
@@ -155,7 +156,7 @@ def _sweep(
     for name, setup in setups.items():
         if what == "recovery" and name not in _RECOVERING:
             continue
-        for step in bar(f"{TITLES[name]}, sweep", progress)(range(len(SWEEP_POINTS))):
+        for step in progress_bar(f"{TITLES[name]}, sweep", progress)(range(len(SWEEP_POINTS))):
             point = size = SWEEP_POINTS[step]
             if what == "recovery":
                 inputs, size = inputs.with_recovery(point), 1.0

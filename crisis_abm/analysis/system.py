@@ -12,12 +12,12 @@ from crisis_abm.analysis.balance_sheets import BalanceSheets
 from crisis_abm.analysis.layers import Layers, measure_layers
 from crisis_abm.analysis.maturity import discounted_probability
 from crisis_abm.analysis.models import StressInputs, Terms
-from crisis_abm.analysis.progress import bar
+from crisis_abm.analysis.progress import progress_bar
 from crisis_abm.analysis.scenarios import choose_scenarios, shock_levels
 from crisis_abm.analysis.stress import StressTest, stress_test
 from crisis_abm.errors import InputError
-from crisis_abm.files.notes import Notes, noting
-from crisis_abm.files.options import METHODS, Options, column_option, option
+from crisis_abm.files.notes import Notes, collect_notes
+from crisis_abm.files.options import Options, column_option, option
 from crisis_abm.files.reading.network import Network
 from crisis_abm.files.text import quoted
 from crisis_abm.risk import checks, contagion
@@ -30,17 +30,11 @@ PAPER_ZETA = 0.02
 _QUICK_REVISIONS = 10_000_000
 _QUICK_LINKS = 600_000_000
 
-_ESTIMATES = dict(
-    zip(
-        METHODS,
-        [
-            ", estimated by maximum entropy, which tends to understate contagion",
-            ", drawn by minimum density; the range is no bound on contagion",
-            ", drawn from the fitness model; the range is no bound on contagion",
-        ],
-        strict=True,
-    )
-)
+_ESTIMATES = {
+    "maximum-entropy": ", estimated by maximum entropy, which tends to understate contagion",
+    "minimum-density": ", drawn by minimum density; the range is no bound on contagion",
+    "fitness": ", drawn from the fitness model; the range is no bound on contagion",
+}
 
 
 class Shock(NamedTuple):
@@ -135,8 +129,10 @@ class BankingSystem:
         count = self.n_liabilities if largest is None else min(largest, self.n_liabilities)
         if count not in self._contributions:
             measure = partial(self._network.marginal_contributions, largest=count)
-            added = measure(progress=bar("Adding each liability", progress))
-            removed = measure(removed=True, progress=bar("Removing each liability", progress))
+            added = measure(progress=progress_bar("Adding each liability", progress))
+            removed = measure(
+                removed=True, progress=progress_bar("Removing each liability", progress)
+            )
             self._contributions[count] = pd.DataFrame(
                 {
                     "borrower": self.names[added.borrower],
@@ -197,7 +193,7 @@ class BankingSystem:
             amount,
             net_again=not on_top,
             default_weight=discounted_probability(figures, maturity, hazard_rate, discount_rate),
-            progress=bar("Quoting", progress),
+            progress=progress_bar("Quoting", progress),
         )
         tax = zeta * np.maximum(effects, 0)
         quotes = pd.DataFrame(
@@ -232,7 +228,7 @@ class BankingSystem:
         sweep: "shock" or "recovery", to run it from 0 to 1 as well.
         """
         terms = Terms(recovery, external_recovery, interbank_recovery, seniority)
-        with noting() as notes:
+        with collect_notes() as notes:
             shocks = choose_scenarios(
                 self._banks, shock, distress, asset_shock, scenarios, self._options, notes
             )
@@ -265,7 +261,7 @@ class BankingSystem:
             checks.number("correlation", correlation, 0, 1),
             checks.whole_number("samples", samples, 2, 100_000_000),
             checks.whole_number("seed", seed, 0),
-            bar("Drawing defaults", progress),
+            progress_bar("Drawing defaults", progress),
         )
 
     def _loans(self) -> pd.DataFrame:

@@ -13,7 +13,7 @@ import pandas as pd
 from crisis_abm.errors import InputError
 from crisis_abm.files.cells import is_blank
 from crisis_abm.files.notes import Fault
-from crisis_abm.files.text import quoted
+from crisis_abm.files.text import listed, quoted
 
 # What `Register.position` gives for a name that has no position.
 UNKNOWN, UNNAMED, DROPPED = -1, -2, -3
@@ -34,7 +34,7 @@ def bank_name(cell: Any) -> str:
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", str(cell))).split())
 
 
-def loosely(name: str) -> str:
+def loose_name(name: str) -> str:
     """A name without the differences that programs introduce: letter case, and 1.0 for 1."""
     name = name.casefold()
     if _WHOLE_NUMBER.fullmatch(name):
@@ -46,7 +46,12 @@ def is_total(name: str) -> bool:
     return bool(_TOTAL.fullmatch(name))
 
 
-def coded(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
+def are_totals(names: Iterable[str]) -> np.ndarray:
+    """Return a mask of the names for which `is_total` holds."""
+    return np.fromiter(map(is_total, names), bool)
+
+
+def factorize_names(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
     """A column as its different names, and the place of each cell among them."""
     codes, distinct = pd.factorize(cells)  # a missing cell gets the code -1
     places, names = pd.factorize(np.array([*map(bank_name, distinct), ""], object))
@@ -62,8 +67,8 @@ class Register:
         self._positions = dict.fromkeys(dropped, DROPPED)
         self._positions.update((name, at) for at, name in enumerate(self.names))
         # A loose match is good enough unless it fits two banks.
-        spellings = Counter(map(loosely, self._positions))
-        self._loose = {loosely(n): n for n in self._positions if spellings[loosely(n)] == 1}
+        spellings = Counter(map(loose_name, self._positions))
+        self._loose = {loose_name(n): n for n in self._positions if spellings[loose_name(n)] == 1}
 
     def extended(self, names: Iterable[str], dropped: Iterable[str] = ()) -> "Register":
         gone = [name for name, at in self._positions.items() if at == DROPPED]
@@ -72,7 +77,7 @@ class Register:
     def spelling(self, cell: Any) -> str:
         """The name as the table of banks writes it, if it is there."""
         name = bank_name(cell)
-        return name if name in self._positions else self._loose.get(loosely(name), name)
+        return name if name in self._positions else self._loose.get(loose_name(name), name)
 
     def position(self, cell: Any) -> int:
         name = self.spelling(cell)
@@ -108,10 +113,8 @@ class Register:
 
     def unknown(self, names: Iterable[str], advice: str = "") -> Fault:
         """The fault of rows that use these names."""
-        names = list(dict.fromkeys(names))
-        shown = ", ".join(map(self.with_suggestion, names[:3]))
-        more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
-        return Fault("an unknown bank", f"Correct, or add to {self.place}: {shown}{more}.{advice}")
+        shown = listed(dict.fromkeys(names), 3, self.with_suggestion)
+        return Fault("an unknown bank", f"Correct, or add to {self.place}: {shown}.{advice}")
 
 
 def _words(name: str) -> set[str]:

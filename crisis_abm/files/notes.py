@@ -92,7 +92,9 @@ class Notes:
     def about(self, topic: str) -> list[str]:
         return [fact for about, fact in self._facts if about == topic]
 
-    def screen(self, place: str, unit: str, cells: pd.DataFrame, faults: Faults) -> np.ndarray:
+    def record_invalid(
+        self, place: str, unit: str, cells: pd.DataFrame, faults: Faults
+    ) -> np.ndarray:
         """Record each row of `cells` under the first fault it has. Returns a mask of the rest."""
         valid = np.ones(len(cells), bool)
         for fault, has_fault in faults:
@@ -101,7 +103,7 @@ class Notes:
                 valid &= ~found
         return valid
 
-    def settle(self, drop_invalid: bool) -> None:
+    def report_invalid(self, drop_invalid: bool) -> None:
         """Refuse all the invalid rows at once, or say that they were dropped."""
         if not self._findings:
             return
@@ -135,7 +137,7 @@ class Notes:
 
 
 @contextlib.contextmanager
-def noting() -> Iterator[Notes]:
+def collect_notes() -> Iterator[Notes]:
     """Notes whose warnings are issued afterwards, also if the work fails."""
     notes = Notes()
     try:
@@ -145,7 +147,7 @@ def noting() -> Iterator[Notes]:
             warnings.warn(message, DataWarning, stacklevel=4)
 
 
-def some_rows(unit: str, rows: pd.Index) -> str:
+def row_numbers(unit: str, rows: pd.Index) -> str:
     """Rows by number, for a message: row 4, or rows 4, 9."""
     numbers = [printable(row, 40) for row in rows.unique()[:6]]
     return f"{unit}{'s' * (len(numbers) > 1)} {', '.join(numbers[:5])}{', …' * (len(numbers) > 5)}"

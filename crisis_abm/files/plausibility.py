@@ -10,7 +10,7 @@ from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import EXTERNAL, TOTALS, WHOLE, Options, column_option, option
 from crisis_abm.files.reading.network import Network
 from crisis_abm.files.text import counted, listed, quoted
-from crisis_abm.files.units import differ, stated_unit
+from crisis_abm.files.units import stated_unit, unit_mismatch
 
 # A bank's interbank assets as a multiple of its capital. Real ones lie between 0.05 and 20.
 _TYPICAL_AT_MOST, _ANY_AT_MOST, _TYPICAL_AT_LEAST = 50, 2000, 0.005
@@ -70,9 +70,8 @@ def check_units(layouts: Layouts, options: Options, notes: Notes) -> bool:
         doubts.append(f"{quoted(heading)} seems to be a ratio, but was read as money")
     for side in (*EXTERNAL, *WHOLE):
         if side in layouts.banks.columns:
-            doubts.append(
-                differ(f"the {side.replace('_', ' ')}", stated_unit(layouts.banks, side), capital)
-            )
+            unit = stated_unit(layouts.banks, side)
+            doubts.append(unit_mismatch(f"the {side.replace('_', ' ')}", unit, capital))
     stated = f"the exposures are in {loans} but the capital is in {capital}"
     if len(loans.powers) == len(capital.powers) == 1:
         factor = 10.0 ** (min(loans.powers) - min(capital.powers))

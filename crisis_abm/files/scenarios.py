@@ -11,12 +11,12 @@ from crisis_abm.files.layout.table import Layout
 from crisis_abm.files.names import NO_NAME, UNKNOWN, UNNAMED, bank_name
 from crisis_abm.files.notes import Fault, Notes
 from crisis_abm.files.number_cells import read_numbers
-from crisis_abm.files.opening.sources import open_one
+from crisis_abm.files.opening.sources import open_table
 from crisis_abm.files.options import Options
 from crisis_abm.files.reading.banks import Banks
 from crisis_abm.files.reading.faults import cell_faults
 from crisis_abm.files.text import counted
-from crisis_abm.files.units import differ, stated_unit
+from crisis_abm.files.units import stated_unit, unit_mismatch
 
 SIZES = ("distress", "asset_shock", "loss")
 EVERY_BANK = -9
@@ -26,22 +26,21 @@ _SHARES = SIZES[:2]
 def read_scenarios(source: Any, known: Banks, given: Options, notes: Notes) -> pd.DataFrame:
     """The valid rows: `scenario`, the `bank`'s position or EVERY_BANK, and the three sizes."""
     banks, options = known.register, Options(decimal=given.decimal, encoding=given.encoding)
-    grids = headers.on_sheet(open_one(source, "scenarios", options, notes), None, "scenarios")
-    found = headers.likeliest(grids, ("scenario", "bank", *SIZES), 2, options)
+    grids = headers.on_sheet(open_table(source, "scenarios", options, notes), None, "scenarios")
+    found = headers.likeliest_headers(grids, ("scenario", "bank", *SIZES), 2, options)
     table = max(found, key=lambda header: header.named).table()
     table = rows.without_notes(table, lambda cell: cell == "*" or banks.knows(cell), notes)
     columns: dict[str, int] = {}
     for role in ("scenario", *SIZES, "bank"):
-        ranks = {at: words.fit(text, role) for at, text in enumerate(table.headings)}
+        ranks = {at: words.heading_rank(text, role) for at, text in enumerate(table.headings)}
         fits = [
             (rank, at)
             for at, rank in ranks.items()
             if rank is not None and at not in columns.values()
         ]
         columns |= {role: min(fits)[1]} if fits else {}
-    unused = [
-        at for at in range(len(table.headings)) if at not in columns.values() and table.values(at)
-    ]
+    layout = Layout(table, "", columns, frozenset())
+    unused = layout.unused()
     sizes = [size for size in SIZES if size in columns]
     if "bank" not in columns or (not sizes and unused):
         raise InputError(
@@ -56,8 +55,8 @@ def read_scenarios(source: Any, known: Banks, given: Options, notes: Notes) -> p
             raise InputError(
                 f"{table.place}: a loss is money. Head a share asset_shock or distress"
             )
-        unit = stated_unit(Layout(table, "", columns, frozenset()), "loss")
-        if doubt := differ(f"the losses in {table.place}", unit, known.unit):
+        unit = stated_unit(layout, "loss")
+        if doubt := unit_mismatch(f"the losses in {table.place}", unit, known.unit):
             notes.warn(doubt)
 
     cells = table.cells[list(columns.values())].set_axis(list(columns), axis=1)
@@ -91,8 +90,8 @@ def read_scenarios(source: Any, known: Banks, given: Options, notes: Notes) -> p
     faults.append(
         (Fault("a bank that was itself dropped", ""), (position < 0) & (position != EVERY_BANK))
     )
-    result = result[notes.screen(table.place, table.grid.unit, cells, faults)]
-    notes.settle(given.drop_invalid)
+    result = result[notes.record_invalid(table.place, table.grid.unit, cells, faults)]
+    notes.report_invalid(given.drop_invalid)
     if result.empty:
         raise InputError(f"{table.place} lists no shock")
     how = ", ".join(f"{table.label(columns[size])} as {size.replace('_', ' ')}" for size in sizes)

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 # Control codes, line separators, direction overrides and what XML cannot hold.
 _ACTIVE = re.compile(
@@ -40,8 +41,8 @@ def counted(number: int, thing: str, things: str = "") -> str:
     return f"{number:,} {thing if number == 1 else things or thing + 's'}"
 
 
-def listed(texts: Iterable[object], most: int = 5) -> str:
+def listed(texts: Iterable[Any], most: int = 5, show: Callable[[Any], str] = quoted) -> str:
     """The first few of some names or cells, quoted."""
     texts = list(texts)
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(map(quoted, texts[:most])) + more
+    return ", ".join(map(show, texts[:most])) + more

@@ -45,7 +45,7 @@ class Unit(NamedTuple):
         return bool(ours and theirs and not ours & theirs)
 
 
-def differ(what: str, unit: Unit, capital: Unit) -> str:
+def unit_mismatch(what: str, unit: Unit, capital: Unit) -> str:
     """A warning if both units are stated, and are not the same."""
     other_size = unit.powers and capital.powers and unit.powers != capital.powers
     if other_size or unit.has_other_currency(capital):

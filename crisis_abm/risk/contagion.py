@@ -19,7 +19,7 @@ NEXT_TO_NOTHING = 1e-200  # stands in for capital of 0 or less, by which nothing
 
 class Model(NamedTuple):
     debts: Links
-    rule: Valuation
+    valuation: Valuation
     at_stake: Floats  # what a bank loses in a full shock
     full_shock_fells: bool = True
     most_lost: Floats | None = None  # to any shock
@@ -29,14 +29,14 @@ def debtrank(debts: Links, capital: Floats) -> Model:
     """The paper's: as `linear_debtrank`, but with L capped at C, and passed on only once."""
     linear = linear_debtrank(debts, capital)
     capped = debts._replace(weight=np.minimum(debts.weight, linear.at_stake[debts.target]))
-    return linear._replace(debts=capped, rule=linear.rule._replace(only_once=True))
+    return linear._replace(debts=capped, valuation=linear.valuation._replace(only_once=True))
 
 
 def linear_debtrank(debts: Links, capital: Floats) -> Model:
     """h = min(1, losses / C), after Bardoscia, Battiston, Caccioli and Caldarelli (2015)."""
     buffer, zero = np.maximum(capital, NEXT_TO_NOTHING), np.zeros(len(capital))
-    rule = Valuation(zero, zero, 1 / buffer, 1 / buffer, buffer * (1 - _ROUNDING))
-    return Model(debts, rule, buffer)
+    valuation = Valuation(zero, zero, 1 / buffer, 1 / buffer, buffer * (1 - _ROUNDING))
+    return Model(debts, valuation, buffer)
 
 
 def cascade(debts: Links, capital: Floats, recovery: float = 0.0) -> Model:
@@ -67,14 +67,9 @@ def clearing(
     else:
         shared_among = owed + external_liabilities
     per_loss = 1 / np.where(shared_among > 0, shared_among, np.inf)
-    rule = Valuation(
-        limit,
-        1 - pays * per_loss,
-        external_recovery * per_loss,
-        interbank_recovery * per_loss,
-        limit,
-    )
-    return Model(debts, rule, external_assets, full_shock_fells=False)
+    per_direct, per_contagion = external_recovery * per_loss, interbank_recovery * per_loss
+    valuation = Valuation(limit, 1 - pays * per_loss, per_direct, per_contagion, limit)
+    return Model(debts, valuation, external_assets, full_shock_fells=False)
 
 
 def interbank_totals(debts: Links) -> tuple[Floats, Floats]:

@@ -43,7 +43,7 @@ def run(model: Model, shocks: Shocks, progress: Progress = iter) -> Iterator[Blo
             direct_loss = np.minimum(direct_loss, model.most_lost)
         is_felled = level >= (1 if model.full_shock_fells else np.inf)
         settlement = settle(
-            model.debts, model.rule, direct_loss, is_felled, most_rounds(model.debts)
+            model.debts, model.valuation, direct_loss, is_felled, most_rounds(model.debts)
         )
         yield Block(rows, direct_loss, settlement)
 

@@ -50,7 +50,11 @@ def most_rounds(debts: Links) -> int:
 
 @compiled
 def settle(
-    debts: Links, rule: Valuation, direct_loss: Floats, is_felled: NDArray[np.bool_], rounds: int
+    debts: Links,
+    valuation: Valuation,
+    direct_loss: Floats,
+    is_felled: NDArray[np.bool_],
+    rounds: int,
 ) -> Settlement:
     """Run each row's shock. The banks in `is_felled` fail whatever their losses."""
     n_shocks, n_banks = direct_loss.shape
@@ -65,12 +69,12 @@ def settle(
 
     for first in range(0, n_shocks, n_lanes):
         for bank in range(n_banks):
-            has_news[bank] = rule.threshold[bank] < 0
+            has_news[bank] = valuation.threshold[bank] < 0
             for lane in range(n_lanes):
                 shock = min(first + lane, n_shocks - 1)
                 felled = is_felled[shock, bank]
                 direct[bank, lane] = direct_loss[shock, bank]
-                threshold[bank, lane] = -1.0 if felled else rule.threshold[bank]
+                threshold[bank, lane] = -1.0 if felled else valuation.threshold[bank]
                 failed_in[bank, lane] = 0.0 if felled else NO_FAILURE
                 contagion[bank, lane] = written_down[bank, lane] = 0.0
                 has_news[bank] |= felled or direct[bank, lane] > 0
@@ -82,22 +86,17 @@ def settle(
                 if not has_news[bank]:
                     continue
                 has_news[bank] = passes_any = False
-                base, fails_above = rule.base[bank], rule.fails_above[bank]
-                per_direct, per_contagion = (
-                    rule.per_direct_loss[bank],
-                    rule.per_contagion_loss[bank],
-                )
+                base, fails_above = valuation.base[bank], valuation.fails_above[bank]
+                per_direct = valuation.per_direct_loss[bank]
+                per_contagion = valuation.per_contagion_loss[bank]
                 for lane in range(n_lanes):
-                    own, caught, so_far = (
-                        direct[bank, lane],
-                        contagion[bank, lane],
-                        written_down[bank, lane],
-                    )
+                    own, caught = direct[bank, lane], contagion[bank, lane]
+                    so_far = written_down[bank, lane]
                     share = min(1.0, base + per_direct * own + per_contagion * caught)
                     passes = (own + caught > threshold[bank, lane]) & (
                         share - so_far > settled * so_far
                     )
-                    passes &= (so_far == 0) | (not rule.only_once)
+                    passes &= (so_far == 0) | (not valuation.only_once)
                     rise[bank, lane] = share - so_far if passes else 0.0
                     written_down[bank, lane] = share if passes else so_far
                     failure = this_round if own + caught > fails_above else NO_FAILURE
@@ -114,7 +113,7 @@ def settle(
                         earlier_rise[bank, lane] = rise[bank, lane]
             elif this_round > _PLAIN_ROUNDS and this_round % 6 == 1:
                 slowest = _skip_ahead(
-                    passing[:n_passing], rule.base, earlier_rise, rise, written_down
+                    passing[:n_passing], valuation.base, earlier_rise, rise, written_down
                 )
                 # The slower the rises shrink, the more a small one still adds up to.
                 settled = min(settled, max(_ROUNDING / 4, 20 * _SETTLED * (1 - slowest)))

@@ -8,9 +8,8 @@ import numpy as np
 from crisis_abm.errors import InputError
 from crisis_abm.files.layout import items, periods, rows, words
 from crisis_abm.files.layout.capital import refuse_ratio, take_balance_sheet, take_capital
-from crisis_abm.files.layout.column_matcher import Picker
+from crisis_abm.files.layout.column_matcher import ColumnMatcher
 from crisis_abm.files.layout.table import Layout, Table
-from crisis_abm.files.names import bank_name
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import (
     EXTERNAL,
@@ -33,45 +32,45 @@ def bank_layout(
     notes: Notes,
 ) -> Layout:
     """`in_use` are the names in each column of the other table that may hold banks."""
-    picker = Picker(table, options)
-    _take_names(picker, in_use, notes)
-    deselected = _apply_where(picker, wheres, notes)
-    periods.take_period(picker)
+    matcher = ColumnMatcher(table, options)
+    _take_names(matcher, in_use, notes)
+    deselected = _apply_where(matcher, wheres, notes)
+    periods.take_period(matcher)
 
     shape = "one row a bank"
-    has_headings = all(map(picker.fitting, required)) or any(
-        all(map(picker.fitting, pair)) for pair in (EXTERNAL, WHOLE)
+    has_headings = all(map(matcher.fitting, required)) or any(
+        all(map(matcher.fitting, pair)) for pair in (EXTERNAL, WHOLE)
     )
-    if not has_headings and required == ("capital",) and (dated := periods.across(picker)):
-        periods.lengthen(picker, dated, "capital")
-        refuse_ratio(picker.table, picker.chosen["capital"])
+    if not has_headings and required == ("capital",) and (dated := periods.period_columns(matcher)):
+        periods.wide_to_long(matcher, dated, "capital")
+        refuse_ratio(matcher.table, matcher.chosen["capital"])
         shape = periods.WIDE
-    elif (not has_headings or picker.is_named("item")) and items.take_item(picker, NUMBER_ROLES):
-        shape = items.widen(picker, NUMBER_ROLES, notes)
-    _keep_period_only_in_a_panel(picker)
+    elif (not has_headings or matcher.is_named("item")) and items.take_item(matcher, NUMBER_ROLES):
+        shape = items.long_to_wide(matcher, NUMBER_ROLES, notes)
+    _keep_period_only_in_a_panel(matcher)
 
     if "capital" in required:
-        _take_optional(picker, notes)
+        _take_optional(matcher, notes)
     if TOTALS[0] in required:
-        _take_totals(picker, notes)
-    if "capital" in required and "capital" not in picker.chosen:
-        take_capital(picker, bool(in_use) or TOTALS[0] in required, notes)
-    if "capital" in picker.chosen:
-        take_balance_sheet(picker)
+        _take_totals(matcher, notes)
+    if "capital" in required and "capital" not in matcher.chosen:
+        take_capital(matcher, bool(in_use) or TOTALS[0] in required, notes)
+    if "capital" in matcher.chosen:
+        take_balance_sheet(matcher)
     order = ("bank", *NUMBER_ROLES, "period")
-    picker.chosen = {role: picker.chosen[role] for role in order if role in picker.chosen}
-    return picker.layout(shape, deselected=deselected)
+    matcher.chosen = {role: matcher.chosen[role] for role in order if role in matcher.chosen}
+    return matcher.layout(shape, deselected=deselected)
 
 
-def _take_names(picker: Picker, in_use: list[set[str]], notes: Notes) -> None:
+def _take_names(matcher: ColumnMatcher, in_use: list[set[str]], notes: Notes) -> None:
     """The column that holds the names in use. Headings decide where that leaves a choice."""
-    table, ranks = picker.table, picker.ranks("bank")
-    if picker.is_named("bank"):
-        picker.take("bank", list(ranks))
+    table, ranks = matcher.table, matcher.ranks("bank")
+    if matcher.is_named("bank"):
+        matcher.take("bank", list(ranks))
         return
     if table.header_row is None and len(table.headings) == 1:  # nothing but capital
-        picker.table = table.with_column("position", np.arange(1, len(table.cells) + 1))
-        picker.chosen["bank"] = 1
+        matcher.table = table.with_column("position", np.arange(1, len(table.cells) + 1))
+        matcher.chosen["bank"] = 1
         return
 
     is_headed = {at for at, rank in ranks.items() if rank < words.HINTED}
@@ -80,8 +79,8 @@ def _take_names(picker: Picker, in_use: list[set[str]], notes: Notes) -> None:
     others = ("borrower", "lender", "period", *NUMBER_ROLES)
     usage = {
         at: _usage(table.names(at), in_use)
-        for at in picker.free()[:300]
-        if at in is_headed or all(words.fit(table.headings[at], role) is None for role in others)
+        for at in matcher.free()[:300]
+        if at in is_headed or not words.fits(table.headings[at], *others)
     }
     merits = {
         at: (
@@ -93,12 +92,10 @@ def _take_names(picker: Picker, in_use: list[set[str]], notes: Notes) -> None:
         if used or at in ranks or not table.is_numeric(at)
     }
     best = [at for at, merit in merits.items() if merit == max(merits.values())]
-    at = picker.take("bank", best if set(best) <= is_headed else best[:1])
+    at = matcher.take("bank", best if set(best) <= is_headed else best[:1])
     for other in merits:
         is_rival = usage[at] and table.headings[other] and table.names(other) == table.names(at)
-        if is_rival and list(map(bank_name, table.values(other))) != list(
-            map(bank_name, table.values(at))
-        ):
+        if is_rival and table.texts(other) != table.texts(at):
             notes.warn(
                 f"{table.place}: the banks were matched by {table.label(at)}, but "
                 f"{table.label(other)} holds the same names in another order; "
@@ -117,47 +114,45 @@ def _usage(names: set[str], in_use: list[set[str]]) -> float:
     return sum(sorted(covers)[-2:])
 
 
-def _apply_where(picker: Picker, wheres: Collection[str], notes: Notes) -> frozenset[str]:
+def _apply_where(matcher: ColumnMatcher, wheres: Collection[str], notes: Notes) -> frozenset[str]:
     """Returns the banks that are left without a row.
 
     `wheres` are the conditions that only this table can meet. The others apply here too if they
     choose among a bank's rows.
     """
-    whole, at = picker.table, picker.chosen["bank"]
-    for heading, wanted in picker.options.where.items():
-        table, column = picker.table, rows.column_called(picker.table, heading)
+    whole, at = matcher.table, matcher.chosen["bank"]
+    for heading, wanted in matcher.options.where.items():
+        table, column = matcher.table, rows.column_called(matcher.table, heading)
         if column is not None and (
-            heading in wheres or table.telling_apart(table.key([at]), [column])
+            heading in wheres or table.varying_columns(table.key([at]), [column])
         ):
-            picker.table = rows.picked(table, heading, wanted, notes)
-    return frozenset(map(bank_name, whole.values(at))) - set(
-        map(bank_name, picker.table.values(at))
-    )
+            matcher.table = rows.filter_rows(table, heading, wanted, notes)
+    return frozenset(whole.texts(at)) - set(matcher.table.texts(at))
 
 
-def _keep_period_only_in_a_panel(picker: Picker) -> None:
+def _keep_period_only_in_a_panel(matcher: ColumnMatcher) -> None:
     """Banks that each report once, on days of their own, are no panel."""
-    table, at = picker.table, picker.chosen.get("period")
-    if at is None or len(table.values(at)) < 2 or picker.is_named("period"):
+    table, at = matcher.table, matcher.chosen.get("period")
+    if at is None or len(table.values(at)) < 2 or matcher.is_named("period"):
         return
-    if not table.telling_apart(table.key([picker.chosen["bank"]]), [at]):
-        del picker.chosen["period"]
+    if not table.varying_columns(table.key([matcher.chosen["bank"]]), [at]):
+        del matcher.chosen["period"]
 
 
-def _take_optional(picker: Picker, notes: Notes) -> None:
-    table = picker.table
+def _take_optional(matcher: ColumnMatcher, notes: Notes) -> None:
+    table = matcher.table
     for role in OPTIONAL:
-        if picker.options.columns.get(role) == "none":
+        if matcher.options.columns.get(role) == "none":
             continue
         # A "value" that holds no numbers is something else.
         ranks = {
             at: rank
-            for at, rank in picker.ranks(role).items()
+            for at, rank in matcher.ranks(role).items()
             if rank == 0 or role != "economic_value" or table.is_numeric(at)
         }
         best = [at for at, rank in ranks.items() if rank == min(ranks.values())]
-        if picker.is_named(role) or (best and ranks[best[0]] < words.HINTED):
-            picker.take(role, best)
+        if matcher.is_named(role) or (best and ranks[best[0]] < words.HINTED):
+            matcher.take(role, best)
         elif best := [at for at in best if table.is_numeric(at)]:
             notes.warn(
                 f"{table.place}: {table.labels(best)} was not used. If it is the "
@@ -165,13 +160,13 @@ def _take_optional(picker: Picker, notes: Notes) -> None:
             )
 
 
-def _take_totals(picker: Picker, notes: Notes) -> None:
-    table = picker.table
-    found = {role: picker.fitting(role) for role in TOTALS}
-    is_named = any(map(picker.is_named, TOTALS))
+def _take_totals(matcher: ColumnMatcher, notes: Notes) -> None:
+    table = matcher.table
+    found = {role: matcher.fitting(role) for role in TOTALS}
+    is_named = any(map(matcher.is_named, TOTALS))
     bare = [at for at in itertools.chain(*found.values()) if words.is_bare(table.headings[at])]
-    is_whole = not is_named and len(bare) == 2 and _are_whole_balance_sheets(picker, *bare)
-    spare = [at for at in picker.spare_amounts() if at not in bare + picker.fitting("capital")]
+    is_whole = not is_named and len(bare) == 2 and _are_whole_balance_sheets(matcher, *bare)
+    spare = [at for at in matcher.spare_amounts() if at not in bare + matcher.fitting("capital")]
     if not is_named and (is_whole or not any(found.values())):
         # Every loan is one bank's asset and another's liability, so the two have the same sum.
         sums = {at: np.nansum(table.numbers(at)) for at in spare[:30]}
@@ -193,17 +188,17 @@ def _take_totals(picker: Picker, notes: Notes) -> None:
                 f"balance sheets and not interbank totals. Choose among {table.labels(spare)} with "
                 f"{column_option(TOTALS[0])} and {column_option(TOTALS[1])}"
             )
-    picker.take(TOTALS[0], found[TOTALS[0]])
+    matcher.take(TOTALS[0], found[TOTALS[0]])
     in_proportion = (
         ". If the source has none, name a measure of size that they follow, such as total "
         f"assets, and pass {option('rescale', True)}"
     )
-    picker.take(TOTALS[1], found[TOTALS[1]], in_proportion)
+    matcher.take(TOTALS[1], found[TOTALS[1]], in_proportion)
 
 
-def _are_whole_balance_sheets(picker: Picker, assets: int, liabilities: int) -> bool:
-    owned, owed = picker.table.numbers(assets), picker.table.numbers(liabilities)
-    capital = [picker.table.numbers(at) for at in picker.fitting("capital")]
+def _are_whole_balance_sheets(matcher: ColumnMatcher, assets: int, liabilities: int) -> bool:
+    owned, owed = matcher.table.numbers(assets), matcher.table.numbers(liabilities)
+    capital = [matcher.table.numbers(at) for at in matcher.fitting("capital")]
     return bool((owned > owed).all()) and any(
         np.nanmedian(abs(owned - owed - equity) / owned) < 0.05 for equity in capital
     )

@@ -5,50 +5,52 @@ import numpy as np
 from crisis_abm.errors import InputError
 from crisis_abm.files.cells import Percentage
 from crisis_abm.files.layout import words
-from crisis_abm.files.layout.column_matcher import Picker
+from crisis_abm.files.layout.column_matcher import ColumnMatcher
 from crisis_abm.files.layout.table import Table
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import EXTERNAL, NUMBER_ROLES, TOTALS, WHOLE, column_option
 
 
-def take_capital(picker: Picker, may_guess: bool, notes: Notes) -> None:
+def take_capital(matcher: ColumnMatcher, may_guess: bool, notes: Notes) -> None:
     """By a clear heading, else from the balance sheet, else by a guess that is warned of."""
-    table, is_named = picker.table, picker.is_named("capital")
-    ratios = [at for at in picker.ranks("capital") if _is_ratio(table, at)]
+    table, is_named = matcher.table, matcher.is_named("capital")
+    ratios = [at for at in matcher.ranks("capital") if _is_ratio(table, at)]
     if not is_named:
-        picker.chosen |= {f"ratio {at}": at for at in ratios}
-    found = [at for at in picker.fitting("capital") if at not in ratios]
+        matcher.chosen |= {f"ratio {at}": at for at in ratios}
+    found = [at for at in matcher.fitting("capital") if at not in ratios]
     clear = [at for at in found if is_named or _is_clear(table.headings[at])]
     if clear:
-        picker.take("capital", clear)
+        matcher.take("capital", clear)
         return
-    if not is_named and _take_assets_and_liabilities(picker):
+    if not is_named and _take_assets_and_liabilities(matcher):
         return
     if ratios and not found:
         refuse_ratio(table, ratios[0])
 
     if table.header_row is None and not is_named:
-        picker.take("capital", [at for at in picker.free() if table.is_numeric(at)][:1])
+        matcher.take("capital", [at for at in matcher.free() if table.is_numeric(at)][:1])
         return
-    has_other_role = any(picker.ranks(role) for role in NUMBER_ROLES)
-    spare = [at for at in picker.spare_amounts() if "asset" not in words.words(table.headings[at])]
+    has_other_role = any(matcher.ranks(role) for role in NUMBER_ROLES)
+    spare = [at for at in matcher.spare_amounts() if "asset" not in words.words(table.headings[at])]
     if not found and len(spare) == 1 and may_guess and not has_other_role and not is_named:
         found = [at for at in spare if not _is_ratio(table, at)]
-    at = picker.take("capital", found, "" if may_guess else ", or give a table of banks as well")
+    at = matcher.take("capital", found, "" if may_guess else ", or give a table of banks as well")
     notes.warn(
         f"{table.place}: {table.label(at)} was taken as the capital, for want of a clearer column; "
         f"{column_option('capital')} overrides this"
     )
 
 
-def take_balance_sheet(picker: Picker) -> None:
+def take_balance_sheet(matcher: ColumnMatcher) -> None:
     """Beside capital, only stress tests need these, so a doubtful one is passed over."""
     for role in (*EXTERNAL, *WHOLE):
-        found = [at for at in picker.fitting(role) if not words.is_bare(picker.table.headings[at])]
-        if picker.is_named(role) and picker.options.columns[role] != "none":
-            picker.take(role, picker.fitting(role))
-        elif len(found) == 1 and not picker.is_named(role):
-            picker.take(role, found)
+        found = [
+            at for at in matcher.fitting(role) if not words.is_bare(matcher.table.headings[at])
+        ]
+        if matcher.is_named(role) and matcher.options.columns[role] != "none":
+            matcher.take(role, matcher.fitting(role))
+        elif len(found) == 1 and not matcher.is_named(role):
+            matcher.take(role, found)
 
 
 def refuse_ratio(table: Table, at: int) -> None:
@@ -65,30 +67,31 @@ def _is_ratio(table: Table, at: int) -> bool:
     n_percentages = sum(isinstance(c, Percentage) or str(c).strip().endswith("%") for c in cells)
     if words.suggests(heading, "percent") or 2 * n_percentages > len(cells):
         return True
-    said = [heading.replace("/", " over ")]
+    descriptions = [heading.replace("/", " over ")]
     for other, text in enumerate(table.headings):
         if words.suggests(text, "series") and len(table.values(other)) == 1:
-            said.append(str(table.values(other)[0]))
+            descriptions.append(str(table.values(other)[0]))
     is_small = not (table.numbers(at) > 100).any()
-    return is_small and any(words.suggests(text, "ratio") for text in said)
+    return is_small and any(words.suggests(text, "ratio") for text in descriptions)
 
 
 def _is_clear(heading: str) -> bool:
     return words.is_name_for(heading, "capital") or words.says_only_capital(heading)
 
 
-def _take_assets_and_liabilities(picker: Picker) -> bool:
+def _take_assets_and_liabilities(matcher: ColumnMatcher) -> bool:
     for pair in WHOLE, EXTERNAL:
-        if all(map(picker.fitting, pair)) and not _could_be_interbank(picker, pair):
-            has_totals = pair == EXTERNAL and all(map(picker.fitting, TOTALS))
-            for role in (*pair, *(TOTALS if has_totals and TOTALS[0] not in picker.chosen else ())):
-                picker.take(role, picker.fitting(role))
+        if all(map(matcher.fitting, pair)) and not _could_be_interbank(matcher, pair):
+            has_totals = pair == EXTERNAL and all(map(matcher.fitting, TOTALS))
+            totals = TOTALS if has_totals and TOTALS[0] not in matcher.chosen else ()
+            for role in (*pair, *totals):
+                matcher.take(role, matcher.fitting(role))
             return True
     return False
 
 
-def _could_be_interbank(picker: Picker, pair: tuple[str, str]) -> bool:
+def _could_be_interbank(matcher: ColumnMatcher, pair: tuple[str, str]) -> bool:
     """Plain "assets" and "liabilities" are whole balance sheets only if they leave capital."""
-    assets, liabilities = (picker.fitting(role)[0] for role in pair)
-    owned, owed = picker.table.numbers(assets), picker.table.numbers(liabilities)
-    return words.is_bare(picker.table.headings[assets]) and float(np.mean(owned > owed)) < 0.9
+    assets, liabilities = (matcher.fitting(role)[0] for role in pair)
+    owned, owed = matcher.table.numbers(assets), matcher.table.numbers(liabilities)
+    return words.is_bare(matcher.table.headings[assets]) and float(np.mean(owned > owed)) < 0.9

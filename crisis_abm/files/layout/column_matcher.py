@@ -11,7 +11,7 @@ from crisis_abm.files.options import Options, column_option
 from crisis_abm.files.text import quoted
 
 
-class Picker:
+class ColumnMatcher:
     def __init__(self, table: Table, options: Options, chosen: dict[str, int] | None = None):
         self.table, self.options = table, options
         self.chosen = dict(chosen or {})
@@ -35,7 +35,7 @@ class Picker:
             wanted = words.plain(self.options.columns[role])
             fits = (wanted, f"{wanted} (%)") if self.table.items else (wanted,)
             return {at: 0 for at, heading in enumerate(headings) if words.plain(heading) in fits}
-        ranks = {at: words.fit(headings[at], role) for at in self.free()}
+        ranks = {at: words.heading_rank(headings[at], role) for at in self.free()}
         return {at: rank for at, rank in ranks.items() if rank is not None}
 
     def fitting(self, role: str) -> list[int]:
@@ -93,6 +93,6 @@ class Picker:
         guessed = frozenset(
             role
             for role, at in self.chosen.items()
-            if not self.is_named(role) and words.fit(self.table.headings[at], role) != 0
+            if not self.is_named(role) and words.heading_rank(self.table.headings[at], role) != 0
         )
         return Layout(self.table, shape, self.chosen, guessed, **more)

@@ -33,7 +33,7 @@ def label(cell: Any) -> str:
     return re.sub(r"[ T]00:00(:00)?(\.0+)?(Z|\+00:00)?$|(?<=\d)\.0$", "", bank_name(cell))
 
 
-def span(cell: Any, month_first: bool = False) -> pd.Period | None:
+def parse_period(cell: Any, month_first: bool = False) -> pd.Period | None:
     """The year, quarter, month or day that a cell names. 31/12 is a day in either order."""
     return _span(_bare(cell), month_first)
 
@@ -68,7 +68,7 @@ class Calendar:
         # 1/1, 2/1 and 3/1 are three months more often than three days.
         month_first = max(seconds, default=0) > 12 or (seconds == {1} and self.is_order_guessed)
         self.order = "month first" if month_first else "day first"
-        self.spans = {text: span(text, month_first) for text in texts}
+        self.spans = {text: parse_period(text, month_first) for text in texts}
         first_labels: dict[Any, str] = {}
         self.label_of = {
             text: first_labels.setdefault(str(period or text), text)
@@ -78,7 +78,9 @@ class Calendar:
 
     def matching(self, wanted: str, period: pd.Period | None) -> list[str]:
         """The labels that `wanted` may mean: 2031-Q1 finds 203103, or 31.03.2031."""
-        same = [own for text, own in self.label_of.items() if text.casefold() == wanted.casefold()]
+        same = [
+            name for text, name in self.label_of.items() if text.casefold() == wanted.casefold()
+        ]
         if same or period is None:
             return same[:1]
         return [

@@ -64,13 +64,13 @@ def check_directed(table: Table, columns: list[int], options: Options, notes: No
         is_flag = words.words(table.headings[at]) in ("directed", "is directed")
         marks = {"false", "0", "no"} if is_flag else {"undirected", "mutual"}
         if len(table.values(at)) < 5 and table.names(at) & marks:
-            said = f"{table.place} has undirected edges, by its column {table.label(at)}"
+            finding = f"{table.place} has undirected edges, by its column {table.label(at)}"
             if options.direction is None:
                 raise InputError(
-                    f"{said}, so it does not say who owes whom. If the order of the two banks "
+                    f"{finding}, so it does not say who owes whom. If the order of the two banks "
                     f"does, pass {option('direction')}"
                 )
-            notes.warn(f"{said}. They were read as directed, as {option('direction')} says")
+            notes.warn(f"{finding}. They were read as directed, as {option('direction')} says")
 
 
 def check_sides(table: Table, columns: list[int], notes: Notes) -> None:

@@ -86,7 +86,7 @@ def on_sheet(grids: list[Grid], sheet: str | None, argument: str) -> list[Grid]:
     return [grid for grid in grids if grid.head]
 
 
-def likeliest(
+def likeliest_headers(
     grids: list[Grid], roles: Collection[str], needed: int, options: Options
 ) -> list[Header]:
     """The likeliest header of each sheet, or of the one table in a text file."""

@@ -6,11 +6,11 @@ from crisis_abm.errors import InputError
 from crisis_abm.files.cells import looks_like_number
 from crisis_abm.files.layout import dates, headers, loans, rows, words
 from crisis_abm.files.layout.banks import bank_layout
-from crisis_abm.files.layout.column_matcher import Picker
+from crisis_abm.files.layout.column_matcher import ColumnMatcher
 from crisis_abm.files.layout.headers import Header
 from crisis_abm.files.layout.matrix import Matrix, find_matrix, matrix_layout
 from crisis_abm.files.layout.table import Layout, Layouts, Table
-from crisis_abm.files.names import Register, bank_name, loosely
+from crisis_abm.files.names import Register, bank_name, loose_name
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.opening.grids import Grid
 from crisis_abm.files.options import TOTALS, Options, column_option, option, where_option
@@ -19,7 +19,7 @@ from crisis_abm.files.text import listed
 _USUAL_ORDER = "borrower, lender and amount"
 
 
-def decide(
+def infer_layouts(
     exposure_grids: list[Grid], bank_grids: list[Grid], options: Options, notes: Notes
 ) -> Layouts:
     """The banks come first, with a look at how the exposures name them. Their names do the rest."""
@@ -29,10 +29,10 @@ def decide(
     grids = headers.on_sheet(exposure_grids, options.exposures_sheet, "exposures")
     if options.reconstruct and in_one_source and bank_header.grid.sheet is None:
         both = _totals_layout(grids, ("capital", *TOTALS), [], options, notes)
-        return _described(Layouts(both, both), options, notes)
+        return _note_layouts(Layouts(both, both), options, notes)
 
     grids = [grid for grid in grids if grid.unit != "node"] or grids
-    likeliest = headers.likeliest(grids, loans.ROLES, 3, options)
+    likeliest = headers.likeliest_headers(grids, loans.ROLES, 3, options)
     others = [header for header in likeliest if header.grid.place != bank_header.grid.place]
     if in_one_source and bank_header.named < 2 and not others and likeliest[0].named >= 3:
         raise InputError(
@@ -45,29 +45,29 @@ def decide(
     bank_table = _table(bank_header, set().union(*in_use), "bank and capital", options, notes)
     banks = bank_layout(bank_table, ("capital",), in_use, wheres, options, notes)
 
-    names = [*map(bank_name, banks.table.values(banks.columns["bank"])), *sorted(banks.deselected)]
+    names = [*banks.table.texts(banks.columns["bank"]), *sorted(banks.deselected)]
     register = Register(bank_table.place, names)
     if options.reconstruct:
-        exposures = _totals_layout(grids, TOTALS, [set(map(loosely, names))], options, notes)
+        exposures = _totals_layout(grids, TOTALS, [set(map(loose_name, names))], options, notes)
     else:
         header, matrix = _exposure_header(grids, likeliest, others, register)
         if not others and in_one_source and not matrix and header.named < 2:
             raise InputError(_holds_no_loans(banks, options))
         exposures = _exposure_layout(header, matrix, register, options, notes)
-    return _described(Layouts(exposures, banks), options, notes)
+    return _note_layouts(Layouts(exposures, banks), options, notes)
 
 
-def decide_totals(grids: list[Grid], options: Options, notes: Notes) -> Layouts:
+def infer_totals_layouts(grids: list[Grid], options: Options, notes: Notes) -> Layouts:
     """The same for a table of interbank totals without capital."""
     grids = headers.on_sheet(grids, options.exposures_sheet, "exposures")
     totals = _totals_layout(grids, TOTALS, [], options, notes)
-    return _described(Layouts(totals, totals), options, notes)
+    return _note_layouts(Layouts(totals, totals), options, notes)
 
 
-def decide_loans(grids: list[Grid], banks: Register, options: Options, notes: Notes) -> Layout:
+def infer_loan_layout(grids: list[Grid], banks: Register, options: Options, notes: Notes) -> Layout:
     """The layout of further loans between banks that are known already."""
     grids = [grid for grid in headers.on_sheet(grids, None, "exposures") if grid.unit != "node"]
-    likeliest = headers.likeliest(grids, loans.ROLES, 3, options)
+    likeliest = headers.likeliest_headers(grids, loans.ROLES, 3, options)
     header, matrix = _exposure_header(grids, likeliest, likeliest, banks)
     return _exposure_layout(header, matrix, banks, options, notes)
 
@@ -76,23 +76,23 @@ def _exposure_layout(
     header: Header, matrix: Matrix | None, banks: Register, options: Options, notes: Notes
 ) -> Layout:
     if matrix:
-        table = _picked(rows.without_notes(header.table(), banks.knows, notes), options, notes)
+        table = _filtered(rows.without_notes(header.table(), banks.knows, notes), options, notes)
         return matrix_layout(table, matrix.labels_at, banks, options, notes)
-    table = _table(header, set(map(loosely, banks.names)), _USUAL_ORDER, options, notes)
-    return loans.list_layout(_picked(table, options, notes), banks, options, notes)
+    table = _table(header, set(map(loose_name, banks.names)), _USUAL_ORDER, options, notes)
+    return loans.list_layout(_filtered(table, options, notes), banks, options, notes)
 
 
 def _bank_header(
     grids: list[Grid], required: tuple[str, ...], argument: str, options: Options
 ) -> Header:
     grids = [grid for grid in grids if grid.unit != "edge"]
-    likeliest = headers.likeliest(grids, ("bank", *required), len(required) + 1, options)
+    likeliest = headers.likeliest_headers(grids, ("bank", *required), len(required) + 1, options)
     complete = [header for header in likeliest if header.named > len(required)]
     headers.refuse_rival_sheets(complete, argument)
 
     def merit(header: Header) -> tuple[int, int, int]:
         texts = [*header.headings, *(str(cell) for row in header.sample() for cell in row[:30])]
-        n_hinted = sum(any(words.fit(text, r) is not None for text in texts) for r in required)
+        n_hinted = sum(any(words.fits(text, r) for text in texts) for r in required)
         return n_hinted, header.named, len(header.headings) > 1
 
     return complete[0] if complete else max(likeliest, key=merit)
@@ -130,8 +130,8 @@ def _exposure_header(
 
 
 def _holds_no_loans(banks: Layout, options: Options) -> str:
-    picker, estimate = Picker(banks.table, options), option("reconstruct", True)
-    lacking = [role.replace("_", " ") for role in TOTALS if not picker.fitting(role)]
+    matcher, estimate = ColumnMatcher(banks.table, options), option("reconstruct", True)
+    lacking = [role.replace("_", " ") for role in TOTALS if not matcher.fitting(role)]
     if not lacking:
         return f"{banks.table.place} holds totals, not loans; pass {estimate} to use them"
     return (
@@ -156,18 +156,18 @@ def _names_in_use(likeliest: list[Header]) -> list[set[str]]:
             columns = list(range(len(headings[:30])))
             in_use.append(headings)
         in_use += [[cells[at] for cells in sample if at < len(cells)] for at in columns]
-    return [{loosely(bank_name(cell)) for cell in cells} - {""} for cells in in_use]
+    return [{loose_name(bank_name(cell)) for cell in cells} - {""} for cells in in_use]
 
 
 def _table(header: Header, names: set[str], order: str, options: Options, notes: Notes) -> Table:
     """The table below a header, unless the header turns out to be its first row."""
 
     def is_bank(cell: Any) -> bool:
-        return loosely(bank_name(cell)) in names
+        return loose_name(bank_name(cell)) in names
 
     texts = header.headings
     numbers = [text for text in texts if looks_like_number(text)]
-    is_wide_panel = len(numbers) > 1 and all(map(dates.span, numbers))
+    is_wide_panel = len(numbers) > 1 and all(map(dates.parse_period, numbers))
     starts_with_banks = len(texts) > 2 and is_bank(texts[0]) and is_bank(texts[1])
     is_data = (
         numbers
@@ -185,14 +185,14 @@ def _table(header: Header, names: set[str], order: str, options: Options, notes:
     return rows.without_notes(header.table(), is_bank, notes)
 
 
-def _picked(table: Table, options: Options, notes: Notes) -> Table:
+def _filtered(table: Table, options: Options, notes: Notes) -> Table:
     for heading, wanted in options.where.items():
         if rows.column_called(table, heading) is not None:
-            table = rows.picked(table, heading, wanted, notes)
+            table = rows.filter_rows(table, heading, wanted, notes)
     return table
 
 
-def _described(layouts: Layouts, options: Options, notes: Notes) -> Layouts:
+def _note_layouts(layouts: Layouts, options: Options, notes: Notes) -> Layouts:
     """Note the layouts, and whatever the user said that had no part in them."""
     exposures, banks = layouts
     notes.state("totals" if options.reconstruct else "loans", str(exposures))

@@ -8,10 +8,10 @@ import pandas as pd
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.layout import words
-from crisis_abm.files.layout.column_matcher import Picker
+from crisis_abm.files.layout.column_matcher import ColumnMatcher
 from crisis_abm.files.layout.rows import how_to_pick
 from crisis_abm.files.layout.table import Table
-from crisis_abm.files.names import bank_name, coded, is_total
+from crisis_abm.files.names import factorize_names, is_total
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import column_option, option
 from crisis_abm.files.text import counted, quoted
@@ -19,56 +19,58 @@ from crisis_abm.files.text import counted, quoted
 _MOST_ITEMS = 2_000
 
 
-def take_item(picker: Picker, roles: Collection[str]) -> bool:
+def take_item(matcher: ColumnMatcher, roles: Collection[str]) -> bool:
     """Find the column that says what each row's number is, if the table is long."""
-    table = picker.table
-    if picker.is_named("item") and picker.ranks("item"):
-        picker.take("item", list(picker.ranks("item")))
+    table = matcher.table
+    if matcher.is_named("item") and matcher.ranks("item"):
+        matcher.take("item", list(matcher.ranks("item")))
         return True
-    keys = table.key(picker.chosen.values())  # the bank, and any period
-    is_named = any(picker.is_named(role) for role in roles)
+    keys = table.key(matcher.chosen.values())  # the bank, and any period
+    is_named = any(matcher.is_named(role) for role in roles)
 
     def merit(at: int) -> tuple[int, int]:
-        items = list(map(bank_name, table.values(at)))
-        return sum(any(_fits(picker, item, role) for item in items) for role in roles), len(items)
+        items = table.texts(at)
+        return sum(any(_fits(matcher, item, role) for item in items) for role in roles), len(items)
 
     merits = {
         at: merit(at)
-        for at in picker.free()
+        for at in matcher.free()
         if len(table.values(at)) <= _MOST_ITEMS and (is_named or not table.is_numeric(at))
     }
-    candidates = table.telling_apart(keys, merits) or [
+    candidates = table.varying_columns(keys, merits) or [
         at for at in merits if merits[at] == (1, 1) and not table.is_numeric(at)
     ]
-    if not candidates or not picker.spare_amounts() + picker.fitting("item_value"):
+    if not candidates or not matcher.spare_amounts() + matcher.fitting("item_value"):
         return False
-    picker.chosen["item"] = max(candidates, key=merits.__getitem__)
+    matcher.chosen["item"] = max(candidates, key=merits.__getitem__)
     return True
 
 
-def widen(picker: Picker, roles: Collection[str], notes: Notes) -> str:
+def long_to_wide(matcher: ColumnMatcher, roles: Collection[str], notes: Notes) -> str:
     """Give the picker a table with a column for each item. Returns the old shape, in words."""
-    table, chosen = picker.table, picker.chosen
-    item_at, value_at = chosen["item"], picker.take("item_value", _value_columns(picker))
-    codes, items = coded(table.cells[item_at])
-    wanted = [code for code, item in enumerate(items) if any(_fits(picker, item, r) for r in roles)]
+    table, chosen = matcher.table, matcher.chosen
+    item_at, value_at = chosen["item"], matcher.take("item_value", _value_columns(matcher))
+    codes, items = factorize_names(table.cells[item_at])
+    wanted = [
+        code for code, item in enumerate(items) if any(_fits(matcher, item, r) for r in roles)
+    ]
     keys = [chosen[role] for role in ("bank", "period") if role in chosen]
     owner = table.key(keys)
 
     used = np.isin(codes, wanted)
-    used[used] = _one_row_each(table.rows(used), (owner * len(items) + codes)[used], picker, notes)
+    used[used] = _one_row_each(table.rows(used), (owner * len(items) + codes)[used], matcher, notes)
     first_rows = ~pd.Series(owner).duplicated().to_numpy()
-    varying = table.telling_apart(owner, range(len(table.headings)))
+    varying = table.varying_columns(owner, range(len(table.headings)))
     kept = [at for at in range(len(table.headings)) if at not in (*varying, item_at, value_at)]
     columns = [table.cells[at][first_rows].to_numpy(object) for at in kept]
     headings = [table.headings[at] for at in kept]
     for at in varying:  # each item may have a unit of its own
         if words.suggests(table.headings[at], "unit"):
-            unit_codes, texts = coded(table.cells[at])
+            unit_codes, texts = factorize_names(table.cells[at])
             is_share = np.array([words.suggests(text, "percent") for text in texts])[unit_codes]
             for code in np.setdiff1d(codes[is_share], codes[~is_share]):
                 items[code] += " (%)"
-            units = " ".join(map(bank_name, table.rows(used).values(at)))
+            units = " ".join(table.rows(used).texts(at))
             columns.append(np.full(first_rows.sum(), units, object))
             headings.append(table.headings[at])
     for code, item in enumerate(items):
@@ -85,27 +87,27 @@ def widen(picker: Picker, roles: Collection[str], notes: Notes) -> str:
     cells = pd.DataFrame(dict(enumerate(columns)), table.cells.index[first_rows], dtype=object)
     overflowed = np.bincount(owner, table.overflowed & used) > 0
     title = f"{table.title} {table.headings[value_at]}"
-    picker.table = replace(
+    matcher.table = replace(
         table, headings=headings, cells=cells, overflowed=overflowed, title=title, items=items
     )
-    picker.chosen = {
+    matcher.chosen = {
         role: kept.index(chosen[role]) for role in ("bank", "period") if role in chosen
     }
     return shape
 
 
-def _fits(picker: Picker, item: str, role: str) -> bool:
-    if picker.is_named(role):
-        return words.plain(item) == words.plain(picker.options.columns[role])
-    return words.fit(item, role) is not None
+def _fits(matcher: ColumnMatcher, item: str, role: str) -> bool:
+    if matcher.is_named(role):
+        return words.plain(item) == words.plain(matcher.options.columns[role])
+    return words.fits(item, role)
 
 
-def _value_columns(picker: Picker) -> list[int]:
+def _value_columns(matcher: ColumnMatcher) -> list[int]:
     """The one column of amounts, or the one that is the sum of the others."""
-    if picker.is_named("item_value"):
-        return list(picker.ranks("item_value"))
-    table, spare = picker.table, picker.spare_amounts()
-    headed = [at for at in spare if words.fit(table.headings[at], "amount") is not None] or spare
+    if matcher.is_named("item_value"):
+        return list(matcher.ranks("item_value"))
+    table, spare = matcher.table, matcher.spare_amounts()
+    headed = [at for at in spare if words.fits(table.headings[at], "amount")] or spare
     total = sum(np.nan_to_num(table.numbers(at)) for at in headed)
     sums = [at for at in headed if np.allclose(2 * np.nan_to_num(table.numbers(at)), total, 1e-3)]
     if len(sums) > 1:  # all the other parts are 0, so the two are the same
@@ -114,16 +116,18 @@ def _value_columns(picker: Picker) -> list[int]:
     return sums if sums and len(headed) > 1 else varying or headed
 
 
-def _one_row_each(table: Table, key: np.ndarray, picker: Picker, notes: Notes) -> np.ndarray:
+def _one_row_each(
+    table: Table, key: np.ndarray, matcher: ColumnMatcher, notes: Notes
+) -> np.ndarray:
     """Where an item is broken down, by country for one, keep only its total."""
     is_repeated = pd.Series(key).duplicated(keep=False).to_numpy()
     if not is_repeated.any():
         return ~is_repeated
-    amounts = pd.Series(table.numbers(picker.chosen["item_value"]))
+    amounts = pd.Series(table.numbers(matcher.chosen["item_value"]))
     is_sum = np.isclose(2 * amounts, amounts.groupby(key).transform("sum"), 0.005)
-    repeated_keys, apart = np.unique(key[is_repeated]), table.telling_apart(key, picker.free())
+    repeated_keys, apart = np.unique(key[is_repeated]), table.varying_columns(key, matcher.free())
     for at in apart:
-        codes, levels = coded(table.cells[at])
+        codes, levels = factorize_names(table.cells[at])
         for code, level in enumerate(levels[:_MOST_ITEMS]):
             rows = (codes == code) & is_repeated
             n_parts = int(is_repeated.sum() - rows.sum())
@@ -135,7 +139,7 @@ def _one_row_each(table: Table, key: np.ndarray, picker: Picker, notes: Notes) -
                     f"{table.label(at)} is {quoted(level)} (guess; {option('where')})",
                 )
                 return rows | ~is_repeated
-    bank, item = table.cells[[picker.chosen["bank"], picker.chosen["item"]]][is_repeated].iloc[0]
+    bank, item = table.cells[[matcher.chosen["bank"], matcher.chosen["item"]]][is_repeated].iloc[0]
     remedy = how_to_pick(table, apart) or "Keep one of each."
     raise InputError(
         f"{table.place} has several rows for {quoted(item)} of {quoted(bank)}. {remedy}"

@@ -9,7 +9,7 @@ import numpy as np
 from crisis_abm.errors import InputError
 from crisis_abm.files.cells import is_blank, is_gap, looks_like_number
 from crisis_abm.files.layout import direction, periods, words
-from crisis_abm.files.layout.column_matcher import Picker
+from crisis_abm.files.layout.column_matcher import ColumnMatcher
 from crisis_abm.files.layout.headers import Header, is_comment, r_name
 from crisis_abm.files.layout.table import Layout, Table
 from crisis_abm.files.names import Register, bank_name
@@ -85,7 +85,7 @@ def matrix_layout(
         if first == [table.cells.iloc[0, labels_at]] and not banks.knows(first[0]):
             corner, table = bank_name(first[0]), table.rows(np.arange(len(table.cells)) > 0)
 
-    picker = Picker(table, options, {} if labels_at is None else {"rows": labels_at})
+    matcher = ColumnMatcher(table, options, {} if labels_at is None else {"rows": labels_at})
     in_r = _as_r_writes_them(banks)
     names = {at: table.headings[at] for at in range(len(table.headings)) if at != labels_at}
     names = {at: name if banks.knows(name) else in_r.get(name, name) for at, name in names.items()}
@@ -93,9 +93,9 @@ def matrix_layout(
         example = f"{table.label(renamed[0])} is {quoted(names[renamed[0]])}"
         notes.state("format", f"{table.place} has R's column names, where {example}")
     known = {at for at in names if banks.knows(names[at]) and table.header_row is not None}
-    picker.chosen |= {f"bank {at}": at for at in known}
-    periods.take_period(picker)
-    table, period_at = picker.table, picker.chosen.get("period")
+    matcher.chosen |= {f"bank {at}": at for at in known}
+    periods.take_period(matcher)
+    table, period_at = matcher.table, matcher.chosen.get("period")
     # Any other column with a number in it stands for a bank too, and so is refused as unknown.
     counterparts = {
         at: name
@@ -121,7 +121,7 @@ def matrix_layout(
     rows_owe = direction.first_borrows(table, "each row", "the columns", options, notes, corner)
     columns = {"borrower" if rows_owe else "lender": labels_at}
     columns |= {} if period_at is None else {"period": period_at}
-    guessed = Picker(table, options, columns).layout(shape).guessed & {"period"}
+    guessed = ColumnMatcher(table, options, columns).layout(shape).guessed & {"period"}
     return Layout(table, shape, columns, guessed, counterparts)
 
 

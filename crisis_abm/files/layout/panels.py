@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from crisis_abm.errors import InputError
-from crisis_abm.files.layout.dates import Calendar, label, span
+from crisis_abm.files.layout.dates import Calendar, label, parse_period
 from crisis_abm.files.layout.periods import WIDE
 from crisis_abm.files.layout.table import Layout, Layouts
 from crisis_abm.files.notes import Notes
@@ -15,7 +15,7 @@ from crisis_abm.files.options import Options, column_option, option, spelled
 from crisis_abm.files.text import counted, listed, quoted
 
 
-def periods_of(layouts: Layouts) -> Calendar:
+def calendar_of(layouts: Layouts) -> Calendar:
     """Those of the exposures, or those of the banks if only they have several."""
     of_exposures, of_banks = map(_calendar, layouts)
     if not of_exposures.labels and not of_banks.labels:
@@ -41,8 +41,8 @@ def at_period(layouts: Layouts, wanted: Any, options: Options, notes: Notes) -> 
                 )
         return layouts
 
-    known = periods_of(layouts)
-    found = known.matching(label(wanted), span(wanted))
+    known = calendar_of(layouts)
+    found = known.matching(label(wanted), parse_period(wanted))
     if len(found) != 1:
         problem = "could be any of" if found else "is not among the periods,"
         raise InputError(
@@ -62,7 +62,7 @@ def _narrowed(layout: Layout, period: str, its_span: pd.Period | None, notes: No
         raise InputError(f"{table.place} has nothing for {quoted(period)}, only {_range(labels)}")
     if not found:
         notes.warn(f"{table.place} is of {listed(labels)}, and was used for other periods too")
-    own = (found or labels)[-1]
+    chosen = (found or labels)[-1]
     if len(found) > 1:
         notes.warn(f"{table.place} has several dates within a period, and the last was used")
     if calendar.is_order_guessed:
@@ -72,12 +72,12 @@ def _narrowed(layout: Layout, period: str, its_span: pd.Period | None, notes: No
 
     codes, cells = table.factorized(layout.columns["period"])
     periods = np.array([*(calendar.label_of.get(label(cell), "") for cell in cells), ""])[codes]
-    spellings = [text for text, same in calendar.label_of.items() if same == own]
+    spellings = [text for text, same in calendar.label_of.items() if same == chosen]
     among = f", of {len(labels):,}" * (len(labels) > 1)
     notes.state("period", f"{listed(spellings, 2)} in {table.place}{among}")
     if n_undated := int((periods == "").sum()):
         notes.leave_out(table.place, f"{counted(n_undated, table.grid.unit)} without a period")
-    return replace(layout, table=table.rows(periods == own))
+    return replace(layout, table=table.rows(periods == chosen))
 
 
 def _note_all_periods(layout: Layout, options: Options, notes: Notes) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from crisis_abm.files.layout import words
-from crisis_abm.files.layout.column_matcher import Picker
-from crisis_abm.files.layout.dates import label, span
+from crisis_abm.files.layout.column_matcher import ColumnMatcher
+from crisis_abm.files.layout.dates import label, parse_period
 from crisis_abm.files.layout.table import Table
 from crisis_abm.files.names import bank_name
 from crisis_abm.files.options import NUMBER_ROLES
@@ -16,35 +16,37 @@ from crisis_abm.files.options import NUMBER_ROLES
 WIDE = "with a column for each period"
 
 
-def take_period(picker: Picker) -> None:
+def take_period(matcher: ColumnMatcher) -> None:
     """Give the role "period" a column, if there is one."""
-    table = picker.table
-    if picker.is_named("period"):  # only one of the two tables may have it
-        if found := list(picker.ranks("period")):
-            picker.take("period", found)
+    table = matcher.table
+    if matcher.is_named("period"):  # only one of the two tables may have it
+        if found := list(matcher.ranks("period")):
+            matcher.take("period", found)
         return
-    free = [at for at in picker.free() if table.values(at)]
+    free = [at for at in matcher.free() if table.values(at)]
     headed = [at for at in free if words.suggests(table.headings[at], "period")]
     dated = [at for at in free if _holds_dates(table, at, at in headed)]
     years = [at for at in dated if len(label(table.values(at)[0])) == 4]
     parts = [at for at in headed if at not in dated and len(table.values(at)) <= 12]
     if years and parts and years == dated:
-        picker.table = _with_year_and_part(table, years[0], parts[0])
-        picker.chosen["period"] = len(table.headings)
+        matcher.table = _with_year_and_part(table, years[0], parts[0])
+        matcher.chosen["period"] = len(table.headings)
     elif dated or headed:
         best = max(dated or headed, key=lambda at: (at in headed, len(table.values(at))))
-        picker.chosen["period"] = best
+        matcher.chosen["period"] = best
 
 
 def _holds_dates(table: Table, at: int, is_headed: bool) -> bool:
     heading, values = table.headings[at], table.values(at)
     if not is_headed and table.is_numeric(at) and label(values[0]).count(".") < 2:
         # 2019 may be a year or an amount. Only a year comes again and again.
-        is_amount = any(words.fit(heading, role) is not None for role in ("amount", *NUMBER_ROLES))
+        is_amount = words.fits(heading, "amount", *NUMBER_ROLES)
         if is_amount or 2 * len(values) > len(table.cells):
             return False
     is_event = words.suggests(heading, "event") and not re.search("period|quarter", heading.lower())
-    return (is_headed or not is_event) and all(span(cell) is not None for cell in values[:200])
+    return (is_headed or not is_event) and all(
+        parse_period(cell) is not None for cell in values[:200]
+    )
 
 
 def _with_year_and_part(table: Table, year: int, part: int) -> Table:
@@ -54,15 +56,15 @@ def _with_year_and_part(table: Table, year: int, part: int) -> Table:
     return table.with_column(f"{table.headings[year]} and {table.headings[part]}", joined)
 
 
-def across(picker: Picker) -> list[int]:
+def period_columns(matcher: ColumnMatcher) -> list[int]:
     """The columns of a wide panel, which has one for each period."""
-    dated = [at for at in picker.free() if span(picker.table.headings[at]) is not None]
-    return dated if len(dated) > 1 and picker.table.header_row is not None else []
+    dated = [at for at in matcher.free() if parse_period(matcher.table.headings[at]) is not None]
+    return dated if len(dated) > 1 and matcher.table.header_row is not None else []
 
 
-def lengthen(picker: Picker, columns: list[int], role: str) -> None:
+def wide_to_long(matcher: ColumnMatcher, columns: list[int], role: str) -> None:
     """Turn a wide panel into one with a row for each period, and its numbers under `role`."""
-    table = picker.table
+    table = matcher.table
     kept = [at for at in range(len(table.headings)) if at not in columns]
     parts = []
     for at in columns:
@@ -73,6 +75,6 @@ def lengthen(picker: Picker, columns: list[int], role: str) -> None:
     overflowed = cells.pop("overflowed").to_numpy()
     headings = [*(table.headings[at] for at in kept), role, "period"]
     cells = cells.set_axis(range(len(headings)), axis=1)
-    picker.table = replace(table, headings=headings, cells=cells, overflowed=overflowed)
-    picker.chosen = {name: kept.index(at) for name, at in picker.chosen.items()}
-    picker.chosen |= {role: len(kept), "period": len(kept) + 1}
+    matcher.table = replace(table, headings=headings, cells=cells, overflowed=overflowed)
+    matcher.chosen = {name: kept.index(at) for name, at in matcher.chosen.items()}
+    matcher.chosen |= {role: len(kept), "period": len(kept) + 1}

@@ -11,8 +11,8 @@ from crisis_abm.errors import InputError
 from crisis_abm.files.cells import is_blank, looks_like_number
 from crisis_abm.files.layout import dates, words
 from crisis_abm.files.layout.table import Table
-from crisis_abm.files.names import bank_name, coded, loosely
-from crisis_abm.files.notes import Notes, some_rows
+from crisis_abm.files.names import bank_name, factorize_names, loose_name
+from crisis_abm.files.notes import Notes, row_numbers
 from crisis_abm.files.options import where_option
 from crisis_abm.files.text import counted, listed, quoted
 
@@ -59,7 +59,7 @@ def without_notes(table: Table, is_bank: Callable[[Any], bool], notes: Notes) ->
     if not is_note.any():
         return table
     texts = [" ".join(filled(row)) for row in np.flatnonzero(is_note)]
-    where = some_rows(table.grid.unit, table.cells.index[is_note])
+    where = row_numbers(table.grid.unit, table.cells.index[is_note])
     notes.leave_out(table.place, f"{where} as a note or heading ({listed(texts, 1)})")
     return replace(table.rows(~is_note), title=" ".join([table.title, *texts]))
 
@@ -69,16 +69,16 @@ def column_called(table: Table, heading: Any) -> int | None:
     return next((at for at, text in enumerate(table.headings) if words.plain(text) == wanted), None)
 
 
-def picked(table: Table, heading: Any, wanted: Any, notes: Notes) -> Table:
+def filter_rows(table: Table, heading: Any, wanted: Any, notes: Notes) -> Table:
     """The rows that have the `wanted` value, or one of several, under the heading."""
     at = column_called(table, heading)
     assert at is not None
     values = [wanted] if isinstance(wanted, str) or not isinstance(wanted, Iterable) else [*wanted]
-    codes, names = coded(table.cells[at])
-    there = [loosely(dates.label(name)) for name in names]
+    codes, names = factorize_names(table.cells[at])
+    there = [loose_name(dates.label(name)) for name in names]
     kept = np.zeros(len(codes), bool)
     for value in values:
-        rows = np.isin(there, [loosely(dates.label(value))])[codes]
+        rows = np.isin(there, [loose_name(dates.label(value))])[codes]
         if not rows.any():
             raise InputError(
                 f"{where_option(heading, value)} picks no row of {table.place}. Under "
@@ -94,7 +94,7 @@ def picked(table: Table, heading: Any, wanted: Any, notes: Notes) -> Table:
 def how_to_pick(table: Table, apart: list[int]) -> str:
     """Advice for rows that should be one, and differ in these columns. Empty without any."""
     for at in sorted(apart, key=lambda at: (table.is_numeric(at), len(table.values(at))))[:1]:
-        kinds = list(map(bank_name, table.values(at)))
+        kinds = table.texts(at)
         pick = where_option(table.headings[at], kinds[0])
         return f"They differ in {table.label(at)} ({listed(kinds)}): pick one kind, as with {pick}."
     return ""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from crisis_abm.files.cells import is_blank, is_gap, looks_like_number
 from crisis_abm.files.layout.dates import Calendar
-from crisis_abm.files.names import bank_name, loosely
+from crisis_abm.files.names import bank_name, loose_name
 from crisis_abm.files.number_cells import read_numbers
 from crisis_abm.files.opening.grids import Grid
 from crisis_abm.files.options import column_option
@@ -65,8 +65,12 @@ class Table:
             )
         return self._calendars[at]
 
+    def texts(self, at: int) -> list[str]:
+        """Return the `values` of a column as text, with uniform spacing and accents."""
+        return list(map(bank_name, self.values(at)))
+
     def names(self, at: int) -> set[str]:
-        return {loosely(bank_name(cell)) for cell in self.values(at)}
+        return set(map(loose_name, self.texts(at)))
 
     def is_numeric(self, at: int) -> bool:
         cells = [cell for cell in self.values(at)[:200] if not is_gap(cell)]
@@ -86,7 +90,7 @@ class Table:
             key = pd.factorize(key * (len(distinct) + 2) + codes + 1)[0]
         return key
 
-    def telling_apart(self, key: np.ndarray, columns: Iterable[int]) -> list[int]:
+    def varying_columns(self, key: np.ndarray, columns: Iterable[int]) -> list[int]:
         """Those of the columns in which rows with the same `key` differ."""
         n_keys = len(pd.unique(key))
         if n_keys == len(key):
@@ -99,8 +103,7 @@ class Table:
         return quoted(self.headings[at]) if is_headed else f"column {at + 1}"
 
     def labels(self, columns: Iterable[int]) -> str:
-        labels = list(map(self.label, columns))
-        return ", ".join(labels[:8]) + (f" and {len(labels) - 8:,} more" * (len(labels) > 8))
+        return listed(columns, 8, self.label)
 
     def columns_seen(self) -> str:
         what, names = ("items", self.items) if self.items else ("columns", self.headings)
@@ -113,9 +116,7 @@ class Layout:
     shape: str  # in words
     columns: dict[str, int]  # the position of each role
     guessed: frozenset[str]  # the roles whose column neither the user nor its heading states
-    counterparts: dict[int, str] = field(
-        default_factory=dict
-    )  # a matrix's columns, and their banks
+    counterparts: dict[int, str] = field(default_factory=dict)  # the bank of each matrix column
     deselected: frozenset[str] = frozenset()  # banks that `where` leaves out
 
     def __str__(self) -> str:

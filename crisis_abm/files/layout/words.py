@@ -141,7 +141,7 @@ def suggests(heading: str, what: str) -> bool:
     return what in _HINTS and bool(re.search(_HINTS[what], words(heading)))
 
 
-def fit(heading: str, role: str) -> int | None:
+def heading_rank(heading: str, role: str) -> int | None:
     """The lower, the better the heading fits the role. None if it does not fit at all."""
     keyword = _keyword(heading)
     if keyword == _letters(role):
@@ -151,6 +151,11 @@ def fit(heading: str, role: str) -> int | None:
     if keyword == _BARE_NAMES.get(role):
         return _BARE
     return HINTED if suggests(heading, role) else None
+
+
+def fits(heading: str, *roles: str) -> bool:
+    """Return whether the heading could stand for any of these roles."""
+    return any(heading_rank(heading, role) is not None for role in roles)
 
 
 def is_name_for(heading: str, role: str) -> bool:

@@ -63,7 +63,7 @@ class Upload:
     content: bytes = field(repr=False)
 
 
-def open_both(
+def open_tables(
     exposures: Any, banks: Any, options: Options, notes: Notes
 ) -> tuple[list[Grid], list[Grid]]:
     """Where to look for the exposures, and for the banks. Without `banks`, it is one list."""
@@ -86,7 +86,7 @@ def open_both(
     return exposure_grids, bank_grids
 
 
-def open_one(source: Any, argument: str, options: Options, notes: Notes) -> list[Grid]:
+def open_table(source: Any, argument: str, options: Options, notes: Notes) -> list[Grid]:
     """The grids of a further table, such as scenarios."""
     return _open(source, argument, Decoder(notes, options.encoding))
 

@@ -11,8 +11,8 @@ from crisis_abm.files import limits
 from crisis_abm.files.layout import words
 from crisis_abm.files.layout.rows import how_to_pick
 from crisis_abm.files.layout.table import Layout
-from crisis_abm.files.names import NO_NAME, UNKNOWN, Register, bank_name, is_total
-from crisis_abm.files.notes import Fault, Faults, Notes, some_rows
+from crisis_abm.files.names import NO_NAME, UNKNOWN, Register, are_totals, bank_name, is_total
+from crisis_abm.files.notes import Fault, Faults, Notes, row_numbers
 from crisis_abm.files.number_cells import read_numbers
 from crisis_abm.files.options import EXTERNAL, OPTIONAL, WHOLE, Options, column_option, option
 from crisis_abm.files.reading import sums
@@ -75,18 +75,17 @@ def bank_rows(layout: Layout, options: Options) -> BankRows:
 
 def called_total(rows: BankRows) -> np.ndarray:
     """A row called Total is a bank after all if its amount is not the sum of the others."""
-    is_called, amounts = np.array([is_total(name) for name in rows.names], bool), rows.money[:, 0]
+    is_called, amounts = are_totals(rows.names), rows.money[:, 0]
     is_sum = np.isclose(amounts, np.nansum(amounts[~is_called]), rtol=0.01) | np.isnan(amounts)
     return is_called & is_sum
 
 
-def summing(rows: BankRows, options: Options) -> np.ndarray:
+def sum_rows(rows: BankRows, options: Options) -> np.ndarray:
     """The rows that are the sum of others. Such a row is a bank after all if it has loans."""
     if options.keep_sums:
         return np.zeros(len(rows.names), bool)
     found = sums.summing_rows(rows.money, np.ones(len(rows.names), bool), least_evidence=4)
-    is_called = np.array([is_total(name) for name in rows.names], bool)
-    return found if found.any() else sums.closing_summary(rows.money, is_called)
+    return found if found.any() else sums.closing_summary(rows.money, are_totals(rows.names))
 
 
 def accept_banks(
@@ -116,9 +115,9 @@ def accept_banks(
         gaps[role] &= options.fills_gaps
         faults += [(kind, has & ~gaps[role]) for kind, has in [(fault, is_missing), *others]]
     faults = [(fault, has_it & ~is_sum) for fault, has_it in faults]
-    valid = notes.screen(table.place, table.grid.unit, rows.cells, faults) & ~is_sum
+    valid = notes.record_invalid(table.place, table.grid.unit, rows.cells, faults) & ~is_sum
     if not valid.any():
-        notes.settle(options.drop_invalid)
+        notes.report_invalid(options.drop_invalid)
         raise InputError(f"{table.place} lists no {'valid ' if len(names) else ''}banks")
 
     if _RATES[0] in gaps and len(unrated := names[gaps[_RATES[0]] & valid]):
@@ -130,10 +129,8 @@ def accept_banks(
     values = values[valid].set_axis(pd.Index(labels[valid].tolist(), name="bank"))
     dropped = names[~valid & ~is_sum & (names != "")]
     columns = {role: table.label(at) for role, at in rows.layout.columns.items()}
-    unit = stated_unit(
-        rows.layout,
-        next(role for role in rows.layout.columns if role in values and role not in OPTIONAL),
-    )
+    first_amount = next(role for role in columns if role in values and role not in OPTIONAL)
+    unit = stated_unit(rows.layout, first_amount)
     return Banks(values, columns, Register(table.place, names[valid], dropped), unit)
 
 
@@ -153,7 +150,7 @@ def with_outsiders(banks: Banks, names: list[str]) -> Banks:
 def _note_totals(rows: BankRows, is_sum: np.ndarray, notes: Notes) -> None:
     table = rows.layout.table
     if is_sum.any():
-        where = some_rows(table.grid.unit, rows.cells.index[is_sum])
+        where = row_numbers(table.grid.unit, rows.cells.index[is_sum])
         override = f"; {option('keep_sums', True)} keeps it" * bool(
             (is_sum & ~called_total(rows)).any()
         )
@@ -166,7 +163,7 @@ def _note_totals(rows: BankRows, is_sum: np.ndarray, notes: Notes) -> None:
 
 def _repeated(rows: BankRows) -> Fault:
     table = rows.layout.table
-    apart = table.telling_apart(rows.names.to_numpy(), rows.layout.unused())
+    apart = table.varying_columns(rows.names.to_numpy(), rows.layout.unused())
     remedy = how_to_pick(table, apart) or "Keep one row for each bank."
     return Fault("a bank that an earlier row already lists", remedy)
 

@@ -8,7 +8,7 @@ import pandas as pd
 from crisis_abm.files import limits
 from crisis_abm.files.cells import is_blank
 from crisis_abm.files.layout.table import Layout
-from crisis_abm.files.names import Register, coded, is_total
+from crisis_abm.files.names import Register, are_totals, factorize_names
 from crisis_abm.files.notes import Faults
 from crisis_abm.files.number_cells import read_numbers
 from crisis_abm.files.options import Options
@@ -62,7 +62,7 @@ def _of_matrix(layout: Layout, banks: Register, options: Options) -> Entries:
     stacked = pd.concat([table.cells[at] for at in layout.counterparts], ignore_index=True)
     on_diagonal = (column_name[:, None] == row_name).ravel()
     is_zero, is_empty = _zeros_and_blanks(stacked, on_diagonal)
-    is_bank = np.array([not is_total(name) for name in names])
+    is_bank = ~are_totals(names)
     could_be_loan = (is_bank[column_name, None] & is_bank[row_name]).ravel() & ~on_diagonal
     is_gap = is_empty & could_be_loan
     # Where no loan is written as 0, an empty cell is a missing value.
@@ -111,7 +111,8 @@ def _named(
     banks: Register, first: pd.Series, second: pd.Series
 ) -> tuple[list[str], np.ndarray, np.ndarray]:
     """The names in two columns, and the place of each cell among them."""
-    (first_codes, first_names), (second_codes, second_names) = coded(first), coded(second)
+    first_codes, first_names = factorize_names(first)
+    second_codes, second_names = factorize_names(second)
     spellings = np.array([*map(banks.spelling, first_names + second_names)], object)
     places, names = pd.factorize(spellings)
     return names.tolist(), places[first_codes], places[len(first_names) + second_codes]

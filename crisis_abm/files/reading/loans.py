@@ -9,8 +9,17 @@ from scipy import sparse
 from crisis_abm.files.layout import words
 from crisis_abm.files.layout.rows import how_to_pick
 from crisis_abm.files.layout.table import Layout
-from crisis_abm.files.names import DROPPED, NO_NAME, UNKNOWN, UNNAMED, Register, coded, is_total
-from crisis_abm.files.notes import Fault, Notes, some_rows
+from crisis_abm.files.names import (
+    DROPPED,
+    NO_NAME,
+    UNKNOWN,
+    UNNAMED,
+    Register,
+    are_totals,
+    factorize_names,
+    is_total,
+)
+from crisis_abm.files.notes import Fault, Notes, row_numbers
 from crisis_abm.files.options import Options, option
 from crisis_abm.files.reading import sums
 from crisis_abm.files.reading.entries import Entries
@@ -24,7 +33,7 @@ _MOST_KINDS = 50
 def total_names(entries: Entries, banks: Register, options: Options) -> np.ndarray:
     """A mask of the names, other than those of `banks`, that stand for a total."""
     eligible = banks.positions(entries.names) == UNKNOWN
-    found = eligible & np.array([is_total(name) for name in entries.names], bool)
+    found = eligible & are_totals(entries.names)
     if not options.keep_sums:
         for own, other in (entries.borrower, entries.lender), (entries.lender, entries.borrower):
             found[sums.margins(own, other, entries.amount, eligible)] = True
@@ -61,7 +70,7 @@ def _of_total_kind(entries: Entries, layout: Layout) -> np.ndarray:
     columns = [at for role, at in layout.columns.items() if role == "layer"] + layout.unused()
     for at in columns:
         if 2 < len(table.values(at)) <= _MOST_KINDS and not table.is_numeric(at):
-            kind, kinds = coded(table.cells[at])
+            kind, kinds = factorize_names(table.cells[at])
             pair, pairs = pd.factorize(entries.borrower * len(entries.names) + entries.lender)
             eligible = np.ones(max(len(kinds), len(pairs)), bool)
             for code in sums.margins(kind, pair, entries.amount, eligible):
@@ -153,7 +162,7 @@ def accept_loans(
             (Fault(f"{fault.problem} (a whole {kind})", fault.remedy), has_it)
             for fault, has_it in [*faults, (_repeated_label(layout), is_repeated)]
         ]
-        wanted &= notes.screen(place, unit, cells, faults)[of_entry]
+        wanted &= notes.record_invalid(place, unit, cells, faults)[of_entry]
 
     borrower, lender = position[entries.borrower], position[entries.lender]
     both_ends = np.column_stack([entries.borrower, entries.lender])[wanted].ravel()
@@ -167,7 +176,8 @@ def accept_loans(
         (_SELF_LOAN, (borrower == lender) & (borrower >= 0) & (entries.amount != 0)),
         (_OF_DROPPED_BANK, ((borrower == DROPPED) | (lender == DROPPED)) & options.drop_invalid),
     ]
-    valid = notes.screen(place, unit, entries.cells, [(f, has & wanted) for f, has in faults])
+    faults = [(fault, has_it & wanted) for fault, has_it in faults]
+    valid = notes.record_invalid(place, unit, entries.cells, faults)
     valid &= wanted & (borrower >= 0) & (lender >= 0)
 
     size = len(banks.names)
@@ -186,7 +196,9 @@ def note_totals(
     if not is_sum.any():
         return
     where = (
-        "the margins" if entries.labels else some_rows(table.grid.unit, entries.cells.index[is_sum])
+        "the margins"
+        if entries.labels
+        else row_numbers(table.grid.unit, entries.cells.index[is_sum])
     )
     details = [listed(totals)] if totals else []
     if not totals or not all(map(is_total, totals)):
@@ -197,7 +209,7 @@ def note_totals(
 def _repeated_label(layout: Layout) -> Fault:
     table = layout.table
     periods = [at for role, at in layout.columns.items() if role == "period"]
-    apart = table.telling_apart(table.key([layout.labels_at]), periods + layout.unused())
+    apart = table.varying_columns(table.key([layout.labels_at]), periods + layout.unused())
     remedy = how_to_pick(table, apart) or "Keep one row and one column for each."
     return Fault("a bank that the matrix already lists", remedy)
 
@@ -208,7 +220,7 @@ def _note_repeated_pairs(layout: Layout, valid: np.ndarray, pair: np.ndarray, no
     pair = table.key([at for role, at in layout.columns.items() if role == "layer"], pair)
     if not (n_repeats := len(pair) - len(pd.unique(pair))):
         return
-    apart = table.telling_apart(pair, layout.unused())
+    apart = table.varying_columns(pair, layout.unused())
     differing = f", though they differ in {table.labels(apart)} ({option('where')})" * bool(apart)
     notes.state(
         "added_up",

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from crisis_abm.files import limits
 from crisis_abm.files.layout.table import Layout, Layouts
-from crisis_abm.files.names import Register, coded
+from crisis_abm.files.names import Register, factorize_names
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import (
     EXTERNAL,
@@ -25,7 +25,7 @@ from crisis_abm.files.reading.banks import (
     accept_banks,
     bank_rows,
     called_total,
-    summing,
+    sum_rows,
     with_outsiders,
 )
 from crisis_abm.files.reading.entries import read_entries
@@ -48,7 +48,7 @@ def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
     entries = read_entries(layout, Register(place, rows.names, deselected), options)
     names = np.array(entries.names, object)
 
-    is_called, may_be_sum = called_total(rows), summing(rows, options)
+    is_called, may_be_sum = called_total(rows), sum_rows(rows, options)
     surely_banks = Register(place, [*rows.names[~is_called & ~may_be_sum], *deselected])
     totals = loans.total_names(entries, surely_banks, options)
     is_total = loans.total_entries(entries, layout, totals, surely_banks, options)
@@ -70,7 +70,7 @@ def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
     owed, valid = loans.accept_loans(
         entries, layout, ~is_loan, excused, banks.register, options, notes
     )
-    notes.settle(options.drop_invalid)
+    notes.report_invalid(options.drop_invalid)
     is_estimate = "amount" in layout.columns and layout.heading("amount") == ESTIMATE_HEADING
     whole, layers = owed.tocsr(), _layers(layout, owed, valid)
     return Network(whole, with_capital(banks, whole, notes), METHODS[0] * is_estimate, layers)
@@ -81,7 +81,7 @@ def _layers(
 ) -> dict[str, sparse.csr_array]:
     if "layer" not in layout.columns:
         return {}
-    codes, names = coded(layout.table.cells[layout.columns["layer"]][valid])
+    codes, names = factorize_names(layout.table.cells[layout.columns["layer"]][valid])
     limits.check(layout.table.place, len(names) - 1, _MOST_LAYERS, "layers")
     return {
         name or "(no layer)": sparse.csr_array(
@@ -100,7 +100,7 @@ def read_known(layout: Layout, banks: Register, options: Options, notes: Notes) 
     excused = list(np.array(entries.names, object)[totals])
     loans.note_totals(entries, layout, is_total, excused, notes)
     owed, _ = loans.accept_loans(entries, layout, is_total, excused, banks, options, notes)
-    notes.settle(options.drop_invalid)
+    notes.report_invalid(options.drop_invalid)
     return owed.tocsr()
 
 
@@ -108,7 +108,7 @@ def read_totals(layouts: Layouts, options: Options, notes: Notes) -> tuple[Banks
     """Each bank's interbank totals, and the table of banks, which may be the same."""
     rows = bank_rows(layouts.exposures, options)
     rows.values[list(TOTALS)] *= options.amount_scale
-    is_sum = called_total(rows) | summing(rows, options)
+    is_sum = called_total(rows) | sum_rows(rows, options)
     only_borrow = rows.names[rows.values[TOTALS[0]] == 0]
     if layouts.banks is layouts.exposures:
         totals = banks = accept_banks(rows, is_sum, list(only_borrow), options, notes)
@@ -117,13 +117,13 @@ def read_totals(layouts: Layouts, options: Options, notes: Notes) -> tuple[Banks
         known = Register(layouts.banks.table.place, of_banks.names)
         names = rows.names.map(known.spelling)
         has_totals = of_banks.names.isin(names[~is_sum]).to_numpy()
-        bank_is_sum = called_total(of_banks) | (summing(of_banks, options) & ~has_totals)
+        bank_is_sum = called_total(of_banks) | (sum_rows(of_banks, options) & ~has_totals)
         banks = accept_banks(of_banks, bank_is_sum, list(names[only_borrow.index]), options, notes)
         is_sum &= banks.register.positions(names) < 0
         not_picked = rows.names.isin(layouts.banks.deselected).to_numpy()
         among = banks.register.extended([], dropped=rows.names[not_picked])
         totals = accept_banks(rows, is_sum, (), options, notes, among)
-    notes.settle(options.drop_invalid)
+    notes.report_invalid(options.drop_invalid)
     return totals, banks
 
 
@@ -132,10 +132,8 @@ def with_capital(banks: Banks, liabilities: sparse.csr_array, notes: Notes) -> B
     numbers, labels = banks.numbers, banks.labels
     if "capital" not in numbers:
         assets, debts = WHOLE if WHOLE[0] in numbers else EXTERNAL
-        capital, formula = (
-            numbers[assets] - numbers[debts],
-            f"{labels[assets]} less {labels[debts]}",
-        )
+        capital = numbers[assets] - numbers[debts]
+        formula = f"{labels[assets]} less {labels[debts]}"
         if assets in EXTERNAL:
             lent = numbers.get(TOTALS[0], liabilities.sum(axis=0))
             capital += lent - numbers.get(TOTALS[1], liabilities.sum(axis=1))
