@@ -36,6 +36,7 @@ def layouts_of(exposures: Any, banks: Any, options: Options, notes: Notes) -> La
 def build_system(
     layouts: Layouts, period: Any, known: Any, gross: bool, options: Options, notes: Notes
 ) -> BankingSystem:
+    """Read one `period` of the layouts, warn of implausible numbers, and return the system."""
     layouts = at_period(layouts, period, options, notes)
     network = _network(layouts, known, options, notes)
     plausibility.check(network, layouts, gross, options, notes)
@@ -55,6 +56,7 @@ def _network(layouts: Layouts, known: Any, options: Options, notes: Notes) -> Ne
 def read_remainder(
     layouts: Layouts, known: Any, options: Options, notes: Notes
 ) -> tuple[Remainder, Banks]:
+    """Read the totals and `known` exposures. Returns what is left to estimate, and the banks."""
     totals, banks = read_totals(layouts, options, notes)
     fixed = None
     if known is not None:
@@ -78,6 +80,7 @@ def read_remainder(
 def build_layered_system(
     first: Any, more: Any, banks: Any, known: Any, gross: bool, options: Options, notes: Notes
 ) -> BankingSystem:
+    """Read the exposures in `first` and in each of `more`, and return a system of these layers."""
     if "layer" in options.columns or known is not None or banks is None:
         raise InputError(
             f"{option('layers')} needs a table of banks of its own, and goes with neither a layer "

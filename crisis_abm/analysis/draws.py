@@ -44,14 +44,19 @@ class Ensemble:
         return f"<Ensemble: {len(self.systems)} networks of {len(self.names)} banks>"
 
     def expected_systemic_loss(self) -> pd.Series:
-        """Its median, low and high."""
+        """Return the expected systemic loss over the draws, as a series of median, low and high."""
         losses = [system.expected_systemic_loss() for system in self.systems]
         return pd.Series(np.quantile(losses, [0.5, *RANGE]), ["median", "low", "high"])
 
     def banks(self) -> pd.DataFrame:
+        """Return `BankingSystem.banks` as medians, with ranges and the column `among_riskiest`."""
         return self._banks.copy()
 
     def quote(self, borrower: Hashable, amount: float, *more: Any, **terms: Any) -> pd.DataFrame:
+        """Return the tax on a loan of `amount` to `borrower`, as medians with ranges.
+
+        The other arguments, and the rows, are those of `BankingSystem.quote`.
+        """
         terms.pop("progress", None)
         quotes = self._each(
             "Quoting", lambda system: system.quote(borrower, amount, *more, **terms)
@@ -62,6 +67,10 @@ class Ensemble:
         )
 
     def stress(self, model: Any = None, **options: Any) -> StressTest["Ensemble"]:
+        """Run `BankingSystem.stress` with these arguments on each draw, and return the medians.
+
+        The tables have ranges too. With named shocks, `banks` gains `chance_of_failing`.
+        """
         options.pop("progress", None)
         with collect_notes() as notes:
             with warnings.catch_warnings(action="ignore", category=DataWarning):  # once is enough
@@ -115,7 +124,7 @@ class Ensemble:
 
 
 def over_draws(tables: Sequence[pd.DataFrame], ranged: Iterable[str]) -> pd.DataFrame:
-    """The median of each cell over tables of one shape, with a range for the `ranged` columns."""
+    """Return the median of each cell over tables of one shape, and the `ranged` columns' range."""
     columns = {}
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a cell empty in all
         for name in tables[0]:

@@ -32,6 +32,10 @@ class Remainder(NamedTuple):
 def remainder_after(
     totals: Banks, banks: Banks, known: sparse.csr_array | None, rescale: bool, notes: Notes
 ) -> Remainder:
+    """Return each bank's totals less the `known` exposures. Impossible totals raise `InputError`.
+
+    `rescale` first scales the liabilities to the same sum as the assets.
+    """
     place, n_banks = totals.register.place, len(banks.numbers)
     positions = banks.register.positions(totals.numbers.index)
     numbers = totals.numbers[positions >= 0]
@@ -76,7 +80,7 @@ def remainder_after(
 
 
 def maximum_entropy_network(rest: Remainder) -> sparse.csr_array:
-    """The maximum-entropy network."""
+    """Return the known exposures, plus the remainder spread as evenly as its totals allow."""
     lent, owed = rest.lent, rest.owed
     n_links = np.count_nonzero(lent) * np.count_nonzero(owed) - np.count_nonzero(lent * owed)
     limits.check(
@@ -101,7 +105,7 @@ def draw_networks(
     notes: Notes,
     progress: Progress,
 ) -> list[sparse.csr_array]:
-    """Those of the draws that meet the totals."""
+    """Draw `draws` networks by `method`, and return those that meet the totals."""
     draw = _sampler(rest, method, n_links, notes)
     # A generator of its own for each draw, so that more draws leave the first as they were.
     attempts = (draw(np.random.default_rng([seed, number])) for number in progress(range(draws)))

@@ -21,7 +21,7 @@ class History:
         return f"<History: {self.what_was_read()['period']}>"
 
     def what_was_read(self) -> dict[str, str]:
-        """As for one system. A fact that holds only for some periods names them."""
+        """Return `BankingSystem.what_was_read`. A fact true of only some periods names them."""
         read = {period: system.what_was_read() for period, system in self.systems.items()}
         facts = {}
         for topic in dict.fromkeys(topic for lines in read.values() for topic in lines):
@@ -33,15 +33,19 @@ class History:
         return facts
 
     def assumptions(self) -> dict[str, str]:
+        """Return what the numbers rest on, in words, as the latest period's system states it."""
         return self._latest.assumptions()
 
     def dropped(self) -> pd.DataFrame:
-        """Every row that `drop_invalid` left out."""
+        """Return every row that `drop_invalid` left out: its file, row, problem and cells."""
         rows = pd.concat(system.dropped() for system in self.systems.values())
         return rows.drop_duplicates(ignore_index=True)
 
     def measures(self) -> pd.DataFrame:
-        """A row for each period. `lending` is the sum of the exposures, after any netting."""
+        """Return the system's size, expected loss and riskiest bank, with a row for each period.
+
+        `lending` is the sum of the exposures, after any netting.
+        """
         rows = []
         for system in self.systems.values():
             banks = system.banks()
@@ -59,7 +63,7 @@ class History:
         return pd.DataFrame(rows, pd.Index(list(self.systems), name="period"))
 
     def banks(self) -> pd.DataFrame:
-        """`BankingSystem.banks` for each period and bank."""
+        """Return the table of `BankingSystem.banks`, with a row for each period and bank."""
         return pd.concat(
             {p: system.banks() for p, system in self.systems.items()}, names=["period"]
         )

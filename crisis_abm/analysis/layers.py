@@ -18,14 +18,14 @@ SUM, WHOLE = "Sum of the layers", "Whole network"
 
 
 class Layers(NamedTuple):
-    """Each table has rows for the layers, for their sum, and for the whole."""
+    """The risk of each layer. Both tables have rows for the layers, their sum, and the whole."""
 
     totals: pd.DataFrame
     banks: pd.DataFrame  # `weighted_debtrank` is `debtrank` times the layer's share
 
 
 def stack_layers(networks: Mapping[str, Network]) -> Network:
-    """Networks that were read with the same table of banks, as the layers of one."""
+    """Return one network whose layers are `networks`, which were read with one table of banks."""
     first = next(iter(networks.values()))
     if "capital" not in first.banks.labels and "external_assets" in first.banks.labels:
         raise InputError(f"with {option('layers')}, the table of banks needs a column of capital")
@@ -43,6 +43,7 @@ def stack_layers(networks: Mapping[str, Network]) -> Network:
 
 
 def measure_layers(liabilities: Mapping[str, sparse.csr_array], whole: BalanceSheets) -> Layers:
+    """Measure each layer's `liabilities` on the banks of the `whole` system, and the whole too."""
     layers = {}
     for name, owed in liabilities.items():
         label = f"{name} (a layer)" if name in (SUM, WHOLE) else name

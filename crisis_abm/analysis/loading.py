@@ -53,10 +53,11 @@ def load(
     layers: Any = None,
     known: Any = None,
 ) -> BankingSystem:
-    """Read who owes whom, and each bank's capital. Bad data raises `InputError`.
+    """Read who owes whom and each bank's capital, and return them as a `BankingSystem`.
 
-    Each may be a path, an `Upload`, a data frame, a networkx graph or an array, and `banks`
-    also a series or dict of capital. Leave `banks` out if `exposures` holds both.
+    `exposures` and `banks` may each be a path, an `Upload`, a data frame, a networkx graph or an
+    array, and `banks` also a series or dict of capital. Leave `banks` out if `exposures` holds
+    both. Bad data raises `InputError`.
 
     gross: spread distress over gross exposures instead of net ones.
     direction: "borrower-to-lender" if a matrix's rows, or the edges' sources, are the
@@ -103,10 +104,15 @@ def ensemble(
     progress: bool = False,
     **options: Any,
 ) -> Ensemble:
-    """Draw networks that have each bank's interbank totals. The rest is as for `load`.
+    """Draw networks that have each bank's interbank `totals`, and return them as an `Ensemble`.
 
     method: "fitness", or "minimum-density" for about the fewest links.
+    draws: how many networks to draw.
+    seed: the same seed gives the same networks.
     links: how many the fitness model aims at; by default six for each bank.
+    progress: show a progress bar during slow work.
+
+    `banks`, `known`, `gross` and the `options` are as for `load`.
     """
     method = str(method).replace("_", "-")
     if method not in METHODS[1:]:
@@ -132,7 +138,10 @@ def ensemble(
 
 
 def by_period(exposures: Any, banks: Any = None, *, gross: bool = False, **options: Any) -> History:
-    """Read each period of a panel as a system of its own. The arguments are those of `load`."""
+    """Read each period of a panel as a system of its own, and return them as a `History`.
+
+    `exposures`, `banks`, `gross` and the `options` are as for `load`.
+    """
     chosen = Options(**options)
     if chosen.period is not None:
         each = spelled("--by-period", "by_period()")
@@ -151,10 +160,10 @@ def by_period(exposures: Any, banks: Any = None, *, gross: bool = False, **optio
 
 
 def reconstruct(totals: Any, *, known: Any = None, **options: Any) -> pd.DataFrame:
-    """Estimate who owes whom, by maximum entropy, from each bank's interbank totals alone.
+    """Estimate who owes whom, by maximum entropy, from each bank's interbank `totals` alone.
 
-    The estimate tends to understate contagion. The arguments are those of `load`, and the
-    frame's `attrs["read"]` says what was read.
+    Returns a frame of borrower, lender and estimated_amount, whose `attrs["read"]` says what was
+    read. The estimate tends to understate contagion. `known` and the `options` are as for `load`.
     """
     chosen = Options(**options, reconstruct=True)
     with collect_notes() as notes:
@@ -178,7 +187,10 @@ def read_any(
     method: str | None = None,
     **options: Any,
 ) -> BankingSystem | History | Ensemble:
-    """For the command and the dashboard, which have every option at once. None is one not given."""
+    """Call `load`, `by_period` or `ensemble`, whichever the options ask for, and return its result.
+
+    It serves the command and the dashboard, which pass every option, with None for one not given.
+    """
     options = {name: value for name, value in options.items() if value is not None and value != []}
     is_drawn = method not in (None, METHODS[0])
     options["reconstruct"] = bool(options.get("reconstruct") or method)

@@ -16,7 +16,10 @@ def discounted_probability(
     hazard_rate: float | None,
     discount_rate: float | None,
 ) -> Floats | None:
-    """∫₀ᵀ e^(−r t) h e^(−h t) dt, which takes the place of p in the paper's footnote."""
+    """Return each bank's discounted chance of defaulting before `maturity`; None without one.
+
+    It is ∫₀ᵀ e^(−r t) h e^(−h t) dt, which takes the place of p in the paper's footnote.
+    """
     if maturity is None:
         if hazard_rate is not None or discount_rate is not None:
             raise InputError(f"a hazard rate or a discount rate needs {option('maturity')} too")

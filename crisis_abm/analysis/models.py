@@ -41,7 +41,7 @@ class Terms:
 
     @property
     def of_clearing(self) -> tuple[float, float]:
-        """α and β."""
+        """The recovery rates under clearing: α on external assets, and β on interbank assets."""
         both = 1.0 if self.recovery is None else self.recovery
         alpha, beta = self.external_recovery, self.interbank_recovery
         return both if alpha is None else alpha, both if beta is None else beta
@@ -60,6 +60,8 @@ class StressInputs(NamedTuple):
 
 
 class Setup(NamedTuple):
+    """A contagion model that is ready to run, with its conventions in words."""
+
     model: contagion.Model
     conventions: dict[str, str]
     external_assets: Floats | None = None
@@ -68,6 +70,7 @@ class Setup(NamedTuple):
 
 
 def set_up(name: str, inputs: StressInputs, notes: Notes) -> Setup:
+    """Set up the model called `name`. Raises `LacksData` if the tables lack what it needs."""
     sheets, scenarios, terms = inputs
     debts, capital = sheets.debts, sheets.capital
     conventions = {"netting": "gross exposures" if sheets.gross else "net exposures"}

@@ -16,10 +16,10 @@ Columns = dict[str, Any]
 def outcome_tables(
     name: str, setup: Setup, inputs: StressInputs, progress: Progress
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row for each scenario, and one for each scenario and bank.
+    """Run every scenario, and return a table by scenario and one by scenario and bank.
 
-    If each bank fails in turn, the second has a row for each bank: what its own failure does,
-    and what it suffers on average from those of the others.
+    If each bank fails in turn, the second has a row for each bank: what its own failure does, and
+    what it suffers on average from those of the others.
     """
     sheets, scenarios, _ = inputs
     totals, by_bank = [], []
@@ -46,7 +46,7 @@ def outcome_tables(
 
 
 def mean_outcomes(name: str, setup: Setup, inputs: StressInputs, size: float) -> Columns:
-    """Over the scenarios, each at this share of its size."""
+    """Run each scenario at the share `size` of its size, and return mean defaults and losses."""
     blocks = shocks.run(setup.model, inputs.scenarios.shocks(setup.external_assets, size))
     totals = _joined([_totals(name, setup, inputs, block) for block in blocks])
     measures = ("defaults", "contagion_defaults", "direct_loss", "contagion_loss")
@@ -129,7 +129,10 @@ def _external_shortfall(setup: Setup, block: shocks.Block, terms: Terms) -> Floa
 
 
 def with_ranks(banks: pd.DataFrame) -> pd.DataFrame:
-    """Rank 1 does, or suffers, most within its model and scenario. Equal banks share a rank."""
+    """Return `banks` with its ranks by harm done and suffered, within each model and scenario.
+
+    Rank 1 does, or suffers, most. Equal banks share a rank.
+    """
     groups = [level for level in banks.index.names if level != "bank"]
 
     def ranked(column: str) -> pd.Series:

@@ -8,6 +8,7 @@ from crisis_abm.risk.links import Progress
 
 
 def progress_bar(title: str, shown: bool) -> Progress:
+    """Return a wrapper for a loop that, if `shown`, displays a bar after half a second."""
     layout = "{l_bar}{bar}| {elapsed}<{remaining}"
     return partial(
         tqdm,

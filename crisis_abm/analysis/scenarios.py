@@ -21,7 +21,7 @@ from crisis_abm.risk.shocks import Shocks
 
 
 class Scenarios(NamedTuple):
-    """Each matrix has a row for each scenario and a column for each bank."""
+    """A stress test's shocks, as matrices with a row for each scenario and a column a bank."""
 
     description: str
     names: list[Any] | None  # None if each bank fails in turn
@@ -31,6 +31,7 @@ class Scenarios(NamedTuple):
     common_share: float | None = None  # of external assets, if that is the whole shock
 
     def shocks(self, external_assets: Floats | None, size: float = 1.0) -> Shocks:
+        """Return the shocks at the share `size` of their size, with lost assets put in money."""
         amount = self.amount
         if self.asset_share.nnz and external_assets is not None:
             amount = sparse.csr_array(amount + self.asset_share * np.nan_to_num(external_assets))
@@ -46,6 +47,10 @@ def choose_scenarios(
     options: Options,
     notes: Notes,
 ) -> Scenarios:
+    """Return the scenarios that the arguments of `BankingSystem.stress` ask for.
+
+    `source` is its table of `scenarios`. If no shock is given, each bank fails in turn.
+    """
     names, n_banks = banks.numbers.index, len(banks.numbers)
     if distress is not None and shock is None:
         raise InputError(

@@ -25,7 +25,11 @@ _RECOVERING = ("cascade", "clearing")
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class StressTest(Generic[System]):
-    """What `stress` returns. Each table's first index level is the model."""
+    """The result of `stress`, as tables whose first index level is the model.
+
+    `scenarios` has a row for each scenario, `banks` for each bank under each, and `sweep` for each
+    point of a sweep. If each bank fails in turn, `banks` has one row for each bank.
+    """
 
     system: System  # the BankingSystem or Ensemble that was tested
     shock: str  # in words
@@ -41,7 +45,7 @@ class StressTest(Generic[System]):
         return f"<StressTest: {self.shock}, under {', '.join(self.conventions)}>"
 
     def rankings(self) -> pd.DataFrame:
-        """Each bank's rank under each model, by the harm that it does over all the scenarios."""
+        """Return a table of each bank's rank under each model, by the mean harm that it does."""
         harm = self.banks[["harm_done", "harm_suffered"]].groupby(
             level=["model", "bank"], sort=False
         )
@@ -49,7 +53,7 @@ class StressTest(Generic[System]):
         return ranks.iloc[np.argsort(ranks.mean(axis=1).to_numpy(), kind="stable")]
 
     def agreement(self) -> pd.DataFrame:
-        """Spearman's correlation between the rankings of each two models."""
+        """Return a table of Spearman's correlation between the `rankings` of each two models."""
         ranks = self.rankings()
         matrix = ranks.corr("spearman")
         pairs = [(a, b, matrix.loc[a, b]) for a, b in itertools.combinations(ranks, 2)]
@@ -64,6 +68,10 @@ def stress_test(
     notes: Notes,
     progress: bool,
 ) -> StressTest[System]:
+    """Run `inputs` through one `model`, several, or with None all that the data allows.
+
+    `system` is not read, only kept in the result for its reports.
+    """
     sheets, scenarios, terms = inputs
     setups, skipped = {}, {}
     for name in _names(model):

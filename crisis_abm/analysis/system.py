@@ -74,11 +74,11 @@ class BankingSystem:
         return int(self._sheets.liabilities.count_nonzero())
 
     def what_was_read(self) -> dict[str, str]:
-        """Which column served as what, the direction, unit and period, and what was left out."""
+        """Return a line for each topic: the columns used, direction, unit, period and omissions."""
         return self._notes.facts()
 
     def assumptions(self) -> dict[str, str]:
-        """What the numbers rest on, in words."""
+        """Return in words which exposures, capital, default probability and value were used."""
         column = {
             role: f"column {label.removeprefix('column ')}"
             for role, label in self._banks.labels.items()
@@ -94,33 +94,39 @@ class BankingSystem:
         }
 
     def dropped(self) -> pd.DataFrame:
-        """Every row that `drop_invalid` left out: its file, row, problem and cells."""
+        """Return every row that `drop_invalid` left out: its file, row, problem and cells."""
         return self._notes.dropped()
 
     def exposures(self) -> sparse.csr_array:
-        """What i owes j, after any netting, in the order of `names`."""
+        """Return a sparse matrix of what i owes j, after any netting, in the order of `names`."""
         return self._sheets.exposures()
 
     def expected_systemic_loss(self, include_initial: bool = False) -> float:
-        """V Σ p_i R_i. A defaulting bank's own value counts only with `include_initial`."""
+        """Return the paper's approximation of the expected loss, V Σ p_i R_i, in money.
+
+        A defaulting bank's own value counts only with `include_initial`.
+        """
         return self._network.expected_systemic_loss(include_initial)
 
     def exact_expected_loss(self, include_initial: bool = False) -> float:
-        """The same over all sets of independent defaults, for up to 20 banks."""
+        """Return the expected loss over all sets of independent defaults, for up to 20 banks.
+
+        The defaulting banks' own value counts only with `include_initial`.
+        """
         return self._network.exact_expected_loss(include_initial)
 
     def banks(self) -> pd.DataFrame:
-        """Each bank's DebtRank, its share of the expected loss, and the cascade it would start."""
+        """Return a table of each bank's DebtRank, expected loss, and the cascade it would start."""
         return self._bank_measures.copy()
 
     def liabilities(
         self, largest: int | Literal["auto"] | None = None, progress: bool = False
     ) -> pd.DataFrame:
-        """The liabilities, ranked by what they add to the expected systemic loss.
+        """Return a table of the liabilities, ranked by what they add to the expected loss.
 
-        `marginal_contribution` is the paper's: the liability is added once more.
-        `removal_saving` is what its removal would save. `largest` keeps to that many by
-        amount; "auto" to as many as take a few seconds.
+        `marginal_contribution` is the paper's: the liability is added once more. `removal_saving`
+        is what its removal would save. `largest` keeps to that many by amount; "auto" to as many as
+        take a few seconds. `progress` shows a progress bar.
         """
         if largest == "auto":
             largest = self._quick_count
@@ -145,9 +151,9 @@ class BankingSystem:
         return self._contributions[count].reset_index(drop=True)
 
     def shock(self, banks: Any, distress: float = 1.0) -> Shock:
-        """Shock one bank or several with `distress`, from 0 to 1 (default).
+        """Shock `banks`, one name or several, and return the DebtRank and each bank's distress.
 
-        A dict or series gives each bank its own level.
+        `distress` runs from 0 to 1 (default). A dict or series as `banks` gives each its own level.
         """
         initial = shock_levels(self._banks.register, banks, distress)
         everyone = range(len(initial))
@@ -171,11 +177,12 @@ class BankingSystem:
         discount_rate: float | None = None,
         progress: bool = False,
     ) -> pd.DataFrame:
-        """The tax ζ max(0, ΔEL) on a new loan from `lender`, or from each bank, cheapest first.
+        """Return a table of the tax `zeta` × max(0, ΔEL) on a loan of `amount` to `borrower`.
 
-        The loan is netted against what the lender owes the borrower, unless `on_top`. With a
-        `maturity` in years, defaults may come at any time until then, at a constant
-        `hazard_rate`, and are discounted at the continuous `discount_rate`.
+        It has a row for `lender`, or else for each bank, cheapest first. The loan is netted against
+        what the lender owes the borrower, unless `on_top`. With a `maturity` in years, defaults may
+        come at any time until then, at a constant `hazard_rate`, and are discounted at the
+        continuous `discount_rate`. `progress` shows a progress bar.
         """
         if checks.number("amount", amount) <= 0:
             raise InputError(f"amount must be more than 0, not {amount}")
@@ -217,15 +224,18 @@ class BankingSystem:
         sweep: str | None = None,
         progress: bool = False,
     ) -> StressTest["BankingSystem"]:
-        """Run "debtrank", "linear-debtrank", "cascade" or "clearing", or all that the data allows.
+        """Run shocks through contagion models, and return the tables as a `StressTest`.
 
-        Each bank fails in turn, unless there is a `shock` (as for `shock`), an `asset_shock` (a
-        share of everyone's external assets), or a file or frame of `scenarios`.
+        Each bank fails in turn, unless there is a `shock` of `distress` (as for `shock`), an
+        `asset_shock` (a share of everyone's external assets), or a file or frame of `scenarios`.
 
+        model: "debtrank", "linear-debtrank", "cascade", "clearing", or a list of them. By default,
+            all that the data allows.
         recovery: what a failed bank still pays in the cascade (0), and under clearing (1).
         external_recovery, interbank_recovery: clearing's α and β, if they differ.
         seniority: "equal" or "external-first", under clearing.
         sweep: "shock" or "recovery", to run it from 0 to 1 as well.
+        progress: show a progress bar.
         """
         terms = Terms(recovery, external_recovery, interbank_recovery, seniority)
         with collect_notes() as notes:
@@ -236,7 +246,7 @@ class BankingSystem:
             return stress_test(self, inputs, model, sweep, notes, progress)
 
     def layers(self) -> Layers:
-        """Each layer's risk, with the banks' whole capital, beside that of the whole network."""
+        """Return each layer's risk, with the banks' whole capital, beside the whole network's."""
         if not self._layers:
             raise InputError(
                 f"no layers were read: see {column_option('layer')} or {option('layers')}"
@@ -246,9 +256,10 @@ class BankingSystem:
     def correlated_loss(
         self, correlation: float, samples: int | None = None, seed: int = 0, progress: bool = False
     ) -> CorrelatedLoss:
-        """The expected loss if defaults share a common factor, with its sampling error.
+        """Return the expected loss and its sampling error, if defaults share a common factor.
 
-        Without a number of `samples`, it draws as many as take a few seconds.
+        `correlation` runs from 0 to 1. Without a number of `samples`, it draws as many as take a
+        few seconds. The same `seed` gives the same result, and `progress` shows a progress bar.
         """
         if samples is None:
             samples = int(

@@ -23,19 +23,22 @@ class Uncalculated(str):
 
 
 def is_blank(cell: object) -> bool:
+    """Return whether a cell is empty, only spaces, or a missing value such as None or NaN."""
     return not cell.strip() if isinstance(cell, str) else pd.isna(cell) is True
 
 
 def is_gap(cell: object) -> bool:
-    """Blank, or a way to write that there is no value."""
+    """Return whether a cell is blank or says that there is no value, as "n/a" and "-" do."""
     return is_blank(cell) or str(cell).strip().lower() in _GAPS
 
 
 def are_gaps(texts: pd.Series) -> pd.Series:
+    """Return `is_gap` for a whole series of texts that are stripped already."""
     return texts.str.lower().isin(_GAPS)
 
 
 def looks_like_number(cell: object) -> bool:
+    """Return whether a cell could be a number in any notation, such as "1.234,5" or "(€ 12)"."""
     if isinstance(cell, Real):
         return not isinstance(cell, bool) and not is_blank(cell)
     text = str(cell).strip()

@@ -9,5 +9,6 @@ MAX_BYTES = 2**30
 
 
 def check(place: str, count: int, limit: int, things: str) -> None:
+    """Raise `InputError` if the file called `place` has more than `limit` of some `things`."""
     if count > limit:
         raise InputError(f"{place} has more than {limit:,} {things}, which is the limit")

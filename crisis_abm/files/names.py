@@ -26,7 +26,7 @@ _WHOLE_NUMBER = re.compile(r"\d+[.,]0+|\d(\.\d+)?e\+\d\d")
 
 
 def bank_name(cell: Any) -> str:
-    """A cell as a name. 007 and NA stay as they are; only spacing and accents are made uniform."""
+    """Return a cell as a name, with uniform spacing and accents. 007 and NA stay as they are."""
     if is_blank(cell):
         return ""
     if isinstance(cell, float) and cell.is_integer():  # one gap turns a column of ids into floats
@@ -35,7 +35,7 @@ def bank_name(cell: Any) -> str:
 
 
 def loose_name(name: str) -> str:
-    """A name without the differences that programs introduce: letter case, and 1.0 for 1."""
+    """Return a name without the differences that programs introduce: letter case, and 1.0 for 1."""
     name = name.casefold()
     if _WHOLE_NUMBER.fullmatch(name):
         return f"{float(name):.0f}" if "e" in name else re.split("[.,]", name)[0]
@@ -43,6 +43,7 @@ def loose_name(name: str) -> str:
 
 
 def is_total(name: str) -> bool:
+    """Return whether a name is a word for a total, such as "Grand total" or "Summe"."""
     return bool(_TOTAL.fullmatch(name))
 
 
@@ -52,14 +53,14 @@ def are_totals(names: Iterable[str]) -> np.ndarray:
 
 
 def factorize_names(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
-    """A column as its different names, and the place of each cell among them."""
+    """Return each cell's place among the column's different names, and those names."""
     codes, distinct = pd.factorize(cells)  # a missing cell gets the code -1
     places, names = pd.factorize(np.array([*map(bank_name, distinct), ""], object))
     return places[codes], names.tolist()
 
 
 class Register:
-    """The banks that exist, and the position of each."""
+    """The banks of the table called `place`, and each one's position. `dropped` were invalid."""
 
     def __init__(self, place: str, names: Iterable[str], dropped: Iterable[str] = ()) -> None:
         self.place = place
@@ -71,15 +72,17 @@ class Register:
         self._loose = {loose_name(n): n for n in self._positions if spellings[loose_name(n)] == 1}
 
     def extended(self, names: Iterable[str], dropped: Iterable[str] = ()) -> "Register":
+        """Return a new register with these `names` at its end, and these banks `dropped` too."""
         gone = [name for name, at in self._positions.items() if at == DROPPED]
         return Register(self.place, [*self.names, *names], [*gone, *dropped])
 
     def spelling(self, cell: Any) -> str:
-        """The name as the table of banks writes it, if it is there."""
+        """Return a cell's name as the table of banks writes it, or unchanged if it is not there."""
         name = bank_name(cell)
         return name if name in self._positions else self._loose.get(loose_name(name), name)
 
     def position(self, cell: Any) -> int:
+        """Return the position of the bank that a cell names, or UNKNOWN, UNNAMED or DROPPED."""
         name = self.spelling(cell)
         return self._positions.get(name, UNKNOWN) if name else UNNAMED
 
@@ -93,13 +96,15 @@ class Register:
         return position
 
     def positions(self, cells: Iterable[Any]) -> np.ndarray:
+        """Return the `position` of each cell, as an array."""
         return np.fromiter(map(self.position, cells), int)
 
     def knows(self, cell: Any) -> bool:
+        """Return whether a cell names a bank of the table, even one that was dropped."""
         return self.position(cell) not in (UNKNOWN, UNNAMED)
 
     def lookalike(self, name: str) -> str | None:
-        """The bank of which an unknown name may be a misspelling."""
+        """Return the bank of which an unknown name may be a misspelling, or None."""
         alike = [known for known in self._positions if known.lstrip("0") == name.lstrip("0")]
         alike = alike or difflib.get_close_matches(name, self._positions, 1, 0.8)
         words = _words(name)
@@ -107,12 +112,12 @@ class Register:
         return alike[0] if alike else next(longer_or_shorter, None)
 
     def with_suggestion(self, cell: Any) -> str:
-        """An unknown name, followed by the bank that it most resembles."""
+        """Quote an unknown name for a message, followed by the bank that it most resembles."""
         alike = self.lookalike(name := bank_name(cell))
         return quoted(name) + (f" (did you mean {quoted(alike)}?)" if alike else "")
 
     def unknown(self, names: Iterable[str], advice: str = "") -> Fault:
-        """The fault of rows that use these names."""
+        """Return the fault of rows that use these unknown names, with `advice` after its remedy."""
         shown = listed(dict.fromkeys(names), 3, self.with_suggestion)
         return Fault("an unknown bank", f"Correct, or add to {self.place}: {shown}.{advice}")
 

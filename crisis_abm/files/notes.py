@@ -55,15 +55,18 @@ class _Finding(NamedTuple):
 
 @dataclass
 class Notes:
+    """What one reading has to tell: facts by topic, warnings, and the invalid rows."""
+
     warnings: list[str] = field(default_factory=list)
     _facts: list[tuple[str, str]] = field(default_factory=list)
     _findings: list[_Finding] = field(default_factory=list)
 
     def copy(self) -> "Notes":
+        """Return notes that start as these, and can be added to without changing them."""
         return Notes([*self.warnings], [*self._facts], [*self._findings])
 
     def absorb(self, other: "Notes") -> None:
-        """Take over the notes on another file, but for what is here already."""
+        """Add the notes on another file to these, except what is here already."""
         for fact in other._facts:
             self.state(*fact)
         for message in other.warnings:
@@ -72,10 +75,12 @@ class Notes:
         self._findings += [new for new in other._findings if (new.place, new.fault) not in seen]
 
     def state(self, topic: str, fact: str) -> None:
+        """Add a fact to the line on `topic`, such as "unit" or "left_out", unless it is there."""
         if (topic, fact) not in self._facts:
             self._facts.append((topic, fact))
 
     def warn(self, message: str) -> None:
+        """Keep a warning for the user, once. `collect_notes` issues it when the work ends."""
         if message not in self.warnings:
             self.warnings.append(message)
 
@@ -85,11 +90,12 @@ class Notes:
         self.warn(f"{place}: left out {what}")
 
     def facts(self) -> dict[str, str]:
-        """A line for each topic."""
+        """Return the facts as one line for each topic, in the order in which results show them."""
         lines = {topic: "; ".join(self.about(topic)) or usual for topic, usual in _TOPICS.items()}
         return {topic: line for topic, line in lines.items() if line}
 
     def about(self, topic: str) -> list[str]:
+        """Return the facts that were stated on one topic."""
         return [fact for about, fact in self._facts if about == topic]
 
     def record_invalid(
@@ -104,7 +110,7 @@ class Notes:
         return valid
 
     def report_invalid(self, drop_invalid: bool) -> None:
-        """Refuse all the invalid rows at once, or say that they were dropped."""
+        """Raise one `InputError` for all the invalid rows, or with `drop_invalid` warn of them."""
         if not self._findings:
             return
         lines = []
@@ -127,7 +133,7 @@ class Notes:
         self.warn("\n".join([f"dropped {entries}:", *lines]))
 
     def dropped(self) -> pd.DataFrame:
-        """Every invalid row: its file, its number, its problem and its cells."""
+        """Return a table of every invalid row: its file, its number, its problem and its cells."""
         records = [
             (place, row, fault.problem, cells)
             for place, _, fault, rows in self._findings
@@ -138,7 +144,7 @@ class Notes:
 
 @contextlib.contextmanager
 def collect_notes() -> Iterator[Notes]:
-    """Notes whose warnings are issued afterwards, also if the work fails."""
+    """Yield new notes, and issue their warnings as `DataWarning`s at the end, even on failure."""
     notes = Notes()
     try:
         yield notes
@@ -148,7 +154,7 @@ def collect_notes() -> Iterator[Notes]:
 
 
 def row_numbers(unit: str, rows: pd.Index) -> str:
-    """Rows by number, for a message: row 4, or rows 4, 9."""
+    """Name the first few rows for a message: "row 4", or "rows 4, 9". `unit` is the noun."""
     numbers = [printable(row, 40) for row in rows.unique()[:6]]
     return f"{unit}{'s' * (len(numbers) > 1)} {', '.join(numbers[:5])}{', …' * (len(numbers) > 5)}"
 

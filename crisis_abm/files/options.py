@@ -84,16 +84,17 @@ class Options:
 
     @property
     def decimal_mark(self) -> str | None:
+        """The character that `decimal` names, or None if the numbers are to show it."""
         return DECIMAL_MARKS.get(self.decimal or "")
 
     @property
     def fills_gaps(self) -> bool:
-        """Who drops invalid rows may mean to drop those with gaps, too."""
+        """Whether a bank with a harmless gap is kept. With `drop_invalid` it takes `fill_gaps`."""
         return self.fill_gaps or not self.drop_invalid
 
 
 def conditions(texts: list[str]) -> dict[str, list[str]]:
-    """Texts of the form COLUMN=VALUE, as `where` takes them."""
+    """Turn texts of the form COLUMN=VALUE into the dict that `where` takes."""
     where: dict[str, list[str]] = {}
     for text in texts:
         column, equals, value = text.partition("=")
@@ -117,11 +118,12 @@ def spelled_as_flags() -> Iterator[None]:
 
 
 def spelled(flag: str, keyword: str) -> str:
+    """Return `flag` under `spelled_as_flags`, and `keyword` otherwise."""
     return flag if _as_flags.get() else keyword
 
 
 def option(name: str, value: object = ...) -> str:
-    """An option for a message: --decimal comma, or decimal="comma"."""
+    """Spell an option and any value for a message: --decimal comma, or decimal="comma"."""
     flag = "--layer" if name == "layers" else f"--{name.replace('_', '-')}"
     if value is ...:
         return spelled(flag, f"{name}=")
@@ -132,9 +134,11 @@ def option(name: str, value: object = ...) -> str:
 
 
 def column_option(role: str) -> str:
+    """Spell the option that names a role's column: --bank-column, or columns={"bank": …}."""
     return spelled(f"--{role.replace('_', '-')}-column", f'columns={{"{role}": …}}')
 
 
 def where_option(heading: object, value: object) -> str:
+    """Spell the option that picks the rows with `value` under `heading`, for a message."""
     condition = quoted(f"{heading}={value}")
     return spelled(f"--where {condition}", f"where={{{quoted(heading)}: {quoted(value)}}}")

@@ -17,6 +17,7 @@ _TYPICAL_AT_MOST, _ANY_AT_MOST, _TYPICAL_AT_LEAST = 50, 2000, 0.005
 
 
 def check(network: Network, layouts: Layouts, gross: bool, options: Options, notes: Notes) -> None:
+    """Warn in `notes` of odd units, sizes and capital, and of a network that can spread nothing."""
     if check_units(layouts, options, notes):
         _check_sizes(network, options, notes)
     _check_totals(layouts, notes)

@@ -24,7 +24,10 @@ _SHARES = SIZES[:2]
 
 
 def read_scenarios(source: Any, known: Banks, given: Options, notes: Notes) -> pd.DataFrame:
-    """The valid rows: `scenario`, the `bank`'s position or EVERY_BANK, and the three sizes."""
+    """Read the scenarios in `source`, which may name only the `known` banks.
+
+    Returns the valid rows: `scenario`, the `bank`'s position or EVERY_BANK, and the three `SIZES`.
+    """
     banks, options = known.register, Options(decimal=given.decimal, encoding=given.encoding)
     grids = headers.on_sheet(open_table(source, "scenarios", options, notes), None, "scenarios")
     found = headers.likeliest_headers(grids, ("scenario", "bank", *SIZES), 2, options)

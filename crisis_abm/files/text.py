@@ -18,7 +18,7 @@ def printable(text: object, longest: int | None = None) -> str:
 
 
 def quoted(text: object) -> str:
-    """A name or a cell, for use in a message."""
+    """Return a name or a cell in quotes, printable and cut to 80 characters, for a message."""
     return f'"{printable(text, 80)}"'
 
 
@@ -29,7 +29,7 @@ def spreadsheet_text(text: object) -> str:
 
 
 def display_width(text: str) -> int:
-    """The columns that a terminal gives to `text`."""
+    """Return how many columns a terminal gives to `text`, in which some letters are wide."""
     return sum(
         0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
         for letter in text
@@ -37,12 +37,12 @@ def display_width(text: str) -> int:
 
 
 def counted(number: int, thing: str, things: str = "") -> str:
-    """A number with its noun: 1 bank, 1,200 banks."""
+    """Return a number with its noun: "1 bank", "1,200 banks". `things` is an irregular plural."""
     return f"{number:,} {thing if number == 1 else things or thing + 's'}"
 
 
 def listed(texts: Iterable[Any], most: int = 5, show: Callable[[Any], str] = quoted) -> str:
-    """The first few of some names or cells, quoted."""
+    """Join the first `most` names or cells, each as `show` gives it, and count the rest."""
     texts = list(texts)
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(map(show, texts[:most])) + more

@@ -27,7 +27,7 @@ _DOLLARS = {"USD", "CAD", "AUD", "NZD", "HKD", "SGD"}
 
 
 class Unit(NamedTuple):
-    """More than one of either means that the rows differ."""
+    """A unit of money, such as millions of EUR. Several of either part mean that rows differ."""
 
     powers: frozenset[int] = frozenset()  # of ten
     currencies: frozenset[str] = frozenset()
@@ -38,6 +38,7 @@ class Unit(NamedTuple):
         return " of ".join(filter(None, parts)) or ("ones" if self.powers else "not stated")
 
     def has_other_currency(self, other: "Unit") -> bool:
+        """Return whether both units state a currency, and these cannot be the same one."""
         ours, theirs = (
             unit.currencies | (_DOLLARS if "dollars" in unit.currencies else set())
             for unit in (self, other)
@@ -46,7 +47,7 @@ class Unit(NamedTuple):
 
 
 def unit_mismatch(what: str, unit: Unit, capital: Unit) -> str:
-    """A warning if both units are stated, and are not the same."""
+    """Return a warning if `what` is stated in another unit than the capital, and else ""."""
     other_size = unit.powers and capital.powers and unit.powers != capital.powers
     if other_size or unit.has_other_currency(capital):
         return f"{what} are in {unit} but the capital is in {capital}, and nothing is converted"
@@ -54,7 +55,7 @@ def unit_mismatch(what: str, unit: Unit, capital: Unit) -> str:
 
 
 def stated_unit(layout: Layout, role: str | None) -> Unit:
-    """The unit of a role's column, or with None of a matrix. The nearest statement counts."""
+    """Return the unit of a role's column, or with None of a matrix, from the nearest mention."""
     table = layout.table
     at = layout.columns[role] if role else next(iter(layout.counterparts))
     heading = _in_text(table.headings[at if role else layout.labels_at])

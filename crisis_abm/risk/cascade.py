@@ -10,9 +10,10 @@ SURVIVES = -1
 
 
 def default_rounds(exposures: ArrayLike, capital: ArrayLike, failed: ArrayLike) -> Integers:
-    """The round in which each bank falls: 0 for those in the mask `failed`, -1 for survivors.
+    """Return the round in which each bank falls: 0 if it is in the mask `failed`, -1 if never.
 
-    `exposures[i, j]` is what i owes j. It is used as given, without netting.
+    `exposures[i, j]` is what i owes j, and is used as given, without netting. `capital` has a
+    number for each bank.
     """
     matrix = np.asarray(exposures, dtype=float)
     n_banks = len(matrix)
@@ -24,7 +25,7 @@ def default_rounds(exposures: ArrayLike, capital: ArrayLike, failed: ArrayLike) 
 
 @compiled
 def cascade(exposures: Links, capital: Floats, failed: NDArray[np.bool_]) -> Integers:
-    """`default_rounds` on links. A bank without capital falls at its first loss."""
+    """Return `default_rounds` for a matrix given as links. Without capital, any loss is fatal."""
     rounds = np.full(len(capital), SURVIVES)
     losses = np.zeros(len(capital))
     fallen = np.empty(len(capital), np.int64)

@@ -42,7 +42,10 @@ def liability_matrix(liabilities: Any) -> Any:
 def per_bank(
     name: str, given: ArrayLike, n_banks: int, low: float = -math.inf, high: float = math.inf
 ) -> Floats:
-    """One finite number from `low` to `high` for each bank. A single number serves for all."""
+    """Return `given` as a new array of finite numbers from `low` to `high`, one for each bank.
+
+    A single number serves for all. `name` is what an `InputError` calls the argument.
+    """
     values = _floats(name, given)
     if values.ndim == 0:
         values = np.full(n_banks, values)
@@ -54,7 +57,10 @@ def per_bank(
 
 
 def possible_totals(lent: Floats, owed: Floats, names: Sequence[str] | None) -> tuple[int, float]:
-    """The busiest bank, and the share of all loans to which it is no party: 0 or more."""
+    """Raise `InputError` unless some network has these totals of lending and borrowing.
+
+    Returns the position of the busiest bank, and the share of all loans to which it is no party.
+    """
     total = lent.sum()
     if abs(total - owed.sum()) > ROUNDING * total:
         raise InputError(
@@ -75,7 +81,7 @@ def possible_totals(lent: Floats, owed: Floats, names: Sequence[str] | None) -> 
 
 
 def number(name: str, given: Any, low: float = -math.inf, high: float = math.inf) -> float:
-    """A finite number from `low` to `high`."""
+    """Return `given` as a finite float from `low` to `high`, or raise `InputError` about `name`."""
     try:
         value = float(given)
     except (TypeError, ValueError):
@@ -89,13 +95,14 @@ def number(name: str, given: Any, low: float = -math.inf, high: float = math.inf
 
 
 def whole_number(name: str, given: Any, low: float, high: float = math.inf) -> int:
+    """Return `given` as an int from `low` to `high`, or raise `InputError` about `name`."""
     if number(name, given, low, high) % 1:
         raise InputError(f"{name} must be a whole number, not {given}")
     return int(given)
 
 
 def positions(name: str, given: Any, n_banks: int) -> Integers:
-    """One bank's position or several, as an array."""
+    """Return one bank's position or several as an array, or raise `InputError` about `name`."""
     banks = np.array(list(given) if np.iterable(given) else [given])
     if banks.size and not (
         banks.ndim == 1 and banks.dtype.kind in "iu" and 0 <= banks.min() <= banks.max() < n_banks

@@ -18,6 +18,8 @@ NEXT_TO_NOTHING = 1e-200  # stands in for capital of 0 or less, by which nothing
 
 
 class Model(NamedTuple):
+    """A contagion model, set up on one network and ready for `shocks.run`."""
+
     debts: Links
     valuation: Valuation
     at_stake: Floats  # what a bank loses in a full shock
@@ -26,21 +28,24 @@ class Model(NamedTuple):
 
 
 def debtrank(debts: Links, capital: Floats) -> Model:
-    """The paper's: as `linear_debtrank`, but with L capped at C, and passed on only once."""
+    """Set up the paper's DebtRank: as `linear_debtrank`, with L capped at C and passed on once."""
     linear = linear_debtrank(debts, capital)
     capped = debts._replace(weight=np.minimum(debts.weight, linear.at_stake[debts.target]))
     return linear._replace(debts=capped, valuation=linear.valuation._replace(only_once=True))
 
 
 def linear_debtrank(debts: Links, capital: Floats) -> Model:
-    """h = min(1, losses / C), after Bardoscia, Battiston, Caccioli and Caldarelli (2015)."""
+    """Set up linear DebtRank, in which a bank's debts lose the share h = min(1, losses / C).
+
+    It follows Bardoscia, Battiston, Caccioli and Caldarelli (2015).
+    """
     buffer, zero = np.maximum(capital, NEXT_TO_NOTHING), np.zeros(len(capital))
     valuation = Valuation(zero, zero, 1 / buffer, 1 / buffer, buffer * (1 - _ROUNDING))
     return Model(debts, valuation, buffer)
 
 
 def cascade(debts: Links, capital: Floats, recovery: float = 0.0) -> Model:
-    """Past its capital, a bank repays only the share `recovery` (Furfine, 2003)."""
+    """Set up Furfine's (2003) cascade: past its capital, a bank repays the share `recovery`."""
     buffer, zero = np.maximum(capital, 0.0), np.zeros(len(capital))
     limit = buffer * (1 + _ROUNDING)
     return Model(debts, Valuation(limit, zero + 1 - recovery, zero, zero, limit), buffer)
@@ -54,9 +59,10 @@ def clearing(
     external_recovery: float = 1.0,
     interbank_recovery: float = 1.0,
 ) -> Model:
-    """A bank that cannot pay all its debts pays α e + β × what it receives.
+    """Set up clearing, in which a bank that cannot pay in full pays α e + β × what it receives.
 
-    With α = β = 1 this is Eisenberg and Noe (2001), and otherwise Rogers and Veraart (2013).
+    α is `external_recovery` and β `interbank_recovery`. With both at 1 this is Eisenberg and Noe
+    (2001), and otherwise Rogers and Veraart (2013). `external_first` pays x before any bank.
     """
     lent, owed = interbank_totals(debts)
     capital = external_assets + lent - external_liabilities - owed
@@ -73,14 +79,17 @@ def clearing(
 
 
 def interbank_totals(debts: Links) -> tuple[Floats, Floats]:
-    """What each bank has lent, and what it owes."""
+    """Return what each bank has lent and what it owes, as two arrays."""
     n_banks = len(debts.start) - 1
     lent, owed = (np.bincount(end, debts.weight, n_banks) for end in (debts.target, rows_of(debts)))
     return lent.astype(float), owed.astype(float)
 
 
 def spectral_radius(debts: Links, capital: Floats) -> float:
-    """Of L / C, among the banks that have capital. Past 1, linear DebtRank amplifies any shock."""
+    """Return the largest eigenvalue of L / C, among the banks that have capital.
+
+    Past 1, linear DebtRank amplifies any shock.
+    """
     leverage = debts.weight / np.where(capital > 0, capital, np.inf)[debts.target]
     matrix = sparse.csr_array((leverage, (rows_of(debts), debts.target)), (len(capital),) * 2)
     matrix.eliminate_zeros()

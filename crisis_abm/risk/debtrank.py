@@ -32,12 +32,12 @@ class Contagion(NamedTuple):
 
 
 def impact(exposure: Floats, lender_capital: Floats) -> Floats:
-    """W = min(1, L / C). A lender without capital fails at any loss."""
+    """Return the impact W = min(1, L / C) of each exposure. Without capital, any loss is total."""
     return exposure / np.maximum(np.maximum(exposure, lender_capital), 5e-324)
 
 
 def contagion_from(impacts: Links, shock: Floats) -> Contagion:
-    """The outcome of the initial distress `shock`, h(1)."""
+    """Spread `shock`, each bank's initial distress h(1), and return what it did to each bank."""
     contagion = Contagion(np.empty(len(shock), np.int32), np.empty(len(shock)), shock.copy())
     spread(impacts, contagion, np.empty(len(shock) + 1, np.uint32))
     return contagion
@@ -76,7 +76,7 @@ def spread(impacts: Links, contagion: Contagion, queue: NDArray[np.uint32]) -> N
 
 
 def default_losses(impacts: Links, value: Floats) -> Floats:
-    """V R′_i for every bank i: the loss that its default alone causes to the others."""
+    """Return V R′_i for every bank i: the loss that its default alone causes to the others."""
     n_banks, n_links = len(value), len(impacts.weight)
     if n_banks >= _PRODUCT_BANKS and n_links >= _PRODUCT_DENSITY * n_banks**2:
         return _losses_by_products(impacts, value)
@@ -156,7 +156,7 @@ def _losses_by_products(impacts: Links, value: Floats) -> Floats:
 
 @compiled
 def loss_over_all_default_sets(impacts: Links, value: Floats, probability: Floats) -> float:
-    """Σ_S P(S) V R′_S, over all 2^B sets S of banks that default independently."""
+    """Return Σ_S P(S) V R′_S, over all 2^B sets S of banks that default independently."""
     n_banks = len(value)
     shock, queue = np.zeros(n_banks), np.zeros(n_banks + 1, np.uint32)
     contagion = Contagion(np.zeros(n_banks, np.int32), np.zeros(n_banks), np.zeros(n_banks))

@@ -19,6 +19,7 @@ _REPAIRS = 60
 
 
 def open_pairs(lent: Floats, owed: Floats, known: sparse.coo_array | None = None) -> Mask:
+    """Return `is_open`: the pairs of a bank that owes and another that lends, less the `known`."""
     is_open = np.outer(owed > 0, lent > 0)
     np.fill_diagonal(is_open, False)
     if known is not None:
@@ -27,7 +28,7 @@ def open_pairs(lent: Floats, owed: Floats, known: sparse.coo_array | None = None
 
 
 def most_even(lent: Floats, owed: Floats, is_open: Mask) -> sparse.csr_array | None:
-    """Maximum entropy where some pairs are closed, which leaves it without a formula."""
+    """Return the maximum-entropy network on the open pairs, which has to be found by fitting."""
     borrower, lender = np.nonzero(is_open)
     amount = owed[borrower] * lent[lender]
     fit(borrower, lender, amount, lent, owed, max(_SWEEPS, 200_000_000 // (len(amount) + 100)))
@@ -38,9 +39,10 @@ def most_even(lent: Floats, owed: Floats, is_open: Mask) -> sparse.csr_array | N
 def minimum_density(
     lent: Floats, owed: Floats, is_open: Mask, rng: np.random.Generator
 ) -> sparse.csr_array | None:
-    """Few links, after Anand, Craig and von Peter (2015): each uses up one bank's remainder.
+    """Draw a sparse network, after Anand, Craig and von Peter (2015).
 
-    Small borrowers tend to meet large lenders, and large borrowers small lenders.
+    Each new link carries as much as its lender or borrower has left, and small banks tend to link
+    to large ones. It is a heuristic, so sparser networks may exist.
     """
     to_lend, to_borrow = lent.copy(), owed.copy()
     links: dict[tuple[int, int], float] = {}
@@ -98,9 +100,10 @@ def _unlike_pair(
 def link_probabilities(
     lent: Floats, owed: Floats, is_open: Mask, n_links: float
 ) -> tuple[float, Floats]:
-    """z, and z A B / (1 + z A B) for each pair, such that `n_links` are expected.
+    """Return z, and each pair's chance z A B / (1 + z A B) of a link, to expect `n_links` links.
 
-    This is the fitness model of Cimini, Squartini, Garlaschelli and Gabrielli (2015).
+    A is what the lender has `lent`, and B what the borrower has `owed`. This is the fitness model
+    of Cimini, Squartini, Garlaschelli and Gabrielli (2015).
     """
     fitness = np.outer(owed, lent) * is_open
     scale = fitness.max()
@@ -114,14 +117,20 @@ def link_probabilities(
 
 
 def usual_weights(lent: Floats, owed: Floats, probability: Floats) -> Floats:
-    """A B / (total × p), for a link that exists. They miss the totals by the self-loans' share."""
+    """Return the amount A B / (total × p) that the fitness model gives each link, if it exists.
+
+    These miss the totals by the share that banks would lend to themselves.
+    """
     return np.outer(owed, lent) / lent.sum() / np.where(probability > 0, probability, np.inf)
 
 
 def fitness(
     lent: Floats, owed: Floats, probability: Floats, rng: np.random.Generator
 ) -> sparse.csr_array | None:
-    """Draw the links, add those without which they could not carry the totals, and fit them."""
+    """Draw a network in which each link exists with its `probability`, and fit it to the totals.
+
+    Links are added where those drawn cannot carry the totals.
+    """
     is_linked = rng.random(probability.shape) < probability
     for links, chances in (is_linked, probability), (is_linked.T, probability.T):
         for bank in np.flatnonzero(~links.any(axis=1) & chances.any(axis=1)):

@@ -14,6 +14,8 @@ _DRAWS_PER_BLOCK = 1_000_000
 
 
 class CorrelatedLoss(NamedTuple):
+    """A Monte Carlo estimate of the expected loss, with its error and how it was drawn."""
+
     expected_loss: float  # without the defaulters' own
     standard_error: float
     several_default: float  # the share of the samples with two defaults or more
@@ -31,9 +33,10 @@ def correlated_loss(
     seed: int,
     progress: Progress = iter,
 ) -> CorrelatedLoss:
-    """The mean of V R′_S over sets S from a one-factor Gaussian copula.
+    """Estimate the mean of V R′_S over `samples` sets S from a one-factor Gaussian copula.
 
-    Bank i defaults if √ρ Z + √(1 − ρ) ε_i < Φ⁻¹(p_i), so that it does with probability p_i.
+    Bank i defaults if √ρ Z + √(1 − ρ) ε_i < Φ⁻¹(p_i), so that it does with `probability` p_i. ρ is
+    the `correlation`.
     """
     rng, barrier = np.random.default_rng(seed), ndtri(probability)
     size, blocks = max(1, _DRAWS_PER_BLOCK // len(value)), []

@@ -34,7 +34,7 @@ def links_of(matrix: Any) -> Links:
 
 
 def net_exposures(liabilities: Any) -> Any:
-    """max(0, L − Lᵀ), dense or CSR as `liabilities` is."""
+    """Return max(0, L − Lᵀ), what is owed after netting. It is dense or CSR, as L is."""
     balance = liabilities - liabilities.T
     if isinstance(balance, np.ndarray):
         return np.maximum(balance, 0, out=balance)
@@ -44,5 +44,5 @@ def net_exposures(liabilities: Any) -> Any:
 
 
 def rows_of(links: Links) -> Integers:
-    """The row of each entry."""
+    """Return the row of each entry, to go with its column in `links.target`."""
     return np.repeat(np.arange(len(links.start) - 1), np.diff(links.start))

@@ -33,7 +33,7 @@ MAX_BANKS_EXACT = 20
 
 
 class Contributions(NamedTuple):
-    """One entry for each liability, in parallel arrays."""
+    """What each liability adds to the expected systemic loss, in parallel arrays."""
 
     borrower: Integers
     lender: Integers
@@ -87,7 +87,7 @@ class ExposureNetwork:
         return self._value.copy()
 
     def debtranks(self, include_initial: bool = False) -> Floats:
-        """R_i for every bank: the share of all economic value that its default would affect.
+        """Return each bank's DebtRank R_i: the share of all economic value that its default hits.
 
         The bank's own value counts only with `include_initial`.
         """
@@ -96,26 +96,31 @@ class ExposureNetwork:
     def debtrank(
         self, banks: int | Iterable[int], distress: ArrayLike = 1.0, include_initial: bool = False
     ) -> float:
-        """R_S of a shock to one bank or several.
+        """Return the DebtRank R_S of a shock to `banks`, which is one position or several.
 
-        `distress`, Ψ, runs from 0 to 1 (default). Give one level, or one for each of `banks`.
+        `distress`, Ψ, runs from 0 to 1 (default). Give one level, or one for each of `banks`. The
+        initial distress counts only with `include_initial`.
         """
         shock = self._shock(banks, distress)
         affected = self._final_distress(shock) - (0.0 if include_initial else shock)
         return float(affected @ self._value / (self._value.sum() or 1.0))
 
     def final_distress(self, banks: int | Iterable[int], distress: ArrayLike = 1.0) -> Floats:
-        """h(T): every bank's distress once the shock of `debtrank` has run its course."""
+        """Return every bank's distress h(T), once a shock of `distress` to `banks` has spread."""
         return self._final_distress(self._shock(banks, distress))
 
     def expected_systemic_loss(self, include_initial: bool = False) -> float:
-        """EL = V Σ p_i R_i, the paper's approximation."""
+        """Return the paper's approximation of the expected loss, EL = V Σ p_i R_i, in money.
+
+        A defaulting bank's own value counts only with `include_initial`.
+        """
         return float(self._probability @ self._losses(include_initial))
 
     def exact_expected_loss(self, include_initial: bool = False) -> float:
-        """V Σ_S P(S) R_S over all sets S of independent defaults, for up to 20 banks.
+        """Return V Σ_S P(S) R_S over all sets S of independent defaults, for up to 20 banks.
 
-        The paper derives its approximation from this sum with `include_initial`.
+        The defaulters' own value counts only with `include_initial`, as it does where the paper
+        derives its approximation from this sum.
         """
         if self._n_banks > MAX_BANKS_EXACT:
             raise InputError(
@@ -126,7 +131,7 @@ class ExposureNetwork:
         return own_losses + self._exact_induced_loss
 
     def cascades(self) -> tuple[Integers, Floats]:
-        """The size and the losses of the default cascade that each bank would start.
+        """Return the size and the losses of the default cascade that each bank would start.
 
         The size counts the bank itself. The losses are all that the fallen banks owe.
         """
@@ -141,10 +146,10 @@ class ExposureNetwork:
     def marginal_effect(
         self, borrower: int, lender: int, amount: float, net_again: bool = True
     ) -> float:
-        """ΔEL: the change in the expected systemic loss that a new loan would cause.
+        """Return ΔEL: the change in the expected loss if `lender` lent `amount` to `borrower`.
 
-        The loan first cancels what the lender owes the borrower. With `net_again` false it
-        goes on top of the net network instead, as in the paper's equation.
+        The loan first cancels what the lender owes the borrower. With `net_again` false it goes on
+        top of the net network instead, as in the paper's equation.
         """
         return float(self.marginal_effects(borrower, [lender], amount, net_again)[0])
 
@@ -158,9 +163,10 @@ class ExposureNetwork:
         default_weight: ArrayLike | None = None,
         progress: Progress = iter,
     ) -> Floats:
-        """The `marginal_effect` of the same loan from each of `lenders`.
+        """Return the `marginal_effect` of the same loan from each of `lenders`, as an array.
 
-        `default_weight` takes the place of p: a discounted probability, for instance.
+        `default_weight` takes the place of p: a discounted probability, for instance. `progress`
+        wraps the loop, as `tqdm` does.
         """
         lent_by = positions("lender", lenders, self._n_banks)
         owed_by = positions("borrower", [borrower], self._n_banks).repeat(len(lent_by))
@@ -177,11 +183,12 @@ class ExposureNetwork:
     def marginal_contributions(
         self, *, removed: bool = False, largest: int | None = None, progress: Progress = iter
     ) -> Contributions:
-        """What each liability L_mn, as given, contributes to the expected systemic loss.
+        """Return what each liability L_mn, as given, contributes to the expected systemic loss.
 
-        This is the paper's Δ^(+mn) EL: the liability is added once more, on top of the
-        exposures. With `removed` it is what would be saved if the liability were not there,
-        and so no longer netted either. `largest` keeps to that many liabilities, by amount.
+        This is the paper's Δ^(+mn) EL: the liability is added once more, on top of the exposures.
+        With `removed` it is what would be saved if the liability were not there, and so no longer
+        netted either. `largest` keeps to that many liabilities, by amount, and `progress` wraps the
+        loop, as `tqdm` does.
         """
         loans = self._largest(largest)
         changes = loans.repaid() if removed else loans

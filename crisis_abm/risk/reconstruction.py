@@ -13,10 +13,10 @@ from crisis_abm.risk.links import Floats
 def maximum_entropy(
     assets: ArrayLike, liabilities: ArrayLike, names: Sequence[str] | None = None
 ) -> Floats:
-    """The most even matrix L, where i owes j `L[i, j]`, with these totals and no self-loans.
+    """Return the most even matrix L with these interbank `assets` and `liabilities`.
 
-    Real networks are sparser and more concentrated, so the estimate tends to understate
-    contagion. `names` serve only in messages.
+    `L[i, j]` is what i owes j, and no bank owes itself. Real networks are sparser and more
+    concentrated, so the estimate tends to understate contagion. `names` serve only in messages.
     """
     lent = checks.per_bank("assets", assets, np.size(assets), 0)
     owed = checks.per_bank("liabilities", liabilities, len(lent), 0)

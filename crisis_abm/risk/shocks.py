@@ -14,23 +14,27 @@ _CELLS_PER_BLOCK = 160_000  # short enough for a progress bar to move and Ctrl-C
 
 
 class Shocks(NamedTuple):
-    """A row for each shock, and a column for each bank."""
+    """Several shocks, as matrices with a row for each shock and a column for each bank."""
 
     level: sparse.csr_array  # the share of a full shock, from 0 to 1
     amount: sparse.csr_array | None = None  # a further loss, in money
 
     @classmethod
     def each_in_turn(cls, n_banks: int) -> "Shocks":
+        """Return one shock for each bank, which hits that bank alone and in full."""
         return cls(sparse.eye_array(n_banks, format="csr"))
 
 
 class Block(NamedTuple):
+    """The outcome of the rows `shocks`: each bank's direct loss, and what contagion added."""
+
     shocks: slice
     direct_loss: Floats
     settlement: Settlement
 
 
 def run(model: Model, shocks: Shocks, progress: Progress = iter) -> Iterator[Block]:
+    """Run the model through the shocks, and yield their outcomes in order, a block at a time."""
     n_shocks, n_banks = shocks.level.shape
     size = MOST_LANES * max(1, _CELLS_PER_BLOCK // MOST_LANES // n_banks)
     for first in progress(range(0, n_shocks, size)):
@@ -49,7 +53,10 @@ def run(model: Model, shocks: Shocks, progress: Progress = iter) -> Iterator[Blo
 
 
 def distress(model: Model, block: Block) -> tuple[Floats, Floats]:
-    """h(1) and h(T) of the two DebtRanks: the share of its capital that each bank has lost."""
+    """Return the share of its capital that each bank has lost at first, h(1), and finally, h(T).
+
+    `model` is one of the two DebtRanks.
+    """
     initial = block.direct_loss / model.at_stake
     final = initial + block.settlement.contagion_loss / model.at_stake
     return np.minimum(initial, 1.0), np.minimum(final, 1.0)

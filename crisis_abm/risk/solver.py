@@ -35,7 +35,7 @@ class Valuation(NamedTuple):
 
 
 class Settlement(NamedTuple):
-    """A row for each shock, and a column for each bank."""
+    """Where contagion ended, as arrays with a row for each shock and a column for each bank."""
 
     contagion_loss: Floats
     written_down: Floats  # the share of the bank's interbank debts
@@ -44,7 +44,7 @@ class Settlement(NamedTuple):
 
 
 def most_rounds(debts: Links) -> int:
-    """Where to give up: after a few seconds, and never before 5,000 rounds."""
+    """Return after how many rounds to give up on a network: a few seconds' worth, or 5,000."""
     return max(5_000, 100_000_000 // (len(debts.start) + len(debts.weight) + 20))
 
 
@@ -56,7 +56,10 @@ def settle(
     is_felled: NDArray[np.bool_],
     rounds: int,
 ) -> Settlement:
-    """Run each row's shock. The banks in `is_felled` fail whatever their losses."""
+    """Spread each row of `direct_loss` for at most `rounds` rounds, and return where it ends.
+
+    The banks in `is_felled` fail whatever their losses.
+    """
     n_shocks, n_banks = direct_loss.shape
     result = np.empty((3, n_shocks, n_banks))
     is_settled = np.ones(n_shocks, np.bool_)

@@ -16,7 +16,10 @@ _MOST_THREADS = 8  # each holds its own defaults in memory
 def in_order(
     work: Callable[[Task], Result], tasks: Sequence[Task], n_links: int
 ) -> Generator[Result, None, None]:
-    """`map`, in threads if that pays. The results do not depend on the number of cores."""
+    """Yield `work(task)` for each task in order, using threads if `n_links` makes that pay.
+
+    The results do not depend on the number of cores.
+    """
     if n_links < _LEAST_LINKS or len(tasks) < 2:
         yield from map(work, tasks)
         return

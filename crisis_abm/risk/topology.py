@@ -9,17 +9,17 @@ from scipy.sparse import csgraph, csr_array
 
 
 def clustering(weights: np.ndarray) -> np.ndarray:
-    """C_i: the links among a bank's out-neighbours, over d (d − 1), with d its total degree."""
+    """Return each bank's C_i: links among its out-neighbours, over d (d − 1) for total degree d."""
     return weighted_clustering((weights > 0).astype(float))
 
 
 def weighted_clustering(weights: np.ndarray) -> np.ndarray:
-    """C_i^w of Barrat et al. (2004), with total strength s and total degree d."""
+    """Return each bank's C_i^w of Barrat et al. (2004), with total strength and total degree."""
     return _triangle_weight(weights, strength=weights.sum(axis=0) + weights.sum(axis=1))
 
 
 def weighted_clustering_by_out_strength(weights: np.ndarray) -> np.ndarray:
-    """The same with twice the out-strength for s, which on a symmetric network is no change."""
+    """Return `weighted_clustering` with twice the out-strength in place of the total strength."""
     return _triangle_weight(weights, strength=2 * weights.sum(axis=1))
 
 

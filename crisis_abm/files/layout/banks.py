@@ -31,7 +31,11 @@ def bank_layout(
     options: Options,
     notes: Notes,
 ) -> Layout:
-    """`in_use` are the names in each column of the other table that may hold banks."""
+    """Find the column of names in a table of banks, and one for each of the `required` roles.
+
+    `in_use` are the names in each column of the other table that may hold banks. `wheres` are the
+    headings of the user's conditions that only this table can meet.
+    """
     matcher = ColumnMatcher(table, options)
     _take_names(matcher, in_use, notes)
     deselected = _apply_where(matcher, wheres, notes)

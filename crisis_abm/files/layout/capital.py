@@ -12,7 +12,11 @@ from crisis_abm.files.options import EXTERNAL, NUMBER_ROLES, TOTALS, WHOLE, colu
 
 
 def take_capital(matcher: ColumnMatcher, may_guess: bool, notes: Notes) -> None:
-    """By a clear heading, else from the balance sheet, else by a guess that is warned of."""
+    """Choose the capital's column by a clear heading, or else the balance sheet's columns.
+
+    Failing both, it takes a likely column and warns. One that no heading suggests takes
+    `may_guess`.
+    """
     table, is_named = matcher.table, matcher.is_named("capital")
     ratios = [at for at in matcher.ranks("capital") if _is_ratio(table, at)]
     if not is_named:
@@ -42,7 +46,10 @@ def take_capital(matcher: ColumnMatcher, may_guess: bool, notes: Notes) -> None:
 
 
 def take_balance_sheet(matcher: ColumnMatcher) -> None:
-    """Beside capital, only stress tests need these, so a doubtful one is passed over."""
+    """Choose the columns of external and total assets and liabilities, where they are clear.
+
+    Only stress tests need them, so a doubtful one is passed over.
+    """
     for role in (*EXTERNAL, *WHOLE):
         found = [
             at for at in matcher.fitting(role) if not words.is_bare(matcher.table.headings[at])
@@ -54,6 +61,7 @@ def take_balance_sheet(matcher: ColumnMatcher) -> None:
 
 
 def refuse_ratio(table: Table, at: int) -> None:
+    """Raise `InputError` if the column `at`, meant as capital, holds a ratio and not money."""
     if _is_ratio(table, at):
         raise InputError(
             f"{table.place}: {table.label(at)} is a ratio, and capital must be an amount of money. "

@@ -12,12 +12,14 @@ from crisis_abm.files.text import quoted
 
 
 class ColumnMatcher:
+    """Gives the columns of one table their roles. `chosen` holds the column of each role so far."""
+
     def __init__(self, table: Table, options: Options, chosen: dict[str, int] | None = None):
         self.table, self.options = table, options
         self.chosen = dict(chosen or {})
 
     def free(self) -> list[int]:
-        """The columns that have no role yet, and to which the user has not given one."""
+        """Return the columns that have no role yet, and to which the user has not given one."""
         claimed = {words.plain(heading) for heading in self.options.columns.values()}
         return [
             at
@@ -26,10 +28,11 @@ class ColumnMatcher:
         ]
 
     def is_named(self, role: str) -> bool:
+        """Return whether the user has said which column has this role."""
         return role in self.options.columns
 
     def ranks(self, role: str) -> dict[int, int]:
-        """The columns whose headings fit the role at all. The lower its rank, the better."""
+        """Return a rank for each column whose heading fits the role. The lower, the better."""
         headings = self.table.headings
         if self.is_named(role):
             wanted = words.plain(self.options.columns[role])
@@ -39,7 +42,7 @@ class ColumnMatcher:
         return {at: rank for at, rank in ranks.items() if rank is not None}
 
     def fitting(self, role: str) -> list[int]:
-        """The columns of numbers whose headings fit best."""
+        """Return the columns whose headings fit the role best, preferring those of numbers."""
         table = self.table
         ranks = {
             at: rank
@@ -52,7 +55,7 @@ class ColumnMatcher:
         return [at for at, rank in ranks.items() if rank == min(ranks.values())]
 
     def spare_amounts(self) -> list[int]:
-        """The free columns that could hold money: numbers, and not a count of the rows."""
+        """Return the free columns that could hold money: numbers, and not a count of the rows."""
         table = self.table
 
         def counts_rows(at: int) -> bool:
@@ -68,7 +71,10 @@ class ColumnMatcher:
         ]
 
     def take(self, role: str, found: list[int], otherwise: str = "") -> int:
-        """Give the role the one column that was `found`, or say why there is not just one."""
+        """Give the role the one column that was `found`, and return it, or raise `InputError`.
+
+        `otherwise` ends the message if none was found.
+        """
         table, what, name_it = self.table, role.replace("_", " "), column_option(role)
         if len(found) > 1:
             rivals = " and ".join(map(table.label, found[:8]))
@@ -90,6 +96,7 @@ class ColumnMatcher:
         return found[0]
 
     def layout(self, shape: str, **more: Any) -> Layout:
+        """Return the choices as a `Layout` of this `shape`, marking those that were guesses."""
         guessed = frozenset(
             role
             for role, at in self.chosen.items()

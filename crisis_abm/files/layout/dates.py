@@ -29,12 +29,15 @@ _SPELLINGS = {
 
 
 def label(cell: Any) -> str:
-    """A period as the user wrote it, without the 0.0 or the midnight that programs add."""
+    """Return a period as the user wrote it, without the .0 or the midnight that programs add."""
     return re.sub(r"[ T]00:00(:00)?(\.0+)?(Z|\+00:00)?$|(?<=\d)\.0$", "", bank_name(cell))
 
 
 def parse_period(cell: Any, month_first: bool = False) -> pd.Period | None:
-    """The year, quarter, month or day that a cell names. 31/12 is a day in either order."""
+    """Return the year, quarter, month or day that a cell names, or None.
+
+    `month_first` settles a date such as 01/02/2031. 31/12/2031 is a day in either order.
+    """
     return _span(_bare(cell), month_first)
 
 
@@ -77,7 +80,10 @@ class Calendar:
         self.labels = self._in_order(list(first_labels.values()))
 
     def matching(self, wanted: str, period: pd.Period | None) -> list[str]:
-        """The labels that `wanted` may mean: 2031-Q1 finds 203103, or 31.03.2031."""
+        """Return the labels that the text `wanted`, which names `period`, may mean.
+
+        2031-Q1 finds 203103, or 31.03.2031.
+        """
         same = [
             name for text, name in self.label_of.items() if text.casefold() == wanted.casefold()
         ]

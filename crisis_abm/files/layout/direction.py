@@ -15,7 +15,10 @@ FIRST_OWES, FIRST_LENDS = DIRECTIONS
 def first_borrows(
     table: Table, first: str, second: str, options: Options, notes: Notes, corner: str = ""
 ) -> bool:
-    """Whether `first` owes `second`. `corner` is the heading above a matrix's rows."""
+    """Return whether `first` owes `second`, or raise `InputError` if nothing says so.
+
+    The file itself, the user's option or `corner`, the heading above a matrix's rows, may say.
+    """
     stated = str(table.grid.direction).replace("_", "-")
     hinted = _hinted_by(corner)
     if stated in DIRECTIONS:
@@ -59,7 +62,7 @@ def _hinted_by(corner: str) -> str | None:
 
 
 def check_directed(table: Table, columns: list[int], options: Options, notes: Notes) -> None:
-    """Programs that draw networks mark an edge without a direction in a column of its own."""
+    """Refuse edges that one of `columns` marks as undirected; with a `direction`, only warn."""
     for at in columns:
         is_flag = words.words(table.headings[at]) in ("directed", "is directed")
         marks = {"false", "0", "no"} if is_flag else {"undirected", "mutual"}
@@ -74,7 +77,7 @@ def check_directed(table: Table, columns: list[int], options: Options, notes: No
 
 
 def check_sides(table: Table, columns: list[int], notes: Notes) -> None:
-    """In a list of trades or of positions, a column may say for each row which way it runs."""
+    """Warn if one of `columns` may say which way each row runs, as "buy" and "sell" do."""
     for at in columns:
         sides = table.values(at)
         if len(sides) == 2 and (

@@ -21,6 +21,8 @@ _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ":
 
 
 class Header(NamedTuple):
+    """A row of a grid that may be its header."""
+
     grid: Grid
     at: int  # among the grid's rows
     named: int = 0  # how many of the roles that were looked for it names
@@ -28,6 +30,7 @@ class Header(NamedTuple):
 
     @property
     def headings(self) -> list[str]:
+        """The text above each column, or "1", "2" and so on if the table has no header."""
         cells = [_heading(cell) for cell in self.grid.head[self.at][1]]
         if self.is_data:
             return [str(number + 1) for number in range(len(cells))]
@@ -43,10 +46,11 @@ class Header(NamedTuple):
         return cells
 
     def sample(self) -> list[Sequence[Any]]:
-        """The first rows of the body."""
+        """Return the first rows below the header, without reading the whole file."""
         return [cells for _, cells in self.grid.head[self.at + (not self.is_data) :]]
 
     def table(self) -> Table:
+        """Read all the rows below the header, and return them as a `Table`."""
         grid, headings = self.grid, self.headings
         _refuse_mixed_separators(self)
         cells = grid.body(self.at + (not self.is_data), len(headings))
@@ -63,17 +67,18 @@ class Header(NamedTuple):
 
 
 def is_comment(cells: Sequence[Any]) -> bool:
+    """Return whether a row starts with % or #. A lone # is a heading, and no comment."""
     return bool(cells) and bool(re.match(r"%|#(?!$)", str(cells[0])))
 
 
 def r_name(name: str) -> str:
-    """A name as R rewrites it above a column: Ash.Bank, X701."""
+    """Return a name as R rewrites it above a column: Ash.Bank for Ash Bank, X701 for 701."""
     dotted = "".join(letter if letter.isalnum() or letter == "_" else "." for letter in name)
     return dotted if name[:1].isalpha() or name[:1] == "." else f"X{dotted}"
 
 
 def on_sheet(grids: list[Grid], sheet: str | None, argument: str) -> list[Grid]:
-    """The grids that have any rows, or just the sheet that the user names."""
+    """Return the grids that have any rows, keeping to `sheet` if the user names one."""
     if sheet is not None:
         sheets = list(dict.fromkeys(grid.sheet for grid in grids if grid.sheet is not None))
         grids = [g for g in grids if g.sheet and words.plain(g.sheet) == words.plain(sheet)]
@@ -89,7 +94,10 @@ def on_sheet(grids: list[Grid], sheet: str | None, argument: str) -> list[Grid]:
 def likeliest_headers(
     grids: list[Grid], roles: Collection[str], needed: int, options: Options
 ) -> list[Header]:
-    """The likeliest header of each sheet, or of the one table in a text file."""
+    """Return the likeliest header of each sheet, or of the one table in a text file.
+
+    A row that names `needed` of the `roles` is taken at once.
+    """
     by_sheet: dict[str, list[Header]] = {}
     for grid in grids:
         by_sheet.setdefault(grid.place, []).append(_likeliest_row(grid, roles, needed, options))
@@ -106,6 +114,7 @@ def likeliest_headers(
 
 
 def refuse_rival_sheets(headers: list[Header], argument: str) -> None:
+    """Raise `InputError` if the headers are on several sheets, so that the user must choose."""
     sheets = dict.fromkeys(header.grid.sheet for header in headers if header.grid.sheet is not None)
     if len(sheets) > 1:
         raise InputError(

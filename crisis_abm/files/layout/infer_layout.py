@@ -22,7 +22,10 @@ _USUAL_ORDER = "borrower, lender and amount"
 def infer_layouts(
     exposure_grids: list[Grid], bank_grids: list[Grid], options: Options, notes: Notes
 ) -> Layouts:
-    """The banks come first, with a look at how the exposures name them. Their names do the rest."""
+    """Work out the layouts of the exposures and of the banks from their grids, and note them.
+
+    The banks come first, since their names then show which columns of the exposures hold banks.
+    """
     in_one_source = exposure_grids is bank_grids
     bank_grids = headers.on_sheet(bank_grids, options.banks_sheet, "banks")
     bank_header = _bank_header(bank_grids, ("capital",), "banks", options)
@@ -58,14 +61,14 @@ def infer_layouts(
 
 
 def infer_totals_layouts(grids: list[Grid], options: Options, notes: Notes) -> Layouts:
-    """The same for a table of interbank totals without capital."""
+    """Work out the layout of a table of interbank totals without capital, and note it."""
     grids = headers.on_sheet(grids, options.exposures_sheet, "exposures")
     totals = _totals_layout(grids, TOTALS, [], options, notes)
     return _note_layouts(Layouts(totals, totals), options, notes)
 
 
 def infer_loan_layout(grids: list[Grid], banks: Register, options: Options, notes: Notes) -> Layout:
-    """The layout of further loans between banks that are known already."""
+    """Work out the layout of further loans between `banks` that are read already."""
     grids = [grid for grid in headers.on_sheet(grids, None, "exposures") if grid.unit != "node"]
     likeliest = headers.likeliest_headers(grids, loans.ROLES, 3, options)
     header, matrix = _exposure_header(grids, likeliest, likeliest, banks)

@@ -20,7 +20,7 @@ _MOST_ITEMS = 2_000
 
 
 def take_item(matcher: ColumnMatcher, roles: Collection[str]) -> bool:
-    """Find the column that says what each row's number is, if the table is long."""
+    """Choose the column that says what each row's number is. Returns whether there is one."""
     table = matcher.table
     if matcher.is_named("item") and matcher.ranks("item"):
         matcher.take("item", list(matcher.ranks("item")))
@@ -47,7 +47,7 @@ def take_item(matcher: ColumnMatcher, roles: Collection[str]) -> bool:
 
 
 def long_to_wide(matcher: ColumnMatcher, roles: Collection[str], notes: Notes) -> str:
-    """Give the picker a table with a column for each item. Returns the old shape, in words."""
+    """Give the matcher a table with a column for each item. Returns the old shape, in words."""
     table, chosen = matcher.table, matcher.chosen
     item_at, value_at = chosen["item"], matcher.take("item_value", _value_columns(matcher))
     codes, items = factorize_names(table.cells[item_at])

@@ -18,6 +18,7 @@ ROLES = (*PARTIES, *ENDS, "amount")
 
 
 def list_layout(table: Table, banks: Register, options: Options, notes: Notes) -> Layout:
+    """Find the borrower, lender and amount in a list of loans, and any layer and period."""
     matcher = ColumnMatcher(table, options)
     is_neutral = _take_parties(matcher, banks, notes)
     if matcher.is_named("layer"):

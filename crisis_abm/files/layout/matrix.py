@@ -22,12 +22,17 @@ _ABOUT_A_BANK = ("capital", "default_probability", "economic_value", "hazard_rat
 
 
 class Matrix(NamedTuple):
+    """Where in a grid a matrix of exposures starts."""
+
     header: Header
     labels_at: int | None  # the column beside the amounts, which names or counts the rows
 
 
 def find_matrix(grid: Grid, banks: Register) -> Matrix | None:
-    """A header of banks' names with a column of them below it, or else a square of numbers."""
+    """Return where the grid has a matrix, or None.
+
+    That is a header of banks' names with a column of them below it, or else a square of numbers.
+    """
     in_r = _as_r_writes_them(banks)
     for at, (_, cells) in enumerate(grid.head[: 1 if grid.frame is not None else HEADER_ROWS]):
         n_known = sum(banks.knows(cell) or bank_name(cell) in in_r for cell in cells)
@@ -78,6 +83,7 @@ def _find_square(grid: Grid, banks: Register) -> Matrix | None:
 def matrix_layout(
     table: Table, labels_at: int | None, banks: Register, options: Options, notes: Notes
 ) -> Layout:
+    """Work out which bank each row and column of a matrix is, and whether the rows owe or lend."""
     corner = "" if labels_at is None else table.headings[labels_at]
     if labels_at is not None and len(table.cells):
         # pandas heads the rows on a line of its own, and the corner then heads the columns.

@@ -16,7 +16,7 @@ from crisis_abm.files.text import counted, listed, quoted
 
 
 def calendar_of(layouts: Layouts) -> Calendar:
-    """Those of the exposures, or those of the banks if only they have several."""
+    """Return the periods of the exposures, or those of the banks if only they have several."""
     of_exposures, of_banks = map(_calendar, layouts)
     if not of_exposures.labels and not of_banks.labels:
         tables = dict.fromkeys(layout.table for layout in layouts)
@@ -26,7 +26,7 @@ def calendar_of(layouts: Layouts) -> Calendar:
 
 
 def at_period(layouts: Layouts, wanted: Any, options: Options, notes: Notes) -> Layouts:
-    """Just the rows of the `wanted` period. If that is None, all of them."""
+    """Return the layouts with just the rows of the `wanted` period, or with None all the rows."""
     distinct = list(dict.fromkeys(layouts))
     if wanted is None:
         for layout in distinct:

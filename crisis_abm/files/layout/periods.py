@@ -57,7 +57,7 @@ def _with_year_and_part(table: Table, year: int, part: int) -> Table:
 
 
 def period_columns(matcher: ColumnMatcher) -> list[int]:
-    """The columns of a wide panel, which has one for each period."""
+    """Return the columns that are headed by a period, if there are several, as in a wide panel."""
     dated = [at for at in matcher.free() if parse_period(matcher.table.headings[at]) is not None]
     return dated if len(dated) > 1 and matcher.table.header_row is not None else []
 

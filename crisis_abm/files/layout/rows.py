@@ -21,7 +21,7 @@ _LABELLED = re.compile(r"[^\W\d][\w ]{0,25} ?[:：]( |$)|[*©†]|#\s|\(?\d\) ")
 
 
 def without_notes(table: Table, is_bank: Callable[[Any], bool], notes: Notes) -> Table:
-    """Leave out footnotes, comments, a row of units, and the header where it comes again."""
+    """Return the table without footnotes, comments, a row of units or a repeated header."""
     if table.cells.empty:
         return table
     codes, firsts = table.factorized(0)
@@ -65,12 +65,13 @@ def without_notes(table: Table, is_bank: Callable[[Any], bool], notes: Notes) ->
 
 
 def column_called(table: Table, heading: Any) -> int | None:
+    """Return the first column with this heading, whatever its case and spacing, or None."""
     wanted = words.plain(heading)
     return next((at for at, text in enumerate(table.headings) if words.plain(text) == wanted), None)
 
 
 def filter_rows(table: Table, heading: Any, wanted: Any, notes: Notes) -> Table:
-    """The rows that have the `wanted` value, or one of several, under the heading."""
+    """Return the table's rows that have the `wanted` value, or one of several, under `heading`."""
     at = column_called(table, heading)
     assert at is not None
     values = [wanted] if isinstance(wanted, str) or not isinstance(wanted, Iterable) else [*wanted]
@@ -92,7 +93,7 @@ def filter_rows(table: Table, heading: Any, wanted: Any, notes: Notes) -> Table:
 
 
 def how_to_pick(table: Table, apart: list[int]) -> str:
-    """Advice for rows that should be one, and differ in these columns. Empty without any."""
+    """Return advice on choosing among rows that differ in the columns `apart`; "" without any."""
     for at in sorted(apart, key=lambda at: (table.is_numeric(at), len(table.values(at))))[:1]:
         kinds = table.texts(at)
         pick = where_option(table.headings[at], kinds[0])

@@ -20,6 +20,8 @@ _MOST_VALUES = 20_000  # of a column's different cells, as many as a guess looks
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """The cells below a header. A column is known by its position, which is called `at`."""
+
     grid: Grid
     headings: list[str]
     cells: pd.DataFrame  # by row number, in columns 0, 1, 2 and so on
@@ -33,32 +35,37 @@ class Table:
 
     @property
     def place(self) -> str:
+        """What messages call the table: its file, and any sheet."""
         return self.grid.place
 
     def rows(self, kept: np.ndarray) -> "Table":
+        """Return the table with only the rows in the mask `kept`."""
         if kept.all():
             return self
         return replace(self, cells=self.cells[kept], overflowed=self.overflowed[kept])
 
     def with_column(self, heading: str, cells: Any) -> "Table":
+        """Return the table with one more column on its right."""
         wider = pd.concat([self.cells, pd.Series(cells, self.cells.index)], axis=1)
         headings = [*self.headings, heading]
         return replace(self, headings=headings, cells=wider.set_axis(range(len(headings)), axis=1))
 
     def factorized(self, at: int) -> tuple[np.ndarray, Any]:
+        """Return each cell's place among the column's different cells, and those cells."""
         try:
             return pd.factorize(self.cells[at])
         except TypeError:  # a graph's attribute can be a list
             return pd.factorize(self.cells[at].astype(str))
 
     def values(self, at: int) -> list[Any]:
-        """The different cells of a column."""
+        """Return the different cells of a column that are not blank, up to 20,000 of them."""
         if at not in self._values:
             distinct = self.factorized(at)[1][:_MOST_VALUES].tolist()
             self._values[at] = [cell for cell in distinct if not is_blank(cell)]
         return self._values[at]
 
     def calendar(self, at: int) -> Calendar:
+        """Return the periods that a column's cells name."""
         if at not in self._calendars:
             self._calendars[at] = Calendar(
                 cell for cell in self.factorized(at)[1] if not is_blank(cell)
@@ -70,18 +77,20 @@ class Table:
         return list(map(bank_name, self.values(at)))
 
     def names(self, at: int) -> set[str]:
+        """Return the `values` of a column as loose names, to compare with another column's."""
         return set(map(loose_name, self.texts(at)))
 
     def is_numeric(self, at: int) -> bool:
+        """Return whether at least half of a column's first values look like numbers."""
         cells = [cell for cell in self.values(at)[:200] if not is_gap(cell)]
         return bool(cells) and 2 * sum(map(looks_like_number, cells)) >= len(cells)
 
     def numbers(self, at: int) -> np.ndarray:
-        """A column as far as it can be read, for a guess. NaN elsewhere."""
+        """Return a column's numbers, and NaN where a cell cannot be read. It serves for guesses."""
         return read_numbers(self.cells[[at]].set_axis(["x"], axis=1), None, ".")["x"].values
 
     def key(self, columns: Iterable[int], start: np.ndarray | None = None) -> np.ndarray:
-        """A number for each row, the same for rows that agree in these columns."""
+        """Return a number for each row, equal for rows that agree in `columns` and any `start`."""
         key = np.zeros(len(self.cells), int) if start is None else pd.factorize(start)[0]
         for at in columns:
             codes, distinct = self.factorized(at)
@@ -91,27 +100,31 @@ class Table:
         return key
 
     def varying_columns(self, key: np.ndarray, columns: Iterable[int]) -> list[int]:
-        """Those of the columns in which rows with the same `key` differ."""
+        """Return those of the columns in which rows with the same `key` differ."""
         n_keys = len(pd.unique(key))
         if n_keys == len(key):
             return []
         return [at for at in columns if self.key([at], key).max() >= n_keys]
 
     def label(self, at: int) -> str:
-        """A column, for a message."""
+        """Name a column for a message: by its heading in quotes, or else as "column 3"."""
         is_headed = self.headings[at] and self.header_row is not None
         return quoted(self.headings[at]) if is_headed else f"column {at + 1}"
 
     def labels(self, columns: Iterable[int]) -> str:
+        """Name several columns for a message, as `label` does."""
         return listed(columns, 8, self.label)
 
     def columns_seen(self) -> str:
+        """Return a sentence that lists the headings, for a message about a missing one."""
         what, names = ("items", self.items) if self.items else ("columns", self.headings)
         return f"Its {what} are {listed(filter(None, names), 12)}."
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """A table, and which of its columns has which role. As a string, it says so in words."""
+
     table: Table
     shape: str  # in words
     columns: dict[str, int]  # the position of each role
@@ -139,20 +152,23 @@ class Layout:
         return self.columns["borrower" if "borrower" in self.columns else "lender"]
 
     def heading(self, role: str) -> str:
+        """Return the heading of the column that has this role."""
         return self.table.headings[self.columns[role]]
 
     def select(self, roles: Iterable[str]) -> pd.DataFrame:
-        """The cells of these roles, in the order of the file, as messages show them."""
+        """Return the cells of these roles, headed by role and in the order of the file."""
         roles = sorted(roles, key=self.columns.__getitem__)
         return self.table.cells[[self.columns[role] for role in roles]].set_axis(roles, axis=1)
 
     def unused(self) -> list[int]:
-        """The columns that hold something, and have no role."""
+        """Return the columns that hold something and have no role."""
         used = {*self.columns.values(), *self.counterparts}
         others = (at for at in range(len(self.table.headings)) if at not in used)
         return [at for at in others if self.table.values(at)]
 
 
 class Layouts(NamedTuple):
+    """The layouts of the two tables that make a banking system."""
+
     exposures: Layout  # of loans, or of each bank's totals
     banks: Layout  # the same one, if one table has totals and capital

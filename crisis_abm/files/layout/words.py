@@ -111,12 +111,13 @@ _UNIT = re.compile(
 
 
 def plain(heading: Any) -> str:
+    """Return a heading in lower case and with single spaces, to compare it with another."""
     return " ".join(unicodedata.normalize("NFKC", str(heading)).casefold().split())
 
 
 @functools.lru_cache(maxsize=10_000)
 def words(text: str) -> str:
-    """The words of a text, in lower case and without accents: "lenderID (€)" is "lender id €"."""
+    """Return a text's words in lower case and without accents: "lenderID (€)" is "lender id €"."""
     apart = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:300]))
     bare = "".join(letter for letter in apart if not unicodedata.combining(letter))
     return " ".join(re.findall(r"[^\W_]+|[%€$£¥₹]", bare.casefold()))
@@ -138,11 +139,12 @@ def _keyword(heading: str) -> str:
 
 
 def suggests(heading: str, what: str) -> bool:
+    """Return whether a heading holds a word that hints at `what`, which is a key of `_HINTS`."""
     return what in _HINTS and bool(re.search(_HINTS[what], words(heading)))
 
 
 def heading_rank(heading: str, role: str) -> int | None:
-    """The lower, the better the heading fits the role. None if it does not fit at all."""
+    """Return how well a heading fits a role: 0 is best, and None is not at all."""
     keyword = _keyword(heading)
     if keyword == _letters(role):
         return 0
@@ -159,19 +161,25 @@ def fits(heading: str, *roles: str) -> bool:
 
 
 def is_name_for(heading: str, role: str) -> bool:
+    """Return whether a heading, less any unit, is one of the usual names for the role."""
     keyword = _keyword(heading)
     return keyword in _NAMES.get(role, ()) or keyword == _BARE_NAMES.get(role)
 
 
 def says_only_capital(heading: str) -> bool:
-    """True of "Common equity tier 1", but not of "Cost of equity" or "Tier 2 capital"."""
+    """Return whether a heading names capital and nothing else.
+
+    "Common equity tier 1" does, but not "Cost of equity" or "Tier 2 capital".
+    """
     return not re.sub(_OF_CAPITAL, "", words(_UNIT.sub("", heading.lower()))).strip()
 
 
 def is_bare(heading: str) -> bool:
+    """Return whether a heading is just "assets" or "liabilities", which may be interbank or not."""
     return _keyword(heading) in _BARE_NAMES.values()
 
 
 def could_be_money(heading: str) -> bool:
+    """Return whether a heading could be that of money, and not of an id, a rate or a date."""
     ruled_out = ("not_money", "ratio", "unit", "period", "default_probability")
     return bool(heading) and not any(suggests(heading, what) for what in ruled_out)

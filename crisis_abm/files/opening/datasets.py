@@ -15,6 +15,7 @@ from crisis_abm.files.text import quoted
 
 
 def read_frame(place: str, kind: str, content: bytes) -> pd.DataFrame:
+    """Return the table in a file whose `kind` is Parquet, Arrow, Stata or one of SAS's."""
     from pyarrow import feather, parquet
 
     with parsing(place, kind):
@@ -30,7 +31,7 @@ def read_frame(place: str, kind: str, content: bytes) -> pd.DataFrame:
 
 
 def array_grids(place: str, kind: str, content: bytes) -> list[Grid]:
-    """Each array of numbers is like a sheet without headings."""
+    """Return a grid without headings for each array in a MATLAB, Matrix Market or NumPy file."""
     from scipy.io import loadmat, mmread
 
     with parsing(place, kind):
@@ -56,6 +57,7 @@ def array_grids(place: str, kind: str, content: bytes) -> list[Grid]:
 
 
 def bare_grid(place: str, name: str, rows: Any) -> Grid:
+    """Return rows of cells as a grid. `name` is the array's, if the file has several."""
     return Grid(
         f"{place}, {quoted(name)}" if name else place,
         lambda: ((number, list(row)) for number, row in enumerate(rows, 1)),
@@ -65,6 +67,6 @@ def bare_grid(place: str, name: str, rows: Any) -> Grid:
 
 
 def named_values(place: str, capital: Any) -> Grid:
-    """A dict or a series is each bank's capital."""
+    """Return a dict or series of each bank's capital as a grid of two columns."""
     frame = pd.Series(capital).rename("capital").rename_axis("bank").reset_index()
     return frame_grid(place, frame.set_axis(frame["bank"].tolist()))

@@ -93,7 +93,7 @@ def _guess_code_page(content: bytes) -> str:
 
 
 def text_grids(place: str, text: bytes) -> list[Grid]:
-    """One grid for each separator that the UTF-8 `text` may use. Its header will decide."""
+    """Return a grid for each separator that the UTF-8 `text` may use. The header will decide."""
     # Counting lines is far quicker than reading them, and shows a file that is past the limit.
     if text.count(b"\n") >= limits.MAX_LINKS:
         n_lines = sum(1 for line in io.BytesIO(text) if line.strip(b" \t\r\n,;|"))

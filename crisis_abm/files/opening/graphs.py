@@ -14,7 +14,7 @@ from crisis_abm.files.opening.grids import Grid, frame_grid, parsing
 
 
 def graph_grids(place: str, graph: nx.Graph) -> list[Grid]:
-    """The attributes become columns."""
+    """Return a directed graph as a grid of nodes and one of edges, with attributes as columns."""
     if not graph.is_directed():
         raise InputError(f"{place} is undirected, so it does not say who owes whom")
     limits.check(place, len(graph), limits.MAX_BANKS, "banks")
@@ -36,6 +36,7 @@ def graph_grids(place: str, graph: nx.Graph) -> list[Grid]:
 
 
 def read_graphml(place: str, content: bytes) -> nx.Graph:
+    """Return the graph in a GraphML file, with its parallel edges and default values."""
     with parsing(place, "GraphML"):
         root = _with_edges_apart(place, content)
         # networkx applies a default only if it is for nodes or for edges, not for both.
@@ -51,6 +52,7 @@ def read_graphml(place: str, content: bytes) -> nx.Graph:
 
 
 def read_gexf(place: str, content: bytes) -> nx.Graph:
+    """Return the graph in a GEXF file, with nodes called by their labels if those all differ."""
     with parsing(place, "GEXF"):
         graph = nx.read_gexf(io.BytesIO(ElementTree.tostring(_with_edges_apart(place, content))))
     for *_, data in graph.edges(data=True):
@@ -59,6 +61,7 @@ def read_gexf(place: str, content: bytes) -> nx.Graph:
 
 
 def read_pajek(place: str, text: bytes) -> nx.Graph:
+    """Return the graph in a Pajek file. Undirected edges and lists raise `InputError`."""
     if re.search(rb"(?im)^\*edges.*\n\s*\d", text):
         raise InputError(f"{place} has undirected edges, which do not say who owes whom")
     if re.search(rb"(?im)^\*(arcslist|edgeslist)", text) or text.lower().count(b"*arcs") > 1:
@@ -72,6 +75,7 @@ def read_pajek(place: str, text: bytes) -> nx.Graph:
 
 
 def read_gml(place: str, text: bytes) -> nx.Graph:
+    """Return the graph in a GML file, with nodes called by their labels or names if they can be."""
     with parsing(place, "GML"):
         # Without the flag, networkx refuses a pair that has several loans.
         flagged = re.sub(r"\s*multigraph \d", "", text.decode())

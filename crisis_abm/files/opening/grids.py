@@ -24,6 +24,8 @@ _CELLS_PER_CHUNK = 2_000  # with more lists alive, Python's garbage collector ta
 
 @dataclass(eq=False)
 class Grid:
+    """The rows of one file, sheet or frame, before anything is known of their meaning."""
+
     place: str  # names it in messages
     rows: Callable[[], Iterator[Row]]
     separator: str | None = None  # of a text file
@@ -35,13 +37,14 @@ class Grid:
 
     @cached_property
     def head(self) -> list[Row]:
+        """The first rows with their numbers: enough to find the header and see what follows it."""
         head: list[Row] = []
         with contextlib.suppress(InputError):  # raised again if this grid's body is read
             head.extend(itertools.islice(self.rows(), HEADER_ROWS + 10))
         return head
 
     def body(self, first: int, least_width: int) -> pd.DataFrame:
-        """The rows from the `first` on, by their numbers, in columns 0, 1, 2 and so on."""
+        """Return the rows from the `first` on, by their numbers, in columns 0, 1, 2 and so on."""
         if self.frame is not None:
             limits.check(self.place, len(self.frame), limits.MAX_LINKS, "rows")
             frame = self.frame.set_axis(range(self.frame.shape[1]), axis=1)
@@ -75,7 +78,7 @@ class Grid:
 
 
 def frame_grid(place: str, frame: pd.DataFrame, **details: Any) -> Grid:
-    """A data frame as a grid. Its rows are known by their labels in the index."""
+    """Return a data frame as a grid, whose rows are known by their labels in the index."""
     frame = _in_native_byte_order(frame)
 
     def rows() -> Iterator[Row]:
@@ -102,7 +105,7 @@ def _in_native_byte_order(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def stored_grid(place: str, frame: pd.DataFrame, **details: Any) -> Grid:
-    """A frame that came from a file, where people count rows from 1."""
+    """Return a frame that came from a file as a grid, whose rows are counted from 1."""
     return frame_grid(place, index_as_column(frame).set_axis(range(1, len(frame) + 1)), **details)
 
 
@@ -119,7 +122,10 @@ def index_as_column(frame: pd.DataFrame) -> pd.DataFrame:
 
 @contextlib.contextmanager
 def parsing(place: str, kind: str) -> Iterator[None]:
-    """The libraries fail on a damaged file with almost any exception, and warn about styles."""
+    """Turn any failure of a library that reads the file `place` into one `InputError`.
+
+    The libraries fail on a damaged file with almost any exception. Their warnings are silenced.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             yield

@@ -12,6 +12,7 @@ from crisis_abm.files.text import quoted
 
 
 def json_grids(place: str, text: bytes) -> list[Grid]:
+    """Return a grid for each table in a file of JSON or JSON Lines."""
     with parsing(place, "JSON"):
         try:
             document = json.loads(text)

@@ -57,7 +57,7 @@ _NOT_READ = {
 
 @dataclass(frozen=True)
 class Upload:
-    """A file held in memory."""
+    """A file held in memory: its `name`, for messages, and its `content`."""
 
     name: str
     content: bytes = field(repr=False)
@@ -66,7 +66,10 @@ class Upload:
 def open_tables(
     exposures: Any, banks: Any, options: Options, notes: Notes
 ) -> tuple[list[Grid], list[Grid]]:
-    """Where to look for the exposures, and for the banks. Without `banks`, it is one list."""
+    """Return the grids that may hold the exposures, and those that may hold the banks.
+
+    Without `banks`, the two are the same list.
+    """
     decoder = Decoder(notes, options.encoding)
     if _is_array(exposures):
         exposure_grids, banks = _open_array(exposures, banks)
@@ -87,7 +90,7 @@ def open_tables(
 
 
 def open_table(source: Any, argument: str, options: Options, notes: Notes) -> list[Grid]:
-    """The grids of a further table, such as scenarios."""
+    """Return the grids of a further table, which messages call `argument`, such as "scenarios"."""
     return _open(source, argument, Decoder(notes, options.encoding))
 
 

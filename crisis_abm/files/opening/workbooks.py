@@ -18,6 +18,7 @@ Place = tuple[int, int]  # row and column, from 1
 
 
 def sheet_grids(place: str, content: bytes) -> list[Grid]:
+    """Return a grid for each sheet of an .xlsx workbook."""
     import openpyxl
 
     with parsing(place, _KIND):

@@ -25,7 +25,7 @@ _RATES = ("default_probability", "hazard_rate")
 
 
 class BankRows(NamedTuple):
-    """All the rows, valid or not."""
+    """All the rows of a table of banks, valid or not, with their numbers and faults."""
 
     layout: Layout
     cells: pd.DataFrame
@@ -35,11 +35,14 @@ class BankRows(NamedTuple):
 
     @property
     def money(self) -> np.ndarray:
+        """The columns that are amounts of money, in which a total would be the sum of the rest."""
         roles = [role for role in self.faults if role not in (*_RATES, "economic_value")]
         return self.values[roles].to_numpy()
 
 
 class Banks(NamedTuple):
+    """The valid rows of a table of banks."""
+
     numbers: pd.DataFrame  # a row for each valid bank, by name, and a column for each role
     labels: dict[str, str]  # the user's column for each role
     register: Register
@@ -47,6 +50,7 @@ class Banks(NamedTuple):
 
 
 def bank_rows(layout: Layout, options: Options) -> BankRows:
+    """Read the names and numbers that the layout points to, and find each number's faults."""
     table = layout.table
     limits.check(table.place, len(table.cells), limits.MAX_BANKS, "banks")
     cells = layout.select(role for role in layout.columns if role != "period")
@@ -74,14 +78,14 @@ def bank_rows(layout: Layout, options: Options) -> BankRows:
 
 
 def called_total(rows: BankRows) -> np.ndarray:
-    """A row called Total is a bank after all if its amount is not the sum of the others."""
+    """Return a mask of the rows called Total, except those whose amount is not the others' sum."""
     is_called, amounts = are_totals(rows.names), rows.money[:, 0]
     is_sum = np.isclose(amounts, np.nansum(amounts[~is_called]), rtol=0.01) | np.isnan(amounts)
     return is_called & is_sum
 
 
 def sum_rows(rows: BankRows, options: Options) -> np.ndarray:
-    """The rows that are the sum of others. Such a row is a bank after all if it has loans."""
+    """Return a mask of the rows that are the sum of others. One with loans may still be a bank."""
     if options.keep_sums:
         return np.zeros(len(rows.names), bool)
     found = sums.summing_rows(rows.money, np.ones(len(rows.names), bool), least_evidence=4)
@@ -96,7 +100,10 @@ def accept_banks(
     notes: Notes,
     among: Register | None = None,
 ) -> Banks:
-    """Keep the valid rows. With `among`, every bank must be one of those."""
+    """Return the valid banks, without the rows in `is_sum`, and record the invalid in `notes`.
+
+    The banks in `only_borrow` may lack capital. With `among`, every bank must be one of those.
+    """
     table, names, values = rows.layout.table, rows.names, rows.values.copy()
     _note_totals(rows, is_sum, notes)
     faults = [*cell_faults(table, rows.cells), (NO_NAME, (names == "").to_numpy())]
@@ -135,7 +142,7 @@ def accept_banks(
 
 
 def with_outsiders(banks: Banks, names: list[str]) -> Banks:
-    """Add banks of which nothing is known but that they borrow."""
+    """Return the banks with `names` added, of which nothing is known but that they borrow."""
     if not names:
         return banks
     are_numbers = banks.numbers.index.dtype.kind in "iu" and all(map(str.isdecimal, names))

@@ -29,6 +29,8 @@ class Labels(NamedTuple):
 
 
 class Entries(NamedTuple):
+    """Every row of a list of loans, or every cell of a matrix that is not 0, valid or not."""
+
     cells: pd.DataFrame  # as a message shows them
     names: list[str]  # as the table of banks spells them
     borrower: np.ndarray  # a place among the names
@@ -40,6 +42,7 @@ class Entries(NamedTuple):
 
 
 def read_entries(layout: Layout, banks: Register, options: Options) -> Entries:
+    """Read who owes whom how much from a list or a matrix, and find each entry's faults."""
     if layout.counterparts:
         return _of_matrix(layout, banks, options)
     cells = layout.select(("borrower", "lender", "amount"))

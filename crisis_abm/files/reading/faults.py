@@ -16,7 +16,10 @@ _UNCALCULATED = Fault(
 
 
 def cell_faults(table: Table, cells: pd.DataFrame, overflowed: np.ndarray | None = None) -> Faults:
-    """The faults of `cells`, which are some columns of the table, or entries taken from it."""
+    """Find the rows that have too many cells, or a formula without a value.
+
+    `cells` are some columns of the table, or entries taken from it with their own `overflowed`.
+    """
     has_formula = np.zeros(len(cells), bool)
     if table.grid.sheet is not None and not table.grid.separator:
         for _, column in cells.items():

@@ -31,7 +31,7 @@ _MOST_KINDS = 50
 
 
 def total_names(entries: Entries, banks: Register, options: Options) -> np.ndarray:
-    """A mask of the names, other than those of `banks`, that stand for a total."""
+    """Return a mask of the entries' names, other than those of `banks`, that stand for a total."""
     eligible = banks.positions(entries.names) == UNKNOWN
     found = eligible & are_totals(entries.names)
     if not options.keep_sums:
@@ -43,7 +43,7 @@ def total_names(entries: Entries, banks: Register, options: Options) -> np.ndarr
 def total_entries(
     entries: Entries, layout: Layout, totals: np.ndarray, banks: Register, options: Options
 ) -> np.ndarray:
-    """A mask of the entries of `totals`, and of others that sum the rest."""
+    """Return a mask of the entries that have one of the names in `totals`, or sum the rest."""
     found = totals[entries.borrower] | totals[entries.lender]
     if not entries.labels and not options.keep_sums:
         is_bank = banks.positions(entries.names) >= 0
@@ -79,6 +79,10 @@ def _of_total_kind(entries: Entries, layout: Layout) -> np.ndarray:
 
 
 def reversed_if_negative(entries: Entries, notes: Notes) -> Entries:
+    """Return the entries with each negative amount as a debt the other way.
+
+    If every debt is listed twice, once with each sign, the negative ones become 0 instead.
+    """
     is_negative = entries.amount < 0
     turned, size = counted(int(is_negative.sum()), "negative amount"), len(entries.names)
     signed = sparse.csr_array(
@@ -97,7 +101,7 @@ def reversed_if_negative(entries: Entries, notes: Notes) -> Entries:
 
 
 def only_borrowers(entries: Entries, is_loan: np.ndarray) -> list[str]:
-    """The names that borrow and never lend. Nothing rests on their capital."""
+    """Return the names that borrow and never lend. Nothing rests on their capital."""
     is_loan = is_loan & (entries.amount != 0)
     places = np.setdiff1d(entries.borrower[is_loan], entries.lender[is_loan])
     return [name for place in places if (name := entries.names[place])]
@@ -106,7 +110,10 @@ def only_borrowers(entries: Entries, is_loan: np.ndarray) -> list[str]:
 def outsiders(
     entries: Entries, is_loan: np.ndarray, banks: Register, options: Options
 ) -> list[str]:
-    """Those who only borrow and are not listed, unless a mistake explains them better."""
+    """Return the borrowers that are missing from `banks`, lend nothing, and can be added.
+
+    Unless `fill_gaps` is set, one that looks like a total or a typo, such as Ashh for Ash, is not.
+    """
     unlisted = [name for name in only_borrowers(entries, is_loan) if not banks.knows(name)]
     if options.fill_gaps or not unlisted:
         return unlisted
@@ -139,9 +146,9 @@ def accept_loans(
     options: Options,
     notes: Notes,
 ) -> tuple[sparse.coo_array, np.ndarray]:
-    """The valid loans, from borrower to lender, and a mask of the entries that they are.
+    """Return the valid loans as a matrix, and a mask of their entries. The rest go in `notes`.
 
-    `excused` are names whose entries are all `left_out`.
+    Row i of the matrix is what i owes. `excused` are names whose entries are all `left_out`.
     """
     table, names = layout.table, np.array(entries.names, object)
     place, unit = table.place, table.grid.unit
@@ -192,6 +199,7 @@ def accept_loans(
 def note_totals(
     entries: Entries, layout: Layout, is_sum: np.ndarray, totals: Collection[str], notes: Notes
 ) -> None:
+    """Tell the user that the entries in `is_sum`, with the names `totals`, were left out."""
     table = layout.table
     if not is_sum.any():
         return

@@ -36,6 +36,8 @@ _MOST_LAYERS = 100
 
 
 class Network(NamedTuple):
+    """All that was read: the banks, and what they owe each other in all and in any layers."""
+
     liabilities: sparse.csr_array  # [i, j] is what i owes j
     banks: Banks
     estimated: str = ""  # by which method
@@ -43,6 +45,7 @@ class Network(NamedTuple):
 
 
 def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
+    """Read the loans and the banks. Invalid rows raise `InputError`, unless they may be dropped."""
     layout, rows = layouts.exposures, bank_rows(layouts.banks, options)
     place, deselected = layouts.banks.table.place, layouts.banks.deselected
     entries = read_entries(layout, Register(place, rows.names, deselected), options)
@@ -93,7 +96,7 @@ def _layers(
 
 
 def read_known(layout: Layout, banks: Register, options: Options, notes: Notes) -> sparse.csr_array:
-    """Loans between banks that are read already. A 0 in a list stays, as a known absence."""
+    """Return the matrix of loans between `banks`. A 0 in a list stays, as a known absence."""
     entries = read_entries(layout, banks, options)
     totals = loans.total_names(entries, banks, options)
     is_total = loans.total_entries(entries, layout, totals, banks, options)
@@ -105,7 +108,7 @@ def read_known(layout: Layout, banks: Register, options: Options, notes: Notes) 
 
 
 def read_totals(layouts: Layouts, options: Options, notes: Notes) -> tuple[Banks, Banks]:
-    """Each bank's interbank totals, and the table of banks, which may be the same."""
+    """Return each bank's interbank totals, and the table of banks, which may be the same."""
     rows = bank_rows(layouts.exposures, options)
     rows.values[list(TOTALS)] *= options.amount_scale
     is_sum = called_total(rows) | sum_rows(rows, options)
@@ -128,7 +131,7 @@ def read_totals(layouts: Layouts, options: Options, notes: Notes) -> tuple[Banks
 
 
 def with_capital(banks: Banks, liabilities: sparse.csr_array, notes: Notes) -> Banks:
-    """Where the table has balance sheets in place of capital, it is assets less liabilities."""
+    """Return the banks with a column of capital: if they have none, assets less liabilities."""
     numbers, labels = banks.numbers, banks.labels
     if "capital" not in numbers:
         assets, debts = WHOLE if WHOLE[0] in numbers else EXTERNAL

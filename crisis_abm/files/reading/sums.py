@@ -7,10 +7,10 @@ _LONGEST_SUMMARY = 8
 
 
 def summing_rows(values: np.ndarray, eligible: np.ndarray, least_evidence: int) -> np.ndarray:
-    """A mask of the `eligible` rows that sum all the others, or each the run of rows beside it.
+    """Return a mask of the `eligible` rows that sum all the others, or the run of rows beside them.
 
-    Small numbers add up by chance, so a sum needs two rows or more, and those rows and the
-    columns in which it holds must together come to `least_evidence`.
+    Small numbers add up by chance, so a sum needs two rows or more, and those rows and the columns
+    in which it holds must together come to `least_evidence`.
     """
     amounts = np.nan_to_num(values)
 
@@ -37,7 +37,7 @@ def summing_rows(values: np.ndarray, eligible: np.ndarray, least_evidence: int) 
 
 
 def closing_summary(values: np.ndarray, is_called_total: np.ndarray) -> np.ndarray:
-    """A mask of the last few rows, if one of them is the sum of all before them.
+    """Return a mask of the last few rows, if one of them is the sum of all before them.
 
     The others there are means, parts of the total and the like, which would hide it.
     """
@@ -52,9 +52,10 @@ def closing_summary(values: np.ndarray, is_called_total: np.ndarray) -> np.ndarr
 def margins(
     own: np.ndarray, other: np.ndarray, amounts: np.ndarray, eligible: np.ndarray
 ) -> list[int]:
-    """The `eligible` names whose amount with each `other` party is the sum of that party's rest.
+    """Return the `eligible` names that are totals, as the margins of a matrix are.
 
-    `own` and `other` are the two ends of each loan. In a matrix, these are its margins.
+    `own` and `other` are the two ends of each loan. A total's amount with each other party is the
+    sum of that party's other amounts.
     """
     amounts, size = np.nan_to_num(amounts), len(eligible)
     in_all = np.bincount(other, amounts, size)

@@ -26,6 +26,7 @@ _PAIR = np.dtype([("borrower", np.int64), ("lender", np.int64)])
 
 
 def empty_book(n_banks: int, net: bool = True) -> QuoteBook:
+    """Return a book of `n_banks` banks without loans or capital. It nets exposures if `net`."""
     square = n_banks, n_banks
     # Quotes jump about in these. As one block they get large pages, which are quicker to look up.
     impact_on, *distress = np.zeros((5, *square))
@@ -52,7 +53,7 @@ def empty_book(n_banks: int, net: bool = True) -> QuoteBook:
 
 @kernel
 def exposure(book: QuoteBook, borrower: int, lender: int) -> float:
-    """What the borrower owes the lender. If net, it is negative when the lender owes more."""
+    """Return what the borrower owes the lender. If net, it is below 0 if the lender owes more."""
     offset = book.liabilities[lender, borrower] if book.net else 0.0
     return book.liabilities[borrower, lender] - offset
 
@@ -82,7 +83,10 @@ def forget(book: QuoteBook) -> None:
 def added_risk(
     book: QuoteBook, borrower: int, lender: int, amount: float, net_again: bool, enough: float
 ) -> float:
-    """max(0, Δ EL) of a loan, or infinity once that is certain to be above `enough`."""
+    """Return max(0, ΔEL) of a new loan, or infinity once that is certain to be above `enough`.
+
+    With `net_again`, the loan first cancels what the lender owes the borrower.
+    """
     balance = exposure(book, borrower, lender)
     if not book.net:
         debt, claim = balance + amount, book.liabilities[lender, borrower]

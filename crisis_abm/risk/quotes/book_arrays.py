@@ -12,6 +12,8 @@ from crisis_abm.risk.quotes.rerouting import Network, Scratch
 
 @by_address
 class QuoteBook(NamedTuple):
+    """A banking system, and what each bank's default does to it. `book` keeps it up to date."""
+
     liabilities: np.ndarray  # L[borrower, lender], gross
     capital: np.ndarray  # C
     default_probability: np.ndarray  # p
@@ -31,13 +33,13 @@ class QuoteBook(NamedTuple):
 
 
 def room_for_links(size: int) -> Links:
-    """An empty matrix that compiled code can fill and change."""
+    """Return an empty matrix of `size` banks, with room for every link that could be added."""
     return Links(np.zeros(size + 1, np.uint32), np.zeros(size**2, np.uint32), np.zeros(size**2))
 
 
 @kernel
 def fill_links(room: Links, matrix: Floats) -> None:
-    """`links_of` a matrix with an empty diagonal."""
+    """Overwrite `room` with the entries of a dense matrix whose diagonal is empty."""
     count = 0
     for row in range(len(matrix)):
         for column in range(len(matrix)):
@@ -49,7 +51,7 @@ def fill_links(room: Links, matrix: Floats) -> None:
 
 @kernel
 def set_link(room: Links, row: int, column: int, weight: float) -> None:
-    """An entry that becomes 0 stays in the list."""
+    """Set one entry of `room`, inserting it if it is new. One that becomes 0 stays listed."""
     start, target, weights = room
     for link in range(start[row], start[row + 1]):
         if target[link] == column:

@@ -15,9 +15,9 @@ from crisis_abm.risk.links import Floats
 def most_overtaken(
     near: Contagion, far: Contagion, probability: Floats, late: Floats
 ) -> tuple[float, float]:
-    """Σ p × the old distress of the far end, and at most that of the other banks hit sooner.
+    """Bound the distress that shorter routes replace, weighted by p: at the far end, and beyond.
 
-    Those others were hit at least three rounds after the near end, so `late_distress` covers
+    The banks beyond were hit at least three rounds after the near end, so `late_distress` covers
     them. `near` and `far` run over the defaults, of which the near end's own is left out.
     """
     at_far_end = elsewhere = 0.0
@@ -32,7 +32,7 @@ def most_overtaken(
 
 @vector_kernel
 def late_distress(default: Contagion) -> tuple[float, float]:
-    """All that is passed on from the fourth round on, and from the fifth."""
+    """Return all the distress that a default passes on from round 4 on, and from round 5 on."""
     from_fourth = from_fifth = 0.0
     for bank in range(len(default.passed)):
         passed = default.passed[bank]
@@ -43,7 +43,7 @@ def late_distress(default: Contagion) -> tuple[float, float]:
 
 @vector_kernel
 def overtaken(default: Contagion, far_default: Contagion, arrival: int, harm: Floats) -> float:
-    """In one default, all the harm done by the banks that are now hit sooner."""
+    """Return the harm done, in one default, by the banks that a new route now hits sooner."""
     saved = 0.0
     for bank in range(len(harm)):
         is_sooner = far_default.first_hit[bank] < np.int32(default.first_hit[bank] - arrival)

@@ -29,7 +29,7 @@ class Route(NamedTuple):
 def direct_effect(
     near: Contagion, far: Contagion, probability: Floats, more_impact: float
 ) -> tuple[float, float]:
-    """Σ p Δh and Σ p h of the bank at the far end. `near` and `far` run over the defaults."""
+    """Return Σ p Δh and Σ p h of the link's far end. `near` and `far` run over the defaults."""
     rise = after = 0.0
     for source in range(len(probability)):
         distress = min(1.0, far.received[source] + more_impact * near.passed[source])
@@ -40,7 +40,10 @@ def direct_effect(
 
 @kernel
 def more_passed(route: Route, bank: int | np.uint32) -> float:
-    """Where the route overtakes older paths it replaces them, as a bank passes on only once."""
+    """Return how much more distress a bank passes on, because of the route.
+
+    Where the route overtakes older paths it replaces them, as a bank passes on only once.
+    """
     old_way = np.int32(route.default.first_hit[bank] - route.arrival)
     new_way = route.far_default.first_hit[bank]
     on_new_paths, on_old_paths = route.far_default.passed[bank], route.default.passed[bank]
@@ -52,7 +55,7 @@ def more_passed(route: Route, bank: int | np.uint32) -> float:
 def uncapped_effect(
     route: Route, harm: Floats, impact_on_source: Floats, source_value: float
 ) -> tuple[float, bool]:
-    """The loss that the route adds beyond its far end, and whether no cap bears on that.
+    """Return the loss that the route adds beyond its far end, and whether no cap bears on that.
 
     `harm[i]` is Σ_j W_ij V v_j, with the link changed. R leaves out the source's own value.
     """
@@ -97,7 +100,7 @@ def add_received(route: Route, impacts: Links, extra: Floats, banks: np.ndarray)
 
 @vector_kernel
 def capped_effect(received: Floats, extra: Floats, value: Floats) -> float:
-    """Σ Δh V v, if each bank receives `extra` on top. That is left at 0."""
+    """Return the added loss Σ Δh V v if each bank receives `extra` on top, and reset that to 0."""
     loss = 0.0
     for bank in range(len(extra)):
         loss += (min(1.0, received[bank] + extra[bank]) - min(1.0, received[bank])) * value[bank]

@@ -43,7 +43,7 @@ ESTIMATE_ONLY = -np.inf  # given as `enough`, it asks for a quick estimate
 
 @kernel
 def loss_added(book: QuoteBook, change: Change, enough: float) -> float:
-    """Σ p Δ(V R) of a new loan, or infinity once that is certain to be above `enough`."""
+    """Return Σ p Δ(V R) of a new loan, or infinity once that is certain to be above `enough`."""
     borrower, lender = np.uint32(change.borrower), np.uint32(change.lender)
     total, estimate_beyond = _loss_at_far_end(
         book, borrower, lender, change.more_on_lender, change.lender_value

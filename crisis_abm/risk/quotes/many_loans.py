@@ -25,6 +25,7 @@ UNIT_COST = np.dtype(
 
 @kernel
 def find_unit_costs(network: Network, contagion: Contagion, costs: np.ndarray) -> None:
+    """Fill `costs` with each bank's `UNIT_COST` in the default whose outcome is `contagion`."""
     (start, lenders, weight), (first_hit, _, received) = network.by_borrower, contagion
     for bank, cost in enumerate(costs):
         cost.own_loss = network.value[bank] * (received[bank] < 1)
@@ -44,7 +45,7 @@ def find_unit_costs(network: Network, contagion: Contagion, costs: np.ndarray) -
 def loss_beyond_lender(
     network: Network, contagion: Contagion, costs: np.ndarray, change: Change, scratch: Scratch
 ) -> float:
-    """What a link that only grows adds to `loss_on_old_route`, or NaN if a cap is too near."""
+    """Return what a link that only grows adds to `loss_on_old_route`, or NaN near a cap."""
     (first_hit, passed, received), (start, lenders, weight) = contagion, network.by_borrower
     # `more` holds what a bank in the queue receives, and once it is revised the rise in `passed`.
     more, queue, revised = scratch.extra, scratch.queue[0], scratch.revised

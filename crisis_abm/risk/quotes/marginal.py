@@ -53,7 +53,10 @@ class Loans(NamedTuple):
 
 
 class MarginalEffects:
-    """The effects of separate changes to one network. They are rows of `rerouting.CHANGE`."""
+    """Prices loans on one network, each as if it were the only new one.
+
+    `impacts` and `value` are W and V v. The rest is what `ExposureNetwork` made them from.
+    """
 
     def __init__(
         self,
@@ -72,7 +75,7 @@ class MarginalEffects:
     def effects(
         self, loans: Loans, net_again: bool, probability: Floats, progress: Progress
     ) -> Floats:
-        """Σ_i p_i (V⁺ R⁺_i − V R_i) for each change."""
+        """Return the change in the expected loss, Σ_i p_i (V⁺ R⁺_i − V R_i), for each loan."""
         changes = self._changes(loans, net_again)
         if self._n_banks > _MAX_BANKS_REMEMBERED and len(changes) <= _MAX_CHANGES_TRACED:
             method: Callable[..., Floats] = partial(

@@ -19,7 +19,7 @@ _REVISED = np.dtype([("bank", np.uint32), ("first_hit", np.int32), ("passed", fl
 
 @by_address
 class Network(NamedTuple):
-    """As it is before the change."""
+    """The impacts between the banks and their economic values, before the change."""
 
     by_borrower: Links  # W
     by_lender: Links  # its transpose
@@ -45,6 +45,8 @@ CHANGE = np.dtype(list(Change.__annotations__.items()))
 
 @by_address
 class Scratch(NamedTuple):
+    """Working arrays that one revision after another uses, so that none has to allocate."""
+
     extra: Floats  # the distress that each bank receives on top; all 0 between revisions
     queue: NDArray[np.uint32]  # the banks to look at in this round, and in the next
     is_queued: NDArray[np.bool_]
@@ -52,6 +54,7 @@ class Scratch(NamedTuple):
 
 
 def scratch_for(n_banks: int) -> Scratch:
+    """Return the working arrays for a network of `n_banks` banks."""
     return Scratch(
         extra=np.zeros(n_banks),
         queue=np.zeros((2, n_banks + 1), np.uint32),
@@ -62,7 +65,7 @@ def scratch_for(n_banks: int) -> Scratch:
 
 @kernel
 def default_of(defaults: Contagion, row: int | np.uint32) -> Contagion:
-    """One row, from the outcomes of several defaults."""
+    """Return one row of the outcomes of several defaults, as views that can be written to."""
     return Contagion(defaults.first_hit[row], defaults.passed[row], defaults.received[row])
 
 
@@ -70,6 +73,7 @@ def default_of(defaults: Contagion, row: int | np.uint32) -> Contagion:
 def spread_default(
     impacts: Links, source: int, contagion: Contagion, queue: NDArray[np.uint32]
 ) -> None:
+    """Overwrite `contagion` with the outcome of the default of the bank `source`."""
     for bank in range(len(contagion.received)):
         contagion.received[bank] = 0.0
     contagion.received[source] = 1.0
@@ -78,7 +82,7 @@ def spread_default(
 
 @kernel
 def change_in(row: Any) -> Change:
-    """From a row of `CHANGE`."""
+    """Return a row of an array of `CHANGE` as a `Change`."""
     return Change(
         row.borrower,
         row.lender,
@@ -100,6 +104,7 @@ def only_grows(change: Change) -> bool:
 
 @kernel
 def takes_new_route(contagion: Contagion, change: Change) -> bool:
+    """Return whether the changed link carries distress to a bank that has yet to pass it on."""
     borrower_hit = contagion.first_hit[np.uint32(change.borrower)]
     lender_hit = contagion.first_hit[np.uint32(change.lender)]
     forward = (borrower_hit < lender_hit) & (change.more_on_lender != 0)
@@ -110,7 +115,7 @@ def takes_new_route(contagion: Contagion, change: Change) -> bool:
 
 @kernel
 def loss_on_old_route(value: Floats, contagion: Contagion, source: int, change: Change) -> float:
-    """Δ(V R) of the default of `source`, if all that changes is what the two banks receive."""
+    """Return Δ(V R) of the default of `source`, if only what the two banks receive changes."""
     _, passed, received = contagion
     borrower, lender = np.uint32(change.borrower), np.uint32(change.lender)
     more = change.more_on_lender * passed[borrower]
@@ -134,7 +139,7 @@ def _loss_at(received: float, more: float, value: float, more_value: float) -> f
 def loss_at_both_ends(
     value: Floats, received: Floats, extra: Floats, source: int, change: Change
 ) -> float:
-    """Δ(h V v) of the two banks, if they receive `extra` on top. Theirs is left at 0."""
+    """Return Δ(h V v) of the two banks if they receive `extra` on top, and reset theirs to 0."""
     loss = 0.0
     for bank, gain in (
         (np.uint32(change.lender), change.lender_value),
@@ -149,7 +154,7 @@ def loss_at_both_ends(
 def loss_on_new_route(
     network: Network, contagion: Contagion, source: int, change: Change, scratch: Scratch
 ) -> tuple[float, int]:
-    """Δ(V R) where `takes_new_route`, and the number of banks in `scratch.revised`.
+    """Return Δ(V R) where `takes_new_route`, and the number of banks in `scratch.revised`.
 
     The contagion is left as it was.
     """
@@ -218,7 +223,7 @@ def reroute(network: Network, contagion: Contagion, change: Change, scratch: Scr
 
 @kernel
 def add_at_both_ends(contagion: Contagion, change: Change) -> None:
-    """All that there is to revise, unless `takes_new_route`."""
+    """Update what the two banks receive. Unless `takes_new_route`, nothing else changes."""
     borrower, lender = np.uint32(change.borrower), np.uint32(change.lender)
     contagion.received[lender] += change.more_on_lender * contagion.passed[borrower]
     contagion.received[borrower] += change.more_on_borrower * contagion.passed[lender]

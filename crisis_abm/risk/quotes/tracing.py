@@ -52,6 +52,7 @@ class Survey(NamedTuple):
 
 
 def survey_of(network: Network) -> Survey:
+    """Return what tracing needs to know of a network, whichever bank defaults."""
     _, lenders, weights = impacts = network.by_borrower
     total_impact = np.bincount(lenders, weights, len(network.value))
     return Survey(rows_of(impacts).astype(np.uint32), total_impact >= 1)
@@ -60,7 +61,7 @@ def survey_of(network: Network) -> Survey:
 def loss_changes(
     network: Network, survey: Survey, sources: Integers, probability: Floats, changes: np.ndarray
 ) -> Floats | None:
-    """Add Σ p Δ(V R) to `effects`. False if the paths are too long."""
+    """Return Σ p Δ(V R) over the defaults of `sources` for each change; None if paths are long."""
     n_banks, links = len(network.value), network.by_lender
     arrivals = np.empty((_MOST_ROUNDS, n_banks), np.uint64)
     contagion = Contagion(np.zeros(n_banks, np.int32), np.zeros(n_banks), np.zeros(n_banks))
