@@ -78,14 +78,11 @@ class Ensemble:
             for message in (message for test in tests for message in test.warnings):
                 notes.warn(message)
         first: StressTest = tests[0]
-        banks = with_ranks(over_draws([test.banks for test in tests], _RANGED))
-        banks["among_riskiest"] = np.mean(
-            [self._is_top(t.banks, "harm_done") for t in tests], axis=0
-        )
+        tables = [test.banks for test in tests]
+        banks = with_ranks(over_draws(tables, _RANGED))
+        banks["among_riskiest"] = self._how_often_top(tables, "harm_done")
         if "scenario" in banks.index.names:
-            banks["chance_of_failing"] = np.mean(
-                [t.banks["fails_in_round"].notna() for t in tests], axis=0
-            )
+            banks["chance_of_failing"] = np.mean([t["fails_in_round"].notna() for t in tables], 0)
         sweeps = [test.sweep for test in tests if test.sweep is not None]
         radii = [test.spectral_radius for test in tests if test.spectral_radius is not None]
         return dataclasses.replace(
@@ -102,9 +99,10 @@ class Ensemble:
     def _banks(self) -> pd.DataFrame:
         tables = self._each("Measuring", BankingSystem.banks)
         banks = over_draws(tables, ["debtrank", "expected_loss", "cascade_size", "cascade_losses"])
-        return banks.assign(
-            among_riskiest=np.mean([self._is_top(t, "debtrank") for t in tables], axis=0)
-        )
+        return banks.assign(among_riskiest=self._how_often_top(tables, "debtrank"))
+
+    def _how_often_top(self, tables: list[pd.DataFrame], measure: str) -> np.ndarray:
+        return np.mean([self._is_top(banks, measure) for banks in tables], axis=0)
 
     def _is_top(self, banks: pd.DataFrame, measure: str) -> np.ndarray:
         """Banks that tie for the last places share them."""

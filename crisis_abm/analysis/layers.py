@@ -53,13 +53,10 @@ def measure_layers(liabilities: Mapping[str, sparse.csr_array], whole: BalanceSh
     totals, banks = {}, {}
     for name, sheets in {**layers, WHOLE: whole}.items():
         network, share = sheets.network, shares.get(name, 1.0)
-        totals[name] = {
-            "lending": sheets.debts.weight.sum(),
-            "share": share,
-            "expected_systemic_loss": network.expected_systemic_loss(),
-        }
+        lent, loss = sheets.debts.weight.sum(), network.expected_systemic_loss()
         if "economic_value" in whole.figures:  # the same economic value stands behind every layer
-            totals[name]["expected_systemic_loss"] *= share
+            loss *= share
+        totals[name] = {"lending": lent, "share": share, "expected_systemic_loss": loss}
         banks[name] = pd.DataFrame(
             {
                 "debtrank": network.debtranks(),

@@ -65,9 +65,8 @@ def choose_scenarios(
         return _from_table(read_scenarios(source, banks, options, notes), n_banks, notes)
     if shock is None and asset_shock is None:
         nothing = sparse.csr_array((n_banks, n_banks))
-        return Scenarios(
-            "each bank in turn", None, Shocks.each_in_turn(n_banks).level, nothing, nothing
-        )
+        each = Shocks.each_in_turn(n_banks).level
+        return Scenarios("each bank in turn", None, each, nothing, nothing)
 
     level, share, parts = np.zeros(n_banks), 0.0, []
     if shock is not None:

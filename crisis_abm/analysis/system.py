@@ -136,9 +136,8 @@ class BankingSystem:
         if count not in self._contributions:
             measure = partial(self._network.marginal_contributions, largest=count)
             added = measure(progress=progress_bar("Adding each liability", progress))
-            removed = measure(
-                removed=True, progress=progress_bar("Removing each liability", progress)
-            )
+            bar = progress_bar("Removing each liability", progress)
+            removed = measure(removed=True, progress=bar)
             self._contributions[count] = pd.DataFrame(
                 {
                     "borrower": self.names[added.borrower],
@@ -262,9 +261,8 @@ class BankingSystem:
         few seconds. The same `seed` gives the same result, and `progress` shows a progress bar.
         """
         if samples is None:
-            samples = int(
-                np.clip(1e9 // (10 * len(self.names) + self.n_liabilities), 2_000, 1_000_000)
-            )
+            work = 10 * len(self.names) + self.n_liabilities
+            samples = int(np.clip(1e9 // work, 2_000, 1_000_000))
         return correlated_loss(
             contagion.debtrank(self._sheets.debts, self._sheets.capital),
             self._network.economic_value,

@@ -141,10 +141,6 @@ def _read(what: str, spelling: _Spelling, mark: str, doubtful: str) -> Numbers:
             "Write all the numbers the same way.",
             fits_other & ~fits,
         ),
-        (
-            f"something other than a number for {what}",
-            "Leave only the number.",
-            np.isnan(values),
-        ),
+        (f"something other than a number for {what}", "Leave only the number.", np.isnan(values)),
     ]
     return Numbers(values, [(Fault(problem, remedy), rows) for problem, remedy, rows in faults])

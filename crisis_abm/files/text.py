@@ -6,9 +6,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 # Control codes, line separators, direction overrides and what XML cannot hold.
-_ACTIVE = re.compile(
-    "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]",
-)
+_ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def printable(text: object, longest: int | None = None) -> str:

@@ -84,9 +84,8 @@ class Calendar:
 
         2031-Q1 finds 203103, or 31.03.2031.
         """
-        same = [
-            name for text, name in self.label_of.items() if text.casefold() == wanted.casefold()
-        ]
+        wanted = wanted.casefold()
+        same = [first for text, first in self.label_of.items() if text.casefold() == wanted]
         if same or period is None:
             return same[:1]
         return [

@@ -190,8 +190,7 @@ def _table(header: Header, names: set[str], order: str, options: Options, notes:
 
 def _filtered(table: Table, options: Options, notes: Notes) -> Table:
     for heading, wanted in options.where.items():
-        if rows.column_called(table, heading) is not None:
-            table = rows.filter_rows(table, heading, wanted, notes)
+        table = rows.filter_rows(table, heading, wanted, notes)
     return table
 
 

@@ -51,11 +51,9 @@ def long_to_wide(matcher: ColumnMatcher, roles: Collection[str], notes: Notes) -
     table, chosen = matcher.table, matcher.chosen
     item_at, value_at = chosen["item"], matcher.take("item_value", _value_columns(matcher))
     codes, items = factorize_names(table.cells[item_at])
-    wanted = [
-        code for code, item in enumerate(items) if any(_fits(matcher, item, r) for r in roles)
-    ]
-    keys = [chosen[role] for role in ("bank", "period") if role in chosen]
-    owner = table.key(keys)
+    wanted = np.flatnonzero([any(_fits(matcher, item, role) for role in roles) for item in items])
+    keys = {role: chosen[role] for role in ("bank", "period") if role in chosen}
+    owner = table.key(keys.values())
 
     used = np.isin(codes, wanted)
     used[used] = _one_row_each(table.rows(used), (owner * len(items) + codes)[used], matcher, notes)
@@ -90,9 +88,7 @@ def long_to_wide(matcher: ColumnMatcher, roles: Collection[str], notes: Notes) -
     matcher.table = replace(
         table, headings=headings, cells=cells, overflowed=overflowed, title=title, items=items
     )
-    matcher.chosen = {
-        role: kept.index(chosen[role]) for role in ("bank", "period") if role in chosen
-    }
+    matcher.chosen = {role: kept.index(at) for role, at in keys.items()}
     return shape
 
 

@@ -15,10 +15,10 @@ from crisis_abm.files.layout.table import Layout, Table
 from crisis_abm.files.names import Register, bank_name
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.opening.grids import HEADER_ROWS, Grid
-from crisis_abm.files.options import Options, option
+from crisis_abm.files.options import OPTIONAL, Options, option
 from crisis_abm.files.text import quoted
 
-_ABOUT_A_BANK = ("capital", "default_probability", "economic_value", "hazard_rate")
+_ABOUT_A_BANK = ("capital", *OPTIONAL)
 
 
 class Matrix(NamedTuple):

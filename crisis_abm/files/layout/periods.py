@@ -44,9 +44,7 @@ def _holds_dates(table: Table, at: int, is_headed: bool) -> bool:
         if is_amount or 2 * len(values) > len(table.cells):
             return False
     is_event = words.suggests(heading, "event") and not re.search("period|quarter", heading.lower())
-    return (is_headed or not is_event) and all(
-        parse_period(cell) is not None for cell in values[:200]
-    )
+    return (is_headed or not is_event) and all(map(parse_period, values[:200]))
 
 
 def _with_year_and_part(table: Table, year: int, part: int) -> Table:

@@ -71,9 +71,12 @@ def column_called(table: Table, heading: Any) -> int | None:
 
 
 def filter_rows(table: Table, heading: Any, wanted: Any, notes: Notes) -> Table:
-    """Return the table's rows that have the `wanted` value, or one of several, under `heading`."""
-    at = column_called(table, heading)
-    assert at is not None
+    """Return the table's rows that have the `wanted` value, or one of several, under `heading`.
+
+    A table that has no such column comes back as it is.
+    """
+    if (at := column_called(table, heading)) is None:
+        return table
     values = [wanted] if isinstance(wanted, str) or not isinstance(wanted, Iterable) else [*wanted]
     codes, names = factorize_names(table.cells[at])
     there = [loose_name(dates.label(name)) for name in names]

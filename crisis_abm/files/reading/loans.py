@@ -30,7 +30,24 @@ _OF_DROPPED_BANK = Fault("a bank that was itself dropped", "")
 _MOST_KINDS = 50
 
 
-def total_names(entries: Entries, banks: Register, options: Options) -> np.ndarray:
+def find_totals(
+    entries: Entries, layout: Layout, banks: Register, options: Options, notes: Notes
+) -> tuple[np.ndarray, list[str]]:
+    """Return a mask of the entries that are totals, and their names, and note them as left out."""
+    totals = _total_names(entries, banks, options)
+    is_sum = _total_entries(entries, layout, totals, banks, options)
+    names = [entries.names[at] for at in np.flatnonzero(totals)]
+    if is_sum.any():
+        rows = row_numbers(layout.table.grid.unit, entries.cells.index[is_sum])
+        details = [listed(names)] if names else []
+        if not names or not all(map(is_total, names)):
+            details.append(f"{option('keep_sums', True)} keeps them")
+        where = "the margins" if entries.labels else rows
+        notes.leave_out(layout.table.place, f"{where} as totals ({'; '.join(details)})")
+    return is_sum, names
+
+
+def _total_names(entries: Entries, banks: Register, options: Options) -> np.ndarray:
     """Return a mask of the entries' names, other than those of `banks`, that stand for a total."""
     eligible = banks.positions(entries.names) == UNKNOWN
     found = eligible & are_totals(entries.names)
@@ -40,7 +57,7 @@ def total_names(entries: Entries, banks: Register, options: Options) -> np.ndarr
     return found
 
 
-def total_entries(
+def _total_entries(
     entries: Entries, layout: Layout, totals: np.ndarray, banks: Register, options: Options
 ) -> np.ndarray:
     """Return a mask of the entries that have one of the names in `totals`, or sum the rest."""
@@ -194,24 +211,6 @@ def accept_loans(
         _note_repeated_pairs(layout, valid, borrower[valid] * size + lender[valid], notes)
     ends = borrower[valid], lender[valid]
     return sparse.coo_array((entries.amount[valid], ends), (size, size)), valid
-
-
-def note_totals(
-    entries: Entries, layout: Layout, is_sum: np.ndarray, totals: Collection[str], notes: Notes
-) -> None:
-    """Tell the user that the entries in `is_sum`, with the names `totals`, were left out."""
-    table = layout.table
-    if not is_sum.any():
-        return
-    where = (
-        "the margins"
-        if entries.labels
-        else row_numbers(table.grid.unit, entries.cells.index[is_sum])
-    )
-    details = [listed(totals)] if totals else []
-    if not totals or not all(map(is_total, totals)):
-        details.append(f"{option('keep_sums', True)} keeps them")
-    notes.leave_out(table.place, f"{where} as totals ({'; '.join(details)})")
 
 
 def _repeated_label(layout: Layout) -> Fault:

@@ -53,9 +53,7 @@ def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
 
     is_called, may_be_sum = called_total(rows), sum_rows(rows, options)
     surely_banks = Register(place, [*rows.names[~is_called & ~may_be_sum], *deselected])
-    totals = loans.total_names(entries, surely_banks, options)
-    is_total = loans.total_entries(entries, layout, totals, surely_banks, options)
-    loans.note_totals(entries, layout, is_total, list(names[totals]), notes)
+    is_total, totals = loans.find_totals(entries, layout, surely_banks, options, notes)
     is_deselected = np.array([name in deselected for name in names], bool)
     not_picked = (is_deselected[entries.borrower] | is_deselected[entries.lender]) & ~is_total
     if n_not_picked := int(not_picked.sum()):
@@ -69,7 +67,7 @@ def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
     is_sum = is_called | (may_be_sum & ~rows.names.isin(in_use).to_numpy())
     banks = accept_banks(rows, is_sum, loans.only_borrowers(entries, is_loan), options, notes)
     banks = with_outsiders(banks, loans.outsiders(entries, is_loan, banks.register, options))
-    excused = {*names[totals], *deselected}
+    excused = {*totals, *deselected}
     owed, valid = loans.accept_loans(
         entries, layout, ~is_loan, excused, banks.register, options, notes
     )
@@ -98,10 +96,7 @@ def _layers(
 def read_known(layout: Layout, banks: Register, options: Options, notes: Notes) -> sparse.csr_array:
     """Return the matrix of loans between `banks`. A 0 in a list stays, as a known absence."""
     entries = read_entries(layout, banks, options)
-    totals = loans.total_names(entries, banks, options)
-    is_total = loans.total_entries(entries, layout, totals, banks, options)
-    excused = list(np.array(entries.names, object)[totals])
-    loans.note_totals(entries, layout, is_total, excused, notes)
+    is_total, excused = loans.find_totals(entries, layout, banks, options, notes)
     owed, _ = loans.accept_loans(entries, layout, is_total, excused, banks, options, notes)
     notes.report_invalid(options.drop_invalid)
     return owed.tocsr()

@@ -162,9 +162,8 @@ def _transposed(links: Links) -> Links:
     """The same entries, column by column."""
     order = links.target.argsort(kind="stable")
     start = links.target[order].searchsorted(np.arange(len(links.start)))
-    return Links(
-        start.astype(np.uint32), rows_of(links)[order].astype(np.uint32), links.weight[order]
-    )
+    rows = rows_of(links)[order]
+    return Links(start.astype(np.uint32), rows.astype(np.uint32), links.weight[order])
 
 
 def _netted(both_ways: Floats) -> Floats:
