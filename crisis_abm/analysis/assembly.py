@@ -5,16 +5,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from crisis_abm.analysis import estimate
-from crisis_abm.analysis.layers import stacked
+from crisis_abm.analysis.estimate import Remainder, maximum_entropy_network, remainder_after
+from crisis_abm.analysis.layers import stack_layers
 from crisis_abm.analysis.system import BankingSystem
 from crisis_abm.errors import InputError
 from crisis_abm.files import plausibility
-from crisis_abm.files.layout.infer_layout import decide, decide_loans
+from crisis_abm.files.layout.infer_layout import infer_layouts, infer_loan_layout
 from crisis_abm.files.layout.panels import at_period
 from crisis_abm.files.layout.table import Layouts
 from crisis_abm.files.notes import Notes
-from crisis_abm.files.opening.sources import Upload, open_both, open_one
+from crisis_abm.files.opening.sources import Upload, open_table, open_tables
 from crisis_abm.files.options import METHODS, Options, option
 from crisis_abm.files.reading.banks import Banks
 from crisis_abm.files.reading.network import (
@@ -25,12 +25,18 @@ from crisis_abm.files.reading.network import (
     with_capital,
 )
 from crisis_abm.files.text import counted, printable
-from crisis_abm.files.units import differ, stated_unit
+from crisis_abm.files.units import stated_unit, unit_mismatch
 
 
-def system_of(
+def layouts_of(exposures: Any, banks: Any, options: Options, notes: Notes) -> Layouts:
+    """Open the two sources that `load` takes, and return what their columns mean."""
+    return infer_layouts(*open_tables(exposures, banks, options, notes), options, notes)
+
+
+def build_system(
     layouts: Layouts, period: Any, known: Any, gross: bool, options: Options, notes: Notes
 ) -> BankingSystem:
+    """Read one `period` of the layouts, warn of implausible numbers, and return the system."""
     layouts = at_period(layouts, period, options, notes)
     network = _network(layouts, known, options, notes)
     plausibility.check(network, layouts, gross, options, notes)
@@ -39,38 +45,42 @@ def system_of(
 
 def _network(layouts: Layouts, known: Any, options: Options, notes: Notes) -> Network:
     if options.reconstruct:
-        rest, banks = remainder_of(layouts, known, options, notes)
-        owed = estimate.most_even(rest)
+        rest, banks = read_remainder(layouts, known, options, notes)
+        owed = maximum_entropy_network(rest)
         return Network(owed, with_capital(banks, owed, notes), METHODS[0])
     if known is not None:
         raise InputError(f"{option('known')} applies only with {option('reconstruct', True)}")
     return read_network(layouts, options, notes)
 
 
-def remainder_of(
+def read_remainder(
     layouts: Layouts, known: Any, options: Options, notes: Notes
-) -> tuple[estimate.Remainder, Banks]:
+) -> tuple[Remainder, Banks]:
+    """Read the totals and `known` exposures. Returns what is left to estimate, and the banks."""
     totals, banks = read_totals(layouts, options, notes)
     fixed = None
     if known is not None:
-        own = Notes()
-        layout = decide_loans(open_one(known, "known", options, own), banks.register, options, own)
+        file_notes = Notes()
+        grids = open_table(known, "known", options, file_notes)
+        layout = infer_loan_layout(grids, banks.register, options, file_notes)
         period = options.period if "period" in layout.columns else None
-        layout = at_period(Layouts(layout, layout), period, options, own).exposures
-        fixed = read_known(layout, banks.register, options, own)
-        own.state("known", f"{counted(fixed.nnz, 'exposure')} held fixed, from {layout}")
+        layout = at_period(Layouts(layout, layout), period, options, file_notes).exposures
+        fixed = read_known(layout, banks.register, options, file_notes)
+        file_notes.state("known", f"{counted(fixed.nnz, 'exposure')} held fixed, from {layout}")
         unit = stated_unit(layout, "amount" if "amount" in layout.columns else None)
-        if options.amount_scale == 1 and (doubt := differ("the known exposures", unit, banks.unit)):
-            own.warn(doubt)
-        notes.absorb(own)
+        doubt = unit_mismatch("the known exposures", unit, banks.unit)
+        if doubt and options.amount_scale == 1:
+            file_notes.warn(doubt)
+        notes.absorb(file_notes)
     elif options.direction:
         notes.warn(f"{option('direction')} had no effect: totals have none")
-    return estimate.remainder(totals, banks, fixed, options.rescale, notes), banks
+    return remainder_after(totals, banks, fixed, options.rescale, notes), banks
 
 
-def layered_system(
+def build_layered_system(
     first: Any, more: Any, banks: Any, known: Any, gross: bool, options: Options, notes: Notes
 ) -> BankingSystem:
+    """Read the exposures in `first` and in each of `more`, and return a system of these layers."""
     if "layer" in options.columns or known is not None or banks is None:
         raise InputError(
             f"{option('layers')} needs a table of banks of its own, and goes with neither a layer "
@@ -82,14 +92,14 @@ def layered_system(
     named = [(_layer_name(first, 1), first), *(more.items() if isinstance(more, Mapping) else more)]
     networks: dict[str, Network] = {}
     for place, (name, source) in enumerate(named, 1):
-        own = Notes()
-        layouts = decide(*open_both(source, banks, options, own), options, own)
-        layouts = at_period(layouts, options.period, options, own)
+        file_notes = Notes()
+        layouts = layouts_of(source, banks, options, file_notes)
+        layouts = at_period(layouts, options.period, options, file_notes)
         name = f"{name} ({place})" if str(name) in networks else str(name)
-        networks[name] = _network(layouts, None, options, own)
-        plausibility.check_units(layouts, options, own)
-        notes.absorb(own)
-    network = stacked(networks)
+        networks[name] = _network(layouts, None, options, file_notes)
+        plausibility.check_units(layouts, options, file_notes)
+        notes.absorb(file_notes)
+    network = stack_layers(networks)
     plausibility.check(network, layouts, gross, options, notes)
     notes.state("added_up", f"{len(networks)} layers into the whole network")
     return BankingSystem(network, options, notes, gross)

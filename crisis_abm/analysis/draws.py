@@ -9,15 +9,16 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from crisis_abm.analysis import outcomes
-from crisis_abm.analysis.progress import bar
+from crisis_abm.analysis.outcomes import with_ranks
+from crisis_abm.analysis.progress import progress_bar
 from crisis_abm.analysis.stress import StressTest
 from crisis_abm.analysis.system import BankingSystem
-from crisis_abm.files.notes import DataWarning, noting
+from crisis_abm.files.notes import DataWarning, collect_notes
 
 Result = TypeVar("Result")
 
 RANGE = (0.05, 0.95)
+_RANGED = ("debtrank", "defaults", "shortfall", "contagion_loss", "harm_done", "harm_suffered")
 
 
 class Ensemble:
@@ -43,14 +44,19 @@ class Ensemble:
         return f"<Ensemble: {len(self.systems)} networks of {len(self.names)} banks>"
 
     def expected_systemic_loss(self) -> pd.Series:
-        """Its median, low and high."""
+        """Return the expected systemic loss over the draws, as a series of median, low and high."""
         losses = [system.expected_systemic_loss() for system in self.systems]
         return pd.Series(np.quantile(losses, [0.5, *RANGE]), ["median", "low", "high"])
 
     def banks(self) -> pd.DataFrame:
+        """Return `BankingSystem.banks` as medians, with ranges and the column `among_riskiest`."""
         return self._banks.copy()
 
     def quote(self, borrower: Hashable, amount: float, *more: Any, **terms: Any) -> pd.DataFrame:
+        """Return the tax on a loan of `amount` to `borrower`, as medians with ranges.
+
+        The other arguments, and the rows, are those of `BankingSystem.quote`.
+        """
         terms.pop("progress", None)
         quotes = self._each(
             "Quoting", lambda system: system.quote(borrower, amount, *more, **terms)
@@ -60,38 +66,31 @@ class Ensemble:
             "expected_loss_change", kind="stable"
         )
 
-    def stress(self, model: Any = None, **options: Any) -> StressTest:
+    def stress(self, model: Any = None, **options: Any) -> StressTest["Ensemble"]:
+        """Run `BankingSystem.stress` with these arguments on each draw, and return the medians.
+
+        The tables have ranges too. With named shocks, `banks` gains `chance_of_failing`.
+        """
         options.pop("progress", None)
-        with noting() as notes:
+        with collect_notes() as notes:
             with warnings.catch_warnings(action="ignore", category=DataWarning):  # once is enough
                 tests = self._each("Stressing", lambda system: system.stress(model, **options))
             for message in (message for test in tests for message in test.warnings):
                 notes.warn(message)
-        first = tests[0]
-        measures = [
-            "debtrank",
-            "defaults",
-            "shortfall",
-            "contagion_loss",
-            "harm_done",
-            "harm_suffered",
-        ]
-        banks = outcomes.with_ranks(over_draws([test.banks for test in tests], measures))
-        banks["among_riskiest"] = np.mean(
-            [self._is_top(t.banks, "harm_done") for t in tests], axis=0
-        )
+        first: StressTest = tests[0]
+        tables = [test.banks for test in tests]
+        banks = with_ranks(over_draws(tables, _RANGED))
+        banks["among_riskiest"] = self._how_often_top(tables, "harm_done")
         if "scenario" in banks.index.names:
-            banks["chance_of_failing"] = np.mean(
-                [t.banks["fails_in_round"].notna() for t in tests], axis=0
-            )
+            banks["chance_of_failing"] = np.mean([t["fails_in_round"].notna() for t in tables], 0)
         sweeps = [test.sweep for test in tests if test.sweep is not None]
         radii = [test.spectral_radius for test in tests if test.spectral_radius is not None]
         return dataclasses.replace(
             first,
             system=self,
-            scenarios=over_draws([test.scenarios for test in tests], measures),
+            scenarios=over_draws([test.scenarios for test in tests], _RANGED),
             banks=banks,
-            sweep=over_draws(sweeps, measures) if sweeps else None,
+            sweep=over_draws(sweeps, _RANGED) if sweeps else None,
             spectral_radius=float(np.median(radii)) if radii else None,
             warnings=tuple(notes.warnings),
         )
@@ -100,9 +99,10 @@ class Ensemble:
     def _banks(self) -> pd.DataFrame:
         tables = self._each("Measuring", BankingSystem.banks)
         banks = over_draws(tables, ["debtrank", "expected_loss", "cascade_size", "cascade_losses"])
-        return banks.assign(
-            among_riskiest=np.mean([self._is_top(t, "debtrank") for t in tables], axis=0)
-        )
+        return banks.assign(among_riskiest=self._how_often_top(tables, "debtrank"))
+
+    def _how_often_top(self, tables: list[pd.DataFrame], measure: str) -> np.ndarray:
+        return np.mean([self._is_top(banks, measure) for banks in tables], axis=0)
 
     def _is_top(self, banks: pd.DataFrame, measure: str) -> np.ndarray:
         """Banks that tie for the last places share them."""
@@ -115,14 +115,14 @@ class Ensemble:
 
     def _each(self, title: str, measure: Callable[[BankingSystem], Result]) -> list[Result]:
         results = []
-        for draw in bar(f"{title} each network", self._progress)(range(len(self.systems))):
+        for draw in progress_bar(f"{title} each network", self._progress)(range(len(self.systems))):
             results.append(measure(self.systems[draw]))
             self.systems[draw]._network._forget()
         return results
 
 
 def over_draws(tables: Sequence[pd.DataFrame], ranged: Iterable[str]) -> pd.DataFrame:
-    """The median of each cell over tables of one shape, with a range for the `ranged` columns."""
+    """Return the median of each cell over tables of one shape, and the `ranged` columns' range."""
     columns = {}
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # a cell empty in all
         for name in tables[0]:

@@ -13,8 +13,7 @@ from crisis_abm.files.options import TOTALS, column_option, option
 from crisis_abm.files.reading.banks import Banks
 from crisis_abm.files.text import counted, listed, quoted
 from crisis_abm.risk import checks, ensembles
-from crisis_abm.risk.links import Floats
-from crisis_abm.risk.network import Progress
+from crisis_abm.risk.links import Floats, Progress
 from crisis_abm.risk.reconstruction import maximum_entropy
 
 _LINKS_PER_BANK = 6  # sparse, as real networks are. Totals do not show it, so it is a guess.
@@ -30,9 +29,13 @@ class Remainder(NamedTuple):
     known: sparse.coo_array
 
 
-def remainder(
+def remainder_after(
     totals: Banks, banks: Banks, known: sparse.csr_array | None, rescale: bool, notes: Notes
 ) -> Remainder:
+    """Return each bank's totals less the `known` exposures. Impossible totals raise `InputError`.
+
+    `rescale` first scales the liabilities to the same sum as the assets.
+    """
     place, n_banks = totals.register.place, len(banks.numbers)
     positions = banks.register.positions(totals.numbers.index)
     numbers = totals.numbers[positions >= 0]
@@ -76,8 +79,8 @@ def remainder(
     return Remainder(place, names, rests[0], rests[1], known.tocoo())
 
 
-def most_even(rest: Remainder) -> sparse.csr_array:
-    """The maximum-entropy network."""
+def maximum_entropy_network(rest: Remainder) -> sparse.csr_array:
+    """Return the known exposures, plus the remainder spread as evenly as its totals allow."""
     lent, owed = rest.lent, rest.owed
     n_links = np.count_nonzero(lent) * np.count_nonzero(owed) - np.count_nonzero(lent * owed)
     limits.check(
@@ -93,7 +96,7 @@ def most_even(rest: Remainder) -> sparse.csr_array:
     return sparse.csr_array(links + rest.known)
 
 
-def drawn(
+def draw_networks(
     rest: Remainder,
     method: str,
     n_links: int | None,
@@ -102,7 +105,7 @@ def drawn(
     notes: Notes,
     progress: Progress,
 ) -> list[sparse.csr_array]:
-    """Those of the draws that meet the totals."""
+    """Draw `draws` networks by `method`, and return those that meet the totals."""
     draw = _sampler(rest, method, n_links, notes)
     # A generator of its own for each draw, so that more draws leave the first as they were.
     attempts = (draw(np.random.default_rng([seed, number])) for number in progress(range(draws)))

@@ -6,23 +6,25 @@ from typing import Any
 
 import pandas as pd
 
-from crisis_abm.analysis import assembly, estimate
+from crisis_abm.analysis.assembly import (
+    build_layered_system,
+    build_system,
+    layouts_of,
+    read_remainder,
+)
 from crisis_abm.analysis.draws import Ensemble
+from crisis_abm.analysis.estimate import draw_networks, maximum_entropy_network
 from crisis_abm.analysis.history import History
-from crisis_abm.analysis.progress import bar
+from crisis_abm.analysis.progress import progress_bar
 from crisis_abm.analysis.system import BankingSystem
 from crisis_abm.errors import InputError
 from crisis_abm.files import plausibility
-from crisis_abm.files.layout.infer_layout import decide, decide_totals
-from crisis_abm.files.layout.panels import at_period, periods_of
-from crisis_abm.files.notes import noting
-from crisis_abm.files.opening.sources import open_both
+from crisis_abm.files.layout.infer_layout import infer_totals_layouts
+from crisis_abm.files.layout.panels import at_period, calendar_of
+from crisis_abm.files.notes import collect_notes
+from crisis_abm.files.opening.sources import open_tables
 from crisis_abm.files.options import METHODS, Options, option, spelled
-from crisis_abm.files.reading.network import (
-    ESTIMATE_HEADING,
-    Network,
-    with_capital,
-)
+from crisis_abm.files.reading.network import ESTIMATE_HEADING, Network, with_capital
 from crisis_abm.files.text import quoted
 from crisis_abm.risk import checks
 
@@ -51,10 +53,11 @@ def load(
     layers: Any = None,
     known: Any = None,
 ) -> BankingSystem:
-    """Read who owes whom, and each bank's capital. Bad data raises `InputError`.
+    """Read who owes whom and each bank's capital, and return them as a `BankingSystem`.
 
-    Each may be a path, an `Upload`, a data frame, a networkx graph or an array, and `banks`
-    also a series or dict of capital. Leave `banks` out if `exposures` holds both.
+    `exposures` and `banks` may each be a path, an `Upload`, a data frame, a networkx graph or an
+    array, and `banks` also a series or dict of capital. Leave `banks` out if `exposures` holds
+    both. Bad data raises `InputError`.
 
     gross: spread distress over gross exposures instead of net ones.
     direction: "borrower-to-lender" if a matrix's rows, or the edges' sources, are the
@@ -81,11 +84,11 @@ def load(
     """
     given = locals()
     options = Options(**{field.name: given[field.name] for field in dataclasses.fields(Options)})
-    with noting() as notes:
+    with collect_notes() as notes:
         if layers is not None and (not isinstance(layers, list | tuple | Mapping) or layers):
-            return assembly.layered_system(exposures, layers, banks, known, gross, options, notes)
-        layouts = decide(*open_both(exposures, banks, options, notes), options, notes)
-        return assembly.system_of(layouts, period, known, gross, options, notes)
+            return build_layered_system(exposures, layers, banks, known, gross, options, notes)
+        layouts = layouts_of(exposures, banks, options, notes)
+        return build_system(layouts, period, known, gross, options, notes)
 
 
 def ensemble(
@@ -101,10 +104,15 @@ def ensemble(
     progress: bool = False,
     **options: Any,
 ) -> Ensemble:
-    """Draw networks that have each bank's interbank totals. The rest is as for `load`.
+    """Draw networks that have each bank's interbank `totals`, and return them as an `Ensemble`.
 
     method: "fitness", or "minimum-density" for about the fewest links.
+    draws: how many networks to draw.
+    seed: the same seed gives the same networks.
     links: how many the fitness model aims at; by default six for each bank.
+    progress: show a progress bar during slow work.
+
+    `banks`, `known`, `gross` and the `options` are as for `load`.
     """
     method = str(method).replace("_", "-")
     if method not in METHODS[1:]:
@@ -115,11 +123,12 @@ def ensemble(
     seed = checks.whole_number("seed", seed, 0)
     links = links if links is None else checks.whole_number("links", links, 1)
     chosen = Options(**options | {"reconstruct": True})
-    with noting() as notes:
-        layouts = decide(*open_both(totals, banks, chosen, notes), chosen, notes)
+    with collect_notes() as notes:
+        layouts = layouts_of(totals, banks, chosen, notes)
         layouts = at_period(layouts, chosen.period, chosen, notes)
-        rest, listed = assembly.remainder_of(layouts, known, chosen, notes)
-        networks = estimate.drawn(rest, method, links, draws, seed, notes, bar("Drawing", progress))
+        rest, listed = read_remainder(layouts, known, chosen, notes)
+        bar = progress_bar("Drawing", progress)
+        networks = draw_networks(rest, method, links, draws, seed, notes, bar)
         first = Network(networks[0], with_capital(listed, networks[0], notes), method)
         plausibility.check(first, layouts, gross, chosen, notes)
         systems = [
@@ -129,19 +138,20 @@ def ensemble(
 
 
 def by_period(exposures: Any, banks: Any = None, *, gross: bool = False, **options: Any) -> History:
-    """Read each period of a panel as a system of its own. The arguments are those of `load`."""
+    """Read each period of a panel as a system of its own, and return them as a `History`.
+
+    `exposures`, `banks`, `gross` and the `options` are as for `load`.
+    """
     chosen = Options(**options)
     if chosen.period is not None:
         each = spelled("--by-period", "by_period()")
         raise InputError(f"{option('period')} picks one period, but {each} takes them all")
-    with noting() as notes:
-        layouts = decide(*open_both(exposures, banks, chosen, notes), chosen, notes)
+    with collect_notes() as notes:
+        layouts = layouts_of(exposures, banks, chosen, notes)
         systems = {}
-        for period in periods_of(layouts).labels:
+        for period in calendar_of(layouts).labels:
             try:
-                systems[period] = assembly.system_of(
-                    layouts, period, None, gross, chosen, notes.copy()
-                )
+                systems[period] = build_system(layouts, period, None, gross, chosen, notes.copy())
             except InputError as error:
                 raise InputError(f"in the period {quoted(period)}, {error}") from None
         history = History(systems)
@@ -150,17 +160,17 @@ def by_period(exposures: Any, banks: Any = None, *, gross: bool = False, **optio
 
 
 def reconstruct(totals: Any, *, known: Any = None, **options: Any) -> pd.DataFrame:
-    """Estimate who owes whom, by maximum entropy, from each bank's interbank totals alone.
+    """Estimate who owes whom, by maximum entropy, from each bank's interbank `totals` alone.
 
-    The estimate tends to understate contagion. The arguments are those of `load`, and the
-    frame's `attrs["read"]` says what was read.
+    Returns a frame of borrower, lender and estimated_amount, whose `attrs["read"]` says what was
+    read. The estimate tends to understate contagion. `known` and the `options` are as for `load`.
     """
     chosen = Options(**options, reconstruct=True)
-    with noting() as notes:
-        layouts = decide_totals(open_both(totals, None, chosen, notes)[0], chosen, notes)
+    with collect_notes() as notes:
+        layouts = infer_totals_layouts(open_tables(totals, None, chosen, notes)[0], chosen, notes)
         layouts = at_period(layouts, chosen.period, chosen, notes)
-        rest, banks = assembly.remainder_of(layouts, known, chosen, notes)
-        links = estimate.most_even(rest).tocoo()
+        rest, banks = read_remainder(layouts, known, chosen, notes)
+        links = maximum_entropy_network(rest).tocoo()
     names = banks.numbers.index
     loans = pd.DataFrame(
         {"borrower": names[links.row], "lender": names[links.col], ESTIMATE_HEADING: links.data}
@@ -177,7 +187,10 @@ def read_any(
     method: str | None = None,
     **options: Any,
 ) -> BankingSystem | History | Ensemble:
-    """For the command and the dashboard, which have every option at once. None is one not given."""
+    """Call `load`, `by_period` or `ensemble`, whichever the options ask for, and return its result.
+
+    It serves the command and the dashboard, which pass every option, with None for one not given.
+    """
     options = {name: value for name, value in options.items() if value is not None and value != []}
     is_drawn = method not in (None, METHODS[0])
     options["reconstruct"] = bool(options.get("reconstruct") or method)

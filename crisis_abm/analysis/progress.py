@@ -4,10 +4,11 @@ from functools import partial
 
 from tqdm import tqdm
 
-from crisis_abm.risk.network import Progress
+from crisis_abm.risk.links import Progress
 
 
-def bar(title: str, shown: bool) -> Progress:
+def progress_bar(title: str, shown: bool) -> Progress:
+    """Return a wrapper for a loop that, if `shown`, displays a bar after half a second."""
     layout = "{l_bar}{bar}| {elapsed}<{remaining}"
     return partial(
         tqdm,

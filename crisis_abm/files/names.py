@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from crisis_abm.errors import InputError
 from crisis_abm.files.cells import is_blank
 from crisis_abm.files.notes import Fault
-from crisis_abm.files.text import quoted
+from crisis_abm.files.text import listed, quoted
 
 # What `Register.position` gives for a name that has no position.
 UNKNOWN, UNNAMED, DROPPED = -1, -2, -3
@@ -25,7 +26,7 @@ _WHOLE_NUMBER = re.compile(r"\d+[.,]0+|\d(\.\d+)?e\+\d\d")
 
 
 def bank_name(cell: Any) -> str:
-    """A cell as a name. 007 and NA stay as they are; only spacing and accents are made uniform."""
+    """Return a cell as a name, with uniform spacing and accents. 007 and NA stay as they are."""
     if is_blank(cell):
         return ""
     if isinstance(cell, float) and cell.is_integer():  # one gap turns a column of ids into floats
@@ -33,8 +34,8 @@ def bank_name(cell: Any) -> str:
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", str(cell))).split())
 
 
-def loosely(name: str) -> str:
-    """A name without the differences that programs introduce: letter case, and 1.0 for 1."""
+def loose_name(name: str) -> str:
+    """Return a name without the differences that programs introduce: letter case, and 1.0 for 1."""
     name = name.casefold()
     if _WHOLE_NUMBER.fullmatch(name):
         return f"{float(name):.0f}" if "e" in name else re.split("[.,]", name)[0]
@@ -42,18 +43,24 @@ def loosely(name: str) -> str:
 
 
 def is_total(name: str) -> bool:
+    """Return whether a name is a word for a total, such as "Grand total" or "Summe"."""
     return bool(_TOTAL.fullmatch(name))
 
 
-def coded(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
-    """A column as its different names, and the place of each cell among them."""
+def are_totals(names: Iterable[str]) -> np.ndarray:
+    """Return a mask of the names for which `is_total` holds."""
+    return np.fromiter(map(is_total, names), bool)
+
+
+def factorize_names(cells: pd.Series) -> tuple[np.ndarray, list[str]]:
+    """Return each cell's place among the column's different names, and those names."""
     codes, distinct = pd.factorize(cells)  # a missing cell gets the code -1
     places, names = pd.factorize(np.array([*map(bank_name, distinct), ""], object))
     return places[codes], names.tolist()
 
 
 class Register:
-    """The banks that exist, and the position of each."""
+    """The banks of the table called `place`, and each one's position. `dropped` were invalid."""
 
     def __init__(self, place: str, names: Iterable[str], dropped: Iterable[str] = ()) -> None:
         self.place = place
@@ -61,30 +68,43 @@ class Register:
         self._positions = dict.fromkeys(dropped, DROPPED)
         self._positions.update((name, at) for at, name in enumerate(self.names))
         # A loose match is good enough unless it fits two banks.
-        spellings = Counter(map(loosely, self._positions))
-        self._loose = {loosely(n): n for n in self._positions if spellings[loosely(n)] == 1}
+        spellings = Counter(map(loose_name, self._positions))
+        self._loose = {loose_name(n): n for n in self._positions if spellings[loose_name(n)] == 1}
 
     def extended(self, names: Iterable[str], dropped: Iterable[str] = ()) -> "Register":
+        """Return a new register with these `names` at its end, and these banks `dropped` too."""
         gone = [name for name, at in self._positions.items() if at == DROPPED]
         return Register(self.place, [*self.names, *names], [*gone, *dropped])
 
     def spelling(self, cell: Any) -> str:
-        """The name as the table of banks writes it, if it is there."""
+        """Return a cell's name as the table of banks writes it, or unchanged if it is not there."""
         name = bank_name(cell)
-        return name if name in self._positions else self._loose.get(loosely(name), name)
+        return name if name in self._positions else self._loose.get(loose_name(name), name)
 
     def position(self, cell: Any) -> int:
+        """Return the position of the bank that a cell names, or UNKNOWN, UNNAMED or DROPPED."""
         name = self.spelling(cell)
         return self._positions.get(name, UNKNOWN) if name else UNNAMED
 
+    def require(self, cell: Any) -> int:
+        """Return the position of the bank that a user asks for, or raise `InputError`."""
+        position = self.position(cell)
+        if position == DROPPED:
+            raise InputError(f"the bank {quoted(cell)} was dropped from {self.place} as invalid")
+        if position < 0:
+            raise InputError(f"{self.place} has no bank {self.with_suggestion(cell)}")
+        return position
+
     def positions(self, cells: Iterable[Any]) -> np.ndarray:
+        """Return the `position` of each cell, as an array."""
         return np.fromiter(map(self.position, cells), int)
 
     def knows(self, cell: Any) -> bool:
+        """Return whether a cell names a bank of the table, even one that was dropped."""
         return self.position(cell) not in (UNKNOWN, UNNAMED)
 
     def lookalike(self, name: str) -> str | None:
-        """The bank of which an unknown name may be a misspelling."""
+        """Return the bank of which an unknown name may be a misspelling, or None."""
         alike = [known for known in self._positions if known.lstrip("0") == name.lstrip("0")]
         alike = alike or difflib.get_close_matches(name, self._positions, 1, 0.8)
         words = _words(name)
@@ -92,16 +112,14 @@ class Register:
         return alike[0] if alike else next(longer_or_shorter, None)
 
     def with_suggestion(self, cell: Any) -> str:
-        """An unknown name, followed by the bank that it most resembles."""
+        """Quote an unknown name for a message, followed by the bank that it most resembles."""
         alike = self.lookalike(name := bank_name(cell))
         return quoted(name) + (f" (did you mean {quoted(alike)}?)" if alike else "")
 
     def unknown(self, names: Iterable[str], advice: str = "") -> Fault:
-        """The fault of rows that use these names."""
-        names = list(dict.fromkeys(names))
-        shown = ", ".join(map(self.with_suggestion, names[:3]))
-        more = f" and {len(names) - 3:,} more" if len(names) > 3 else ""
-        return Fault("an unknown bank", f"Correct, or add to {self.place}: {shown}{more}.{advice}")
+        """Return the fault of rows that use these unknown names, with `advice` after its remedy."""
+        shown = listed(dict.fromkeys(names), 3, self.with_suggestion)
+        return Fault("an unknown bank", f"Correct, or add to {self.place}: {shown}.{advice}")
 
 
 def _words(name: str) -> set[str]:

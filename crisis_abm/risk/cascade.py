@@ -10,20 +10,22 @@ SURVIVES = -1
 
 
 def default_rounds(exposures: ArrayLike, capital: ArrayLike, failed: ArrayLike) -> Integers:
-    """The round in which each bank falls: 0 for those in the mask `failed`, -1 for survivors.
+    """Return the round in which each bank falls: 0 if it is in the mask `failed`, -1 if never.
 
-    `exposures[i, j]` is what i owes j. It is used as given, without netting.
+    `exposures[i, j]` is what i owes j, and is used as given, without netting. `capital` has a
+    number for each bank.
     """
+    matrix = np.asarray(exposures, dtype=float)
+    n_banks = len(matrix)
+    # Compiled code checks no index, so an array of another length must fail here.
     return cascade(
-        links_of(np.asarray(exposures, dtype=float)),
-        np.array(capital, dtype=float),
-        np.array(failed, dtype=bool),
+        links_of(matrix), np.full(n_banks, capital, float), np.full(n_banks, failed, bool)
     )
 
 
 @compiled
 def cascade(exposures: Links, capital: Floats, failed: NDArray[np.bool_]) -> Integers:
-    """`default_rounds` on links. A bank without capital falls at its first loss."""
+    """Return `default_rounds` for a matrix given as links. Without capital, any loss is fatal."""
     rounds = np.full(len(capital), SURVIVES)
     losses = np.zeros(len(capital))
     fallen = np.empty(len(capital), np.int64)

@@ -9,25 +9,30 @@ import numpy as np
 from crisis_abm.errors import InputError
 from crisis_abm.files.cells import is_blank, is_gap, looks_like_number
 from crisis_abm.files.layout import direction, periods, words
-from crisis_abm.files.layout.column_matcher import Picker
+from crisis_abm.files.layout.column_matcher import ColumnMatcher
 from crisis_abm.files.layout.headers import Header, is_comment, r_name
 from crisis_abm.files.layout.table import Layout, Table
 from crisis_abm.files.names import Register, bank_name
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.opening.grids import HEADER_ROWS, Grid
-from crisis_abm.files.options import Options, option
+from crisis_abm.files.options import OPTIONAL, Options, option
 from crisis_abm.files.text import quoted
 
-_ABOUT_A_BANK = ("capital", "default_probability", "economic_value", "hazard_rate")
+_ABOUT_A_BANK = ("capital", *OPTIONAL)
 
 
 class Matrix(NamedTuple):
+    """Where in a grid a matrix of exposures starts."""
+
     header: Header
     labels_at: int | None  # the column beside the amounts, which names or counts the rows
 
 
 def find_matrix(grid: Grid, banks: Register) -> Matrix | None:
-    """A header of banks' names with a column of them below it, or else a square of numbers."""
+    """Return where the grid has a matrix, or None.
+
+    That is a header of banks' names with a column of them below it, or else a square of numbers.
+    """
     in_r = _as_r_writes_them(banks)
     for at, (_, cells) in enumerate(grid.head[: 1 if grid.frame is not None else HEADER_ROWS]):
         n_known = sum(banks.knows(cell) or bank_name(cell) in in_r for cell in cells)
@@ -78,6 +83,7 @@ def _find_square(grid: Grid, banks: Register) -> Matrix | None:
 def matrix_layout(
     table: Table, labels_at: int | None, banks: Register, options: Options, notes: Notes
 ) -> Layout:
+    """Work out which bank each row and column of a matrix is, and whether the rows owe or lend."""
     corner = "" if labels_at is None else table.headings[labels_at]
     if labels_at is not None and len(table.cells):
         # pandas heads the rows on a line of its own, and the corner then heads the columns.
@@ -85,7 +91,7 @@ def matrix_layout(
         if first == [table.cells.iloc[0, labels_at]] and not banks.knows(first[0]):
             corner, table = bank_name(first[0]), table.rows(np.arange(len(table.cells)) > 0)
 
-    picker = Picker(table, options, {} if labels_at is None else {"rows": labels_at})
+    matcher = ColumnMatcher(table, options, {} if labels_at is None else {"rows": labels_at})
     in_r = _as_r_writes_them(banks)
     names = {at: table.headings[at] for at in range(len(table.headings)) if at != labels_at}
     names = {at: name if banks.knows(name) else in_r.get(name, name) for at, name in names.items()}
@@ -93,9 +99,9 @@ def matrix_layout(
         example = f"{table.label(renamed[0])} is {quoted(names[renamed[0]])}"
         notes.state("format", f"{table.place} has R's column names, where {example}")
     known = {at for at in names if banks.knows(names[at]) and table.header_row is not None}
-    picker.chosen |= {f"bank {at}": at for at in known}
-    periods.take_period(picker)
-    table, period_at = picker.table, picker.chosen.get("period")
+    matcher.chosen |= {f"bank {at}": at for at in known}
+    periods.take_period(matcher)
+    table, period_at = matcher.table, matcher.chosen.get("period")
     # Any other column with a number in it stands for a bank too, and so is refused as unknown.
     counterparts = {
         at: name
@@ -121,7 +127,7 @@ def matrix_layout(
     rows_owe = direction.first_borrows(table, "each row", "the columns", options, notes, corner)
     columns = {"borrower" if rows_owe else "lender": labels_at}
     columns |= {} if period_at is None else {"period": period_at}
-    guessed = Picker(table, options, columns).layout(shape).guessed & {"period"}
+    guessed = ColumnMatcher(table, options, columns).layout(shape).guessed & {"period"}
     return Layout(table, shape, columns, guessed, counterparts)
 
 

@@ -27,6 +27,7 @@ from crisis_abm.files.opening.json_files import json_grids
 from crisis_abm.files.opening.workbooks import sheet_grids
 from crisis_abm.files.options import Options, option
 from crisis_abm.files.text import printable, quoted
+from crisis_abm.risk.checks import as_floats
 
 # How each format begins.
 _COMPRESSED: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ": lzma}
@@ -56,16 +57,19 @@ _NOT_READ = {
 
 @dataclass(frozen=True)
 class Upload:
-    """A file held in memory."""
+    """A file held in memory: its `name`, for messages, and its `content`."""
 
     name: str
     content: bytes = field(repr=False)
 
 
-def open_both(
+def open_tables(
     exposures: Any, banks: Any, options: Options, notes: Notes
 ) -> tuple[list[Grid], list[Grid]]:
-    """Where to look for the exposures, and for the banks. Without `banks`, it is one list."""
+    """Return the grids that may hold the exposures, and those that may hold the banks.
+
+    Without `banks`, the two are the same list.
+    """
     decoder = Decoder(notes, options.encoding)
     if _is_array(exposures):
         exposure_grids, banks = _open_array(exposures, banks)
@@ -85,8 +89,8 @@ def open_both(
     return exposure_grids, bank_grids
 
 
-def open_one(source: Any, argument: str, options: Options, notes: Notes) -> list[Grid]:
-    """The grids of a further table, such as scenarios."""
+def open_table(source: Any, argument: str, options: Options, notes: Notes) -> list[Grid]:
+    """Return the grids of a further table, which messages call `argument`, such as "scenarios"."""
     return _open(source, argument, Decoder(notes, options.encoding))
 
 
@@ -189,7 +193,7 @@ def _is_array(source: Any) -> bool:
 def _open_array(matrix: Any, banks: Any) -> tuple[list[Grid], pd.DataFrame]:
     """Arrays have no names, so their banks are called 0, 1, 2 and so on."""
     try:
-        links = sparse.coo_array(matrix if sparse.issparse(matrix) else np.array(matrix, float))
+        links = sparse.coo_array(matrix if sparse.issparse(matrix) else as_floats(matrix))
         banks = pd.DataFrame({"capital": banks}) if _is_array(banks) else banks
     except (TypeError, ValueError) as error:
         raise InputError(f"expected a matrix of exposures and a list of capital: {error}") from None

@@ -9,8 +9,17 @@ from scipy import sparse
 from crisis_abm.files.layout import words
 from crisis_abm.files.layout.rows import how_to_pick
 from crisis_abm.files.layout.table import Layout
-from crisis_abm.files.names import DROPPED, NO_NAME, UNKNOWN, UNNAMED, Register, coded, is_total
-from crisis_abm.files.notes import Fault, Notes, some_rows
+from crisis_abm.files.names import (
+    DROPPED,
+    NO_NAME,
+    UNKNOWN,
+    UNNAMED,
+    Register,
+    are_totals,
+    factorize_names,
+    is_total,
+)
+from crisis_abm.files.notes import Fault, Notes, row_numbers
 from crisis_abm.files.options import Options, option
 from crisis_abm.files.reading import sums
 from crisis_abm.files.reading.entries import Entries
@@ -21,20 +30,37 @@ _OF_DROPPED_BANK = Fault("a bank that was itself dropped", "")
 _MOST_KINDS = 50
 
 
-def total_names(entries: Entries, banks: Register, options: Options) -> np.ndarray:
-    """A mask of the names, other than those of `banks`, that stand for a total."""
+def find_totals(
+    entries: Entries, layout: Layout, banks: Register, options: Options, notes: Notes
+) -> tuple[np.ndarray, list[str]]:
+    """Return a mask of the entries that are totals, and their names, and note them as left out."""
+    totals = _total_names(entries, banks, options)
+    is_sum = _total_entries(entries, layout, totals, banks, options)
+    names = [entries.names[at] for at in np.flatnonzero(totals)]
+    if is_sum.any():
+        rows = row_numbers(layout.table.grid.unit, entries.cells.index[is_sum])
+        details = [listed(names)] if names else []
+        if not names or not all(map(is_total, names)):
+            details.append(f"{option('keep_sums', True)} keeps them")
+        where = "the margins" if entries.labels else rows
+        notes.leave_out(layout.table.place, f"{where} as totals ({'; '.join(details)})")
+    return is_sum, names
+
+
+def _total_names(entries: Entries, banks: Register, options: Options) -> np.ndarray:
+    """Return a mask of the entries' names, other than those of `banks`, that stand for a total."""
     eligible = banks.positions(entries.names) == UNKNOWN
-    found = eligible & np.array([is_total(name) for name in entries.names], bool)
+    found = eligible & are_totals(entries.names)
     if not options.keep_sums:
         for own, other in (entries.borrower, entries.lender), (entries.lender, entries.borrower):
             found[sums.margins(own, other, entries.amount, eligible)] = True
     return found
 
 
-def total_entries(
+def _total_entries(
     entries: Entries, layout: Layout, totals: np.ndarray, banks: Register, options: Options
 ) -> np.ndarray:
-    """A mask of the entries of `totals`, and of others that sum the rest."""
+    """Return a mask of the entries that have one of the names in `totals`, or sum the rest."""
     found = totals[entries.borrower] | totals[entries.lender]
     if not entries.labels and not options.keep_sums:
         is_bank = banks.positions(entries.names) >= 0
@@ -61,7 +87,7 @@ def _of_total_kind(entries: Entries, layout: Layout) -> np.ndarray:
     columns = [at for role, at in layout.columns.items() if role == "layer"] + layout.unused()
     for at in columns:
         if 2 < len(table.values(at)) <= _MOST_KINDS and not table.is_numeric(at):
-            kind, kinds = coded(table.cells[at])
+            kind, kinds = factorize_names(table.cells[at])
             pair, pairs = pd.factorize(entries.borrower * len(entries.names) + entries.lender)
             eligible = np.ones(max(len(kinds), len(pairs)), bool)
             for code in sums.margins(kind, pair, entries.amount, eligible):
@@ -70,6 +96,10 @@ def _of_total_kind(entries: Entries, layout: Layout) -> np.ndarray:
 
 
 def reversed_if_negative(entries: Entries, notes: Notes) -> Entries:
+    """Return the entries with each negative amount as a debt the other way.
+
+    If every debt is listed twice, once with each sign, the negative ones become 0 instead.
+    """
     is_negative = entries.amount < 0
     turned, size = counted(int(is_negative.sum()), "negative amount"), len(entries.names)
     signed = sparse.csr_array(
@@ -88,7 +118,7 @@ def reversed_if_negative(entries: Entries, notes: Notes) -> Entries:
 
 
 def only_borrowers(entries: Entries, is_loan: np.ndarray) -> list[str]:
-    """The names that borrow and never lend. Nothing rests on their capital."""
+    """Return the names that borrow and never lend. Nothing rests on their capital."""
     is_loan = is_loan & (entries.amount != 0)
     places = np.setdiff1d(entries.borrower[is_loan], entries.lender[is_loan])
     return [name for place in places if (name := entries.names[place])]
@@ -97,7 +127,10 @@ def only_borrowers(entries: Entries, is_loan: np.ndarray) -> list[str]:
 def outsiders(
     entries: Entries, is_loan: np.ndarray, banks: Register, options: Options
 ) -> list[str]:
-    """Those who only borrow and are not listed, unless a mistake explains them better."""
+    """Return the borrowers that are missing from `banks`, lend nothing, and can be added.
+
+    Unless `fill_gaps` is set, one that looks like a total or a typo, such as Ashh for Ash, is not.
+    """
     unlisted = [name for name in only_borrowers(entries, is_loan) if not banks.knows(name)]
     if options.fill_gaps or not unlisted:
         return unlisted
@@ -130,9 +163,9 @@ def accept_loans(
     options: Options,
     notes: Notes,
 ) -> tuple[sparse.coo_array, np.ndarray]:
-    """The valid loans, from borrower to lender, and a mask of the entries that they are.
+    """Return the valid loans as a matrix, and a mask of their entries. The rest go in `notes`.
 
-    `excused` are names whose entries are all `left_out`.
+    Row i of the matrix is what i owes. `excused` are names whose entries are all `left_out`.
     """
     table, names = layout.table, np.array(entries.names, object)
     place, unit = table.place, table.grid.unit
@@ -153,7 +186,7 @@ def accept_loans(
             (Fault(f"{fault.problem} (a whole {kind})", fault.remedy), has_it)
             for fault, has_it in [*faults, (_repeated_label(layout), is_repeated)]
         ]
-        wanted &= notes.screen(place, unit, cells, faults)[of_entry]
+        wanted &= notes.record_invalid(place, unit, cells, faults)[of_entry]
 
     borrower, lender = position[entries.borrower], position[entries.lender]
     both_ends = np.column_stack([entries.borrower, entries.lender])[wanted].ravel()
@@ -167,7 +200,8 @@ def accept_loans(
         (_SELF_LOAN, (borrower == lender) & (borrower >= 0) & (entries.amount != 0)),
         (_OF_DROPPED_BANK, ((borrower == DROPPED) | (lender == DROPPED)) & options.drop_invalid),
     ]
-    valid = notes.screen(place, unit, entries.cells, [(f, has & wanted) for f, has in faults])
+    faults = [(fault, has_it & wanted) for fault, has_it in faults]
+    valid = notes.record_invalid(place, unit, entries.cells, faults)
     valid &= wanted & (borrower >= 0) & (lender >= 0)
 
     size = len(banks.names)
@@ -179,25 +213,10 @@ def accept_loans(
     return sparse.coo_array((entries.amount[valid], ends), (size, size)), valid
 
 
-def note_totals(
-    entries: Entries, layout: Layout, is_sum: np.ndarray, totals: Collection[str], notes: Notes
-) -> None:
-    table = layout.table
-    if not is_sum.any():
-        return
-    where = (
-        "the margins" if entries.labels else some_rows(table.grid.unit, entries.cells.index[is_sum])
-    )
-    details = [listed(totals)] if totals else []
-    if not totals or not all(map(is_total, totals)):
-        details.append(f"{option('keep_sums', True)} keeps them")
-    notes.leave_out(table.place, f"{where} as totals ({'; '.join(details)})")
-
-
 def _repeated_label(layout: Layout) -> Fault:
     table = layout.table
     periods = [at for role, at in layout.columns.items() if role == "period"]
-    apart = table.telling_apart(table.key([layout.labels_at]), periods + layout.unused())
+    apart = table.varying_columns(table.key([layout.labels_at]), periods + layout.unused())
     remedy = how_to_pick(table, apart) or "Keep one row and one column for each."
     return Fault("a bank that the matrix already lists", remedy)
 
@@ -208,7 +227,7 @@ def _note_repeated_pairs(layout: Layout, valid: np.ndarray, pair: np.ndarray, no
     pair = table.key([at for role, at in layout.columns.items() if role == "layer"], pair)
     if not (n_repeats := len(pair) - len(pd.unique(pair))):
         return
-    apart = table.telling_apart(pair, layout.unused())
+    apart = table.varying_columns(pair, layout.unused())
     differing = f", though they differ in {table.labels(apart)} ({option('where')})" * bool(apart)
     notes.state(
         "added_up",

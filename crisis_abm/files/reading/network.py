@@ -1,7 +1,6 @@
 """Read the two tables together: each helps to tell the other's totals and gaps."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy import sparse
 
 from crisis_abm.files import limits
 from crisis_abm.files.layout.table import Layout, Layouts
-from crisis_abm.files.names import Register, coded
+from crisis_abm.files.names import Register, factorize_names
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import (
     EXTERNAL,
@@ -26,7 +25,7 @@ from crisis_abm.files.reading.banks import (
     accept_banks,
     bank_rows,
     called_total,
-    summing,
+    sum_rows,
     with_outsiders,
 )
 from crisis_abm.files.reading.entries import read_entries
@@ -37,23 +36,24 @@ _MOST_LAYERS = 100
 
 
 class Network(NamedTuple):
+    """All that was read: the banks, and what they owe each other in all and in any layers."""
+
     liabilities: sparse.csr_array  # [i, j] is what i owes j
     banks: Banks
     estimated: str = ""  # by which method
-    layers: Mapping[str, sparse.csr_array] = MappingProxyType({})
+    layers: Mapping[str, sparse.csr_array] | None = None
 
 
 def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
+    """Read the loans and the banks. Invalid rows raise `InputError`, unless they may be dropped."""
     layout, rows = layouts.exposures, bank_rows(layouts.banks, options)
     place, deselected = layouts.banks.table.place, layouts.banks.deselected
     entries = read_entries(layout, Register(place, rows.names, deselected), options)
     names = np.array(entries.names, object)
 
-    is_called, may_be_sum = called_total(rows), summing(rows, options)
+    is_called, may_be_sum = called_total(rows), sum_rows(rows, options)
     surely_banks = Register(place, [*rows.names[~is_called & ~may_be_sum], *deselected])
-    totals = loans.total_names(entries, surely_banks, options)
-    is_total = loans.total_entries(entries, layout, totals, surely_banks, options)
-    loans.note_totals(entries, layout, is_total, list(names[totals]), notes)
+    is_total, totals = loans.find_totals(entries, layout, surely_banks, options, notes)
     is_deselected = np.array([name in deselected for name in names], bool)
     not_picked = (is_deselected[entries.borrower] | is_deselected[entries.lender]) & ~is_total
     if n_not_picked := int(not_picked.sum()):
@@ -67,11 +67,11 @@ def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
     is_sum = is_called | (may_be_sum & ~rows.names.isin(in_use).to_numpy())
     banks = accept_banks(rows, is_sum, loans.only_borrowers(entries, is_loan), options, notes)
     banks = with_outsiders(banks, loans.outsiders(entries, is_loan, banks.register, options))
-    excused = {*names[totals], *deselected}
+    excused = {*totals, *deselected}
     owed, valid = loans.accept_loans(
         entries, layout, ~is_loan, excused, banks.register, options, notes
     )
-    notes.settle(options.drop_invalid)
+    notes.report_invalid(options.drop_invalid)
     is_estimate = "amount" in layout.columns and layout.heading("amount") == ESTIMATE_HEADING
     whole, layers = owed.tocsr(), _layers(layout, owed, valid)
     return Network(whole, with_capital(banks, whole, notes), METHODS[0] * is_estimate, layers)
@@ -82,7 +82,7 @@ def _layers(
 ) -> dict[str, sparse.csr_array]:
     if "layer" not in layout.columns:
         return {}
-    codes, names = coded(layout.table.cells[layout.columns["layer"]][valid])
+    codes, names = factorize_names(layout.table.cells[layout.columns["layer"]][valid])
     limits.check(layout.table.place, len(names) - 1, _MOST_LAYERS, "layers")
     return {
         name or "(no layer)": sparse.csr_array(
@@ -94,22 +94,19 @@ def _layers(
 
 
 def read_known(layout: Layout, banks: Register, options: Options, notes: Notes) -> sparse.csr_array:
-    """Loans between banks that are read already. A 0 in a list stays, as a known absence."""
+    """Return the matrix of loans between `banks`. A 0 in a list stays, as a known absence."""
     entries = read_entries(layout, banks, options)
-    totals = loans.total_names(entries, banks, options)
-    is_total = loans.total_entries(entries, layout, totals, banks, options)
-    excused = list(np.array(entries.names, object)[totals])
-    loans.note_totals(entries, layout, is_total, excused, notes)
+    is_total, excused = loans.find_totals(entries, layout, banks, options, notes)
     owed, _ = loans.accept_loans(entries, layout, is_total, excused, banks, options, notes)
-    notes.settle(options.drop_invalid)
+    notes.report_invalid(options.drop_invalid)
     return owed.tocsr()
 
 
 def read_totals(layouts: Layouts, options: Options, notes: Notes) -> tuple[Banks, Banks]:
-    """Each bank's interbank totals, and the table of banks, which may be the same."""
+    """Return each bank's interbank totals, and the table of banks, which may be the same."""
     rows = bank_rows(layouts.exposures, options)
     rows.values[list(TOTALS)] *= options.amount_scale
-    is_sum = called_total(rows) | summing(rows, options)
+    is_sum = called_total(rows) | sum_rows(rows, options)
     only_borrow = rows.names[rows.values[TOTALS[0]] == 0]
     if layouts.banks is layouts.exposures:
         totals = banks = accept_banks(rows, is_sum, list(only_borrow), options, notes)
@@ -118,25 +115,23 @@ def read_totals(layouts: Layouts, options: Options, notes: Notes) -> tuple[Banks
         known = Register(layouts.banks.table.place, of_banks.names)
         names = rows.names.map(known.spelling)
         has_totals = of_banks.names.isin(names[~is_sum]).to_numpy()
-        bank_is_sum = called_total(of_banks) | (summing(of_banks, options) & ~has_totals)
+        bank_is_sum = called_total(of_banks) | (sum_rows(of_banks, options) & ~has_totals)
         banks = accept_banks(of_banks, bank_is_sum, list(names[only_borrow.index]), options, notes)
         is_sum &= banks.register.positions(names) < 0
         not_picked = rows.names.isin(layouts.banks.deselected).to_numpy()
         among = banks.register.extended([], dropped=rows.names[not_picked])
         totals = accept_banks(rows, is_sum, (), options, notes, among)
-    notes.settle(options.drop_invalid)
+    notes.report_invalid(options.drop_invalid)
     return totals, banks
 
 
 def with_capital(banks: Banks, liabilities: sparse.csr_array, notes: Notes) -> Banks:
-    """Where the table has balance sheets in place of capital, it is assets less liabilities."""
+    """Return the banks with a column of capital: if they have none, assets less liabilities."""
     numbers, labels = banks.numbers, banks.labels
     if "capital" not in numbers:
         assets, debts = WHOLE if WHOLE[0] in numbers else EXTERNAL
-        capital, formula = (
-            numbers[assets] - numbers[debts],
-            f"{labels[assets]} less {labels[debts]}",
-        )
+        capital = numbers[assets] - numbers[debts]
+        formula = f"{labels[assets]} less {labels[debts]}"
         if assets in EXTERNAL:
             lent = numbers.get(TOTALS[0], liabilities.sum(axis=0))
             capital += lent - numbers.get(TOTALS[1], liabilities.sum(axis=1))

@@ -4,49 +4,29 @@ A loan changes the impacts between one pair of banks, so most of the book stays 
 to date is what makes exact quotes quick enough to price hundreds of loans a step.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from crisis_abm._jit import by_address, kernel
-from crisis_abm.risk.debtrank import Contagion, default_of, spread_default
-from crisis_abm.risk.links import fill_links, room_for_links, set_link
+from crisis_abm._jit import kernel
+from crisis_abm.risk.debtrank import Contagion
+from crisis_abm.risk.quotes.book_arrays import QuoteBook, fill_links, room_for_links, set_link
 from crisis_abm.risk.quotes.bounds import late_distress
 from crisis_abm.risk.quotes.loan_effect import loss_added, try_harm
 from crisis_abm.risk.quotes.rerouting import (
     Change,
     Network,
-    Scratch,
     add_at_both_ends,
+    default_of,
     reroute,
     scratch_for,
+    spread_default,
     takes_new_route,
 )
 
 _PAIR = np.dtype([("borrower", np.int64), ("lender", np.int64)])
 
 
-@by_address
-class QuoteBook(NamedTuple):
-    liabilities: np.ndarray  # L[borrower, lender], gross
-    capital: np.ndarray  # C
-    default_probability: np.ndarray  # p
-    net: bool  # whether exposures are net
-    changed: np.ndarray  # the pairs whose liabilities have changed since the last quote
-    n_changed: np.ndarray  # a single count, or -1 if all that follows is out of date
-    exposures: np.ndarray  # [borrower, lender]
-    impact_on: np.ndarray  # W, as [lender, borrower]
-    network: Network
-    harm: np.ndarray  # Σ_j W_ij V v_j for each bank i. A second row is for the loan being quoted.
-    most_harm: np.ndarray  # a single number: the largest in the first row
-    defaults: Contagion  # [defaulting bank, affected bank]
-    by_victim: Contagion  # the same, transposed: a quote reads two banks in every default
-    late: np.ndarray  # two rows: the `late_distress` of each default
-    scratch: Scratch
-    pending: np.ndarray  # room for a list of defaults
-
-
 def empty_book(n_banks: int, net: bool = True) -> QuoteBook:
+    """Return a book of `n_banks` banks without loans or capital. It nets exposures if `net`."""
     square = n_banks, n_banks
     # Quotes jump about in these. As one block they get large pages, which are quicker to look up.
     impact_on, *distress = np.zeros((5, *square))
@@ -73,7 +53,7 @@ def empty_book(n_banks: int, net: bool = True) -> QuoteBook:
 
 @kernel
 def exposure(book: QuoteBook, borrower: int, lender: int) -> float:
-    """What the borrower owes the lender. If net, it is negative when the lender owes more."""
+    """Return what the borrower owes the lender. If net, it is below 0 if the lender owes more."""
     offset = book.liabilities[lender, borrower] if book.net else 0.0
     return book.liabilities[borrower, lender] - offset
 
@@ -103,7 +83,10 @@ def forget(book: QuoteBook) -> None:
 def added_risk(
     book: QuoteBook, borrower: int, lender: int, amount: float, net_again: bool, enough: float
 ) -> float:
-    """max(0, Δ EL) of a loan, or infinity once that is certain to be above `enough`."""
+    """Return max(0, ΔEL) of a new loan, or infinity once that is certain to be above `enough`.
+
+    With `net_again`, the loan first cancels what the lender owes the borrower.
+    """
     balance = exposure(book, borrower, lender)
     if not book.net:
         debt, claim = balance + amount, book.liabilities[lender, borrower]
