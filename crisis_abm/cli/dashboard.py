@@ -68,7 +68,7 @@ def execute(args: argparse.Namespace) -> None:
         _export(args, query)
         return
 
-    from crisis_abm.dashboard.server import listen, serve
+    from crisis_abm.dashboard.server.serve import listen, serve
 
     host = DEFAULT_HOST if args.host is None else args.host
     with listen(host, DEFAULT_PORT if args.port is None else args.port) as listener:
@@ -78,10 +78,10 @@ def execute(args: argparse.Namespace) -> None:
 
 def _load_policies(names: list[str]) -> None:
     if names:
-        from crisis_abm.dashboard.own_policies import offer
+        from crisis_abm.dashboard.controls.custom_policies import add_custom_policy
 
         for name in names:
-            offer(name)
+            add_custom_policy(name)
 
 
 def _export(args: argparse.Namespace, query: str) -> None:
@@ -92,7 +92,7 @@ def _export(args: argparse.Namespace, query: str) -> None:
     check_destination(args.export, (".html", ".htm"))
     _load_policies(args.policy)
 
-    from crisis_abm.dashboard.lesson import export
+    from crisis_abm.dashboard.session.lesson import export
 
     if sys.stderr.isatty():
         print("Recording the lesson, which takes about half a minute...", file=sys.stderr)

@@ -1,8 +1,19 @@
 """The dashboard. The server runs the model ahead, and the browser plays what it recorded.
 
-A `Tab` holds one browser tab's settings, and answers with plain data from `views/`, which the
-components in `vue/` draw. The runs are in `recordings`, where all tabs share them. The step,
-the view and the bank that a tab shows are the browser's own affair, and stand in its link.
+    page.py, widget.py   the Solara app, and the widget that carries the browser's requests
+    guard.py             limits what a client can make a Solara server do
+    challenge/           the classroom game, on plain pages of its own
+    session/             one browser tab: its actions, uploads and downloads
+    runs/                the recorded runs that all tabs share, and many seeds in the background
+    views/               what each part of the page shows, as plain data
+    controls/            the seed, the parameters and each panel's policy
+    server/              the port, the allowed hosts and the worker processes
+    standalone.py        the page as one HTML file, for lessons and notebooks
+    solara_patches.py    all that leans on the internals of Solara and its libraries
+    vue/                 the components that draw the page
+
+Each imports only those below it. The step, the view and the bank that a tab shows are kept by the
+browser, in its link.
 """
 
 from typing import Any

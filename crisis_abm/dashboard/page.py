@@ -7,12 +7,12 @@ import solara
 import solara.checks
 from solara.server import kernel_context, settings
 
-from crisis_abm.dashboard import start_up
 from crisis_abm.dashboard.challenge.routes import add_challenge
 from crisis_abm.dashboard.guard import guard_server
 from crisis_abm.dashboard.reconnecting import count_connections
+from crisis_abm.dashboard.session import start_up
+from crisis_abm.dashboard.solara_patches import trim_solara
 from crisis_abm.dashboard.standalone import TITLE, style
-from crisis_abm.dashboard.trimming import trim_solara
 from crisis_abm.dashboard.widget import Dashboard
 
 guard_server()

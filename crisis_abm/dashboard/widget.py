@@ -7,8 +7,9 @@ from typing import Any
 import ipyvuetify
 import traitlets
 
-from crisis_abm.dashboard import standalone, start_up
-from crisis_abm.dashboard.tab import Tab
+from crisis_abm.dashboard import standalone
+from crisis_abm.dashboard.session import start_up
+from crisis_abm.dashboard.session.tab import Tab
 from crisis_abm.validation import Parameter
 
 HEIGHT = Parameter("height", 780, "", "", 300, 10_000)

@@ -9,7 +9,7 @@ import pytest
 
 from crisis_abm.analysis import Upload
 from crisis_abm.cli import main
-from crisis_abm.dashboard import own_data_jobs
+from crisis_abm.dashboard.session import upload_jobs
 
 ROOT = Path(__file__).parents[2]
 # Values from the R packages NetworkRiskMeasures 0.1.4 and systemicrisk 0.4.3, and from neva 0.3.
@@ -148,9 +148,9 @@ def test_the_dashboard_stresses_many_networks_with_a_file_of_scenarios():
         "scenarios": Upload("s.csv", b"scenario,bank,loss\nfraud,A,2"),
     }
     options = {"reconstruct": True, "method": "fitness", "draws": "5"}
-    assert "in nine of ten networks" in own_data_jobs.report(uploads, options)["page"]
+    assert "in nine of ten networks" in upload_jobs.report(uploads, options)["page"]
     texts = {"model": "cascade", "shock": "scenarios", "recovery": "0.5"}
-    result = own_data_jobs.stress(uploads, options, texts, [])
+    result = upload_jobs.stress(uploads, options, texts, [])
     assert "medians over 5 possible networks" in result["page"]
     assert "a recovery of 0.5" in result["page"]
     assert result["files"]["stress.csv"].content.startswith(b"model,scenario,bank,")

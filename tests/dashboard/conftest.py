@@ -14,8 +14,8 @@ import pytest
 from dashboard.servers import DASHBOARD, PROXY, SOLARA_RUN
 
 from crisis_abm import CrisisModel
-from crisis_abm.dashboard import workers
-from crisis_abm.dashboard.settings import OPENING_STEP
+from crisis_abm.dashboard.controls.settings import OPENING_STEP
+from crisis_abm.dashboard.server import workers
 
 ROOT = Path(__file__).parents[2]
 PATIENCE = 120  # seconds; only a failing test waits this long

@@ -1,7 +1,7 @@
 """Using the page in Chromium, and what the model says that it should show."""
 
 from crisis_abm import CrisisModel
-from crisis_abm.dashboard.settings import OPENING_SEED
+from crisis_abm.dashboard.controls.settings import OPENING_SEED
 from crisis_abm.reporting.style import TAX_NAMES
 
 

@@ -6,9 +6,9 @@ import zlib
 
 import numpy as np
 
-from crisis_abm.dashboard.recordings import STEPS_PER_PIECE
-from crisis_abm.dashboard.settings import OPENING_STEP
-from crisis_abm.dashboard.tab import Tab
+from crisis_abm.dashboard.controls.settings import OPENING_STEP
+from crisis_abm.dashboard.runs.recordings import STEPS_PER_PIECE
+from crisis_abm.dashboard.session.tab import Tab
 
 
 def opened(query=""):

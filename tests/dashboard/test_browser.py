@@ -19,7 +19,7 @@ from dashboard.pages import (
 )
 from dashboard.servers import DASHBOARD
 
-from crisis_abm.dashboard.settings import OPENING_SEED, OPENING_STEP
+from crisis_abm.dashboard.controls.settings import OPENING_SEED, OPENING_STEP
 from crisis_abm.reporting.style import TAX_NAMES
 
 CALM = "/?initial_equity=100&max_steps=400"  # no early crisis to end the play

@@ -10,8 +10,8 @@ from dashboard.pages import clock, enter, expect, expected_loss, loss_of, panel,
 from dashboard.tabs import frame, opened
 
 from crisis_abm.cli import main
-from crisis_abm.dashboard import lesson
-from crisis_abm.dashboard.policies import CHOICES
+from crisis_abm.dashboard.controls.policies import CHOICES
+from crisis_abm.dashboard.session import lesson
 
 NOTEBOOK = Path(__file__).parents[2] / "examples" / "dashboard.ipynb"
 OWN_POLICY = '''

@@ -4,7 +4,7 @@ import dataclasses
 import unicodedata
 from typing import Any, NamedTuple
 
-from crisis_abm.dashboard.fields import read, without_per_cent
+from crisis_abm.dashboard.controls.fields import read, without_per_cent
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
 from crisis_abm.policies.catalogue import POLICIES, TAX_RATES
@@ -82,7 +82,7 @@ def read_entry(form: dict[str, Any]) -> Entry:
 
 def read_name(text: Any) -> str:
     name = " ".join(text.split()) if isinstance(text, str) else ""
-    if not likeness(name):
+    if not name_key(name):
         raise InputError("Give your team a name")
     if len(name) > LONGEST_NAME:
         raise InputError(f"A name can have at most {LONGEST_NAME} characters")
@@ -91,7 +91,7 @@ def read_name(text: Any) -> str:
     return name
 
 
-def likeness(name: str) -> str:
+def name_key(name: str) -> str:
     """The same for names that differ only in case, spacing or invisible characters."""
     letters = unicodedata.normalize("NFKC", name).casefold()
     return "".join(c for c in letters if unicodedata.category(c)[0] not in "CZ")

@@ -19,7 +19,7 @@ class Refusal(InputError):
         self.status = status
 
 
-class Rate:
+class RateLimit:
     def __init__(self, a_minute: int, things: str) -> None:
         self._a_minute, self._things = a_minute, things
         self._times: collections.deque[float] = collections.deque(maxlen=a_minute)

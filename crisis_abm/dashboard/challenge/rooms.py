@@ -8,11 +8,11 @@ from crisis_abm.dashboard.challenge import judging, limits
 from crisis_abm.dashboard.challenge.entries import (
     YARDSTICKS,
     Entry,
-    likeness,
+    name_key,
     read_entry,
     read_name,
 )
-from crisis_abm.dashboard.challenge.limits import Rate, Refusal
+from crisis_abm.dashboard.challenge.limits import RateLimit, Refusal
 from crisis_abm.dashboard.challenge.scoring import Scoring
 
 CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ"  # they spell no word, and none looks like a digit
@@ -33,8 +33,8 @@ LAWS = (  # one for each round
 @dataclasses.dataclass
 class Team:
     name: str
-    rate: Rate = dataclasses.field(
-        default_factory=lambda: Rate(limits.ENTRIES_A_MINUTE, "entries from one team")
+    rate: RateLimit = dataclasses.field(
+        default_factory=lambda: RateLimit(limits.ENTRIES_A_MINUTE, "entries from one team")
     )
 
 
@@ -67,14 +67,14 @@ class Room:
         self.code = code
         self.teams: dict[str, Team] = {}  # by the key that only the team's phone has
         self.rounds: list[Round] = []
-        self._joins = Rate(limits.JOINS_A_MINUTE, "requests to join one room")
+        self._joins = RateLimit(limits.JOINS_A_MINUTE, "requests to join one room")
 
     def join(self, text: Any) -> str:
         """Returns the new team's key."""
         self._joins.count()
         name = read_name(text)
         taken = [*YARDSTICKS, *(team.name for team in self.teams.values())]
-        if likeness(name) in map(likeness, taken):
+        if name_key(name) in map(name_key, taken):
             raise Refusal(
                 "That name is taken. If it is yours, use the browser that you joined with, or ask "
                 "the teacher to remove it"
@@ -135,7 +135,7 @@ class Room:
 class Rooms:
     def __init__(self) -> None:
         self.by_code: dict[str, Room] = {}
-        self._openings = Rate(limits.ROOMS_A_MINUTE, "new rooms")
+        self._openings = RateLimit(limits.ROOMS_A_MINUTE, "new rooms")
 
     def __getitem__(self, code: str) -> Room:
         if room := self.by_code.get(code.upper()):

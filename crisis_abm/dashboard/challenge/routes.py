@@ -62,7 +62,7 @@ class Challenge:
             Route("/api/rooms/{code}/results.csv", self.results),
             Route("/api/rooms/{code}/join", self.join, methods=["POST"]),
             Route("/api/rooms/{code}/enter", self.enter, methods=["POST"]),
-            Route("/api/rooms/{code}/{order}", self.obey, methods=["POST"]),
+            Route("/api/rooms/{code}/{order}", self.carry_out_order, methods=["POST"]),
         ]
         self.app = Starlette(routes=routes, exception_handlers={InputError: _refuse})
 
@@ -79,18 +79,18 @@ class Challenge:
         return await self.show(request)
 
     async def list_or_open(self, request: Request) -> Response:
-        self._only_the_teacher(request)
+        self._require_teacher(request)
         if request.method == "POST":
             return _json({"code": self.rooms.open().code})
         return _json({"codes": list(self.rooms.by_code)})
 
     async def results(self, request: Request) -> Response:
-        self._only_the_teacher(request)
+        self._require_teacher(request)
         table = views.results_csv(self._room(request))
         return Response(table, media_type="text/csv", headers=HEADERS)
 
-    async def obey(self, request: Request) -> Response:
-        self._only_the_teacher(request)
+    async def carry_out_order(self, request: Request) -> Response:
+        self._require_teacher(request)
         body, room = await _body(request), self._room(request)
         match request.path_params["order"]:
             case "invite":
@@ -112,7 +112,7 @@ class Challenge:
     def _room(self, request: Request) -> Room:
         return self.rooms[request.path_params["code"]]
 
-    def _only_the_teacher(self, request: Request) -> None:
+    def _require_teacher(self, request: Request) -> None:
         if not secrets.compare_digest(_key(request).encode(), self.teacher_key.encode()):
             raise Refusal("That needs the teacher's key, which the server printed as it began", 403)
 

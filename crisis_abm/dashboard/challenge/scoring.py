@@ -8,9 +8,9 @@ from typing import Any
 
 from crisis_abm._system.cores import available_cores
 from crisis_abm._warm_up import warm_up
-from crisis_abm.dashboard import workers
 from crisis_abm.dashboard.challenge import trial
 from crisis_abm.dashboard.challenge.entries import YARDSTICKS, Entry
+from crisis_abm.dashboard.server import workers
 
 # A pool of its own, on every core: the class is waiting, and must not queue behind Many runs.
 N_WORKERS = min(4, available_cores())

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from crisis_abm.dashboard.fields import read
+from crisis_abm.dashboard.controls.fields import read
 from crisis_abm.dashboard.views.frames import standing_network
 from crisis_abm.errors import InputError
 from crisis_abm.model import CrisisModel

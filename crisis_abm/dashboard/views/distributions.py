@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
-from crisis_abm.dashboard.economy import Economy
-from crisis_abm.dashboard.monte_carlo import COLUMNS
+from crisis_abm.dashboard.controls.economy import Economy
 from crisis_abm.dashboard.views.setup import headings, law
 from crisis_abm.experiments.runs import SNAPSHOT_STEP
 from crisis_abm.files.text import counted
@@ -19,6 +18,8 @@ MEASURES = {
     "volume": ("Interbank volume", f"per step, in the runs that got past step {SNAPSHOT_STEP}"),
 }
 STANDINGS = {"loss_at_step": "Expected loss", "volume_at_step": "Volume"}
+OUTCOMES = ("seed", "steps", "crisis", "losses", "cascade_size", "volume", "employment")
+COLUMNS = ("tax", *OUTCOMES, *STANDINGS, "error")  # of a run's row
 N_BINS = 24
 MAX_DOTS = 300
 
@@ -72,7 +73,7 @@ def _standing(name: str, runs: pd.DataFrame, labels: list[str], seed: int) -> di
     shown: dict[str, Any] = {"title": STANDINGS[name], "x": [], "taxes": {}}
     if changes.isna().all(axis=None):
         return shown
-    ticks = round_ticks(min(0, changes.min(axis=None)), max(0, changes.max(axis=None)), 5)
+    ticks = _round_ticks(min(0, changes.min(axis=None)), max(0, changes.max(axis=None)), 5)
 
     def place(change: Any) -> Any:
         return np.round(100 * (change - ticks[0]) / (ticks[-1] - ticks[0]), 1).tolist()
@@ -89,7 +90,7 @@ def _standing(name: str, runs: pd.DataFrame, labels: list[str], seed: int) -> di
                 if np.isnan(own)
                 else {"change": _signed(own), "at": place(own), "above": int((sample < own).sum())},
             }
-    return shown | {"x": axis(ticks, ticks[0], ticks[-1])}
+    return shown | {"x": _axis(ticks, ticks[0], ticks[-1])}
 
 
 def _signed(change: float) -> str:
@@ -104,9 +105,9 @@ def _histograms(name: str, runs: pd.DataFrame, n_banks: int, seed: int) -> dict[
     values = runs[name].astype(float)
     if name == "cascade_size":
         edges = np.arange(n_banks + 1) + 0.5
-        ticks = np.union1d([1], round_ticks(0, n_banks, 5, whole=True))
+        ticks = np.union1d([1], _round_ticks(0, n_banks, 5, whole=True))
     else:
-        ticks = round_ticks(values.min() if name == "volume" else 0, values.max(), 5)
+        ticks = _round_ticks(values.min() if name == "volume" else 0, values.max(), 5)
         edges = np.linspace(ticks[0], max(ticks[-1], values.max()), N_BINS + 1)
     by_tax = dict(list(values.groupby(runs["tax"])))
     counts = {tax: np.histogram(sample, edges)[0] for tax, sample in by_tax.items()}
@@ -119,7 +120,7 @@ def _histograms(name: str, runs: pd.DataFrame, n_banks: int, seed: int) -> dict[
     return {
         "title": title,
         "note": note,
-        "x": axis(ticks, edges[0], edges[-1]),
+        "x": _axis(ticks, edges[0], edges[-1]),
         "tallest": f"{tallest:.0%}",
         "taxes": {
             tax: {
@@ -136,13 +137,13 @@ def _histograms(name: str, runs: pd.DataFrame, n_banks: int, seed: int) -> dict[
     }
 
 
-def round_ticks(low: float, high: float, most: int, whole: bool = False) -> np.ndarray:
+def _round_ticks(low: float, high: float, most: int, whole: bool = False) -> np.ndarray:
     """Round numbers that cover `low` to `high` in at most about `most` intervals."""
     locator = MaxNLocator(most, steps=[1, 2, 2.5, 5, 10], integer=whole)
     return np.asarray(locator.tick_values(low, high if high > low else low + 1))
 
 
-def axis(ticks: np.ndarray, low: float, high: float) -> list[dict[str, Any]]:
+def _axis(ticks: np.ndarray, low: float, high: float) -> list[dict[str, Any]]:
     """Positions are in per cent of the width."""
     return [
         {"at": 100 * (tick - low) / (high - low), "label": f"{tick:z,g}".replace("-", "−")}

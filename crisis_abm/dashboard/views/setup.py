@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from crisis_abm.dashboard.economy import Economy
-from crisis_abm.dashboard.fields import LIMITS
-from crisis_abm.dashboard.settings import OPENING_POLICIES, OPENING_STEP, PLACE, Settings
+from crisis_abm.dashboard.controls.economy import Economy
+from crisis_abm.dashboard.controls.fields import LIMITS
+from crisis_abm.dashboard.controls.settings import OPENING_POLICIES, OPENING_STEP, PLACE, Settings
 from crisis_abm.dashboard.views import frames, stages
 from crisis_abm.model import CrisisModel
 from crisis_abm.parameters import PARAMETERS
@@ -25,7 +25,7 @@ def setup(settings: Settings) -> dict[str, Any]:
         "max_steps": values["max_steps"],
         "n_banks": values["n_banks"],
         "law": law(values),
-        "shared_rules": [  # they restrain banks in every panel, whatever its own policy
+        "shared_policies": [  # they restrain banks in every panel, whatever its own policy
             f"{name} {values[name]:g}"
             for name in POLICY_LIMITS.values()
             if values[name] != PARAMETERS[name].default
@@ -66,8 +66,8 @@ def _caption(economy: Economy) -> dict[str, Any]:
     """The rule, and never its effect: that is for the class to find."""
     policy, parameters = economy.policy, dict(economy.parameters)
     sees = "net" if (parameters | dict(policy.fixed))["net_risk"] else "gross"
-    is_blind = "{debts}" in policy.rule and sees != law(parameters)
-    caption = policy.rule.replace("{debts}", "" if is_blind else f", on {sees} debts")
+    is_blind = "{debts}" in policy.caption and sees != law(parameters)
+    caption = policy.caption.replace("{debts}", "" if is_blind else f", on {sees} debts")
     mismatch = f"It looks at {sees} debts, but a bankruptcy honours {law(parameters)} ones."
     return {
         "caption": caption,

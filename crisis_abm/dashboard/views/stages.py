@@ -1,41 +1,42 @@
 """A step stage by stage, with one line on what each did, read off the ledger."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from crisis_abm.dashboard.recordings import Recording
 from crisis_abm.dashboard.views.frames import frames, snapshot
 from crisis_abm.files.text import counted
 from crisis_abm.ledger import DUST
 from crisis_abm.model import CrisisModel
 
 
-class Totals(NamedTuple):
+class _Debts(NamedTuple):
     firm_debt: float
     interbank_debt: float
 
 
-def stage_frames(recording: Recording, step: int) -> Iterator[dict[str, Any]]:
+def stage_frames(
+    model_at: Callable[[int, int], CrisisModel], step: int
+) -> Iterator[dict[str, Any]]:
     """A frame after each stage of `step` that the economy lives to see."""
-    model = recording.model_at(step - 1)
+    model = model_at(step - 1, 0)
     for number, stage in enumerate(CrisisModel.STAGES, 1):
         if model.running:
-            before, model = totals(model), recording.model_at(step, number)
+            before, model = _debts(model), model_at(step, number)
             [frame] = frames([snapshot(model)], model.parameters)
-            yield frame | {"caption": describe(stage, model, before)}
+            yield frame | {"caption": _caption(stage, model, before)}
 
 
-def totals(model: CrisisModel) -> Totals:
+def _debts(model: CrisisModel) -> _Debts:
     ledger = model.ledger
-    return Totals(ledger.firms["debt"].sum(), ledger.interbank_loans["principal"].sum())
+    return _Debts(ledger.firms["debt"].sum(), ledger.interbank_loans["principal"].sum())
 
 
 def title(stage: str) -> str:
     return stage.replace("_", " ").capitalize()
 
 
-def describe(stage: str, model: CrisisModel, before: Totals) -> str:
-    firms, economy, after = model.ledger.firms, model.ledger.economy[0], totals(model)
+def _caption(stage: str, model: CrisisModel, before: _Debts) -> str:
+    firms, economy, after = model.ledger.firms, model.ledger.economy[0], _debts(model)
     firm_credit = abs(after.firm_debt - before.firm_debt)
     bank_credit = abs(after.interbank_debt - before.interbank_debt)
     match stage:

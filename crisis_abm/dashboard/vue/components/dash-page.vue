@@ -43,7 +43,7 @@
             :ask="askAndWait"></quote-desk>
           <many-runs v-else-if="place.view === 'runs' && screen.runs" :screen="screen" :step="player.step"
             :send="send" :is-live="isLive"></many-runs>
-          <own-data v-else-if="place.view === 'data' && screen.data" :data="screen.data" :send="send"></own-data>
+          <uploaded-data v-else-if="place.view === 'data' && screen.data" :data="screen.data" :send="send"></uploaded-data>
         </main>
         <aside v-if="drawer" class="drawer stack" :aria-label="drawers[drawer].label">
           <div class="line">
@@ -64,7 +64,7 @@
 </template>
 
 <script>
-// A new view needs a line here, its component in <main> above, and a `show_<name>` in tab.py.
+// A new view needs a line here, its component in <main> above, and a `show_<name>` in session/tab.py.
 const VIEWS = {
   economies: {label: 'Three economies', short: 'Economies', plays: true},
   desk: {label: "Central bank's desk", short: 'Desk', plays: true},

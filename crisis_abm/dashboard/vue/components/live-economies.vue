@@ -7,7 +7,7 @@
     </ol>
     <p v-else class="lead">
       <span class="wide">{{ lead }}</span>
-      <b v-if="screen.shared_rules.length">All three have {{ screen.shared_rules.join(' and ') }}.</b>
+      <b v-if="screen.shared_policies.length">All three have {{ screen.shared_policies.join(' and ') }}.</b>
       <button class="link push" @click="$emit('typical')">Is seed {{ screen.form.seed.in_force }} typical?</button>
     </p>
     <server-answer class="panels" :class="{alone: place.focus !== null}" :ask="ask" action="what_if" :details="supposition"

@@ -31,7 +31,7 @@ module.exports = {
       return this.nodes.map(({x, y, state, label, radius, debtrank, capital}, bank) => ({
         x, y, state, label,
         radius: state || ringed.includes(bank) ? radius : null,
-        title: bank === this.hovered && `Bank ${bank}: DebtRank ${debtrank.toFixed(2)}, capital ${capital.toFixed(1)}`,
+        title: bank === this.hovered && `Bank ${bank}: DebtRank ${debtrank.toFixed(2)}, equity ${capital.toFixed(1)}`,
       }));
     },
   },

@@ -5,7 +5,7 @@
     </span>
     <span>
       <svg viewBox="0 0 32 18"><circle cx="5" cy="9" r="4"></circle><circle cx="21" cy="9" r="8"></circle></svg>
-      Area: capital
+      Area: equity
     </span>
     <span>
       <svg viewBox="0 0 32 18"><path d="M0 7h22V3l10 6-10 6v-4H0z"></path></svg>

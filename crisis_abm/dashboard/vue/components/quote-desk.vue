@@ -124,7 +124,7 @@ module.exports = {
         {...without_tax, heading: `Without the ${this.policy}`, rate: without_tax.interest, colour: '#535d68', weight: 1.6},
         {...with_tax, heading: `With the ${this.policy}`, rate: with_tax.total, colour, weight: 1},
       ].filter((winner, withPolicy) => !withPolicy || winner.is_allowed);
-      return tax === 'none' && !this.screen.shared_rules.length ? winners.slice(0, 1) : winners;
+      return tax === 'none' && !this.screen.shared_policies.length ? winners.slice(0, 1) : winners;
     },
     verdict() {
       const {without_tax: before, with_tax: after} = this.desk;

@@ -20,7 +20,7 @@
       <p class="small muted">A row for each step so far, under each policy.</p>
       <button class="control" @click="download('series')">Download the time series (CSV)</button>
       <h3>Network, as it stands</h3>
-      <p class="small muted">Gross debts and each bank's capital, as <i>Your data</i> reads them.</p>
+      <p class="small muted">Gross debts and each bank's equity, as <i>Your data</i> reads them.</p>
       <div v-for="{tax, name} in screen.economies" class="line">
         {{ name }}<span class="push"></span>
         <button v-for="(label, what) in {csv: 'CSV', graphml: 'GraphML'}" class="control"

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
-from crisis_abm.dashboard.economy import Economy
-from crisis_abm.dashboard.fields import LIMITS, as_text, control, read
-from crisis_abm.dashboard.panels import Panel
+from crisis_abm.dashboard.controls.economy import Economy
+from crisis_abm.dashboard.controls.fields import LIMITS, as_text, control, read
+from crisis_abm.dashboard.controls.panels import Panel
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
 from crisis_abm.parameters import PARAMETERS, SEED, Parameters

@@ -7,7 +7,8 @@ from typing import Any
 
 from crisis_abm.analysis import BankingSystem, DataWarning, History, Upload, html_report
 from crisis_abm.analysis.loading import read_any
-from crisis_abm.dashboard.settings import FIELDS, read
+from crisis_abm.dashboard.controls.fields import read
+from crisis_abm.dashboard.controls.settings import FIELDS
 from crisis_abm.errors import InputError
 from crisis_abm.files.frames import as_csv
 from crisis_abm.files.options import COLUMN_ROLES, METHODS, Options, conditions, spelled_as_flags

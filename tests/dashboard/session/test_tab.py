@@ -15,9 +15,10 @@ from dashboard.tabs import ask, frame, frames, opened, unpack
 
 from crisis_abm import CrisisModel
 from crisis_abm.analysis import Upload, load
-from crisis_abm.dashboard import questions, recordings, start_up
-from crisis_abm.dashboard.economy import Economy
-from crisis_abm.dashboard.settings import FIELDS
+from crisis_abm.dashboard.controls.economy import Economy
+from crisis_abm.dashboard.controls.settings import FIELDS
+from crisis_abm.dashboard.runs import questions, recordings
+from crisis_abm.dashboard.session import start_up
 from crisis_abm.dashboard.views import cascades, stages
 from crisis_abm.dashboard.widget import Connection
 from crisis_abm.datacollection import bank_columns

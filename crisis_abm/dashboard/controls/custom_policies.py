@@ -4,7 +4,7 @@ import inspect
 import sys
 from pathlib import Path
 
-from crisis_abm.dashboard.policies import CHOICES, LONGEST_SHORT, Choice
+from crisis_abm.dashboard.controls.policies import CHOICES, LONGEST_SHORT, Choice
 from crisis_abm.errors import InputError
 from crisis_abm.experiments.classes import build, read_calls
 from crisis_abm.policies.base import Policy
@@ -14,7 +14,7 @@ from crisis_abm.validation import Parameter
 LARGEST_STRENGTH = 1_000_000_000
 
 
-def offer(text: str) -> None:
+def add_custom_policy(text: str) -> None:
     """Add "module:Class" or "module:Class(share=0.1)" to what panels can show.
 
     The numbers that its constructor takes become its strengths, and its docstring the caption.
@@ -38,12 +38,12 @@ def offer(text: str) -> None:
         if type(value) in (int, float) and abs(value) <= LARGEST_STRENGTH
     }
     fixed = {key: value for key, value in call.numbers.items() if key not in strengths}
-    rule = (kind.__doc__ or f"The teacher's own policy, {name}.").strip().splitlines()[0]
+    caption = (kind.__doc__ or f"The teacher's own policy, {name}.").strip().splitlines()[0]
     CHOICES[name] = Choice(
         name,
         name,
         name[:LONGEST_SHORT],
-        rule,
+        caption,
         tuple(strengths.values()),
         tuple(fixed.items()),
         kind,

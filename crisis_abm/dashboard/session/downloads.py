@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from crisis_abm.dashboard.economy import Economy
+from crisis_abm.dashboard.controls.economy import Economy
 from crisis_abm.files.export import write_network
 from crisis_abm.files.opening.sources import Upload
 from crisis_abm.model import CrisisModel

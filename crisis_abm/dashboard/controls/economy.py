@@ -5,7 +5,7 @@ import hashlib
 from functools import cached_property
 from typing import Any
 
-from crisis_abm.dashboard.policies import Choice
+from crisis_abm.dashboard.controls.policies import Choice
 from crisis_abm.model import CrisisModel
 
 Values = tuple[tuple[str, Any], ...]

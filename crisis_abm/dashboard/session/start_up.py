@@ -6,7 +6,7 @@ import threading
 
 from crisis_abm._jit.cache import has_compiled
 from crisis_abm._warm_up import warm_up
-from crisis_abm.dashboard.tab import Tab
+from crisis_abm.dashboard.session.tab import Tab
 
 _ready = threading.Event()
 

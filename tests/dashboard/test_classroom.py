@@ -9,7 +9,7 @@ from dashboard.tabs import ask, frame, opened
 
 from crisis_abm.dashboard.challenge import judging, limits, trial
 from crisis_abm.dashboard.challenge.entries import LEVERS, LONGEST_NAME, YARDSTICKS, read_entry
-from crisis_abm.dashboard.settings import OPENING_SEED, OPENING_STEP
+from crisis_abm.dashboard.controls.settings import OPENING_SEED, OPENING_STEP
 from crisis_abm.reporting.style import TAX_NAMES
 
 GUIDE, SHEET, KEY = (

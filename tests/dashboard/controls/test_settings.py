@@ -2,8 +2,8 @@
 
 import pytest
 
-from crisis_abm.dashboard.fields import LIMITS
-from crisis_abm.dashboard.settings import Settings
+from crisis_abm.dashboard.controls.fields import LIMITS
+from crisis_abm.dashboard.controls.settings import Settings
 from crisis_abm.parameters import MAX_SEED, PARAMETERS
 
 

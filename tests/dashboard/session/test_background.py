@@ -7,8 +7,8 @@ from statistics import fmean
 import pytest
 from dashboard.tabs import frame
 
-from crisis_abm.dashboard import lesson, own_data
-from crisis_abm.dashboard.tab import Tab
+from crisis_abm.dashboard.session import lesson, uploaded_data
+from crisis_abm.dashboard.session.tab import Tab
 from crisis_abm.experiments.runs import run_seeds
 from crisis_abm.parameters import TAXES
 
@@ -126,7 +126,7 @@ def test_invalid_rows_are_refused_or_dropped_and_listed_as_text(jobs):
 def test_an_oversized_or_broken_upload_is_refused_and_the_earlier_file_stays(jobs):
     tab = tab_at("data")
     upload(tab, "banks", BANKS, name="good.csv")
-    too_large = upload(tab, "banks", "", size=own_data.MAX_MEGABYTES * 10**6 + 1)
+    too_large = upload(tab, "banks", "", size=uploaded_data.MAX_MEGABYTES * 10**6 + 1)
     assert "larger than the 50 MB" in too_large["upload_errors"]["banks"]
     with_a_gap = upload(tab, "banks", "Beta,10\n", size=108, offset=100)
     assert "Try again" in with_a_gap["upload_errors"]["banks"]

@@ -6,13 +6,13 @@ from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
 from crisis_abm.dashboard import standalone
-from crisis_abm.dashboard.economy import Economy
-from crisis_abm.dashboard.fields import as_text, read
-from crisis_abm.dashboard.monte_carlo import run_seed
-from crisis_abm.dashboard.policies import CHOICES, Choice
-from crisis_abm.dashboard.questions import STEP, Questions
-from crisis_abm.dashboard.recordings import STEPS_PER_PIECE, library
-from crisis_abm.dashboard.settings import OPENING_STEP, PLACE, Settings
+from crisis_abm.dashboard.controls.economy import Economy
+from crisis_abm.dashboard.controls.fields import as_text, read
+from crisis_abm.dashboard.controls.policies import CHOICES, Choice
+from crisis_abm.dashboard.controls.settings import OPENING_STEP, PLACE, Settings
+from crisis_abm.dashboard.runs.monte_carlo import run_seed
+from crisis_abm.dashboard.runs.questions import STEP, Questions
+from crisis_abm.dashboard.runs.recordings import STEPS_PER_PIECE, library
 from crisis_abm.dashboard.views import distributions, frames
 from crisis_abm.dashboard.views.desk import AMOUNT
 from crisis_abm.dashboard.views.setup import setup
@@ -38,7 +38,7 @@ def export(link: str = "", choices: Mapping[str, Choice] | None = None) -> Uploa
     laws = _under_both_laws(query)
     shown = {panel.policy for panel in laws[0].panels}
     for choice in () if choices else CHOICES.values():
-        if choice.own_class and choice not in shown:
+        if choice.custom_class and choice not in shown:
             raise InputError(
                 f"no panel shows {choice.name}; put it on one with --link 'panel3={choice.name}'"
             )

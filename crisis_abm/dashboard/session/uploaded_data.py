@@ -8,9 +8,10 @@ from concurrent.futures import BrokenExecutor, Future
 from typing import Any
 
 from crisis_abm.analysis import Upload
-from crisis_abm.dashboard import downloads, workers
-from crisis_abm.dashboard import own_data_jobs as jobs
-from crisis_abm.dashboard.settings import OPENING_SEED, OPENING_STEP
+from crisis_abm.dashboard.controls.settings import OPENING_SEED, OPENING_STEP
+from crisis_abm.dashboard.server import workers
+from crisis_abm.dashboard.session import downloads
+from crisis_abm.dashboard.session import upload_jobs as jobs
 from crisis_abm.errors import InputError
 from crisis_abm.files.options import COLUMN_ROLES
 from crisis_abm.files.text import printable
@@ -25,7 +26,7 @@ def _check_role(role: str) -> None:
         raise InputError(f"there is no file called {printable(role, 60)}")
 
 
-class OwnData:
+class UploadedData:
     """Each method `on_<verb>` is something that the view can ask for."""
 
     def __init__(self) -> None:

@@ -6,16 +6,15 @@ from collections.abc import Mapping
 from concurrent.futures import Future
 from typing import Any
 
-from crisis_abm.dashboard import workers
-from crisis_abm.dashboard.economy import Economy
+from crisis_abm.dashboard.controls.economy import Economy
+from crisis_abm.dashboard.server import workers
+from crisis_abm.dashboard.views.distributions import OUTCOMES
 from crisis_abm.dashboard.views.frames import recent_volume, standing_network
 from crisis_abm.experiments.runs import MeasuredModel
 from crisis_abm.parameters import MAX_SEED
 from crisis_abm.validation import Parameter
 
 SEEDS = Parameter("seeds", 40, "", "Seeds to run under each policy", 1, 10_000)
-OUTCOMES = ("seed", "steps", "crisis", "losses", "cascade_size", "volume", "employment")
-COLUMNS = ("tax", *OUTCOMES, "loss_at_step", "volume_at_step", "error")
 
 
 def run_seed(economies: Mapping[str, Economy], seed: int, step: int) -> list[dict[str, Any]]:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from crisis_abm.dashboard.economy import Economy
-from crisis_abm.dashboard.fields import LIMITS
-from crisis_abm.dashboard.recordings import STEPS_PER_PIECE, library
-from crisis_abm.dashboard.turns import deadline
+from crisis_abm.dashboard.controls.economy import Economy
+from crisis_abm.dashboard.controls.fields import LIMITS
+from crisis_abm.dashboard.runs.recordings import STEPS_PER_PIECE, library
+from crisis_abm.dashboard.runs.scheduler import deadline
 from crisis_abm.dashboard.views import cascades, desk, frames, stages
 from crisis_abm.errors import InputError
 from crisis_abm.model import CrisisModel
@@ -42,7 +42,7 @@ class Questions:
     def about_stages(self, run: str, step: int) -> dict[str, Any]:
         step, _ = moment(step, 1)
         with library.borrow(self._economy(run)) as recording:
-            return {"frames": frames.pack(stages.stage_frames(recording, step))}
+            return {"frames": frames.pack(stages.stage_frames(recording.model_at, step))}
 
     def about_what_if(self, run: str, step: int, bank: int, stage: int = 0) -> dict[str, Any]:
         at, bank = moment(step, stage), self._bank(run, bank)

@@ -22,7 +22,7 @@ def deadline(lead: int) -> float:
     return time.monotonic() + min(lead, LONGEST_PATIENCE * STEPS_PER_SECOND) / STEPS_PER_SECOND
 
 
-class Turns:
+class Scheduler:
     """A lock that goes to the thread with the earliest deadline."""
 
     def __init__(self) -> None:
@@ -32,7 +32,7 @@ class Turns:
         self._held_since = 0.0
 
     @contextlib.contextmanager
-    def take(self, due: float) -> Iterator[None]:
+    def turn(self, due: float) -> Iterator[None]:
         call = threading.Event()
         try:
             with self._lock:

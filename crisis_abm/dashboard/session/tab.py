@@ -7,15 +7,17 @@ from typing import Any
 
 import pandas as pd
 
-from crisis_abm.dashboard import downloads, lesson, questions, workers
-from crisis_abm.dashboard.fields import read
-from crisis_abm.dashboard.monte_carlo import SEEDS, MonteCarlo
-from crisis_abm.dashboard.own_data import OwnData
-from crisis_abm.dashboard.policies import CHOICES
-from crisis_abm.dashboard.questions import Questions
-from crisis_abm.dashboard.recordings import library
-from crisis_abm.dashboard.requests import call
-from crisis_abm.dashboard.settings import OPENING_STEP, Settings
+from crisis_abm.dashboard.controls.fields import read
+from crisis_abm.dashboard.controls.policies import CHOICES
+from crisis_abm.dashboard.controls.settings import OPENING_STEP, Settings
+from crisis_abm.dashboard.runs import questions
+from crisis_abm.dashboard.runs.monte_carlo import SEEDS, MonteCarlo
+from crisis_abm.dashboard.runs.questions import Questions
+from crisis_abm.dashboard.runs.recordings import library
+from crisis_abm.dashboard.server import workers
+from crisis_abm.dashboard.session import downloads, lesson
+from crisis_abm.dashboard.session.dispatch import call
+from crisis_abm.dashboard.session.uploaded_data import UploadedData
 from crisis_abm.dashboard.views import distributions
 from crisis_abm.dashboard.views.setup import setup
 from crisis_abm.errors import InputError
@@ -32,8 +34,8 @@ class Tab:
 
     def __init__(self, query: str = "") -> None:
         self.view = "economies"
-        self.own_data = OwnData()
-        self.study: MonteCarlo | None = None
+        self._uploaded = UploadedData()
+        self._study: MonteCarlo | None = None
         self._n_seeds = {"text": str(SEEDS.default), "error": ""}
         self._download: Upload | None = None
         self._lesson: Future[Upload] | None = None
@@ -57,7 +59,7 @@ class Tab:
 
     def close(self) -> None:
         self.on_cancel_runs()
-        self.own_data.close()
+        self._uploaded.close()
         if self._lesson:
             self._lesson.cancel()
 
@@ -90,14 +92,14 @@ class Tab:
             self._n_seeds["error"] = str(error)
             return
         self.on_cancel_runs()
-        self.study = MonteCarlo(self.settings.economies(), n_seeds, questions.STEP.check(step))
+        self._study = MonteCarlo(self.settings.economies(), n_seeds, questions.STEP.check(step))
 
     def on_cancel_runs(self) -> None:
-        if self.study:
-            self.study.cancel()
+        if self._study:
+            self._study.cancel()
 
     def on_data(self, verb: str, **details: Any) -> None:
-        call(self.own_data, "on_", verb, details)
+        call(self._uploaded, "on_", verb, details)
 
     def on_download(self, what: str, tax: str = "none", step: int = 0, stage: int = 0) -> None:
         economies = self.settings.economies()
@@ -109,10 +111,10 @@ class Tab:
                 model = recording.model_at(*questions.moment(step, stage))
                 files = downloads.network(model, f".{what}", tax)
             self._download = downloads.zipped(files) if what == "csv" else files[0]
-        elif what == "runs" and self.study:
-            self._download = downloads.as_csv("runs.csv", pd.DataFrame(self.study.rows()))
-        elif what in self.own_data.files:
-            self._download = self.own_data.files[what]
+        elif what == "runs" and self._study:
+            self._download = downloads.as_csv("runs.csv", pd.DataFrame(self._study.rows()))
+        elif what in self._uploaded.files:
+            self._download = self._uploaded.files[what]
         else:
             raise InputError(f"there is no file {what[:40]!r} to download")
 
@@ -127,11 +129,11 @@ class Tab:
         return {}
 
     def show_data(self) -> dict[str, Any]:
-        shown = self.own_data.show()
+        shown = self._uploaded.show()
         return {"data": shown, "is_waiting": bool(shown["working"])}
 
     def show_runs(self) -> dict[str, Any]:
-        study, economies = self.study, self.settings.economies()
+        study, economies = self._study, self.settings.economies()
         if study is None:
             return {"runs": distributions.results([], economies) | {"seeds": self._n_seeds}}
         running = study.running  # asked first, so that no last row is missed

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
-from crisis_abm.dashboard.fields import SHARES
+from crisis_abm.dashboard.controls.fields import SHARES
 from crisis_abm.policies.catalogue import PRESETS, Preset
 from crisis_abm.reporting.style import TAX_NAMES
 from crisis_abm.validation import Parameter
@@ -17,22 +17,22 @@ class Choice:
     name: str  # in links
     title: str
     short: str  # beside a line in a chart
-    rule: str  # at {debts} it says which it looks at
+    caption: str  # {debts} marks where it says whether it looks at net or gross debts
     strengths: tuple[Parameter, ...] = ()
-    # More arguments for the model, or for `own_class`, which may take a list.
+    # More arguments for the model, or for `custom_class`, which may take a list.
     fixed: tuple[tuple[str, Any], ...] = dataclasses.field(default=(), hash=False)
-    own_class: type | None = None
+    custom_class: type | None = None
 
     def arguments(self, strengths: Mapping[str, Any]) -> dict[str, Any]:
         """For `CrisisModel`."""
         values = dict(self.fixed) | dict(strengths)
-        if self.own_class is None:
+        if self.custom_class is None:
             return values
-        return {"policy": self.own_class(**values)}
+        return {"policy": self.custom_class(**values)}
 
     def describe(self, strengths: Mapping[str, Any]) -> str:
         def one(field: Parameter, value: float) -> str:
-            if not self.own_class and field.name in SHARES:
+            if not self.custom_class and field.name in SHARES:
                 return f"{100 * value:g}%"
             return f"{field.symbol} = {value:g}" if field.symbol else f"× {value:g}"
 

@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from crisis_abm.dashboard.economy import Economy
-from crisis_abm.dashboard.fields import LIMITS, as_text, control, read
-from crisis_abm.dashboard.policies import CHOICES, Choice
+from crisis_abm.dashboard.controls.economy import Economy
+from crisis_abm.dashboard.controls.fields import LIMITS, as_text, control, read
+from crisis_abm.dashboard.controls.policies import CHOICES, Choice
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
 from crisis_abm.parameters import PARAMETERS
@@ -82,7 +82,7 @@ class Panel:
         self._refused: dict[str, tuple[str, str]] = {}
 
     def _label(self, field: Parameter) -> str:
-        return field.name if self.policy.own_class and field is not START else LABELS[field.name]
+        return field.name if self.policy.custom_class and field is not START else LABELS[field.name]
 
     def _policy_field(self) -> Parameter:
         return Parameter(self.name, self._default, "", "", choices=tuple(CHOICES))
@@ -92,7 +92,7 @@ class Panel:
         changed = {
             name: value
             for name, value in parameters.items()
-            if value != PARAMETERS[name].default and not self.policy.own_class
+            if value != PARAMETERS[name].default and not self.policy.custom_class
         }
         strengths = [
             dataclasses.replace(field, default=changed.get(field.name, field.default))

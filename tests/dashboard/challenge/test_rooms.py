@@ -11,10 +11,10 @@ import pytest
 from dashboard.tabs import ask, opened
 
 from crisis_abm import CrisisModel
-from crisis_abm.dashboard import workers
 from crisis_abm.dashboard.challenge import addresses, judging, limits, scoring, trial, views
 from crisis_abm.dashboard.challenge.entries import NO_POLICY, Entry, read_entry
 from crisis_abm.dashboard.challenge.rooms import Room, Rooms
+from crisis_abm.dashboard.server import workers
 from crisis_abm.errors import InputError
 
 

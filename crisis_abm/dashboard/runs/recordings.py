@@ -7,8 +7,8 @@ from collections.abc import Iterator
 
 from cachetools import LRUCache
 
-from crisis_abm.dashboard.economy import Economy
-from crisis_abm.dashboard.turns import Turns
+from crisis_abm.dashboard.controls.economy import Economy
+from crisis_abm.dashboard.runs.scheduler import Scheduler
 from crisis_abm.dashboard.views import frames
 from crisis_abm.model import CrisisModel
 
@@ -20,7 +20,7 @@ MAX_BYTES = 300_000_000  # of all recordings together
 _BYTES_PER_AGENT = 800
 _BYTES_PER_COLLECTED_STEP = 600
 
-_turns = Turns()
+_scheduler = Scheduler()
 
 
 class Recording:
@@ -37,12 +37,12 @@ class Recording:
         self._ahead: CrisisModel | None = None  # at the end of the last piece
         self._is_complete = False
         # Kept from the last question, since the next is often about the same step or a later one.
-        self._visitor: CrisisModel | None = None
-        self._visited = (0, 0)  # whole steps, and stages of the next
+        self._inspected: CrisisModel | None = None
+        self._inspected_at = (0, 0)  # whole steps, and stages of the next
 
     @property
     def n_bytes(self) -> int:
-        models = [model for model in (self._ahead, self._visitor) if model]
+        models = [model for model in (self._ahead, self._inspected) if model]
         stored = sum(map(len, self._pieces)) + sum(map(len, self._checkpoints.values()))
         return stored + sum(map(_size_of, models))
 
@@ -51,7 +51,7 @@ class Recording:
         while number >= len(self._pieces):
             if self._is_complete:
                 return None
-            with _turns.take(due):
+            with _scheduler.turn(due):
                 self._record_piece()
         return self._pieces[number]
 
@@ -59,17 +59,17 @@ class Recording:
         """The model after `step`, or after that many of its stages. It is only to be looked at."""
         wanted = (step - 1, stage) if 0 < stage < len(CrisisModel.STAGES) else (step, 0)
         checkpoint = max((at for at in self._checkpoints if at <= wanted[0]), default=0)
-        if not (self._visitor and (checkpoint, 0) <= self._visited <= wanted):
+        if not (self._inspected and (checkpoint, 0) <= self._inspected_at <= wanted):
             saved = self._checkpoints.get(checkpoint)
-            self._visitor = pickle.loads(saved) if saved else self._build()
-            self._visited = checkpoint, 0
-        model, (_, stages_done) = self._visitor, self._visited
+            self._inspected = pickle.loads(saved) if saved else self._build()
+            self._inspected_at = checkpoint, 0
+        model, (_, stages_done) = self._inspected, self._inspected_at
         while model.running and model.steps < wanted[0]:
             self._economy.step(model)
             stages_done = 0
         for _ in range(stages_done, wanted[1]):
             self._economy.step_stage(model)
-        self._visited = wanted
+        self._inspected_at = wanted
         return model
 
     def _build(self) -> CrisisModel:
@@ -101,18 +101,18 @@ class Library:
     """The recordings used last. One that was dropped is made again, and comes out the same."""
 
     def __init__(self, max_bytes: int = MAX_BYTES) -> None:
-        self._shelf: LRUCache[Economy, Recording] = LRUCache(max_bytes, lambda r: r.n_bytes)
+        self._cache: LRUCache[Economy, Recording] = LRUCache(max_bytes, lambda r: r.n_bytes)
         self._lock = threading.Lock()
 
     @property
     def n_bytes(self) -> float:
-        return self._shelf.currsize
+        return self._cache.currsize
 
     @contextlib.contextmanager
     def borrow(self, economy: Economy) -> Iterator[Recording]:
         """The economy's recording, for one thread at a time."""
         with self._lock:
-            recording = self._shelf.setdefault(economy, Recording(economy))
+            recording = self._cache.setdefault(economy, Recording(economy))
         with recording.lock:
             try:
                 yield recording
@@ -121,9 +121,9 @@ class Library:
                 raise
             finally:
                 with self._lock:
-                    self._shelf.pop(economy, None)
-                    if recording.n_bytes <= self._shelf.maxsize:
-                        self._shelf[economy] = recording  # at its new size
+                    self._cache.pop(economy, None)
+                    if recording.n_bytes <= self._cache.maxsize:
+                        self._cache[economy] = recording  # at its new size
 
 
 library = Library()

@@ -1,0 +1,1 @@
+"""What a user sets: the seed, the parameters and each panel's policy. They give three economies."""

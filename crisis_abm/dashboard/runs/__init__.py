@@ -1,0 +1,1 @@
+"""Running the economies: recordings that all tabs share, questions about them, and many seeds."""

@@ -1,0 +1,1 @@
+"""The server's process: its port, the names that it answers to, and its worker processes."""

@@ -1,0 +1,1 @@
+"""What the server holds and does for one browser tab: its actions, uploads and downloads."""
