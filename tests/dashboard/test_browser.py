@@ -4,6 +4,7 @@ import io
 import re
 
 import pandas as pd
+import pytest
 from dashboard.pages import (
     banks,
     clock,
@@ -123,6 +124,17 @@ def test_a_changed_tax_travels_in_the_link_and_stays_out_of_other_tabs(server, o
     model = run("concentration", 10, kappa=0.05)
     expect(expected_loss(page, "Concentration charge")).to_have_text(loss_of(model))
     page.wait_for_url(re.compile("panel3=concentration&panel3.kappa=0.05&tax=concentration"))
+
+
+@pytest.mark.parametrize("plus", ["+", "%2B", "-"])
+def test_a_link_can_name_a_mix_with_a_plus_or_a_hyphen(server, open_tab, plus):
+    mix = f"srt{plus}concentration"
+    page = open_tab(f"{server.url}/?panel2={mix}&tax={mix}&step=10")
+    expect(page.locator(".economy.alone")).to_have_attribute("aria-label", "SRT + concentration")
+    model = run("srt+concentration", 10)
+    expect(expected_loss(page, "SRT + concentration")).to_have_text(loss_of(model))
+    expect(page.get_by_role("alert")).to_have_count(0)
+    page.wait_for_url(re.compile("panel2=srt-concentration&tax=srt-concentration&step=10$"))
 
 
 def test_a_crisis_is_told_and_replayed_while_the_others_go_on(server, open_tab, contagion):

@@ -142,7 +142,7 @@ def test_the_guide_has_45_minutes_and_the_challenges_own_terms():
     terms = [
         *judging.RULE,
         judging.METHOD,
-        *(f"| {lever.label} | `{name}` | {lever.highest:g} |" for name, lever in LEVERS.items()),
+        *(f"| {lever.title} | `{name}` | {lever.highest:g} |" for name, lever in LEVERS.items()),
         f"| Rooms | {limits.MAX_ROOMS}, and {limits.ROOMS_A_MINUTE} new ones a minute |",
         f"| {limits.MAX_TEAMS}, and {limits.JOINS_A_MINUTE} requests to join a minute |",
         f"| {limits.ENTRIES_A_MINUTE} a minute |",

@@ -90,6 +90,18 @@ def test_a_lesson_plays_from_disk_with_the_network_off(new_window, teacher):
     assert complaints == []
 
 
+def test_a_lessons_link_can_name_a_mix_with_a_plus(new_window, teacher):
+    link, file = "?panel2=srt+concentration&tax=srt+concentration", teacher / "lesson.html"
+    file.write_bytes(lesson.export(f"{link}&max_steps=2").content)
+    with new_window(offline=True) as context:
+        page = context.new_page()
+        for query in "", link:
+            page.goto(file.as_uri() + query)
+            shown = page.locator(".economy.alone")
+            expect(shown).to_have_attribute("aria-label", "SRT + concentration")
+            expect(page.get_by_role("alert")).to_have_count(0)
+
+
 def test_a_lesson_gives_up_stops_to_fit_and_is_refused_if_it_cannot(teacher, monkeypatch, capsys):
     link = "max_steps=3&step=1&n_banks=6"
     whole = len(lesson.export(link).content)

@@ -2,37 +2,17 @@
 
 import dataclasses
 import unicodedata
-from typing import Any, NamedTuple
+from typing import Any
 
-from crisis_abm.dashboard.controls.fields import read, without_per_cent
+from crisis_abm.dashboard.controls.fields import POLICY_OF, read, without_per_cent
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
-from crisis_abm.policies.catalogue import POLICIES, TAX_RATES
+from crisis_abm.parameters import TAXES
+from crisis_abm.policies.catalogue import TAX_RATES
 from crisis_abm.validation import Parameter, check_names
 
 LONGEST_NAME = 24
-
-
-class Lever(NamedTuple):
-    label: str
-    short: str  # on the board
-    rule: str
-    useful: tuple[float, float]
-    highest: float
-    looks_at_debts: bool
-
-
-LEVERS = {
-    policy.strength.name: Lever(
-        policy.title,
-        policy.short,
-        policy.caption.format(debts=""),
-        policy.useful,
-        policy.highest,
-        policy.looks_at_exposures,
-    )
-    for policy in POLICIES.values()
-}
+LEVERS = POLICY_OF  # a team can set the strength of every built-in policy
 
 
 @dataclasses.dataclass(frozen=True)
@@ -57,8 +37,11 @@ NO_POLICY = Entry()
 # They run in every round, and take no place.
 YARDSTICKS = {
     "No policy": NO_POLICY,
-    "The paper's Tobin tax": Entry((("ftt_rate", POLICIES["ftt"].usual),)),
-    "The paper's SRT": Entry((("zeta", POLICIES["srt"].usual),)),
+    **{
+        f"The paper's {policy.in_tables}": Entry(((policy.strength.name, policy.usual),))
+        for policy in LEVERS.values()
+        if policy.name in TAXES
+    },
 }
 
 
@@ -67,12 +50,12 @@ def read_entry(form: dict[str, Any]) -> Entry:
     check_names((printable(name, 40) for name in form), [*LEVERS, "net_risk"], "lever")
     strengths = []
     for name, lever in LEVERS.items():
-        field = Parameter(lever.label, 0.0, "", "", 0, lever.highest)
+        field = Parameter(lever.title, 0.0, "", "", 0, lever.highest)
         if value := read(field, without_per_cent(str(form.get(name, "")).strip()) or "0"):
             strengths.append((name, value))
     net_risk = read(Parameter("net_risk", True, "", ""), str(form.get("net_risk", True)))
-    if not net_risk and not any(LEVERS[name].looks_at_debts for name, _ in strengths):
-        *others, last = (f"the {x.label.lower()}" for x in LEVERS.values() if x.looks_at_debts)
+    if not net_risk and not any(LEVERS[name].looks_at_exposures for name, _ in strengths):
+        *others, last = (f"the {x.title.lower()}" for x in LEVERS.values() if x.looks_at_exposures)
         raise InputError(
             f"Gross debts matter only to {', '.join(others)} and {last}. "
             "Set one of them, or choose net debts"

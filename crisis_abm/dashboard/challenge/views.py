@@ -17,7 +17,17 @@ TERMS = {
     "floor": FLOOR,
     "n_rounds": len(LAWS),
     "longest_name": LONGEST_NAME,
-    "levers": {name: lever._asdict() for name, lever in LEVERS.items()},
+    "levers": {
+        name: {
+            "label": policy.title,
+            "short": policy.short,
+            "rule": policy.caption.replace("{debts}", ""),
+            "useful": policy.useful,
+            "highest": policy.highest,
+            "looks_at_debts": policy.looks_at_exposures,
+        }
+        for name, policy in LEVERS.items()
+    },
 }
 
 

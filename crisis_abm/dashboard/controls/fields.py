@@ -19,7 +19,8 @@ LIMITS = {
     "credit_applications": 20,
     "shop_visits": 20,
 }
-SHARES = [policy.strength.name for policy in POLICIES.values() if policy.is_share]  # in per cent
+POLICY_OF = {policy.strength.name: policy for policy in POLICIES.values()}  # by its strength
+SHARES = [name for name, policy in POLICY_OF.items() if policy.is_share]  # shown in per cent
 _THOUSANDS = r"[1-9]\d{0,2}(,\d{3})+"
 
 

@@ -6,17 +6,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from crisis_abm.dashboard.controls.economy import Economy
-from crisis_abm.dashboard.controls.fields import LIMITS, as_text, control, read
+from crisis_abm.dashboard.controls.fields import LIMITS, POLICY_OF, as_text, control, read
 from crisis_abm.dashboard.controls.policies import CHOICES, Choice
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
 from crisis_abm.parameters import PARAMETERS
-from crisis_abm.policies.catalogue import POLICIES, TAX_RATES
+from crisis_abm.policies.catalogue import TAX_RATES
 from crisis_abm.validation import Parameter, check_names
 
 START = Parameter("from", 1, "", "First step under the policy", 1, LIMITS["max_steps"])
-LABELS = {policy.strength.name: policy.label for policy in POLICIES.values()}
-LABELS[START.name] = "From step"
 
 
 class Panel:
@@ -32,7 +30,7 @@ class Panel:
     def enter(self, name: str, text: str) -> None:
         """Take an entry. A refused number is kept, to be shown beside its control."""
         if name == self.name:
-            # In a link, the + of a mix arrives as a space.
+            # A mix can be written with + or -. In a link, a + arrives as a space.
             self._choose(read(self._policy_field(), re.sub(r"(?<=\w)[+ ](?=\w)", "-", text)))
             return
         fields = {f"{self.name}.{field.name}": field for field in self._fields({})}
@@ -82,7 +80,9 @@ class Panel:
         self._refused: dict[str, tuple[str, str]] = {}
 
     def _label(self, field: Parameter) -> str:
-        return field.name if self.policy.custom_class and field is not START else LABELS[field.name]
+        if field is START:
+            return "From step"
+        return field.name if self.policy.custom_class else POLICY_OF[field.name].label
 
     def _policy_field(self) -> Parameter:
         return Parameter(self.name, self._default, "", "", choices=tuple(CHOICES))

@@ -12,13 +12,12 @@ from crisis_abm.dashboard.controls.fields import LIMITS, as_text, control, read
 from crisis_abm.dashboard.controls.panels import Panel
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
-from crisis_abm.parameters import PARAMETERS, SEED, Parameters
+from crisis_abm.parameters import PARAMETERS, SEED, TAXES, Parameters
 from crisis_abm.policies.catalogue import TAX_RATES
 from crisis_abm.validation import Parameter, check_names
 
 OPENING_SEED = 102
 OPENING_STEP = 50
-OPENING_POLICIES = ("none", "ftt", "srt")
 
 FIELDS: dict[str, Parameter] = {
     "seed": dataclasses.replace(SEED, name="seed", default=OPENING_SEED),
@@ -28,6 +27,7 @@ FIELDS: dict[str, Parameter] = {
         if name != "tax"  # each panel has its own
     },
 }
+# The controls that are shown first: among them, the strengths of the paper's two taxes.
 MAIN_FIELDS = ("net_cascades", "zeta", "ftt_rate", "initial_equity", "n_banks")
 # The keys of a link that say what to look at. The browser reads them, in page-link.vue.
 PLACE = ("view", "tax", "step", "stage", "bank", "what_if", "amount", "predict")
@@ -40,7 +40,7 @@ class Settings:
         self.values: dict[str, Any] = {name: field.default for name, field in FIELDS.items()}
         self.errors: dict[str, str] = {}
         self._refused: dict[str, str] = {}
-        self.panels = [Panel(number, name) for number, name in enumerate(OPENING_POLICIES, 1)]
+        self.panels = [Panel(number, name) for number, name in enumerate(TAXES, 1)]
 
     @property
     def parameters(self) -> dict[str, Any]:

@@ -5,10 +5,10 @@ from typing import Any
 
 from crisis_abm.dashboard.controls.economy import Economy
 from crisis_abm.dashboard.controls.fields import LIMITS
-from crisis_abm.dashboard.controls.settings import OPENING_POLICIES, OPENING_STEP, PLACE, Settings
+from crisis_abm.dashboard.controls.settings import OPENING_STEP, PLACE, Settings
 from crisis_abm.dashboard.views import frames, stages
 from crisis_abm.model import CrisisModel
-from crisis_abm.parameters import PARAMETERS
+from crisis_abm.parameters import PARAMETERS, TAXES
 from crisis_abm.policies.catalogue import LIMITS as POLICY_LIMITS
 from crisis_abm.reporting.style import DEBTRANK_COLOURS, TAX_COLOURS
 
@@ -52,7 +52,7 @@ def headings(economies: Mapping[str, Economy]) -> list[dict[str, Any]]:
                 "tax": label,
                 "name": policy.title + again,
                 "short": policy.short + again,
-                "colour": TAX_COLOURS[OPENING_POLICIES[place]],
+                "colour": TAX_COLOURS[TAXES[place]],
                 "strength": policy.describe(dict(economy.strengths)),
                 "is_tax": policy.name == "none" or "tax" in dict(policy.fixed),
                 "start": economy.start,

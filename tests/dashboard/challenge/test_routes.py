@@ -84,6 +84,8 @@ def test_a_teacher_and_two_teams_play(server, new_window):
         press(page, "Join")
     for page in teacher, sensible:
         expect(page.get_by_text("Keep at least 80% of the lending").first).to_be_visible()
+    on_debts = "For the systemic risk tax, the concentration charge and the exposure limit."
+    expect(sensible.get_by_text(on_debts)).to_be_visible()
     send(sensible, "Concentration charge", "0,003")
     send(drastic, "Tobin tax", "5")
     expect(drastic.get_by_text("Tobin tax must be a number from 0 to 0.05")).to_be_visible()

@@ -5,6 +5,7 @@ import pytest
 from crisis_abm.dashboard.controls.fields import LIMITS
 from crisis_abm.dashboard.controls.settings import Settings
 from crisis_abm.parameters import MAX_SEED, PARAMETERS
+from crisis_abm.policies.catalogue import PRESETS
 
 
 def following(query):
@@ -104,6 +105,24 @@ def test_a_strength_is_the_panels_own_or_else_the_pages():
     }
     form = settings.form()
     assert [c["name"] for c in form["main"] + form["more"] if "warning" in c] == ["kappa"]
+
+
+@pytest.mark.parametrize("plus", ["+", "%2B", "%20", "-"])
+def test_a_mix_can_be_written_with_a_plus_or_a_hyphen(plus):
+    settings, faults = following(f"panel2=srt{plus}concentration&panel2.kappa=0.5")
+    model = settings.economies()["srt-concentration"].build()
+    assert (model.parameters.tax, model.parameters.kappa, faults) == ("srt+concentration", 0.5, [])
+    assert settings.link() == "?seed=102&panel2=srt-concentration&panel2.kappa=0.5"
+
+
+@pytest.mark.parametrize("preset", PRESETS.values(), ids=PRESETS)
+def test_a_panel_can_show_whatever_the_catalogue_lists(preset):
+    settings = Settings()
+    settings.enter_one("panel1", preset.name)
+    parameters = settings.economies()[preset.name_in_links].build().parameters
+    assert {name: getattr(parameters, name) for name in preset.settings} == preset.settings
+    _, *strengths, _ = settings.form()["panels"][0]
+    assert [field["label"] for field in strengths] == [policy.label for policy in preset.policies]
 
 
 def test_restoring_the_defaults_keeps_the_seed_and_clears_the_errors():

@@ -27,6 +27,8 @@ function drawLevers({levers, longest_name}) {
     element('b', {}, lever.label),
     element('input', {name, inputmode: 'decimal', placeholder: 'off', autocomplete: 'off'}),
     element('span', {class: 'muted small'}, `${lever.rule} From 0 to ${lever.highest}; try ${lever.useful.join(' to ')}.`))));
+  const onDebts = Object.values(levers).filter(lever => lever.looks_at_debts);
+  say('on-debts', new Intl.ListFormat('en-GB').format(onDebts.map(lever => `the ${lever.label.toLowerCase()}`)));
 }
 
 function draw() {

@@ -60,9 +60,10 @@ module.exports = {
         read: text => (text.trim() && Number.isInteger(+text) && +text >= 0 && +text <= most ? +text : undefined),
       });
       const flag = oneOf(['true', 'false'], [true, false]);
+      const label = oneOf(screen.economies.map(economy => economy.tax), [0, 1, 2]);
       const readers = {
         view: oneOf(Object.keys(this.views)),
-        tax: oneOf(screen.economies.map(economy => economy.tax), [0, 1, 2]),
+        tax: {...label, read: text => label.read(text.replace(/[+ ]/g, '-'))}, // a mix, as in panels.py
         step: upTo(screen.longest_run),
         stage: upTo(screen.stages.length),
         bank: upTo(screen.n_banks - 1),

@@ -13,7 +13,8 @@ function recordedServer({screens, answers, stops, ends, amount}) {
     screen = screens.find(other => other.law === law) || screens[0];
     const {seed, main, more, panels} = screen.form;
     const inForce = new Map([seed, ...main, ...more, ...panels.flat()].map(field => [field.name, field.in_force]));
-    const others = [...asked].filter(([name, text]) => !screen.place.includes(name) && inForce.get(name) !== text);
+    const isInForce = (name, text) => inForce.get(name) === (/^panel\d$/.test(name) ? text.replace(/[+ ]/g, '-') : text);
+    const others = [...asked].filter(([name, text]) => !screen.place.includes(name) && !isInForce(name, text));
     return {...screen, link_faults: others.map(([name, text]) => `${name}=${text} ${NEEDS_LIVE}`)};
   }
 
