@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from crisis_abm.cli.options import reader
-from crisis_abm.dashboard.guard import host_name
+from crisis_abm.dashboard.server.hosts import host_name
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination, replacing
 from crisis_abm.validation import Parameter
@@ -15,6 +15,7 @@ DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8765
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add this command's flags to `parser`."""
     parser.add_argument(
         "--host",
         metavar="ADDRESS",
@@ -63,6 +64,7 @@ def _name(text: str) -> str:
 
 
 def execute(args: argparse.Namespace) -> None:
+    """Serve the dashboard until Ctrl-C, or write the lesson's file if `args` has --export."""
     query = args.link.rpartition("?")[2]
     if args.export:
         _export(args, query)

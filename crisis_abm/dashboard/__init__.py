@@ -22,7 +22,10 @@ __all__ = ["show"]
 
 
 def show(link: str = "", height: int = 780) -> Any:
-    """The dashboard as a notebook widget, `height` pixels high, opened at a link like "?seed=7"."""
+    """Return the dashboard as a notebook widget.
+
+    `link` is the run and the view to open, such as "?seed=7&view=desk", and `height` is in pixels.
+    """
     from crisis_abm.dashboard.widget import in_notebook  # `crisis-abm --help` must not wait for it
 
     return in_notebook(link, height)

@@ -16,16 +16,18 @@ STYLE = VUE / "dashboard.css"
 
 @functools.cache
 def components() -> dict[str, dict[str, str]]:
+    """Return the template, script and style of each Vue component, by the component's name."""
     files = sorted((VUE / "components").glob("*.vue"))
     return {file.stem: _parts(file.read_text("utf-8")) for file in files}
 
 
 def style() -> str:
+    """Return all of the page's CSS, with that of its components."""
     return "".join([STYLE.read_text("utf-8"), *(parts["style"] for parts in components().values())])
 
 
 def page(contents: dict[str, Any]) -> str:
-    """`contents` has the "query" to open, and for a lesson its recorded answers."""
+    """Return the page as HTML. `contents` has the "query" to open, and a lesson's answers."""
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.globals["file"] = lambda name: (VUE / name).read_text("utf-8")
     template = environment.from_string((VUE / "standalone/page.html").read_text("utf-8"))

@@ -7,7 +7,7 @@ from typing import Any
 import ipyvuetify
 import traitlets
 
-from crisis_abm.dashboard import standalone
+from crisis_abm.dashboard import solara_patches, standalone
 from crisis_abm.dashboard.session import start_up
 from crisis_abm.dashboard.session.tab import Tab
 from crisis_abm.validation import Parameter
@@ -16,14 +16,17 @@ HEIGHT = Parameter("height", 780, "", "", 300, 10_000)
 
 
 class Connection:
-    """Answers one browser tab, as soon as the model is ready."""
+    """Passes one browser tab's requests to its `Tab`, once the model is ready."""
 
     def __init__(self) -> None:
         self._tab = Tab()
         self._latest: tuple[Any, str] = None, ""
 
     def answer(self, request: Any, buffers: Sequence[Any] = ()) -> str:
-        """As one string, an answer is not searched for widgets at both ends."""
+        """Return the answer to a numbered request. `buffers` holds a piece of an upload, if any.
+
+        It is one string of JSON, so that ipywidgets does not search it for widgets at both ends.
+        """
         match request:
             case {"number": int(number), "action": str(action), "details": dict(details)}:
                 # After a break in the connection, a request comes again. It must not act twice.
@@ -35,6 +38,7 @@ class Connection:
         return json.dumps({"fault": "A request needs a number, an action and details."})
 
     def close(self) -> None:
+        """Stop the tab's background jobs, and free its uploads."""
         self._tab.close()
 
     def _answer(self, action: str, details: dict[str, Any]) -> dict[str, Any]:
@@ -44,11 +48,14 @@ class Connection:
 
 
 class Dashboard(ipyvuetify.VuetifyTemplate):
+    """The widget that shows the page in the browser, and carries its requests to the server."""
+
     template_file = str(standalone.VUE / "dashboard.vue")
     # A notebook shows the page in a frame, which keeps their styles apart.
     frame = traitlets.Dict(default_value=None, allow_none=True).tag(sync=True)
     # Vue's components, as JSON. A widget for each would double the time to open a tab.
     parts = traitlets.Unicode(read_only=True).tag(sync=True)
+    kernel_script = traitlets.Unicode(solara_patches.kernel_script(), read_only=True).tag(sync=True)
 
     @traitlets.default("parts")
     def _all_parts(self) -> str:
@@ -59,6 +66,7 @@ class Dashboard(ipyvuetify.VuetifyTemplate):
         self.connection = Connection()
 
     def vue_request(self, request: Any, buffers: Sequence[Any] = ()) -> None:
+        """Send the page the answer to its request. ipyvue calls this for the page's `request()`."""
         self.send({"method": "receive", "args": [self.connection.answer(request, buffers)]})
 
     def __repr__(self) -> str:
@@ -66,6 +74,7 @@ class Dashboard(ipyvuetify.VuetifyTemplate):
 
 
 def in_notebook(link: str, height: int) -> Dashboard:
+    """Return a widget that shows the page at `link`, in a frame that is `height` pixels high."""
     start_up.begin(is_server=False)
     page = standalone.page({"query": link.rpartition("?")[2]})
     return Dashboard(frame={"page": page, "height": HEIGHT.check(height)})

@@ -58,6 +58,18 @@ if __name__ == "__main__":
     _warm_up._second_process_if_compiling = lambda: cache.on_first_miss(threading.Event().wait)
     runpy.run_module("crisis_abm", run_name="__main__")
 """
+# The module named next, on a Solara that claims another version.
+OTHER_SOLARA = """
+import importlib.metadata, os, runpy, sys
+
+if __name__ == "__main__":
+    version = importlib.metadata.version
+    importlib.metadata.version = lambda name: "99.0" if "solara" in name else version(name)
+    if os.environ.get("WITHOUT_A_HOOK"):
+        import ipywidgets
+        del ipywidgets.Widget._handle_custom_msg
+    runpy.run_module(sys.argv.pop(1), run_name="__main__")
+"""
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -72,6 +84,7 @@ class Server:
         (folder / "sitecustomize.py").write_text(WATCHMAN)
         (folder / "short_rounds.py").write_text(SHORT_ROUNDS)
         (folder / "ever_compiling.py").write_text(EVER_COMPILING)
+        (folder / "other_solara.py").write_text(OTHER_SOLARA)
         shutil.copy(ROOT / "app.py", folder)
         # Solara holds its calls home back under pytest, and makes some only once for each user.
         environment = {k: v for k, v in os.environ.items() if k != "PYTEST_CURRENT_TEST"}
@@ -104,6 +117,13 @@ class Server:
             self.process.kill()
             pytest.fail(f"The server did not start:\n{self.output}")
         return self
+
+    def wait_for_exit(self):
+        """Returns the status of a server that ends by itself."""
+        try:
+            return self.process.wait(PATIENCE)
+        finally:
+            self.__exit__()
 
     def __exit__(self, *_):
         self.process.terminate()
@@ -157,6 +177,12 @@ def server(serve):
 def solara_run(serve):
     hosts = f"other.example, {PROXY}"
     with serve([*SOLARA_RUN, "app.py"], CRISIS_ABM_ALLOWED_HOSTS=hosts) as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def untested(serve):
+    with serve(["other_solara", *DASHBOARD, "--allow-host", PROXY]) as running:
         yield running
 
 

@@ -37,7 +37,7 @@ def unguarded(serve, tmp_path_factory):
         yield running
 
 
-@pytest.fixture(params=["server", "solara_run", "unguarded"])
+@pytest.fixture(params=["server", "solara_run", "untested", "unguarded"])
 def served(request):
     server = request.getfixturevalue(request.param)
     (server.folder / "marker.py").write_text(MARKER)

@@ -8,7 +8,7 @@ from urllib.parse import urljoin, urlsplit
 import psutil
 import segno
 
-from crisis_abm.dashboard.guard import host_name, is_loopback
+from crisis_abm.dashboard.server.hosts import host_name, is_loopback
 from crisis_abm.errors import InputError
 
 _EVERYWHERE = {"": socket.AF_INET, "0.0.0.0": socket.AF_INET, "::": socket.AF_INET6}

@@ -23,7 +23,7 @@ class Entry:
     net_risk: bool = True
 
     def arguments(self) -> dict[str, Any]:
-        """For `CrisisModel`."""
+        """Return the keywords that give `CrisisModel` this mix of policies."""
         strengths = dict(self.strengths)
         taxes = "+".join(tax for tax, rate in TAX_RATES.items() if rate in strengths)
         return {"tax": taxes or "none", "net_risk": self.net_risk, **strengths}
@@ -46,7 +46,7 @@ YARDSTICKS = {
 
 
 def read_entry(form: dict[str, Any]) -> Entry:
-    """A lever that is left out, blank or 0 is off."""
+    """Return the entry in a team's form. A lever that is left out, blank or 0 is off."""
     check_names((printable(name, 40) for name in form), [*LEVERS, "net_risk"], "lever")
     strengths = []
     for name, lever in LEVERS.items():
@@ -64,6 +64,7 @@ def read_entry(form: dict[str, Any]) -> Entry:
 
 
 def read_name(text: Any) -> str:
+    """Return a team's name with its spaces tidied, or raise an InputError if it is unfit."""
     name = " ".join(text.split()) if isinstance(text, str) else ""
     if not name_key(name):
         raise InputError("Give your team a name")
@@ -75,6 +76,6 @@ def read_name(text: Any) -> str:
 
 
 def name_key(name: str) -> str:
-    """The same for names that differ only in case, spacing or invisible characters."""
+    """Return a text that is equal for names that differ only in case or invisible characters."""
     letters = unicodedata.normalize("NFKC", name).casefold()
     return "".join(c for c in letters if unicodedata.category(c)[0] not in "CZ")

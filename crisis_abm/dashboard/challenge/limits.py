@@ -20,11 +20,14 @@ class Refusal(InputError):
 
 
 class RateLimit:
+    """Allows `a_minute` requests in any minute. `things` names them in a refusal."""
+
     def __init__(self, a_minute: int, things: str) -> None:
         self._a_minute, self._things = a_minute, things
         self._times: collections.deque[float] = collections.deque(maxlen=a_minute)
 
     def count(self) -> None:
+        """Count one request, or raise a Refusal that says how long to wait."""
         now = time.monotonic()
         if len(self._times) == self._a_minute and (wait := self._times[0] + 60 - now) > 0:
             limit = f"At most {self._a_minute} {self._things} a minute"

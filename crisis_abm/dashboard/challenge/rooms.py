@@ -19,6 +19,8 @@ CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ"  # they spell no word, and none looks like 
 
 
 class Law(NamedTuple):
+    """A bankruptcy law: whether cascades run on net debts, and that in words."""
+
     name: str
     net_cascades: bool
     rule: str
@@ -32,6 +34,8 @@ LAWS = (  # one for each round
 
 @dataclasses.dataclass
 class Team:
+    """A team's name, and the limit on how often it may send an entry."""
+
     name: str
     rate: RateLimit = dataclasses.field(
         default_factory=lambda: RateLimit(limits.ENTRIES_A_MINUTE, "entries from one team")
@@ -39,6 +43,8 @@ class Team:
 
 
 class Round:
+    """One round in a room: its law, the teams' entries and, once it is closed, their scoring."""
+
     def __init__(self, number: int, standing: dict[str, Entry]) -> None:
         self.number, self.law = number, LAWS[number - 1]
         self.entries = dict(standing)  # by team; those of the round before stand until changed
@@ -49,12 +55,13 @@ class Round:
 
     @property
     def state(self) -> str:
+        """One of "open", "scoring", "failed" and "done"."""
         if self.scoring is None:
             return "open"
         return "done" if self.scoring.is_done else "failed" if self.scoring.failure else "scoring"
 
     def board(self) -> list[dict[str, Any]]:
-        """Judged again only when a result has come in or a team has gone."""
+        """Return the leaderboard's rows, judged again only if a result came or a team went."""
         runs = dict(self.scoring.runs) if self.scoring else {}
         if self._judged != (len(runs), len(self.entries)):
             self._board = judging.board(self.entries, runs)
@@ -63,6 +70,8 @@ class Round:
 
 
 class Room:
+    """One class's game: its teams and rounds. Phones find it by its `code`."""
+
     def __init__(self, code: str) -> None:
         self.code = code
         self.teams: dict[str, Team] = {}  # by the key that only the team's phone has
@@ -70,7 +79,7 @@ class Room:
         self._joins = RateLimit(limits.JOINS_A_MINUTE, "requests to join one room")
 
     def join(self, text: Any) -> str:
-        """Returns the new team's key."""
+        """Add a team with the name in `text`, and return its secret key."""
         self._joins.count()
         name = read_name(text)
         taken = [*YARDSTICKS, *(team.name for team in self.teams.values())]
@@ -86,6 +95,7 @@ class Room:
         return key
 
     def enter(self, key: str, form: dict[str, Any]) -> None:
+        """Take `form` as the entry of the team with this key, in the round that is open."""
         if (team := self.teams.get(key)) is None:
             raise Refusal("Your team is not in this room. Join it first", 403)
         team.rate.count()
@@ -95,6 +105,7 @@ class Room:
         self.rounds[-1].have_sent.add(team.name)
 
     def remove(self, name: Any) -> None:
+        """Remove the team of that name, with its entries in all rounds."""
         keys = [key for key, team in self.teams.items() if team.name == name]
         if not keys:
             raise Refusal("There is no such team", 404)
@@ -104,6 +115,7 @@ class Room:
             played.have_sent.discard(name)
 
     def start_round(self) -> None:
+        """Open the next round. Entries stand from the round before until they are changed."""
         if self._state not in (None, "done"):
             raise Refusal(f"Round {len(self.rounds)} is not over yet")
         if len(self.rounds) == len(LAWS):
@@ -112,6 +124,7 @@ class Room:
         self.rounds.append(Round(len(self.rounds) + 1, standing))
 
     def close_round(self) -> None:
+        """Stop taking entries and start scoring them, or go on with a scoring that failed."""
         if self._state not in ("open", "failed"):
             raise Refusal("No round is open")
         last = self.rounds[-1]
@@ -133,6 +146,8 @@ class Room:
 
 
 class Rooms:
+    """The server's rooms. `rooms[code]` finds one, in either case of letters."""
+
     def __init__(self) -> None:
         self.by_code: dict[str, Room] = {}
         self._openings = RateLimit(limits.ROOMS_A_MINUTE, "new rooms")
@@ -143,6 +158,7 @@ class Rooms:
         raise Refusal("There is no such room. Check its address on the projector", 404)
 
     def open(self) -> Room:
+        """Make a room with a new code, and return it."""
         if len(self.by_code) >= limits.MAX_ROOMS:
             raise Refusal(f"A server has at most {limits.MAX_ROOMS} rooms: delete one first")
         self._openings.count()
@@ -152,6 +168,7 @@ class Rooms:
         return self.by_code[code]
 
     def delete(self, room: Room) -> None:
+        """Remove `room`, and stop any scoring in it."""
         while room.rounds:
             room.clear_round()
         self.by_code.pop(room.code, None)

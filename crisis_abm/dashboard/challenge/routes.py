@@ -37,7 +37,7 @@ def add_challenge() -> None:
     if server is None or hasattr(server.app.state, "challenge"):  # Solara reloads an edited page
         return
     challenge = server.app.state.challenge = Challenge()
-    server.app.router.routes[:0] = [
+    server.app.routes[:0] = [
         Route("/challenge", lambda _: RedirectResponse("challenge/")),
         Mount("/challenge", challenge.app),
     ]
@@ -49,6 +49,8 @@ def add_challenge() -> None:
 
 
 class Challenge:
+    """The game's state, and in `app` its web app. A method answers a request of the pages."""
+
     def __init__(self) -> None:
         self.teacher_key = secrets.token_hex(8)  # too long to guess, so wrong ones lock nobody out
         self.rooms = Rooms()
@@ -67,29 +69,35 @@ class Challenge:
         self.app = Starlette(routes=routes, exception_handlers={InputError: _refuse})
 
     async def show(self, request: Request) -> Response:
+        """Return the room, as the team with the request's key may see it."""
         return _json(views.room_view(self._room(request), _key(request)))
 
     async def join(self, request: Request) -> Response:
+        """Add the team that the request names, and return its key."""
         body = await _body(request)
         return _json({"key": self._room(request).join(body.get("name"))})
 
     async def enter(self, request: Request) -> Response:
+        """Take a team's entry, and return the room."""
         body = await _body(request)
         self._room(request).enter(_key(request), body)
         return await self.show(request)
 
     async def list_or_open(self, request: Request) -> Response:
+        """For the teacher: list the rooms' codes, or on a POST open a room and return its code."""
         self._require_teacher(request)
         if request.method == "POST":
             return _json({"code": self.rooms.open().code})
         return _json({"codes": list(self.rooms.by_code)})
 
     async def results(self, request: Request) -> Response:
+        """For the teacher: return the results of the room's finished rounds as CSV."""
         self._require_teacher(request)
         table = views.results_csv(self._room(request))
         return Response(table, media_type="text/csv", headers=HEADERS)
 
     async def carry_out_order(self, request: Request) -> Response:
+        """For the teacher: carry out the order in the path, such as "start" or "close"."""
         self._require_teacher(request)
         body, room = await _body(request), self._room(request)
         match request.path_params["order"]:

@@ -19,7 +19,7 @@ _one_round_at_a_time = threading.Lock()
 
 
 class Scoring:
-    """Draws its seeds only now, when no entry can change any more."""
+    """The runs of one round's entries. It draws their seeds only now, when no entry can change."""
 
     def __init__(self, entries: Iterable[Entry], net_cascades: bool) -> None:
         self.entries = list(dict.fromkeys([*YARDSTICKS.values(), *entries]))
@@ -32,14 +32,16 @@ class Scoring:
 
     @property
     def is_done(self) -> bool:
+        """Whether every entry has been run."""
         return len(self.runs) == len(self.entries)
 
     def start(self) -> None:
-        """After a failure, this goes on with the entries that are left."""
+        """Start running entries in the background. After a failure, it runs those that are left."""
         self.failure = ""
         threading.Thread(target=self._score, daemon=True).start()
 
     def cancel(self) -> None:
+        """Start no more entries."""
         self._is_cancelled = True
 
     def _score(self) -> None:

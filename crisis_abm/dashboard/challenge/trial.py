@@ -31,12 +31,13 @@ def stress_losses(model: CrisisModel) -> float:
 
 
 def run_trial(arguments: dict[str, Any], seeds: Sequence[int]) -> list[dict[str, Any]]:
-    """A row for each seed."""
+    """Run a model with these keywords on each seed, and return the rows of `run_seed`."""
     _get_ready()
     return [run_seed(arguments, seed) for seed in seeds]
 
 
 def run_seed(arguments: dict[str, Any], seed: int) -> dict[str, Any]:
+    """Run one seed, and return its outcome with the number and total losses of its stress tests."""
     model, tests = MeasuredModel(run_seed=seed, **arguments), []
     while model.running:
         model.step()

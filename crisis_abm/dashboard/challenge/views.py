@@ -32,7 +32,7 @@ TERMS = {
 
 
 def room_view(room: Room, key: str) -> dict[str, Any]:
-    """While a round is open, an entry is shown only to its own team."""
+    """Return a room as the holder of `key` sees it. An open entry shows only to its team."""
     have_sent = room.rounds[-1].have_sent if room.rounds else set()
     return {
         "code": room.code,

@@ -13,7 +13,7 @@ Values = tuple[tuple[str, Any], ...]
 
 @dataclasses.dataclass(frozen=True)
 class Economy:
-    """Equal economies have the same run."""
+    """All that decides a panel's run. Equal economies have the same run, and so share it."""
 
     seed: int
     parameters: Values
@@ -23,18 +23,21 @@ class Economy:
 
     @cached_property
     def key(self) -> str:
-        """How the browser names it."""
+        """A short hash, by which the browser asks about this economy's run."""
         return hashlib.sha256(repr(self).encode()).hexdigest()[:16]
 
     def build(self, kind: type[CrisisModel] = CrisisModel, **options: Any) -> CrisisModel:
+        """Return a model of class `kind` at step 0. `options` are more keywords for it."""
         arguments = dict(self.parameters) | (self._rules() if self.start == 1 else {})
         return kind(run_seed=self.seed, **arguments, **options)
 
     def step(self, model: CrisisModel) -> None:
+        """Advance `model` by a step, and first switch the policy on if its step has come."""
         self._bring_in_policy(model)
         model.step()
 
     def step_stage(self, model: CrisisModel) -> str | None:
+        """Advance `model` by a stage, as `step` does by a step, and return the stage's name."""
         self._bring_in_policy(model)
         return model.step_stage()
 

@@ -1,4 +1,4 @@
-"""One value, as it is typed and as its control shows it."""
+"""Read the value that a user typed, and describe the control that shows it."""
 
 import contextlib
 import re
@@ -25,7 +25,7 @@ _THOUSANDS = r"[1-9]\d{0,2}(,\d{3})+"
 
 
 def read(parameter: Parameter, text: str) -> Any:
-    """The value that `text` stands for. The parameter itself says what is wrong with it."""
+    """Return the value of `parameter` that `text` stands for, or raise an InputError."""
     text = printable(text.strip(), 40)
     if parameter.name in SHARES:
         text = without_per_cent(text)
@@ -44,7 +44,7 @@ def read(parameter: Parameter, text: str) -> Any:
 
 
 def without_per_cent(text: str) -> str:
-    """0.2% becomes 0.2e-2, which is 0.002 to the bit, as a division by 100 might not be."""
+    """Rewrite a text such as 0.2% as 0.2e-2. That is exactly 0.002, as 0.2 / 100 may not be."""
     return re.sub(r"^(-?[0-9]{0,9}[.,]?[0-9]{1,20}) ?%$", r"\1e-2", text)
 
 
@@ -57,10 +57,15 @@ def _without_commas(parameter: Parameter, text: str) -> str:
 
 
 def as_text(value: Any) -> str:
+    """Write a value as a control or a link has it: 2.0 as "2", and True as "true"."""
     return value if isinstance(value, str) else str(value).lower().removesuffix(".0")
 
 
 def control(field: Parameter, value: Any, refused: str = "", error: str = "") -> dict[str, Any]:
+    """Return what the page needs to draw the control of `field`, whose value is `value`.
+
+    If the last entry was refused, `refused` is its text and `error` says why.
+    """
     in_force = as_text(value)
     return {
         "name": field.name,

@@ -18,17 +18,22 @@ START = Parameter("from", 1, "", "First step under the policy", 1, LIMITS["max_s
 
 
 class Panel:
-    """Its entries are panel2 for the policy, and panel2.kappa or panel2.from for the rest."""
+    """One of the three economies' policy, with its strengths and its first step.
+
+    The second panel's entries are `panel2` for the policy, and `panel2.kappa`, `panel2.from` and
+    so on for the numbers.
+    """
 
     def __init__(self, number: int, policy: str) -> None:
         self.name, self._default = f"panel{number}", policy
         self.restore_defaults()
 
     def restore_defaults(self) -> None:
+        """Go back to the policy that the panel opens with, at its usual strength."""
         self._choose(self._default)
 
     def enter(self, name: str, text: str) -> None:
-        """Take an entry. A refused number is kept, to be shown beside its control."""
+        """Set the entry `name` to `text`. A refused number is kept, to show beside its control."""
         if name == self.name:
             # A mix can be written with + or -. In a link, a + arrives as a space.
             self._choose(read(self._policy_field(), re.sub(r"(?<=\w)[+ ](?=\w)", "-", text)))
@@ -46,6 +51,7 @@ class Panel:
             self._refused[field.name] = printable(text, 40), message
 
     def economy(self, seed: int, parameters: Mapping[str, Any]) -> Economy:
+        """Return the economy that this panel runs, given the page's seed and parameters."""
         strengths = self._values(parameters)
         start = strengths.pop(START.name, 1)
         # Without the rates of other taxes, a change of those leaves this run as it is.
@@ -59,10 +65,12 @@ class Panel:
         return name not in self._numbers and any(f.name == name for f in self.policy.strengths)
 
     def link(self) -> dict[str, str]:
+        """Return this panel's entries for a link: its policy if changed, and any typed numbers."""
         chosen = {self.name: self.policy.name} if self.policy.name != self._default else {}
         return chosen | {f"{self.name}.{n}": as_text(v) for n, v in self._numbers.items()}
 
     def form(self, parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
+        """Return this panel's controls, the policy's first, given the page's parameters."""
         values = self._values(parameters)
         titles = {name: choice.title for name, choice in CHOICES.items()}
         controls = [control(self._policy_field(), self.policy.name) | {"titles": titles}]

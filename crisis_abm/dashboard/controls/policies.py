@@ -14,6 +14,8 @@ LONGEST_SHORT = 7  # letters that fit beside a line in a chart
 
 @dataclasses.dataclass(frozen=True)
 class Choice:
+    """A policy as a panel offers it: its names, its caption and the numbers that can be set."""
+
     name: str  # in links
     title: str
     short: str  # beside a line in a chart
@@ -24,13 +26,15 @@ class Choice:
     custom_class: type | None = None
 
     def arguments(self, strengths: Mapping[str, Any]) -> dict[str, Any]:
-        """For `CrisisModel`."""
+        """Return the keywords that give `CrisisModel` this policy at these strengths."""
         values = dict(self.fixed) | dict(strengths)
         if self.custom_class is None:
             return values
         return {"policy": self.custom_class(**values)}
 
     def describe(self, strengths: Mapping[str, Any]) -> str:
+        """Word these strengths for a panel's heading, as in "ζ = 0.02" or "0.2%"."""
+
         def one(field: Parameter, value: float) -> str:
             if not self.custom_class and field.name in SHARES:
                 return f"{100 * value:g}%"

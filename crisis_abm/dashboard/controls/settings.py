@@ -34,7 +34,7 @@ PLACE = ("view", "tax", "step", "stage", "bank", "what_if", "amount", "predict")
 
 
 class Settings:
-    """Values that the model accepts, and beside them the entries that it does not."""
+    """A tab's values in force, and the entries that were refused, each with its error."""
 
     def __init__(self) -> None:
         self.values: dict[str, Any] = {name: field.default for name, field in FIELDS.items()}
@@ -44,10 +44,11 @@ class Settings:
 
     @property
     def parameters(self) -> dict[str, Any]:
+        """The model's parameters among the values, which is all of them but the seed."""
         return _model_parameters(self.values)
 
     def economies(self) -> dict[str, Economy]:
-        """By a label, which is the policy's name. Used again, it gets the panel's number."""
+        """Return each panel's economy by its policy's name, or as "srt-3" if that is taken."""
         labelled: dict[str, Economy] = {}
         for number, panel in enumerate(self.panels, 1):
             name = panel.policy.name
@@ -56,7 +57,7 @@ class Settings:
         return labelled
 
     def enter_one(self, name: str, text: str) -> None:
-        """Take an entry for a panel or for the whole page."""
+        """Set one entry to `text`. `name` is a panel's entry, a parameter or "seed"."""
         if panel := self._panel_of(name):
             panel.enter(name, text)
         else:
@@ -64,7 +65,10 @@ class Settings:
             self.enter({name: text})
 
     def enter(self, texts: Mapping[str, str]) -> None:
-        """Take the good entries. A refused one is tried again later: its fault may be mended."""
+        """Set parameters from typed texts, by name, and note the bad ones in `errors`.
+
+        A refused entry is tried again each time, since it may only have clashed with another.
+        """
         texts, self.errors, changes = {**self._refused, **texts}, {}, {}
         for name, text in texts.items():
             try:
@@ -84,12 +88,13 @@ class Settings:
         self._refused = {name: printable(texts[name], 40) for name in self.errors}
 
     def restore_defaults(self) -> None:
+        """Put every parameter and panel back to its default. The seed stays."""
         self.enter({name: as_text(FIELDS[name].default) for name in FIELDS if name != "seed"})
         for panel in self.panels:
             panel.restore_defaults()
 
     def follow_link(self, query: str) -> list[str]:
-        """Take a link's values. Returns what it got wrong that no control can show."""
+        """Set the values in a link's query. Returns the errors that no control can show."""
         texts, faults = {}, []
         known = [*FIELDS, *PLACE, *(panel.name for panel in self.panels)]
         entries = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
@@ -118,7 +123,7 @@ class Settings:
         return "?" + urlencode(given)
 
     def form(self) -> dict[str, Any]:
-        """The controls, with what was typed in them."""
+        """Return all the controls: the seed, the main and the other parameters, and the panels."""
         return {
             "seed": self._control("seed"),
             "main": [self._control(name) for name in MAIN_FIELDS],

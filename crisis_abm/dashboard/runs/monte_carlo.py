@@ -18,7 +18,7 @@ SEEDS = Parameter("seeds", 40, "", "Seeds to run under each policy", 1, 10_000)
 
 
 def run_seed(economies: Mapping[str, Economy], seed: int, step: int) -> list[dict[str, Any]]:
-    """A row for each economy: how its run ends, and what its panel shows at `step`."""
+    """Run each economy on `seed`. Returns a row each: how it ends, and its figures at `step`."""
     rows = []
     for label, economy in economies.items():
         try:
@@ -41,7 +41,10 @@ def _run(economy: Economy, step: int) -> dict[str, Any]:
 
 
 class MonteCarlo:
-    """Starts at once. It hands the workers only a seed each at a time, so that tabs take turns."""
+    """Runs the economies on `n_seeds` seeds in the background, from the moment it is made.
+
+    It gives each worker only one seed at a time, so that other tabs' jobs get their turn.
+    """
 
     def __init__(self, economies: Mapping[str, Economy], n_seeds: int, step: int) -> None:
         self.economies, self.n_seeds, self.step = economies, n_seeds, step
@@ -56,6 +59,7 @@ class MonteCarlo:
 
     @property
     def running(self) -> bool:
+        """Whether any seed is still to come."""
         with self._lock:
             return bool(self._started)
 
@@ -65,7 +69,7 @@ class MonteCarlo:
             return sorted(self._rows, key=lambda row: row["seed"])
 
     def cancel(self) -> None:
-        """Keep what has come in, and take no more."""
+        """Stop running seeds. The rows that have come in stay."""
         with self._lock:
             started, self._started, self._waiting = self._started, set(), iter(())
         for future in started:

@@ -18,7 +18,7 @@ PIECE = Parameter("piece", 0, "", "", 0, LIMITS["max_steps"] // STEPS_PER_PIECE)
 
 
 def moment(step: int, stage: int) -> tuple[int, int]:
-    """Stage 0 stands for the whole step."""
+    """Check a step and a stage that the browser sent, and return them. Stage 0 is a whole step."""
     if stage and not step:
         raise InputError("step 0 has no stages")
     return STEP.check(step), STAGE.check(stage)
@@ -31,7 +31,7 @@ class Questions:
         self._economies = {economy.key: economy for economy in economies.values()}
 
     def about_piece(self, run: str, number: int, lead: int = 0) -> dict[str, Any]:
-        """`lead` is how many steps the tab has in hand."""
+        """Return piece `number` of the run's frames. The tab has `lead` steps left to play."""
         number, due = PIECE.check(number), deadline(lead)
         with library.borrow(self._economy(run)) as recording:
             piece = recording.piece(number, due)
@@ -40,11 +40,13 @@ class Questions:
         return {"frames": piece}
 
     def about_stages(self, run: str, step: int) -> dict[str, Any]:
+        """Return a frame for each stage of `step`, with a caption on what the stage did."""
         step, _ = moment(step, 1)
         with library.borrow(self._economy(run)) as recording:
             return {"frames": frames.pack(stages.stage_frames(recording.model_at, step))}
 
     def about_what_if(self, run: str, step: int, bank: int, stage: int = 0) -> dict[str, Any]:
+        """Return the cascade if `bank` failed at that moment. After a crisis there is none."""
         at, bank = moment(step, stage), self._bank(run, bank)
         with library.borrow(self._economy(run)) as recording:
             model = recording.model_at(*at)
@@ -54,6 +56,7 @@ class Questions:
     def about_desk(
         self, run: str, step: int, bank: int | None = None, amount: str = "5", stage: int = 0
     ) -> dict[str, Any]:
+        """Return every lender's quote at that moment for a loan of `amount` to `bank`."""
         at, borrower = moment(step, stage), None if bank is None else self._bank(run, bank)
         with library.borrow(self._economy(run)) as recording:
             return desk.desk(recording.model_at(*at), borrower, amount)

@@ -32,6 +32,7 @@ class Recording:
         self.erase()
 
     def erase(self) -> None:
+        """Forget all that was recorded, so that the next request starts from step 0."""
         self._pieces: list[str] = []
         self._checkpoints: dict[int, bytes] = {}  # pickled models, by step
         self._ahead: CrisisModel | None = None  # at the end of the last piece
@@ -42,12 +43,16 @@ class Recording:
 
     @property
     def n_bytes(self) -> int:
+        """An estimate of the memory that it takes."""
         models = [model for model in (self._ahead, self._inspected) if model]
         stored = sum(map(len, self._pieces)) + sum(map(len, self._checkpoints.values()))
         return stored + sum(map(_size_of, models))
 
     def piece(self, number: int, due: float) -> str | None:
-        """The frames from step `number` × STEPS_PER_PIECE on, if the run gets that far."""
+        """Return the packed frames from step `number` × STEPS_PER_PIECE on, or None past the end.
+
+        `due` is when they are needed, on the clock of `time.monotonic`.
+        """
         while number >= len(self._pieces):
             if self._is_complete:
                 return None
@@ -56,7 +61,7 @@ class Recording:
         return self._pieces[number]
 
     def model_at(self, step: int, stage: int = 0) -> CrisisModel:
-        """The model after `step`, or after that many of its stages. It is only to be looked at."""
+        """Return the model after `step`, or after `stage` of its stages. Do not change it."""
         wanted = (step - 1, stage) if 0 < stage < len(CrisisModel.STAGES) else (step, 0)
         checkpoint = max((at for at in self._checkpoints if at <= wanted[0]), default=0)
         if not (self._inspected and (checkpoint, 0) <= self._inspected_at <= wanted):
@@ -98,7 +103,7 @@ def _size_of(model: CrisisModel) -> int:
 
 
 class Library:
-    """The recordings used last. One that was dropped is made again, and comes out the same."""
+    """A cache of recordings, up to `max_bytes`. One that was dropped is made again, the same."""
 
     def __init__(self, max_bytes: int = MAX_BYTES) -> None:
         self._cache: LRUCache[Economy, Recording] = LRUCache(max_bytes, lambda r: r.n_bytes)
@@ -106,11 +111,12 @@ class Library:
 
     @property
     def n_bytes(self) -> float:
+        """An estimate of the memory that its recordings take."""
         return self._cache.currsize
 
     @contextlib.contextmanager
     def borrow(self, economy: Economy) -> Iterator[Recording]:
-        """The economy's recording, for one thread at a time."""
+        """Lend the economy's recording for a `with` block, to one thread at a time."""
         with self._lock:
             recording = self._cache.setdefault(economy, Recording(economy))
         with recording.lock:

@@ -33,6 +33,7 @@ class Scheduler:
 
     @contextlib.contextmanager
     def turn(self, due: float) -> Iterator[None]:
+        """Hold the lock for a `with` block. `due` is the deadline, as `deadline` gives it."""
         call = threading.Event()
         try:
             with self._lock:

@@ -17,6 +17,7 @@ _lock = threading.Lock()
 
 
 def submit(job: Callable[..., Any], *arguments: Any) -> Future[Any]:
+    """Start `job(*arguments)` in the shared pool of processes, and return its future."""
     global _pool
     with _lock:
         if _pool is not None:
@@ -29,6 +30,7 @@ def submit(job: Callable[..., Any], *arguments: Any) -> Future[Any]:
 
 
 def new_pool(n_workers: int) -> ProcessPoolExecutor:
+    """Return a pool of `n_workers` processes that run at low priority and end with the server."""
     return ProcessPoolExecutor(n_workers, multiprocessing.get_context("spawn"), _settle_in)
 
 

@@ -1,4 +1,4 @@
-"""Carry out what a client asks for, but only as a method's signature allows."""
+"""Turn a client's request into a call of a method, but only as its signature allows."""
 
 import inspect
 import typing

@@ -16,7 +16,7 @@ from crisis_abm.model import CrisisModel
 
 
 def time_series(economies: Mapping[str, Economy], last_step: int) -> Upload:
-    """The columns of `crisis-abm run --series`, for every panel."""
+    """Return the CSV of `crisis-abm run --series` for all the economies, up to `last_step`."""
     tables = {}
     for label, economy in economies.items():
         model = economy.build(collect_risk=True)
@@ -28,7 +28,10 @@ def time_series(economies: Mapping[str, Economy], last_step: int) -> Upload:
 
 
 def network(model: CrisisModel, suffix: str, label: str = "none") -> list[Upload]:
-    """The files of `crisis-abm run --network`."""
+    """Return the files of `crisis-abm run --network`, in the format of `suffix`.
+
+    `label` names the economy in their names.
+    """
     name = f"network-{label}-seed-{model.run_seed}-step-{model.steps}{suffix}"
     with tempfile.TemporaryDirectory() as folder:
         paths = write_network(model.interbank, Path(folder, name))
@@ -36,14 +39,17 @@ def network(model: CrisisModel, suffix: str, label: str = "none") -> list[Upload
 
 
 def as_csv(name: str, table: pd.DataFrame) -> Upload:
+    """Return `table` as a CSV file called `name`, without its index."""
     return Upload(name, table.to_csv(index=False).encode())
 
 
 def for_browser(file: Upload) -> dict[str, str]:
+    """Return a file's name and content in a form that JSON can carry."""
     return {"name": file.name, "base64": base64.b64encode(file.content).decode()}
 
 
 def zipped(files: Sequence[Upload]) -> Upload:
+    """Return one ZIP archive of these CSV files, named after the first."""
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for file in files:

@@ -29,9 +29,10 @@ Answer = tuple[str, str]  # a question as standalone/start.js words it, and its 
 
 
 def export(link: str = "", choices: Mapping[str, Choice] | None = None) -> Upload:
-    """The link's run under both bankruptcy laws. A worker gets a teacher's policies as `choices`.
+    """Return an HTML file that plays the run at `link`, under both bankruptcy laws.
 
-    Quotes, what-ifs and stages are recorded at some steps, the stops, for as long as they fit.
+    Quotes, what-ifs and stages are recorded only at some steps, the stops, for as long as they fit.
+    In a worker process, `choices` brings the policies that the teacher added.
     """
     CHOICES.update(choices or {})
     query = link.rpartition("?")[2]

@@ -13,11 +13,12 @@ _ready = threading.Event()
 
 @functools.cache
 def begin(is_server: bool = True) -> None:
+    """Start getting ready, once. In a server, also tune the garbage collector afterwards."""
     threading.Thread(target=_rehearse, args=[is_server], daemon=True).start()
 
 
 def status() -> str | None:
-    """What the page is waiting for, or None."""
+    """Return what the page is waiting for, "loading" or "compiling", or None once all is ready."""
     if _ready.is_set():
         return None
     return "compiling" if has_compiled.is_set() else "loading"

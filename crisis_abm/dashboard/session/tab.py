@@ -43,7 +43,7 @@ class Tab:
         self.on_open(query)
 
     def answer(self, action: str, /, **details: Any) -> dict[str, Any]:
-        """Whatever happens, the page lives on."""
+        """Carry out an action or answer a question. Any failure comes back as a "fault" to show."""
         try:
             if hasattr(Questions, f"about_{action}"):
                 self._questions = self._questions or Questions(self.settings.economies())
@@ -58,33 +58,40 @@ class Tab:
             return {"fault": f"That could not be done ({error}). Press Reset to try again."}
 
     def close(self) -> None:
+        """Stop the tab's background jobs, and drop their results."""
         self.on_cancel_runs()
         self._uploaded.close()
         if self._lesson:
             self._lesson.cancel()
 
     def on_open(self, query: str) -> None:
+        """Replace all settings with those of a link's query."""
         self.settings = Settings()
         self._faults = self.settings.follow_link(query)[:3]
 
     def on_refresh(self) -> None:
-        pass
+        """Change nothing: the page only wants the screen again."""
 
     def on_view(self, view: str) -> None:
+        """Switch to the view of that name."""
         views = [name.removeprefix("show_") for name in dir(self) if name.startswith("show_")]
         check_names([view[:40]], views, "view")
         self.view = view
 
     def on_set(self, name: str, text: str) -> None:
+        """Set the seed, a parameter or a panel's entry to the text that was typed."""
         self.settings.enter_one(name, text)
 
     def on_new_seed(self) -> None:
+        """Switch to a seed drawn at random."""
         self.on_set("seed", str(secrets.randbelow(100_000)))
 
     def on_defaults(self) -> None:
+        """Put every parameter and panel back to its default."""
         self.settings.restore_defaults()
 
     def on_start_runs(self, text: str, step: int = OPENING_STEP) -> None:
+        """Start Many runs. `text` is the number of seeds, and they are compared at `step`."""
         self._n_seeds = {"text": text, "error": ""}
         try:
             n_seeds = read(SEEDS, text)
@@ -95,13 +102,19 @@ class Tab:
         self._study = MonteCarlo(self.settings.economies(), n_seeds, questions.STEP.check(step))
 
     def on_cancel_runs(self) -> None:
+        """Stop Many runs, and keep the results so far."""
         if self._study:
             self._study.cancel()
 
     def on_data(self, verb: str, **details: Any) -> None:
+        """Pass a request of the view "Your data" to the method `on_<verb>` of `UploadedData`."""
         call(self._uploaded, "on_", verb, details)
 
     def on_download(self, what: str, tax: str = "none", step: int = 0, stage: int = 0) -> None:
+        """Send a file with the next screen: "series", "graphml", "csv", "runs" or a result's name.
+
+        A network is that of the economy labelled `tax`, at `step` and `stage`.
+        """
         economies = self.settings.economies()
         if what == "series":
             self._download = downloads.time_series(economies, questions.STEP.check(step))
@@ -123,16 +136,20 @@ class Tab:
         self._lesson = self._lesson or workers.submit(lesson.export, query, dict(CHOICES))
 
     def show_economies(self) -> dict[str, Any]:
+        """Add nothing to the screen: the three economies are drawn from frames."""
         return {}
 
     def show_desk(self) -> dict[str, Any]:
+        """Add nothing to the screen: the desk asks for its quotes as a question."""
         return {}
 
     def show_data(self) -> dict[str, Any]:
+        """Return the state of the uploads, and the results of the jobs on them."""
         shown = self._uploaded.show()
         return {"data": shown, "is_waiting": bool(shown["working"])}
 
     def show_runs(self) -> dict[str, Any]:
+        """Return the distributions of Many runs, as far as they have come in."""
         study, economies = self._study, self.settings.economies()
         if study is None:
             return {"runs": distributions.results([], economies) | {"seeds": self._n_seeds}}

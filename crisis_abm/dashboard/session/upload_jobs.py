@@ -1,4 +1,7 @@
-"""The work behind the view for a user's own files. It runs in a worker, and holds up no page."""
+"""The jobs on a user's uploaded files. They run in a worker process, and hold up no page.
+
+Each takes the files by their role, and the options for reading them as they were typed.
+"""
 
 import dataclasses
 import warnings
@@ -43,6 +46,7 @@ OPTIONS -= {"columns"}
 
 @spelled_as_flags()
 def report(uploads: Uploads, options: Texts) -> dict[str, Any]:
+    """Return the risk report as HTML, the banks' names, and the files to download."""
     system, names = _load(uploads, options), []
     correlation = _given(_STRESS, options).get("correlation")
     if isinstance(system, BankingSystem):
@@ -71,6 +75,10 @@ def report(uploads: Uploads, options: Texts) -> dict[str, Any]:
 
 @spelled_as_flags()
 def quote(uploads: Uploads, options: Texts, texts: Texts, on_top: bool) -> dict[str, Any]:
+    """Return a summary and a table of each lender's tax on the loan that `texts` describes.
+
+    With `on_top`, the loan is added to the net exposures, and offsets no debt the other way.
+    """
     terms = {name: read(TERMS[name], texts.get(name, "")) for name in ("amount", "zeta")}
     terms |= _given(TERMS, texts)
     system = _load(uploads, options)
@@ -85,6 +93,7 @@ def quote(uploads: Uploads, options: Texts, texts: Texts, on_top: bool) -> dict[
 
 @spelled_as_flags()
 def shock(uploads: Uploads, options: Texts, banks: list[str], distress: str) -> dict[str, Any]:
+    """Return a summary and a table of the distress that spreads from `banks`."""
     level, system = read(_STRESS["distress"], distress), _load(uploads, options)
     if not isinstance(system, BankingSystem):
         raise InputError("for a shock over many networks, use the stress test")
@@ -98,6 +107,7 @@ def shock(uploads: Uploads, options: Texts, banks: list[str], distress: str) -> 
 
 @spelled_as_flags()
 def stress(uploads: Uploads, options: Texts, texts: Texts, banks: list[str]) -> dict[str, Any]:
+    """Return the stress test that `texts` describes, as HTML and files. It may shock `banks`."""
     terms: dict[str, Any] = _given({name: _STRESS[name] for name in _SHARES}, texts)
     terms |= {name: texts[name] for name in ("model", "seniority", "sweep") if texts.get(name)}
     if texts.get("shock") == "banks":

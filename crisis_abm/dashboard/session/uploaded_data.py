@@ -27,7 +27,7 @@ def _check_role(role: str) -> None:
 
 
 class UploadedData:
-    """Each method `on_<verb>` is something that the view can ask for."""
+    """One tab's uploads and results. Each method `on_<verb>` is a request from the view."""
 
     def __init__(self) -> None:
         self.files: dict[str, Upload] = {}  # results to download
@@ -39,7 +39,10 @@ class UploadedData:
         self._upload_errors: dict[str, str] = {}
 
     def on_upload(self, role: str, name: str, size: int, offset: int, content: bytes = b"") -> None:
-        """Take one piece of a file: a whole one can be too long for a message."""
+        """Take the piece at `offset` of a file of `size` bytes. `role` says which table it is.
+
+        Files come in pieces because a whole one can be too long for a message.
+        """
         _check_role(role)
         self._upload_errors.pop(role, None)
         self._arriving[offset:] = content
@@ -58,27 +61,33 @@ class UploadedData:
             self._changed(role)
 
     def on_remove(self, role: str) -> None:
+        """Forget the file that has this role, and the results that rest on it."""
         _check_role(role)
         self._uploads.pop(role, None)
         self._upload_errors.pop(role, None)
         self._changed(role)
 
     def on_option(self, name: str, value: str | bool) -> None:
+        """Set an option for reading the files, and make the report again."""
         if name not in jobs.OPTIONS or not isinstance(value, str | bool):
             raise InputError(f"there is no option {printable(name, 60)} with such a value")
         self._options[name] = value
         self._analyse()
 
     def on_quote(self, texts: Mapping[str, str], on_top: bool) -> None:
+        """Start quoting the loan that `texts` describes, as `upload_jobs.quote` does."""
         self._start("quote", jobs.quote, texts, on_top)
 
     def on_shock(self, banks: list[str], distress: str) -> None:
+        """Start working out what follows if these banks are in that much distress."""
         self._start("shock", jobs.shock, banks, distress)
 
     def on_stress(self, texts: Mapping[str, str], banks: list[str]) -> None:
+        """Start the stress test that `texts` describes, as `upload_jobs.stress` does."""
         self._start("stress", jobs.stress, texts, banks)
 
     def on_example(self) -> None:
+        """Replace the uploads with the network of the dashboard's opening run."""
         model = CrisisModel(run_seed=OPENING_SEED, max_steps=OPENING_STEP)
         model.run_model()
         exposures, banks = downloads.network(model, ".csv")
@@ -87,11 +96,13 @@ class UploadedData:
         self._analyse()
 
     def close(self) -> None:
+        """Cancel the jobs that are waiting, and drop all results."""
         for job in self._jobs.values():
             job.cancel()
         self._jobs, self._results, self.files = {}, {}, {}
 
     def show(self) -> dict[str, Any]:
+        """Collect the jobs that have finished, and return all that the view shows."""
         for name in [name for name, job in self._jobs.items() if job.done()]:
             try:
                 self._results[name] = self._jobs.pop(name).result()

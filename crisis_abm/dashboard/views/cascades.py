@@ -40,7 +40,7 @@ def largest_possible(at_stake: Links, capital: np.ndarray) -> tuple[int, int]:
 
 
 def replay(crisis: Crisis, is_real: bool) -> dict[str, Any]:
-    """One scene for each round, and a last one in which the cascade stops."""
+    """Return a crisis as scenes: one for each round, and a last one in which it stops."""
     first, n_rounds = crisis.rounds[0], len(crisis.rounds)
     captions = [f"{'Its' if len(first) == 1 else 'Their'} lenders bear the loss."]
     for number, fallen in enumerate(crisis.rounds[1:], 1):

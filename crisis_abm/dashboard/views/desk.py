@@ -12,7 +12,10 @@ AMOUNT = Parameter("amount", 5.0, "", "Size of the loan", 0.001, 1_000_000)
 
 
 def desk(model: CrisisModel, borrower: int | None, typed: str) -> dict[str, Any]:
-    """Without a borrower, it is the bank with the highest DebtRank."""
+    """Return each lender's offer for a loan of the `typed` amount, and who wins it.
+
+    Without a `borrower`, the loan goes to the bank with the highest DebtRank.
+    """
     if borrower is None:
         borrower = int(standing_network(model).debtranks().argmax())
     try:

@@ -25,7 +25,7 @@ MAX_DOTS = 300
 
 
 def about(economies: Mapping[str, Economy], n_seeds: int, step: int) -> dict[str, Any]:
-    """What the runs were started with."""
+    """Return what the runs were started with, for the view's heading."""
     first = next(iter(economies.values()))
     return {
         "economies": headings(economies),
@@ -40,6 +40,10 @@ def about(economies: Mapping[str, Economy], n_seeds: int, step: int) -> dict[str
 def results(
     rows: list[dict[str, Any]], economies: Mapping[str, Economy], failure: str = ""
 ) -> dict[str, Any]:
+    """Return the histograms of the runs in `rows`, and where the tab's seed stands among them.
+
+    Runs that ended in an error are left out, and a note of that is added to `failure`.
+    """
     all_runs = pd.DataFrame(rows, columns=COLUMNS)
     errors = all_runs["error"].dropna()
     runs = all_runs.drop(errors.index)

@@ -39,17 +39,19 @@ class Snapshot(NamedTuple):
 
 
 def standing_network(model: CrisisModel) -> ExposureNetwork:
-    """The debts that a bankruptcy honours, and capital: now, or as a crisis found them."""
+    """Return the debts that a bankruptcy honours, with equity now or as a crisis found it."""
     banks, owed = model.ledger.banks, model.ledger.interbank_loans["principal"]
     net = model.parameters.net_cascades
     return ExposureNetwork(owed, _capital(model), banks["default_probability"], net=net)
 
 
 def recent_volume(model: CrisisModel) -> float:
+    """Return the mean of new lending between banks over the last WINDOW steps."""
     return fmean(model.datacollector.model_vars["volume"][-WINDOW:] or [0])
 
 
 def snapshot(model: CrisisModel) -> Snapshot:
+    """Copy what a frame needs from `model`, which can then go on."""
     ledger = model.ledger
     figures: dict[str, Any] = {
         "volume": recent_volume(model),
@@ -69,7 +71,10 @@ def snapshot(model: CrisisModel) -> Snapshot:
 
 
 def frames(snapshots: Sequence[Snapshot], parameters: Parameters) -> Iterator[dict[str, Any]]:
-    """Banks' amounts are whole numbers, of which the last `decimals` digits follow the point."""
+    """Yield the frame of each snapshot of a run with these parameters.
+
+    Banks' amounts are sent as whole numbers: with `decimals` at 1, 123 stands for 12.3.
+    """
     tables, *arrays, figures = zip(*snapshots, strict=True)
     banks = np.frombuffer(b"".join(tables), BANK).reshape(len(snapshots), -1)
     gross, capital, firm_loans, deposits = map(np.array, arrays)
@@ -158,6 +163,6 @@ def _firm_rate(model: CrisisModel) -> float | None:
 
 
 def pack(values: Iterable[Any]) -> str:
-    """A line of JSON for each, deflated and in base 64."""
+    """Return the values as lines of JSON, compressed with zlib and in base 64."""
     lines = "\n".join(map(_JSON.encode, values))
     return base64.b64encode(zlib.compress(lines.encode(), 2)).decode()

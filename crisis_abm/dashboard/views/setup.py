@@ -14,6 +14,7 @@ from crisis_abm.reporting.style import DEBTRANK_COLOURS, TAX_COLOURS
 
 
 def setup(settings: Settings) -> dict[str, Any]:
+    """Return the part of the screen that every view has, for a tab with these settings."""
     values = settings.values
     return {
         "economies": headings(settings.economies()),
@@ -37,11 +38,12 @@ def setup(settings: Settings) -> dict[str, Any]:
 
 
 def law(parameters: Mapping[str, Any]) -> str:
+    """Return "net" or "gross": the debts that a bankruptcy honours under these parameters."""
     return "net" if parameters["net_cascades"] else "gross"
 
 
 def headings(economies: Mapping[str, Economy]) -> list[dict[str, Any]]:
-    """A colour goes with a panel's place, so that no two are ever alike."""
+    """Return each panel's name, caption and colour. Colours go by place, so no two are alike."""
     shown = []
     for place, (label, economy) in enumerate(economies.items()):
         policy = economy.policy

@@ -17,7 +17,10 @@ class _Debts(NamedTuple):
 def stage_frames(
     model_at: Callable[[int, int], CrisisModel], step: int
 ) -> Iterator[dict[str, Any]]:
-    """A frame after each stage of `step` that the economy lives to see."""
+    """Yield a frame after each stage of `step`, until a crisis ends the run.
+
+    `model_at(step, stage)` gives the model at that moment.
+    """
     model = model_at(step - 1, 0)
     for number, stage in enumerate(CrisisModel.STAGES, 1):
         if model.running:
@@ -32,6 +35,7 @@ def _debts(model: CrisisModel) -> _Debts:
 
 
 def title(stage: str) -> str:
+    """Turn a stage's name, such as "firms_plan", into its title, "Firms plan"."""
     return stage.replace("_", " ").capitalize()
 
 

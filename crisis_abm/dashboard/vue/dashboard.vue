@@ -11,15 +11,16 @@ const RECONNECT_MILLISECONDS = 2000;
 module.exports = {
   data: () => ({query: location.search}),
   created() {
-    const Vue = this.$options._base;
+    const components = {}; // each can use all the others
     for (const [name, {script, template}] of Object.entries(JSON.parse(this.parts))) {
       const module = {};
       new Function('module', script)(module);
-      Vue.component(name, {...module.exports, template});
+      components[name] = {...module.exports, template, components};
     }
+    Object.assign(this.$options.components, components);
     this.queue = [];
     this.number = Math.floor(Math.random() * 1e12); // a notebook can show one widget twice
-    if (!this.frame) this.stayConnected();
+    if (!this.frame && this.kernel_script) this.stayConnected();
   },
   beforeDestroy() {
     clearTimeout(this.retry);
@@ -46,9 +47,7 @@ module.exports = {
       this.post();
     },
     stayConnected() {
-      // If the server has forgotten this tab, a reload brings it back: its link says where it was.
-      solara.forceRefresh = true;
-      this.kernel = solara.debug.kernel();
+      this.kernel = new Function(this.kernel_script)(); // from solara_patches.py
       this.kernel.connectionStatusChanged.connect((_, status) => status === 'connected' && this.post());
       // Solara gives up after a few tries, which a sleeping phone soon uses up.
       this.watchman = setInterval(() => {

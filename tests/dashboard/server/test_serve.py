@@ -1,5 +1,6 @@
 """`crisis-abm dashboard`."""
 
+import gzip
 import socket
 import urllib.request
 
@@ -22,3 +23,13 @@ def test_it_listens_on_loopback(server):
         assert "<title>Systemic risk tax" in page.read().decode()
     sockets = psutil.Process(server.process.pid).net_connections()
     assert [s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN] == ["127.0.0.1"]
+
+
+def test_a_page_is_compressed_once_and_only_for_a_browser_that_asks(server):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    url = f"{server.url}/challenge/pages/team.js"
+    with direct.open(url, timeout=120) as answer:
+        plain = answer.read()
+    asking = urllib.request.Request(url, headers={"Accept-Encoding": "gzip"})
+    with direct.open(asking, timeout=120) as answer:
+        assert gzip.decompress(answer.read()) == plain
