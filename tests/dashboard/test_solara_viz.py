@@ -1,24 +1,37 @@
 """The example for Mesa's own dashboard, in a browser."""
 
+import re
 from pathlib import Path
 
 import pytest
+from dashboard.pages import expect
 
 from crisis_abm import CrisisModel
 from crisis_abm._warm_up import warm_up
 from crisis_abm.visualization import _figure
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "solara_viz.py"
-# The example, with a short run, and one more view that gives in text what the figures draw.
+# The example, with a choice of a short run or a long one, and one more view that gives in text what
+# the figures draw.
 APP = """
+import pathlib, time
 import solara
 {example}
+step = CrisisModel.step
+
+def step_unless_held(model):
+    while pathlib.Path({hold!r}).exists():
+        time.sleep(0.01)
+    step(model)
+
+CrisisModel.step = step_unless_held
 page = SolaraViz(
     model,
     components=[*views, lambda model: solara.Text(repr(model), classes=["state"])],
-    model_params=controls | {{"max_steps": 3}},
+    model_params={{"max_steps": Slider("Steps", 3, 3, {long}, {long} - 3)}} | controls,
 )
 """
+LONG_RUN = 5000
 
 
 def state(steps, tax, **arguments):
@@ -28,12 +41,37 @@ def state(steps, tax, **arguments):
     return repr(model)
 
 
-def test_step_controls_reset_and_play(new_window, start_server, tmp_path):
-    from playwright.sync_api import expect
+def play_and_pause(page, hold, chosen):
+    """Play at Mesa's default interval of 100 ms, and check that Pause stops the run midway."""
+    shown = page.locator(".state")
+    pause, step = (page.get_by_role("button", name=name) for name in ("❚❚", "Step"))
+    # If a step comes while Solara still draws the click on Play, it draws again and again, and
+    # takes no other click. So the first step waits for that, however slow the machine is.
+    hold.touch()
+    page.get_by_role("button", name="▶").click()
+    expect(pause).to_be_visible()
+    hold.unlink()
+    expect(shown).not_to_contain_text(re.compile("step [012] of"))
+    pause.click()
+    expect(step).to_be_enabled()
 
+    def steps_shown():
+        return int(re.search(r"step ([\d,]+) of", shown.inner_text())[1].replace(",", ""))
+
+    paused_at = steps_shown()
+    assert 3 <= paused_at < LONG_RUN - 1
+    page.wait_for_timeout(3000)  # thirty intervals, in which a run that played on would show it
+    stays_at = steps_shown()
+    assert stays_at - paused_at in (0, 1)  # Mesa finishes the step that it was waiting to take
+    expect(shown).to_have_text(state(stays_at, "srt", **chosen))
+    expect(step).to_be_enabled()
+
+
+def test_step_controls_reset_play_and_pause(new_window, start_server, tmp_path):
     warm_up()  # or the server would compile while the test waits for it
-    app = tmp_path / "viz.py"
-    app.write_text(APP.format(example=EXAMPLE.read_text(encoding="utf-8")), encoding="utf-8")
+    app, hold = tmp_path / "viz.py", tmp_path / "hold"
+    source = APP.format(example=EXAMPLE.read_text("utf-8"), hold=str(hold), long=LONG_RUN)
+    app.write_text(source, encoding="utf-8")
     # Without --production and the variable, Solara calls its makers.
     options = "--host 127.0.0.1 --port 0 --no-open --no-check-version --production"
     command = ["solara", "run", str(app), *options.split(), "--log-level-uvicorn", "info"]
@@ -62,10 +100,15 @@ def test_step_controls_reset_and_play(new_window, start_server, tmp_path):
         page.get_by_role("button", name="Step").click()
         expect(shown).to_have_text(state(1, "srt", **chosen))
 
-        # To the end: on a busy machine, Solara shows nothing and takes no Pause until then.
         page.get_by_role("button", name="▶").click()
         expect(shown).to_have_text(state(3, "srt", **chosen))
         expect(page.get_by_role("button", name="❚❚")).to_be_disabled()
+
+        page.locator(".v-slider__thumb-container").nth(-2).press("ArrowRight")
+        page.get_by_role("button", name="Reset").click()
+        chosen["max_steps"] = LONG_RUN
+        expect(shown).to_have_text(state(0, "srt", **chosen))
+        play_and_pause(page, hold, chosen)
 
         page.set_viewport_size({"width": 390, "height": 844})
         page.wait_for_function(
