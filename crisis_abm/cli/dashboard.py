@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from crisis_abm.cli.options import reader
-from crisis_abm.dashboard.guard import host_name
+from crisis_abm.dashboard.server.hosts import host_name
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination, replacing
 from crisis_abm.validation import Parameter
@@ -15,6 +15,7 @@ DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8765
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add this command's flags to `parser`."""
     parser.add_argument(
         "--host",
         metavar="ADDRESS",
@@ -63,12 +64,13 @@ def _name(text: str) -> str:
 
 
 def execute(args: argparse.Namespace) -> None:
+    """Serve the dashboard until Ctrl-C, or write the lesson's file if `args` has --export."""
     query = args.link.rpartition("?")[2]
     if args.export:
         _export(args, query)
         return
 
-    from crisis_abm.dashboard.server import listen, serve
+    from crisis_abm.dashboard.server.serve import listen, serve
 
     host = DEFAULT_HOST if args.host is None else args.host
     with listen(host, DEFAULT_PORT if args.port is None else args.port) as listener:
@@ -78,10 +80,10 @@ def execute(args: argparse.Namespace) -> None:
 
 def _load_policies(names: list[str]) -> None:
     if names:
-        from crisis_abm.dashboard.own_policies import offer
+        from crisis_abm.dashboard.controls.custom_policies import add_custom_policy
 
         for name in names:
-            offer(name)
+            add_custom_policy(name)
 
 
 def _export(args: argparse.Namespace, query: str) -> None:
@@ -92,7 +94,7 @@ def _export(args: argparse.Namespace, query: str) -> None:
     check_destination(args.export, (".html", ".htm"))
     _load_policies(args.policy)
 
-    from crisis_abm.dashboard.lesson import export
+    from crisis_abm.dashboard.session.lesson import export
 
     if sys.stderr.isatty():
         print("Recording the lesson, which takes about half a minute...", file=sys.stderr)

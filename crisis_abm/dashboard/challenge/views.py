@@ -17,12 +17,22 @@ TERMS = {
     "floor": FLOOR,
     "n_rounds": len(LAWS),
     "longest_name": LONGEST_NAME,
-    "levers": {name: lever._asdict() for name, lever in LEVERS.items()},
+    "levers": {
+        name: {
+            "label": policy.title,
+            "short": policy.short,
+            "rule": policy.caption.replace("{debts}", ""),
+            "useful": policy.useful,
+            "highest": policy.highest,
+            "looks_at_debts": policy.looks_at_exposures,
+        }
+        for name, policy in LEVERS.items()
+    },
 }
 
 
 def room_view(room: Room, key: str) -> dict[str, Any]:
-    """While a round is open, an entry is shown only to its own team."""
+    """Return a room as the holder of `key` sees it. An open entry shows only to its team."""
     have_sent = room.rounds[-1].have_sent if room.rounds else set()
     return {
         "code": room.code,

@@ -3,17 +3,18 @@
 from collections.abc import Mapping
 from typing import Any
 
-from crisis_abm.dashboard.economy import Economy
-from crisis_abm.dashboard.fields import LIMITS
-from crisis_abm.dashboard.settings import OPENING_POLICIES, OPENING_STEP, PLACE, Settings
+from crisis_abm.dashboard.controls.economy import Economy
+from crisis_abm.dashboard.controls.fields import LIMITS
+from crisis_abm.dashboard.controls.settings import OPENING_STEP, PLACE, Settings
 from crisis_abm.dashboard.views import frames, stages
 from crisis_abm.model import CrisisModel
-from crisis_abm.parameters import PARAMETERS
+from crisis_abm.parameters import PARAMETERS, TAXES
 from crisis_abm.policies.catalogue import LIMITS as POLICY_LIMITS
 from crisis_abm.reporting.style import DEBTRANK_COLOURS, TAX_COLOURS
 
 
 def setup(settings: Settings) -> dict[str, Any]:
+    """Return the part of the screen that every view has, for a tab with these settings."""
     values = settings.values
     return {
         "economies": headings(settings.economies()),
@@ -25,7 +26,7 @@ def setup(settings: Settings) -> dict[str, Any]:
         "max_steps": values["max_steps"],
         "n_banks": values["n_banks"],
         "law": law(values),
-        "shared_rules": [  # they restrain banks in every panel, whatever its own policy
+        "shared_policies": [  # they restrain banks in every panel, whatever its own policy
             f"{name} {values[name]:g}"
             for name in POLICY_LIMITS.values()
             if values[name] != PARAMETERS[name].default
@@ -37,11 +38,12 @@ def setup(settings: Settings) -> dict[str, Any]:
 
 
 def law(parameters: Mapping[str, Any]) -> str:
+    """Return "net" or "gross": the debts that a bankruptcy honours under these parameters."""
     return "net" if parameters["net_cascades"] else "gross"
 
 
 def headings(economies: Mapping[str, Economy]) -> list[dict[str, Any]]:
-    """A colour goes with a panel's place, so that no two are ever alike."""
+    """Return each panel's name, caption and colour. Colours go by place, so no two are alike."""
     shown = []
     for place, (label, economy) in enumerate(economies.items()):
         policy = economy.policy
@@ -52,7 +54,7 @@ def headings(economies: Mapping[str, Economy]) -> list[dict[str, Any]]:
                 "tax": label,
                 "name": policy.title + again,
                 "short": policy.short + again,
-                "colour": TAX_COLOURS[OPENING_POLICIES[place]],
+                "colour": TAX_COLOURS[TAXES[place]],
                 "strength": policy.describe(dict(economy.strengths)),
                 "is_tax": policy.name == "none" or "tax" in dict(policy.fixed),
                 "start": economy.start,
@@ -66,8 +68,8 @@ def _caption(economy: Economy) -> dict[str, Any]:
     """The rule, and never its effect: that is for the class to find."""
     policy, parameters = economy.policy, dict(economy.parameters)
     sees = "net" if (parameters | dict(policy.fixed))["net_risk"] else "gross"
-    is_blind = "{debts}" in policy.rule and sees != law(parameters)
-    caption = policy.rule.replace("{debts}", "" if is_blind else f", on {sees} debts")
+    is_blind = "{debts}" in policy.caption and sees != law(parameters)
+    caption = policy.caption.replace("{debts}", "" if is_blind else f", on {sees} debts")
     mismatch = f"It looks at {sees} debts, but a bankruptcy honours {law(parameters)} ones."
     return {
         "caption": caption,

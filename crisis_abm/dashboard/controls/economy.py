@@ -1,0 +1,50 @@
+"""What one panel runs: a seed, the parameters, and a policy that comes in at some step."""
+
+import dataclasses
+import hashlib
+from functools import cached_property
+from typing import Any
+
+from crisis_abm.dashboard.controls.policies import Choice
+from crisis_abm.model import CrisisModel
+
+Values = tuple[tuple[str, Any], ...]
+
+
+@dataclasses.dataclass(frozen=True)
+class Economy:
+    """All that decides a panel's run. Equal economies have the same run, and so share it."""
+
+    seed: int
+    parameters: Values
+    policy: Choice
+    strengths: Values
+    start: int  # the first step under the policy
+
+    @cached_property
+    def key(self) -> str:
+        """A short hash, by which the browser asks about this economy's run."""
+        return hashlib.sha256(repr(self).encode()).hexdigest()[:16]
+
+    def build(self, kind: type[CrisisModel] = CrisisModel, **options: Any) -> CrisisModel:
+        """Return a model of class `kind` at step 0. `options` are more keywords for it."""
+        arguments = dict(self.parameters) | (self._rules() if self.start == 1 else {})
+        return kind(run_seed=self.seed, **arguments, **options)
+
+    def step(self, model: CrisisModel) -> None:
+        """Advance `model` by a step, and first switch the policy on if its step has come."""
+        self._bring_in_policy(model)
+        model.step()
+
+    def step_stage(self, model: CrisisModel) -> str | None:
+        """Advance `model` by a stage, as `step` does by a step, and return the stage's name."""
+        self._bring_in_policy(model)
+        return model.step_stage()
+
+    def _bring_in_policy(self, model: CrisisModel) -> None:
+        if self.start > 1 and model.running and model.ledger.economy["step"] == self.start - 1:
+            for name, value in self._rules().items():
+                setattr(model, name, value)
+
+    def _rules(self) -> dict[str, Any]:
+        return self.policy.arguments(dict(self.strengths))

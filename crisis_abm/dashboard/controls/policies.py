@@ -1,0 +1,60 @@
+"""The policies that a panel can show: the built-in ones, and those that a teacher loads."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+from crisis_abm.dashboard.controls.fields import SHARES
+from crisis_abm.policies.catalogue import PRESETS, Preset
+from crisis_abm.reporting.style import TAX_NAMES
+from crisis_abm.validation import Parameter
+
+LONGEST_SHORT = 7  # letters that fit beside a line in a chart
+
+
+@dataclasses.dataclass(frozen=True)
+class Choice:
+    """A policy as a panel offers it: its names, its caption and the numbers that can be set."""
+
+    name: str  # in links
+    title: str
+    short: str  # beside a line in a chart
+    caption: str  # {debts} marks where it says whether it looks at net or gross debts
+    strengths: tuple[Parameter, ...] = ()
+    # More arguments for the model, or for `custom_class`, which may take a list.
+    fixed: tuple[tuple[str, Any], ...] = dataclasses.field(default=(), hash=False)
+    custom_class: type | None = None
+
+    def arguments(self, strengths: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the keywords that give `CrisisModel` this policy at these strengths."""
+        values = dict(self.fixed) | dict(strengths)
+        if self.custom_class is None:
+            return values
+        return {"policy": self.custom_class(**values)}
+
+    def describe(self, strengths: Mapping[str, Any]) -> str:
+        """Word these strengths for a panel's heading, as in "ζ = 0.02" or "0.2%"."""
+
+        def one(field: Parameter, value: float) -> str:
+            if not self.custom_class and field.name in SHARES:
+                return f"{100 * value:g}%"
+            return f"{field.symbol} = {value:g}" if field.symbol else f"× {value:g}"
+
+        return ", ".join(one(field, strengths[field.name]) for field in self.strengths)
+
+
+def _choice(preset: Preset) -> Choice:
+    strengths = {
+        policy.strength.name: dataclasses.replace(policy.strength, default=float(policy.usual))
+        for policy in preset.policies
+    }
+    fixed = tuple((name, value) for name, value in preset.settings.items() if name not in strengths)
+    short = preset.short[0].upper() + preset.short[1:]
+    short = short if len(short) <= LONGEST_SHORT else f"{short[: LONGEST_SHORT - 2]}."
+    name, fields = preset.name_in_links, tuple(strengths.values())
+    return Choice(name, preset.title, short, preset.caption, fields, fixed)
+
+
+_NO_POLICY = Choice("none", TAX_NAMES["none"], "None", "Loans between banks are free of tax.")
+# A link can choose among these. Only the command line adds to them.
+CHOICES = {choice.name: choice for choice in (_NO_POLICY, *map(_choice, PRESETS.values()))}
