@@ -58,7 +58,7 @@ def _connected(distributed: Any, address: str) -> Iterator[Any]:
     with warnings.catch_warnings(record=True) as held_back:
         try:
             client = distributed.Client(address, timeout=10, set_as_default=False)
-        except (OSError, ValueError, TimeoutError):
+        except (OSError, TypeError, ValueError, TimeoutError):
             raise InputError(f"no Dask scheduler answers at {address}") from None
     with _without_tracebacks(), client:
         if cause := _other_python(client):

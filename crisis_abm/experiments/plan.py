@@ -128,7 +128,7 @@ def _warn_of_idle_rates(all_settings: list[dict[str, Any]]) -> None:
     """A rate may be shared with scenarios that ignore it, as long as one of them has its tax."""
     for tax, rate in TAX_RATES.items():
         taxes = {s["tax"] for s in all_settings if s[rate] != DEFAULT_SETTINGS[rate]}
-        can_be_read = any(map(own_classes, all_settings)) if taxes else True
+        can_be_read = any(map(custom_classes, all_settings)) if taxes else True
         if not can_be_read and not any(tax in mix.split("+") for mix in taxes):
             warn(f'{rate} has no effect, because no scenario that sets it has tax = "{tax}"')
 
@@ -218,26 +218,26 @@ def _built(key: str, text: str) -> list[Any]:
     return [build(key, call, POLICY_CLASSES[key]) for call in read_calls(text)]
 
 
-def _own(settings: Mapping[str, Any], keys: Iterable[str]) -> list[str]:
+def _custom_keys(settings: Mapping[str, Any], keys: Iterable[str]) -> list[str]:
     return [key for key in keys if ":" in (settings[key] or "")]
 
 
 def model_arguments(settings: Mapping[str, Any]) -> dict[str, Any]:
     """A scenario's settings as keywords for one `CrisisModel`: a tax may keep state."""
     arguments = {name: settings[name] for name in PARAMETERS}
-    for key in _own(settings, AGENT_CLASSES):
+    for key in _custom_keys(settings, AGENT_CLASSES):
         arguments[key] = import_class(key, settings[key], AGENT_CLASSES[key])
-    for key in _own(settings, POLICY_CLASSES):
+    for key in _custom_keys(settings, POLICY_CLASSES):
         built = _built(key, settings[key])
         arguments[key] = built if len(built) > 1 else built[0]
     return arguments
 
 
-def own_classes(settings: Mapping[str, Any]) -> tuple[type, ...]:
+def custom_classes(settings: Mapping[str, Any]) -> tuple[type, ...]:
     """The user's classes that a scenario runs with."""
     bases = POLICY_CLASSES | AGENT_CLASSES
     return tuple(
         import_class(key, call.name, bases[key])
-        for key in _own(settings, bases)
+        for key in _custom_keys(settings, bases)
         for call in read_calls(settings[key])
     )

@@ -1,80 +1,51 @@
-"""Tell whether runs were made under the same rules, so that no result mixes two models unseen.
+"""Record which code made a run, so that results never mix two models unnoticed.
 
 Equal fingerprints mean the same code. Different ones prove nothing, since an edit or a release
-may leave every run as it was. The verdict then comes from running stored seeds again.
+may leave every run as it was. `resuming.py` then runs stored seeds again.
 """
 
-import math
-from collections.abc import Mapping
-from typing import Any, NamedTuple
-
-import numpy as np
-import pyarrow as pa
+import inspect
+import sys
+from typing import NamedTuple
 
 from crisis_abm import __version__
 from crisis_abm._jit.fingerprint import fingerprint
-from crisis_abm.experiments.plan import Experiment, own_classes
+from crisis_abm.experiments.plan import Experiment, custom_classes
 from crisis_abm.experiments.runs import MeasuredModel
 
+# Raise this in a release that changes the model's code but keeps `__version__`. Otherwise the
+# upgrade looks like a user's edit, and resuming repeats every stored run.
+REVISION = 1
 
-class Rules(NamedTuple):
-    """The code behind one scenario."""
 
-    release: str
-    model: str  # a fingerprint of crisis-abm's rules
-    own: str  # one of the user's classes, or empty
+class Provenance(NamedTuple):
+    """The code behind one scenario's runs."""
+
+    release: str  # the version and its revision, such as "0.1.0+1". Older results lack the "+1".
+    model: str  # a fingerprint of crisis-abm's model
+    custom: str  # a fingerprint of the user's classes, or empty
 
     def __str__(self) -> str:
         return "/".join(filter(None, self))
 
 
-def rules_of(plan: Experiment) -> dict[str, Rules]:
-    """By scenario name."""
-    classes = {scenario.name: own_classes(scenario.settings) for scenario in plan.scenarios}
-    distinct = {own: rules_with(own) for own in set(classes.values())}
-    return {name: distinct[own] for name, own in classes.items()}
+def provenance_by_scenario(plan: Experiment) -> dict[str, Provenance]:
+    """The code that this process would run for each scenario, by the scenario's name."""
+    classes = {scenario.name: custom_classes(scenario.settings) for scenario in plan.scenarios}
+    distinct = {custom: provenance_of(custom) for custom in set(classes.values())}
+    return {name: distinct[custom] for name, custom in classes.items()}
 
 
-def rules_with(classes: tuple[type, ...]) -> Rules:
-    packages = {cls.__module__.partition(".")[0] for cls in classes}
-    own = fingerprint(classes, packages, without=["crisis_abm"]) if classes else ""
-    return Rules(__version__, fingerprint(MeasuredModel, ["crisis_abm"]), own)
+def provenance_of(classes: tuple[type, ...]) -> Provenance:
+    """Fingerprint the model, and the custom `classes` that it runs with."""
+    custom = fingerprint(classes, _packages_of(classes), without=["crisis_abm"]) if classes else ""
+    model = fingerprint(MeasuredModel, ["crisis_abm"])
+    return Provenance(f"{__version__}+{REVISION}", model, custom)
 
 
-def sample(runs: pa.Table, size: int) -> list[int]:
-    """Some seeds, first those most likely to meet a rule that seldom applies."""
-    seeds = runs["seed"].to_numpy()
-    extremes = [runs[name].to_numpy().argmax() for name in ("steps", "cascade_size", "losses")]
-    spread = np.linspace(0, len(seeds) - 1, size).astype(int)
-    return sorted(list(dict.fromkeys(seeds[[*extremes, *spread]].tolist()))[:size])
-
-
-def difference(before: pa.Table, now: pa.Table, failures: list[tuple[str, int, str]]) -> str | None:
-    """How runs made again differ from the same seeds' runs in `before`, if they do."""
-    for scenario, seed, error in failures:
-        return f"seed {seed} of {scenario!r} now fails with {error}"
-    again = {row["seed"]: row for row in now.to_pylist()}
-    for row in before.filter(np.isin(before["seed"].to_numpy(), list(again))).to_pylist():
-        if change := _change(row, again[row["seed"]]):
-            return f"seed {row['seed']} of {row['scenario']!r} {change}"
-    return None
-
-
-def _change(before: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
-    for name, old in before.items():
-        new = now[name]
-        # Text says what was run. A column that is newer than the run is empty.
-        if old is None or isinstance(old, str) or name == "format_version":
-            continue
-        if isinstance(old, list):
-            if new is None or len(old) != len(new) or not all(map(_is_close, old, new)):
-                return f"now gives another {name} at step 100"
-        elif new is None or not _is_close(old, new):
-            return f"gave {name} = {old}, and now gives {new}"
-    return None
-
-
-def _is_close(old: float, new: float) -> bool:
-    """Another processor may round in another way."""
-    both_missing = math.isnan(old) and math.isnan(new)
-    return both_missing or math.isclose(old, new, rel_tol=1e-9, abs_tol=1e-12)
+def _packages_of(classes: tuple[type, ...]) -> set[str]:
+    """Where these classes, their bases and their methods were written, even if pip installed it."""
+    bases = [base for cls in classes for base in cls.__mro__]
+    methods = [m for base in bases for m in vars(base).values() if inspect.isfunction(m)]
+    packages = {str(code.__module__).partition(".")[0] for code in [*bases, *methods]}
+    return packages - {"mesa", *sys.stdlib_module_names}

@@ -14,7 +14,7 @@ from tqdm import tqdm
 from crisis_abm._system.cores import available_cores
 from crisis_abm.experiments.cluster import run_on_cluster
 from crisis_abm.experiments.plan import Experiment, Scenario, plan_experiment, read_experiment
-from crisis_abm.experiments.provenance import rules_of
+from crisis_abm.experiments.provenance import provenance_by_scenario
 from crisis_abm.experiments.results import Results
 from crisis_abm.experiments.resuming import WorkerCheck, changed_scenarios
 from crisis_abm.experiments.store import SCHEMA, marked, open_store, stored_runs
@@ -51,8 +51,8 @@ def run_experiment(
     else:
         plan = read_experiment(Path(experiment), runs)
     processes = available_cores() if processes is None else PROCESSES.check(processes)
-    rules = rules_of(plan)
-    check_worker = WorkerCheck(plan, rules)
+    provenance = provenance_by_scenario(plan)
+    check_worker = WorkerCheck(provenance)
 
     def run(seeds: Mapping[str, list[int]], done: int = 0) -> Generator[Finished, None, None]:
         count = sum(map(len, seeds.values()))
@@ -76,7 +76,7 @@ def run_experiment(
             for finished in source:
                 check_worker(finished)
                 yield finished
-                bar.update(finished.runs.num_rows + len(finished.failures))
+                bar.update(len(finished.rows))
 
     in_memory: list[pa.Table] = []
     failures, changed = [], set()
@@ -84,18 +84,18 @@ def run_experiment(
         store = None if out is None else stack.enter_context(open_store(Path(out), plan))
         stored = store.finished_seeds() if store else {}
         if store:
-            changed = changed_scenarios(store, plan, rules, allow_changed_rules, run)
-            store.begin(store.rules if changed else rules)
+            changed = changed_scenarios(store, plan, provenance, allow_changed_rules, run)
+            store.begin(store.provenance if changed else provenance)
         left = {
             s.name: sorted({*plan.seeds(s)} - stored.get(s.name, set())) for s in plan.scenarios
         }
         done = sum(scenario.runs - len(left[scenario.name]) for scenario in plan.scenarios)
-        for runs_made, failed, _ in stack.enter_context(contextlib.closing(run(left, done))):
-            failures += failed
-            if runs_made.num_rows:
-                name = runs_made["scenario"][0].as_py()
-                keep = store.add if store else in_memory.append
-                keep(marked(runs_made, rules[name]) if name in changed else runs_made)
+        keep = store.add if store else in_memory.append
+        for finished in stack.enter_context(contextlib.closing(run(left, done))):
+            failures += finished.failures
+            name, made = finished.scenario.name, finished.runs
+            if made.num_rows:
+                keep(marked(made, provenance[name]) if name in changed else made)
 
     if out is None:
         return Results(plan, pyarrow.dataset.dataset(in_memory or SCHEMA.empty_table()), failures)

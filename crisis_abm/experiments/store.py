@@ -21,11 +21,12 @@ import pyarrow.parquet as pq
 from crisis_abm import __version__
 from crisis_abm.errors import InputError
 from crisis_abm.experiments.plan import DEFAULT_SETTINGS, Experiment, Scenario
-from crisis_abm.experiments.provenance import Rules
+from crisis_abm.experiments.provenance import Provenance
 from crisis_abm.files.writing import replacing
 
 FORMAT_VERSION = 2
 MANIFEST = "experiment.json"
+_PROVENANCE_KEYS = ("release", "model", "own")  # as the manifest has them, under "rules"
 
 _TYPES = {int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 BANK_COLUMNS = ("capital", "default_probability", "debtrank")
@@ -83,9 +84,9 @@ def stored_runs(folder: Path) -> ds.Dataset:
     return ds.dataset([str(path) for path in chunk_files(folder)], SCHEMA, parquet)
 
 
-def marked(runs: pa.Table, rules: Rules) -> pa.Table:
+def marked(runs: pa.Table, provenance: Provenance) -> pa.Table:
     """Runs that were made under other rules than those with which their folder began."""
-    column = pa.array([str(rules)] * runs.num_rows)
+    column = pa.array([str(provenance)] * runs.num_rows)
     return runs.set_column(SCHEMA.get_field_index("changed_rules"), "changed_rules", column)
 
 
@@ -121,11 +122,13 @@ def read_manifest(folder: Path) -> Experiment:
         raise InputError(f"{path} is damaged, or was not written by crisis-abm") from None
 
 
-def _read_rules(path: Path) -> dict[str, Rules]:
+def _read_provenance(path: Path) -> dict[str, Provenance]:
     try:
         stored = json.loads(path.read_bytes()).get("rules", {}) if path.exists() else {}
-        return {name: Rules(**rules) for name, rules in stored.items()}
-    except (AttributeError, TypeError):
+        return {
+            name: Provenance(*(code[k] for k in _PROVENANCE_KEYS)) for name, code in stored.items()
+        }
+    except (AttributeError, KeyError, TypeError):
         raise InputError(f"{path} is damaged, or was not written by crisis-abm") from None
 
 
@@ -134,16 +137,19 @@ class Store:
 
     def __init__(self, folder: Path, experiment: Experiment) -> None:
         self.folder, self._experiment = folder, experiment
-        self.rules = _read_rules(folder / MANIFEST)  # by scenario name; older results have none
+        self.provenance = _read_provenance(folder / MANIFEST)  # by scenario; format 1 has none
         self._numbers = {scenario.name: n for n, scenario in enumerate(experiment.scenarios)}
 
-    def begin(self, rules: Mapping[str, Rules]) -> None:
+    def begin(self, provenance: Mapping[str, Provenance]) -> None:
         """Write the manifest. Until then, a refusal leaves the experiment as it was."""
         manifest = {
             "format_version": FORMAT_VERSION,
             "package_version": __version__,
             **dataclasses.asdict(self._experiment),
-            "rules": {name: its_rules._asdict() for name, its_rules in rules.items()},
+            "rules": {
+                name: dict(zip(_PROVENANCE_KEYS, code, strict=True))
+                for name, code in provenance.items()
+            },
         }
         with replacing(self.folder / MANIFEST) as scratch:
             scratch.write_text(json.dumps(manifest, indent=2))

@@ -2,6 +2,7 @@
 
 import concurrent.futures as futures
 import contextlib
+import dataclasses
 import functools
 import gc
 import multiprocessing
@@ -17,8 +18,8 @@ import pyarrow as pa
 from tqdm import TMonitor, auto, tqdm
 
 from crisis_abm._warm_up import warm_up
-from crisis_abm.experiments.plan import Scenario, model_arguments, own_classes
-from crisis_abm.experiments.provenance import Rules, rules_with
+from crisis_abm.experiments.plan import Scenario, model_arguments, custom_classes
+from crisis_abm.experiments.provenance import Provenance, provenance_of
 from crisis_abm.experiments.runs import run_seeds
 from crisis_abm.experiments.store import as_table
 
@@ -26,29 +27,47 @@ RESUME = "finished chunks are kept, and the same command resumes"
 
 
 class Chunk(NamedTuple):
+    """The work that is handed out at one time: some seeds of one scenario."""
+
     scenario: Scenario
     seeds: Sequence[int]
 
 
-class Finished(NamedTuple):
-    runs: pa.Table
-    failures: list[tuple[str, int, str]]  # scenario, seed, error
-    rules: Rules | None = None  # those of the worker, if it was another process
+@dataclasses.dataclass
+class Finished:
+    """The outcome of a chunk, with one row from `run_seeds` for each seed.
+
+    Workers send plain rows, and the table is built where it is read. An unpickled Arrow table
+    lies in Python's memory, and on Python 3.13 its empty buffers are misaligned.
+    """
+
+    scenario: Scenario
+    rows: list[dict[str, Any]]
+    provenance: Provenance | None = None  # the worker's, if it was another process
+
+    @functools.cached_property
+    def runs(self) -> pa.Table:
+        """The runs that succeeded, as they are stored."""
+        return as_table(self.scenario, [row for row in self.rows if "error" not in row])
+
+    @property
+    def failures(self) -> list[tuple[str, int, str]]:
+        """The scenario's name, the seed and the error of each run that failed."""
+        return [(self.scenario.name, r["seed"], r["error"]) for r in self.rows if "error" in r]
 
 
-def run_chunk(chunk: Chunk) -> Finished:
-    settings = chunk.scenario.settings
-    rows = [run_seeds(model_arguments(settings), [seed])[0] for seed in chunk.seeds]
-    failures = [(chunk.scenario.name, row["seed"], row["error"]) for row in rows if "error" in row]
-    return Finished(as_table(chunk.scenario, [row for row in rows if "error" not in row]), failures)
+def run_chunk(chunk: Chunk, provenance: Provenance | None = None) -> Finished:
+    """Run a chunk in this process. Each seed gets new instances of the custom policies."""
+    rows = [run_seeds(model_arguments(chunk.scenario.settings), [seed])[0] for seed in chunk.seeds]
+    return Finished(chunk.scenario, rows, provenance)
 
 
-_rules_as_loaded = functools.cache(rules_with)
+_provenance_as_loaded = functools.cache(provenance_of)
 
 
 def run_in_worker(chunk: Chunk) -> Finished:
-    rules = _rules_as_loaded(own_classes(chunk.scenario.settings))
-    return run_chunk(chunk)._replace(rules=rules)
+    """Run a chunk, and record which code this worker ran it with."""
+    return run_chunk(chunk, _provenance_as_loaded(custom_classes(chunk.scenario.settings)))
 
 
 def run_locally(chunks: list[Chunk], processes: int) -> Generator[Finished, None, None]:
@@ -87,7 +106,7 @@ def _may_fork(chunks: list[Chunk]) -> bool:
     """
     others = [thread for thread in threading.enumerate() if not isinstance(thread, TMonitor)]
     scenarios = {chunk.scenario.name: chunk.scenario for chunk in chunks}.values()
-    is_standard = not any(own_classes(scenario.settings) for scenario in scenarios)
+    is_standard = not any(custom_classes(scenario.settings) for scenario in scenarios)
     return sys.platform == "linux" and len(others) == 1 and is_standard
 
 

@@ -142,14 +142,14 @@ def test_an_edit_to_our_rules_is_refused(monkeypatch, release):
 
 
 def test_our_constants_count_and_the_process_does_not(monkeypatch):
-    program = "from crisis_abm.experiments.provenance import rules_with; print(rules_with(()))"
+    program = "from crisis_abm.experiments import provenance as p; print(p.provenance_of(()))"
     fresh = subprocess.check_output(
         [sys.executable, "-c", program], env=os.environ | {"PYTHONHASHSEED": "1"}, text=True
     )
     mesa.Agent(mesa.Model())  # another model in this process
-    assert fresh.strip() == str(provenance.rules_with(()))
+    assert fresh.strip() == str(provenance.provenance_of(()))
     monkeypatch.setattr("crisis_abm.agents.firm.DUST", 1e-3)
-    assert fresh.strip() != str(provenance.rules_with(()))
+    assert fresh.strip() != str(provenance.provenance_of(()))
 
 
 def test_a_comment_needs_no_check(capsys):
