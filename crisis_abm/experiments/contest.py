@@ -8,6 +8,7 @@ import pandas as pd
 
 from crisis_abm.experiments.league import Entrant, by_economy
 from crisis_abm.experiments.plan import Experiment
+from crisis_abm.experiments.ranges import midpoint
 from crisis_abm.experiments.runs import LAWS
 
 FLOORS = (0.9, 0.75)  # the share of lending that a policy must keep
@@ -38,7 +39,7 @@ class Contest:
     """
 
     def __init__(self, plan: Experiment, entrants: Sequence[Entrant]) -> None:
-        self.sampled = plan.sampled
+        self.sampled, self._sampling_faults = plan.sampled, plan.sampling_faults()
         self.policies = list(dict.fromkeys(s.name_in_economy for s in plan.scenarios))
         self.n_planned = len({scenario.economy for scenario in plan.scenarios})
         self._groups = {
@@ -69,14 +70,14 @@ class Contest:
 
     @property
     def gap(self) -> str | None:
-        """What a reader must be told if some economies could not be judged."""
+        """What a reader must be told if the sample is faulty, or some economies are not judged."""
         if len(self.economies) == self.n_planned:
-            return None
+            return self._sampling_faults or None
         return (
             f"Only {len(self.economies):,} of {self.n_planned:,} economies are judged. That needs "
             "runs of every scenario, one of them without a policy, and scenarios that differ in "
-            "nothing but the policy."
-        )
+            f"nothing but the policy. {self._sampling_faults}"
+        ).rstrip()
 
     def states(self) -> dict[str, int]:
         return {state: int((self.economies["state"] == state).sum()) for state in STATES}
@@ -115,10 +116,9 @@ class Contest:
         ):
             lowest = its.set_index("economy")["lowest"]
             for name in self.sampled:
-                values = sorted(self.economies[name].unique())
-                split = values[len(values) // 2]
+                split = midpoint(self.economies[name])
                 is_upper = self.economies[name] >= split
-                if len(values) > 1 and lowest.any():
+                if not is_upper.all() and lowest.any():
                     halves = lowest[~is_upper], lowest[is_upper]
                     chance = stats.fisher_exact([[h.sum(), (~h).sum()] for h in halves]).pvalue
                     rows.append(

@@ -16,7 +16,7 @@ from crisis_abm.agents.firm import Firm
 from crisis_abm.agents.household import Household
 from crisis_abm.errors import InputError
 from crisis_abm.experiments.classes import as_text, build, import_class, read_calls, write_calls
-from crisis_abm.experiments.ranges import sample_economies
+from crisis_abm.experiments.ranges import confounding, remedy_for_confounding, sample_economies
 from crisis_abm.misuse import warn
 from crisis_abm.parameters import FIRST_SEED, PARAMETERS, RUNS, Parameters
 from crisis_abm.policies.base import Policy
@@ -63,6 +63,26 @@ class Experiment:
         first = self.first_seed + SEEDS_APART * (scenario.economy or 0)
         return range(first, first + scenario.runs)
 
+    def sampling_faults(self, ranges: Mapping[str, Any] | None = None) -> str:
+        """Says whether parameters are confounded or economies share seeds. Empty if neither.
+
+        Stored results do not keep their `ranges`. With them, the remedy is more exact.
+        """
+        if not self.sampled:
+            return ""
+        economies = {s.economy: {n: s.settings[n] for n in self.sampled} for s in self.scenarios}
+        count, sentences = len(economies), []
+        if found := confounding(list(economies.values())):
+            most = MAX_SCENARIOS * count // len(self.scenarios)
+            remedy = ranges and remedy_for_confounding(ranges, count, most)
+            sentences += [found, remedy or "Sample more economies, or fewer ranges."]
+        if count > 1 and (runs := max(s.runs for s in self.scenarios)) > SEEDS_APART:
+            sentences.append(
+                f"With {runs:,} runs each, economies share seeds, so their results are not "
+                f"independent. Use at most {SEEDS_APART:,} runs, and more economies instead."
+            )
+        return " ".join([*sentences, "Then choose a new results folder."]) if sentences else ""
+
 
 def read_experiment(path: Path, runs: int | None = None) -> Experiment:
     try:
@@ -76,7 +96,7 @@ def read_experiment(path: Path, runs: int | None = None) -> Experiment:
         folder = str(path.resolve().parent)
         if folder not in sys.path:
             sys.path.append(folder)  # for classes in modules beside the file
-        return plan_experiment({"title": path.stem} | table, runs)
+        return plan_experiment(table, runs, path.stem)
     except UnicodeDecodeError as error:
         line = content[: error.start].count(b"\n") + 1
         raise InputError(f"{path}, line {line}: not UTF-8 text; save it as UTF-8") from None
@@ -86,19 +106,28 @@ def read_experiment(path: Path, runs: int | None = None) -> Experiment:
         raise InputError(f"{path}: {error}") from None
 
 
-def plan_experiment(table: Mapping[str, Any], runs: int | None = None) -> Experiment:
-    """Check the contents of an experiment file. `runs` overrides every count in it."""
+def plan_experiment(
+    table: Mapping[str, Any], runs: int | None = None, title: str = "Experiment"
+) -> Experiment:
+    """Check the contents of an experiment file, and expand them into scenarios.
+
+    `runs` overrides every count in `table`, and `title` is used if it has none.
+    """
+    if not table:
+        raise InputError("the experiment is empty; say what to run, as with runs = 100")
     for key in table:
         if key in DEFAULT_SETTINGS:
             raise InputError(f"{key} belongs under [parameters] or a [[scenario]]")
     keys = ["title", "runs", "first_seed", "economies", "parameters", "ranges", "scenario"]
-    check_names(table, keys, "key")
+    check_names(map(str, table), keys, "key")
     shared, entries = table.get("parameters", {}), table.get("scenario", [{}])
     if not isinstance(shared, Mapping):
         raise InputError("parameters must be a table, written [parameters]")
     if not (isinstance(entries, list) and entries and all(isinstance(e, Mapping) for e in entries)):
-        raise InputError("each scenario must be a table, written [[scenario]]")
-    check_names(shared, DEFAULT_SETTINGS, "parameter")
+        raise InputError(
+            "each scenario must be a table, written [[scenario]] (in Python, a list of dicts)"
+        )
+    check_names(map(str, shared), DEFAULT_SETTINGS, "parameter")
     economies: dict[Any, dict[str, Any]] = {None: {}}
     if "ranges" in table or "economies" in table:
         economies = dict(enumerate(sample_economies(table.get("ranges"), table.get("economies"))))
@@ -120,8 +149,10 @@ def plan_experiment(table: Mapping[str, Any], runs: int | None = None) -> Experi
             raise InputError(f"{where}{error}") from None
     _warn_of_idle_rates([scenario.settings for scenario in scenarios.values()])
     first_seed = FIRST_SEED.check(table.get("first_seed", 0))
-    title = str(table.get("title", "Experiment"))
-    return Experiment(title, first_seed, tuple(scenarios.values()), sampled)
+    plan = Experiment(str(table.get("title", title)), first_seed, (*scenarios.values(),), sampled)
+    if faults := plan.sampling_faults(table.get("ranges")):
+        warn(faults)
+    return plan
 
 
 def _warn_of_idle_rates(all_settings: list[dict[str, Any]]) -> None:
@@ -141,7 +172,7 @@ def _expand(
     room: int,
 ) -> Iterator[Scenario]:
     """One scenario for each combination of the values that are given as lists, and economy."""
-    check_names(entry, [*DEFAULT_SETTINGS, "name", "runs"], "parameter")
+    check_names(map(str, entry), [*DEFAULT_SETTINGS, "name", "runs"], "parameter")
     if runs is None:
         raise InputError("say how many seeds to run, with a first line such as runs = 100")
     own = {key: value for key, value in entry.items() if key in DEFAULT_SETTINGS}

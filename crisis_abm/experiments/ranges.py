@@ -1,8 +1,12 @@
 """Economies spread evenly over ranges of parameters, by Sobol's sequence."""
 
+import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from crisis_abm.errors import InputError
 from crisis_abm.parameters import PARAMETERS
@@ -10,6 +14,7 @@ from crisis_abm.validation import Parameter, check_names
 
 ECONOMIES = Parameter("economies", 1, "", "Points to take from the ranges", 1, 10_000)
 DIGITS = 3  # of the width of a range, so that a sampled economy can be typed in again
+CONFOUNDED = 0.7  # the correlation from which one parameter explains half of another's variance
 
 
 def sample_economies(ranges: Any, count: Any) -> list[dict[str, Any]]:
@@ -21,7 +26,7 @@ def sample_economies(ranges: Any, count: Any) -> list[dict[str, Any]]:
     count = ECONOMIES.check(count)
     from scipy.stats import qmc  # slow to import, and most experiments have no ranges
 
-    check_names(ranges, PARAMETERS, "parameter")
+    check_names(map(str, ranges), PARAMETERS, "parameter")
     for name, given in ranges.items():
         _check(PARAMETERS[name], given)
     points = qmc.Sobol(len(ranges), scramble=False).random_base2(math.ceil(math.log2(count)))
@@ -32,6 +37,49 @@ def sample_economies(ranges: Any, count: Any) -> list[dict[str, Any]]:
         }
         for point in points[:count].tolist()
     ]
+
+
+def confounding(economies: Sequence[Mapping[str, Any]]) -> str | None:
+    """Names the parameters whose effects these sampled economies cannot show, if there are any."""
+    values = pd.DataFrame(economies)
+    counts = values.nunique()
+    faults = [f"{name} never varies" for name in values if counts[name] == 1]
+    values = values.loc[:, counts > 1].astype(float)
+    # A report compares the halves of each range, which can coincide even if the values do not.
+    correlations = np.maximum(values.corr().abs(), (values >= values.apply(midpoint)).corr().abs())
+    pairs = [
+        f"{a} with {b}"
+        for a, b in itertools.combinations(values, 2)
+        if correlations[a][b] >= CONFOUNDED
+        # Listed values may be in any order, and so be tied one to one without a correlation.
+        or len(values) > counts[a] == counts[b] == len(values[[a, b]].drop_duplicates())
+    ]
+    if pairs:
+        more = f" and {len(pairs) - 6} more pairs" if len(pairs) > 6 else ""
+        faults.append(f"the sample confounds {', '.join(pairs[:6])}{more}")
+    if not faults:
+        return None
+    return (
+        f"With economies = {len(values):,}, {'; '.join(faults)}. "
+        "The results cannot show the separate effect of these parameters."
+    )
+
+
+def remedy_for_confounding(ranges: Mapping[str, Any], count: int, most: int) -> str:
+    """What to change in an experiment that samples `count` economies, and has room for `most`."""
+    for name, given in ranges.items():
+        if not isinstance(given, Mapping) and len(set(given)) == 1:
+            return f"List more values for {name}, or move it to [parameters]."
+    for power in range(count.bit_length(), most.bit_length()):
+        if not confounding(sample_economies(ranges, 2**power)):
+            return f"Use economies = {2**power}."
+    return "Sample fewer ranges."
+
+
+def midpoint(values: pd.Series) -> Any:
+    """The first of a parameter's sampled values that lies in the upper half of them."""
+    distinct = sorted(values.unique())
+    return distinct[len(distinct) // 2]
 
 
 def _check(parameter: Parameter, given: Any) -> None:

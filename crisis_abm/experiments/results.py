@@ -56,7 +56,7 @@ class Results:
 
     @functools.cached_property
     def _mix(self) -> str | None:
-        """What every reader of these results must be told, if they mix rules."""
+        """What every reader of these results must be told, if they mix models."""
         marks = self._read(["changed_rules"])["changed_rules"]
         if marks.null_count == len(marks):
             return None
@@ -64,12 +64,6 @@ class Results:
             f"These results mix models: {len(marks) - marks.null_count:,} of {len(marks):,} runs "
             "were added after the rules changed. The column changed_rules marks them."
         )
-
-    def _warn_of_mix(self) -> "Results":
-        with contextlib.suppress(InputError):  # damage is reported when the runs are read
-            if mix := self._mix:
-                print(f"warning: {mix}", file=sys.stderr)
-        return self
 
     def summary(self) -> pd.DataFrame:
         """One row for each scenario and measure: estimate, 95% interval, and runs counted."""
@@ -140,5 +134,35 @@ def _damaged(files: Iterable[str]) -> InputError | None:
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
-    """Open the results that `run_experiment` or `crisis-abm batch` stored, finished or not."""
-    return Results(read_manifest(Path(folder)), stored_runs(Path(folder)))._warn_of_mix()
+    """Open the results that `run_experiment` or `crisis-abm batch` stored, finished or not.
+
+    Args:
+        folder: The folder that was given as `out`.
+
+    Returns:
+        The runs that are stored so far.
+    """
+    path = as_path(folder, "folder must be the path of stored results")
+    plan = read_manifest(path)
+    if faults := plan.sampling_faults():
+        print(f"warning: {faults}", file=sys.stderr)
+    return stored_results(plan, path)
+
+
+def stored_results(
+    plan: Experiment, folder: Path, failures: Iterable[tuple[str, int, str]] = ()
+) -> Results:
+    """The runs of `plan` that `folder` holds. Warns if they mix models."""
+    results = Results(plan, stored_runs(folder), failures)
+    with contextlib.suppress(InputError):  # damage is reported when the runs are read
+        if results._mix:
+            print(f"warning: {results._mix}", file=sys.stderr)
+    return results
+
+
+def as_path(value: object, wanted: str) -> Path:
+    """`value` as a path. Anything else is refused, in a message that begins with `wanted`."""
+    if isinstance(value, str | os.PathLike):
+        return Path(value)
+    kind = f"the class {value.__name__}" if isinstance(value, type) else type(value).__name__
+    raise InputError(f"{wanted}, not {None if value is None else kind}")

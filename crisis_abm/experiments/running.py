@@ -4,7 +4,6 @@ import contextlib
 import math
 import os
 from collections.abc import Generator, Mapping
-from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
@@ -15,9 +14,9 @@ from crisis_abm._system.cores import available_cores
 from crisis_abm.experiments.cluster import run_on_cluster
 from crisis_abm.experiments.plan import Experiment, Scenario, plan_experiment, read_experiment
 from crisis_abm.experiments.provenance import provenance_by_scenario
-from crisis_abm.experiments.results import Results
+from crisis_abm.experiments.results import Results, as_path, stored_results
 from crisis_abm.experiments.resuming import WorkerCheck, changed_scenarios
-from crisis_abm.experiments.store import SCHEMA, marked, open_store, stored_runs
+from crisis_abm.experiments.store import SCHEMA, marked, open_store
 from crisis_abm.experiments.workers import Chunk, Finished, run_locally
 from crisis_abm.parameters import PROCESSES
 
@@ -37,6 +36,7 @@ def run_experiment(
     """Run an experiment file, or a dictionary with the same contents.
 
     Args:
+        experiment: The path of a TOML file, or a dictionary.
         out: A folder to store the results in. Runs that it already holds are not repeated.
             Without it, the results stay in memory.
         runs: The number of seeds for every scenario, instead of the experiment's own.
@@ -45,11 +45,16 @@ def run_experiment(
         progress: Whether to show a progress bar.
         allow_changed_rules: Add to `out` even if its runs were made under other rules. The
             new runs are marked in the column "changed_rules".
+
+    Returns:
+        The runs of every scenario, those that were already stored included.
     """
     if isinstance(experiment, Mapping):
         plan = plan_experiment(experiment, runs)
     else:
-        plan = read_experiment(Path(experiment), runs)
+        wanted = 'experiment must be the path of a file or a dictionary such as {"runs": 10}'
+        plan = read_experiment(as_path(experiment, wanted), runs)
+    folder = None if out is None else as_path(out, "out must be the path of a folder")
     processes = available_cores() if processes is None else PROCESSES.check(processes)
     provenance = provenance_by_scenario(plan)
     check_worker = WorkerCheck(provenance)
@@ -81,7 +86,7 @@ def run_experiment(
     in_memory: list[pa.Table] = []
     failures, changed = [], set()
     with contextlib.ExitStack() as stack:
-        store = None if out is None else stack.enter_context(open_store(Path(out), plan))
+        store = None if folder is None else stack.enter_context(open_store(folder, plan))
         stored = store.finished_seeds() if store else {}
         if store:
             changed = changed_scenarios(store, plan, provenance, allow_changed_rules, run)
@@ -97,9 +102,9 @@ def run_experiment(
             if made.num_rows:
                 keep(marked(made, provenance[name]) if name in changed else made)
 
-    if out is None:
+    if folder is None:
         return Results(plan, pyarrow.dataset.dataset(in_memory or SCHEMA.empty_table()), failures)
-    return Results(plan, stored_runs(Path(out)), failures)._warn_of_mix()
+    return stored_results(plan, folder, failures)
 
 
 def _chunks(plan: Experiment, left: Mapping[str, list[int]], processes: int) -> list[Chunk]:

@@ -18,7 +18,7 @@ import pyarrow as pa
 from tqdm import TMonitor, auto, tqdm
 
 from crisis_abm._warm_up import warm_up
-from crisis_abm.experiments.plan import Scenario, model_arguments, custom_classes
+from crisis_abm.experiments.plan import Scenario, custom_classes, model_arguments
 from crisis_abm.experiments.provenance import Provenance, provenance_of
 from crisis_abm.experiments.runs import run_seeds
 from crisis_abm.experiments.store import as_table
