@@ -13,7 +13,7 @@ _CALL = re.compile(rf"""\s*([^\s()+]+)\s*(\((?:{_QUOTED}|[^()'"])*\))?\s*(\+|\Z)
 
 
 class Call(NamedTuple):
-    """A rule's name, and the keywords for its constructor."""
+    """The name of a policy or a class, and the keywords for its constructor."""
 
     name: str
     numbers: dict[str, Any]
@@ -24,7 +24,7 @@ class Call(NamedTuple):
 
 
 def read_calls(text: str) -> list[Call]:
-    """The parts of a sum such as "srt+mine:Cap(share=0.1)". Nothing in it is evaluated."""
+    """Split a sum such as "srt+mine:Cap(share=0.1)" into its parts, without evaluating it."""
     calls, place = [], 0
     while match := _CALL.match(text, place):
         calls.append(Call(match[1], _read_numbers(match[2] or "()")))
@@ -35,12 +35,13 @@ def read_calls(text: str) -> list[Call]:
 
 
 def write_calls(calls: Iterable[Call]) -> str:
+    """Join calls into the text that `read_calls` reads."""
     return "+".join(map(str, calls))
 
 
 def _read_numbers(brackets: str) -> dict[str, Any]:
     try:
-        call: Any = ast.parse(f"rule{brackets}", mode="eval").body
+        call: Any = ast.parse(f"call{brackets}", mode="eval").body
         if call.args or not all(keyword.arg for keyword in call.keywords):
             raise ValueError
         return {keyword.arg: _literal(keyword.value) for keyword in call.keywords}
@@ -73,6 +74,10 @@ def as_text(value: Any) -> Any:
 
 
 def import_class(key: str, name: str, base: type | tuple[type, ...]) -> type:
+    """Import `name`, written "module:Class", which must be a subclass of `base`.
+
+    `key` is the setting that named it, for the message of an error.
+    """
     module, colon, attribute = name.partition(":")
     if not colon:
         raise InputError(f'{key} must be written "module:Class", not {name!r}')
@@ -87,6 +92,7 @@ def import_class(key: str, name: str, base: type | tuple[type, ...]) -> type:
 
 
 def build(key: str, call: Call, base: type | tuple[type, ...]) -> Any:
+    """Import the class that `call` names, as `import_class` does, and return an instance."""
     cls = import_class(key, call.name, base)
     try:
         return cls(**call.numbers)

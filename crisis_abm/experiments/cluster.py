@@ -19,7 +19,10 @@ PYTHON = "{}.{}".format(*sys.version_info)
 
 
 def run_on_cluster(chunks: list[Chunk], address: str) -> Generator[Finished, None, None]:
-    """Results come back over the network, and Dask gives a dead worker's chunks to others."""
+    """Run `chunks` through the Dask scheduler at `address`, and yield each as it finishes.
+
+    Results come back over the network, and Dask gives a dead worker's chunks to others.
+    """
     try:
         import distributed
     except ImportError:

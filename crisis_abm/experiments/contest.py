@@ -80,14 +80,18 @@ class Contest:
         ).rstrip()
 
     def states(self) -> dict[str, int]:
+        """The number of judged economies in each of the `STATES`."""
         return {state: int((self.economies["state"] == state).sum()) for state in STATES}
 
     def shares(self) -> pd.DataFrame:
-        """Of the economies, for each floor, law and policy."""
+        """The share of economies with each of the `OUTCOMES`, by floor, law and policy."""
         return self.outcomes.groupby(["floor", "law", "policy"], sort=False)[list(OUTCOMES)].mean()
 
     def median_ratios(self, measures: Sequence[str]) -> pd.DataFrame:
-        """Against no policy, over the economies in which that has any of the measure."""
+        """Each policy's median ratio to no policy, with a column for each of `measures`.
+
+        An economy is left out if the measure is 0 there without a policy.
+        """
         rows = [
             (entrant.scenario.name_in_economy, *(entrant.ratio(name).value for name in measures))
             for _, group in self._groups.values()
@@ -135,7 +139,10 @@ class Contest:
 def judge(
     group: Sequence[Entrant], baseline: Entrant, measure: str, floor: float
 ) -> dict[Entrant, tuple[bool, ...]]:
-    """Each entrant's `OUTCOMES` in one economy, by the `RULE`."""
+    """Each entrant's `OUTCOMES` in one economy, where the least of `measure` wins.
+
+    To qualify, an entrant must keep the share `floor` of the lending that `baseline` has.
+    """
     costs = "volume_all_runs", "firm_credit"
     qualified = [e for e in group if all(e[c].value >= floor * baseline[c].value for c in costs)]
     leader = min(qualified, key=lambda entrant: entrant[measure].value)

@@ -15,6 +15,8 @@ UNITS = {"step": "_per_step", "crisis": ""}  # of losses, and how the measure's 
 
 
 class Measure(NamedTuple):
+    """One column of the league: its headings, its number format, and how it is computed."""
+
     group: str
     label: str
     style: str  # a format specification
@@ -86,16 +88,22 @@ class Entrant:
         return self._measured[measure]
 
     def ratio(self, measure: str) -> Statistic:
+        """This scenario's `measure` divided by its baseline's. Missing without a baseline."""
         return self[measure] / self.baseline[measure] if self.baseline else Statistic()
 
     def difference(self, measure: str) -> Statistic:
+        """This scenario's `measure` less its baseline's. Missing without a baseline."""
         return self[measure] - self.baseline[measure] if self.baseline else Statistic()
 
 
 def entrants_of(
     scenarios: Iterable[Scenario], runs: pd.DataFrame, baseline: str | None = None
 ) -> list[Entrant]:
-    """Each is set against `baseline`, or else against its own economy without a policy."""
+    """An entrant for each scenario that has rows in `runs`.
+
+    Each is set against the scenario called `baseline`, or else against its own economy without a
+    policy.
+    """
     by_name = dict(list(runs.groupby("scenario", sort=False)))
     entrants = [Entrant(s, by_name[s.name]) for s in scenarios if s.name in by_name]
     for group in [entrants] if baseline else by_economy(entrants):
@@ -109,6 +117,7 @@ def entrants_of(
 
 
 def by_economy(entrants: Iterable[Entrant]) -> list[list[Entrant]]:
+    """Group the entrants whose scenarios differ in nothing but the policy."""
     groups: dict[tuple[int | None, str], list[Entrant]] = {}
     for entrant in entrants:
         scenario = entrant.scenario
@@ -118,6 +127,7 @@ def by_economy(entrants: Iterable[Entrant]) -> list[list[Entrant]]:
 
 
 def as_frame(entrants: Iterable[Entrant]) -> pd.DataFrame:
+    """A row for each entrant and measure, with its level, ratio and difference, and intervals."""
     rows = [
         (
             entrant.name,

@@ -16,6 +16,8 @@ from crisis_abm.experiments.statistics import Estimate
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Statistic:
+    """A value with each seed's part in its error. Subtract or divide two to compare them."""
+
     value: float = math.nan
     errors: pd.Series | None = None  # by seed; None if the runs cannot tell the error
     runs: int = 0  # that the value rests on
@@ -30,14 +32,14 @@ class Statistic:
         return combined(ratio, (1 / other.value, self), (-ratio / other.value, other))
 
     def interval(self) -> Estimate:
-        """For a level or a ratio: on a logarithmic scale, since losses are skewed."""
+        """The 95% interval of a level or a ratio, on a logarithmic scale as losses are skewed."""
         if not (self.value > 0 and self._margin < 10 * self.value):
             return Estimate(self.value, runs=self.runs)
         factor = math.exp(self._margin / self.value)
         return Estimate(self.value, self.value / factor, self.value * factor, self.runs)
 
     def symmetric_interval(self) -> Estimate:
-        """For a difference."""
+        """The 95% interval of a difference, which reaches equally far on each side."""
         return Estimate(self.value, self.value - self._margin, self.value + self._margin, self.runs)
 
     @property

@@ -50,15 +50,18 @@ class Scenario:
 
 @dataclasses.dataclass(frozen=True)
 class Experiment:
+    """A checked experiment: its title, its first seed and all of its scenarios."""
+
     title: str
     first_seed: int
     scenarios: tuple[Scenario, ...]
     sampled: tuple[str, ...] = ()  # the parameters that were given ranges
 
     def seeds(self, scenario: Scenario) -> range:
-        """Scenarios start from the same seed, so that runs can be compared in pairs.
+        """The seeds to run `scenario` on.
 
-        Each sampled economy has its own, or the luck of a few seeds would run through them all.
+        Scenarios start from the same seed, so that runs can be compared in pairs. Each sampled
+        economy has its own, or the luck of a few seeds would run through them all.
         """
         first = self.first_seed + SEEDS_APART * (scenario.economy or 0)
         return range(first, first + scenario.runs)
@@ -85,6 +88,7 @@ class Experiment:
 
 
 def read_experiment(path: Path, runs: int | None = None) -> Experiment:
+    """Read and check the TOML file at `path`. `runs` overrides every count in it."""
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -254,7 +258,7 @@ def _custom_keys(settings: Mapping[str, Any], keys: Iterable[str]) -> list[str]:
 
 
 def model_arguments(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A scenario's settings as keywords for one `CrisisModel`: a tax may keep state."""
+    """A scenario's settings as keywords for one `CrisisModel`, with new custom policies."""
     arguments = {name: settings[name] for name in PARAMETERS}
     for key in _custom_keys(settings, AGENT_CLASSES):
         arguments[key] = import_class(key, settings[key], AGENT_CLASSES[key])

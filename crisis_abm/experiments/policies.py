@@ -11,11 +11,12 @@ NO_POLICY, ON_GROSS = "No policy", ", on gross"
 
 
 def economy_of(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """A scenario's settings without those that choose its policy."""
     return {key: value for key, value in settings.items() if key not in POLICY_SETTINGS}
 
 
-def rules_in(settings: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
-    """The name and the numbers of each rule in force."""
+def policies_in(settings: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    """The name and the numbers of each policy in force: taxes, custom policies, then limits."""
     calls = read_calls(settings["tax"]) + read_calls(settings["policy"] or "none")
     custom = [(call.name, call.numbers) for call in calls if call.name not in ("none", *POLICIES)]
     taxes: list[tuple[str, dict[str, Any]]] = []
@@ -27,10 +28,11 @@ def rules_in(settings: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
 
 
 def has_policy(settings: Mapping[str, Any]) -> bool:
-    return bool(rules_in(settings))
+    """Whether these settings put any policy in force, built-in or custom."""
+    return bool(policies_in(settings))
 
 
 def kind_of(settings: Mapping[str, Any]) -> str:
     """The policy without its numbers, such as "SRT + Exposure limit, on gross"."""
-    names = " + ".join(name for name, _ in rules_in(settings))
+    names = " + ".join(name for name, _ in policies_in(settings))
     return names + ON_GROSS * (not settings["net_risk"]) if names else NO_POLICY

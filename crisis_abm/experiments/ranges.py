@@ -18,7 +18,10 @@ CONFOUNDED = 0.7  # the correlation from which one parameter explains half of an
 
 
 def sample_economies(ranges: Any, count: Any) -> list[dict[str, Any]]:
-    """The sequence is not scrambled, so a file always gives the same economies."""
+    """Take `count` economies from the table `ranges`, each as its parameters' values.
+
+    The sequence is not scrambled, so a file always gives the same economies.
+    """
     if not (isinstance(ranges, Mapping) and ranges):
         raise InputError("economies are sampled from a table of parameters, written [ranges]")
     if count is None:

@@ -29,10 +29,11 @@ from crisis_abm.validation import check_names
 
 
 class Results:
-    """Rows are in order of scenario, then seed, however the work was shared out.
+    """An experiment's runs, and tables of them.
+
+    Rows are in order of scenario, then seed, however the work was shared out.
 
     Attributes:
-        runs: One row for each run, with its outcome and its parameters.
         failures: The scenario, seed and error of each run that failed just now. Failed runs
             are not stored, so resuming tries them again.
     """
@@ -45,6 +46,7 @@ class Results:
 
     @functools.cached_property
     def runs(self) -> pd.DataFrame:
+        """One row for each run, with its outcome and its parameters."""
         flat = [name for name in SCHEMA.names[2:] if name not in BANK_COLUMNS + LIABILITY_COLUMNS]
         table = self._read(flat)
         # A run that is older than a parameter ran as its default does.
@@ -85,13 +87,19 @@ class Results:
         return entrants_of(self._plan.scenarios, self.runs)
 
     def banks(self, scenario: str | None = None) -> pd.DataFrame:
-        """Each bank's capital, default probability and DebtRank at step 100."""
+        """A row for each bank at step 100, with its capital, default probability and DebtRank.
+
+        `scenario` is the name of the one scenario to read. By default, all are read.
+        """
         banks = self._unnest(BANK_COLUMNS, scenario)
         banks.insert(2, "bank", banks.groupby(["scenario", "seed"], observed=True).cumcount())
         return banks
 
     def liabilities(self, scenario: str | None = None) -> pd.DataFrame:
-        """The gross interbank network at step 100: borrower, lender and amount."""
+        """A row for each gross interbank liability at step 100: borrower, lender and amount.
+
+        `scenario` is the name of the one scenario to read. By default, all are read.
+        """
         return self._unnest(LIABILITY_COLUMNS, scenario).rename(columns={"liability": "amount"})
 
     def _unnest(self, columns: Sequence[str], scenario: str | None) -> pd.DataFrame:

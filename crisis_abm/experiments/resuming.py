@@ -76,6 +76,7 @@ class WorkerCheck:
         self._passed = set(ours.items())
 
     def __call__(self, finished: Finished) -> None:
+        """Check one chunk. Each version of a scenario's code is run again here only once."""
         if finished.provenance is None or not finished.runs.num_rows:
             return
         if (code := (finished.scenario.name, finished.provenance)) not in self._passed:

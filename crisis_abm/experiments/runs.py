@@ -91,7 +91,7 @@ def run_seeds(arguments: Mapping[str, Any], seeds: Iterable[int]) -> list[dict[s
 
 
 def _place(error: Exception) -> str:
-    """The line of the user's rule that this package called, if the error came from one."""
+    """The line of the user's code that this package called, if the error came from one."""
     for frame, line in traceback.walk_tb(error.__traceback__):
         if frame.f_globals.get("__name__", "").split(".")[0] not in ("crisis_abm", "mesa"):
             return f" ({Path(frame.f_code.co_filename).name}, line {line})"

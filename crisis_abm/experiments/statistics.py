@@ -10,6 +10,8 @@ from scipy import special  # scipy.stats would add a second to every command
 
 
 class Estimate(NamedTuple):
+    """A value, its 95% interval, and the number of runs behind it. What is unknown is NaN."""
+
     estimate: float = math.nan
     low: float = math.nan
     high: float = math.nan
@@ -17,6 +19,8 @@ class Estimate(NamedTuple):
 
 
 class Measure(NamedTuple):
+    """How one row of the summary is labelled and formatted."""
+
     label: str
     style: str  # a format specification
 
@@ -39,7 +43,7 @@ NOTE = (
 
 
 def mean(values: ArrayLike) -> Estimate:
-    """With Student's interval. Missing values are left out."""
+    """The mean of `values`, with Student's interval. Missing values are left out."""
     sample = pd.Series(values, dtype=float).dropna()
     if len(sample) < 2:
         return Estimate(sample.mean(), runs=len(sample))
@@ -50,7 +54,7 @@ def mean(values: ArrayLike) -> Estimate:
 
 
 def share(happened: ArrayLike) -> Estimate:
-    """With Wilson's interval, which stays sensible near 0 and 1."""
+    """The share of `happened` that is true, with Wilson's interval, which suits rare events."""
     count, total = int(np.sum(happened)), int(np.size(happened))
     z = special.ndtri(0.975)
     middle, margin = count + z**2 / 2, z * math.sqrt(count * (total - count) / total + z**2 / 4)
@@ -60,7 +64,7 @@ def share(happened: ArrayLike) -> Estimate:
 
 
 def measure(runs: pd.DataFrame) -> dict[str, Estimate]:
-    """The `MEASURES` of one scenario."""
+    """Estimate each of the `MEASURES` from one scenario's runs."""
     crises = runs[runs["crisis"]]
     return {
         "default_share": share(runs["crisis"]),
@@ -76,6 +80,7 @@ def measure(runs: pd.DataFrame) -> dict[str, Estimate]:
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each scenario in `runs` and each measure, with its estimate and interval."""
     rows = [
         (scenario, name, *estimate)
         for scenario, its_runs in runs.groupby("scenario", sort=False)
@@ -85,7 +90,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def show(value: Estimate, style: str) -> str:
-    """For instance "6.70 (6.15 to 7.25)"."""
+    """An estimate as text in the format `style`, such as "6.70 (6.15 to 7.25)"."""
     if math.isnan(value.estimate):
         return "n/a"
     if math.isnan(value.low):

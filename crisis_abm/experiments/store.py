@@ -69,28 +69,32 @@ SCHEMA = pa.schema(
 
 
 def as_table(scenario: Scenario, rows: list[dict[str, Any]]) -> pa.Table:
+    """A scenario's rows from `run_seeds` as a table in the stored `SCHEMA`."""
     stamp = {"package_version": __version__, "format_version": FORMAT_VERSION}
     shared = {"scenario": scenario.name, "economy": scenario.economy, **scenario.settings, **stamp}
     return pa.Table.from_pylist([shared | row for row in rows], SCHEMA)
 
 
 def chunk_files(folder: Path) -> list[Path]:
+    """The finished Parquet files in a folder of results, in order."""
     return sorted((folder / "runs").glob("[0-9]*.parquet"))
 
 
 def stored_runs(folder: Path) -> ds.Dataset:
+    """All runs in a folder of results, as a dataset that is read and verified on demand."""
     checked = ds.ParquetFragmentScanOptions(page_checksum_verification=True)
     parquet = ds.ParquetFileFormat(default_fragment_scan_options=checked)
     return ds.dataset([str(path) for path in chunk_files(folder)], SCHEMA, parquet)
 
 
 def marked(runs: pa.Table, provenance: Provenance) -> pa.Table:
-    """Runs that were made under other rules than those with which their folder began."""
+    """`runs` with `provenance` in "changed_rules", as the folder began with other code."""
     column = pa.array([str(provenance)] * runs.num_rows)
     return runs.set_column(SCHEMA.get_field_index("changed_rules"), "changed_rules", column)
 
 
 def read_manifest(folder: Path) -> Experiment:
+    """The experiment that a folder of results holds, in any format up to this one."""
     path = folder / MANIFEST
     if not path.is_file():
         cause = f"holds no results (no {MANIFEST})" if folder.is_dir() else "is not a folder"
@@ -141,7 +145,7 @@ class Store:
         self._numbers = {scenario.name: n for n, scenario in enumerate(experiment.scenarios)}
 
     def begin(self, provenance: Mapping[str, Provenance]) -> None:
-        """Write the manifest. Until then, a refusal leaves the experiment as it was."""
+        """Write the manifest with `provenance`. Until then, a refusal changes nothing."""
         manifest = {
             "format_version": FORMAT_VERSION,
             "package_version": __version__,
@@ -169,7 +173,7 @@ class Store:
         return {name: pa.Table.from_batches(its_chunks) for name, its_chunks in chunks.items()}
 
     def finished_seeds(self) -> dict[str, set[int]]:
-        """By scenario name. A damaged file is set aside, so that its runs are done again."""
+        """The stored seeds by scenario name. A damaged file is set aside, to be run again."""
         finished: dict[str, set[int]] = collections.defaultdict(set)
         versions = set()
         for path in chunk_files(self.folder):
@@ -188,6 +192,7 @@ class Store:
         return finished
 
     def add(self, chunk: pa.Table) -> None:
+        """Write one scenario's table of runs as a new file, whole or not at all."""
         number, first_seed = self._numbers[chunk["scenario"][0].as_py()], chunk["seed"][0].as_py()
         with replacing(self.folder / "runs" / f"{number:04}-{first_seed:08}.parquet") as scratch:
             pq.write_table(chunk, scratch, compression="zstd", write_page_checksum=True)

@@ -7,18 +7,21 @@ from typing import Any, NamedTuple
 
 from crisis_abm.experiments.league import Entrant
 from crisis_abm.experiments.paired import Statistic, combined
-from crisis_abm.experiments.policies import has_policy, kind_of, rules_in
+from crisis_abm.experiments.policies import has_policy, kind_of, policies_in
 
 VOLUMES = (0.97, 0.9, 0.8)  # relative to no policy
 
 
 class Curve(NamedTuple):
+    """One kind of policy at several strengths, in one economy."""
+
     kind: str
     fixed: str  # the numbers that set it apart from other curves of its kind
     levels: list[Entrant]  # the weakest first
 
     @property
     def name(self) -> str:
+        """Its kind and the numbers that it holds fixed, such as "SRT + Exposure limit, zeta=1"."""
         return ", ".join(filter(None, [self.kind, self.fixed]))
 
     def at_volume(self, volume: float, measure: str) -> Statistic:
@@ -45,7 +48,7 @@ class Curve(NamedTuple):
 
 
 def curves_of(entrants: Sequence[Entrant]) -> list[Curve]:
-    """For scenarios of one economy. A curve follows the number that takes the most values."""
+    """Group one economy's entrants into curves, each along the number with the most values."""
     kinds: dict[str, list[Entrant]] = {}
     for entrant in entrants:
         if entrant.baseline and has_policy(entrant.scenario.settings):
@@ -71,11 +74,13 @@ def _curves(kind: str, members: list[Entrant]) -> list[Curve]:
 
 
 def _numbers(entrant: Entrant) -> dict[str, Any]:
-    return {k: v for _, numbers in rules_in(entrant.scenario.settings) for k, v in numbers.items()}
+    return {
+        k: v for _, numbers in policies_in(entrant.scenario.settings) for k, v in numbers.items()
+    }
 
 
 def frontier(entrants: Sequence[Entrant], measure: str) -> list[Entrant]:
-    """Those that no other beats on both volume and `measure`, the highest volume first."""
+    """The entrants that no other beats on both volume and `measure`, the highest volume first."""
     known = [e for e in entrants if not math.isnan(e["volume"].value + e[measure].value)]
     best: list[Entrant] = []
     for entrant in sorted(known, key=lambda e: (-e["volume"].value, e[measure].value)):

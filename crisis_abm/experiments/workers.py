@@ -71,6 +71,7 @@ def run_in_worker(chunk: Chunk) -> Finished:
 
 
 def run_locally(chunks: list[Chunk], processes: int) -> Generator[Finished, None, None]:
+    """Run `chunks` in up to `processes` processes, and yield each as it finishes."""
     warm_up()  # or every worker would compile for itself
     processes = min(processes, len(chunks), 61 if sys.platform == "win32" else processes)
     if processes == 1:

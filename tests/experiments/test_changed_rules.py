@@ -13,7 +13,7 @@ import mesa
 import pandas as pd
 import pytest
 
-from crisis_abm import InputError
+from crisis_abm import InputError, Tax
 from crisis_abm.agents import household
 from crisis_abm.cli import main
 from crisis_abm.experiments import (
@@ -63,7 +63,7 @@ firm_class = "my_rules:Generous"
 
 
 def restart():
-    for name in "my_limits", "my_late", "my_rules":
+    for name in "my_limits", "my_late", "my_library", "my_rules":
         sys.modules.pop(name, None)
     importlib.invalidate_caches()
 
@@ -171,6 +171,70 @@ def test_a_new_release_is_checked_on_a_sample(monkeypatch, capsys):
     monkeypatch.setattr(resuming, "SAMPLE", 4)
     assert run().runs["changed_rules"].isna().tolist() == [True] * 8
     assert "still gives 4 stored runs" in capsys.readouterr().err
+
+
+def as_stored_before_revisions():
+    manifest = json.loads(Path("out/experiment.json").read_text())
+    [stored] = manifest["rules"].values()
+    assert list(stored) == ["release", "model", "own"]  # all that older releases can read
+    stored |= {"release": "0.1.0", "model": "6c6351d3f617a035"}
+    Path("out/experiment.json").write_text(json.dumps(manifest))
+
+
+def test_an_upgrade_under_the_same_version_is_checked_once_on_a_sample(monkeypatch, capsys):
+    as_stored_before_revisions()
+    monkeypatch.setattr(resuming, "SAMPLE", 4)
+    assert run().runs["changed_rules"].isna().tolist() == [True] * 8
+    assert "still gives 4 stored runs" in capsys.readouterr().err
+    assert len(run(9).runs) == 9
+    assert capsys.readouterr().err == ""
+
+
+@pytest.mark.parametrize("seed", [0, 3])
+def test_an_upgrade_does_not_hide_an_edit_that_touches_one_run(seed, monkeypatch):
+    as_stored_before_revisions()
+    monkeypatch.setattr(resuming, "SAMPLE", 1)
+    edit("my_rules.py", "return self", f"return (self.model.run_seed != {seed}) * self")
+    with pytest.raises(InputError, match=f"seed {seed} of"):
+        run(6)
+
+
+def test_an_edit_to_the_model_within_a_release_checks_every_run(monkeypatch, capsys):
+    monkeypatch.setattr(resuming, "SAMPLE", 1)
+    monkeypatch.setattr("crisis_abm.agents.firm.DUST", 1e-30)
+    run()
+    assert "still gives 6 stored runs" in capsys.readouterr().err
+
+
+LIBRARY = """
+from crisis_abm import Tax
+
+def share():
+    return 0.5
+
+class Base(Tax):
+    def charge(self, loan):
+        return share() * loan.amount
+
+def levy(rate):
+    return lambda self, loan: rate * share() * loan.amount
+"""
+
+
+@pytest.mark.parametrize("is_subclass", [True, False], ids=["base class", "closure"])
+def test_code_that_a_class_takes_from_an_installed_package_counts(monkeypatch, is_subclass):
+    Path("site-packages").mkdir()
+    monkeypatch.syspath_prepend(Path("site-packages").resolve())
+
+    def fingerprint(source):
+        Path("site-packages/my_library.py").write_text(source)
+        restart()
+        library = importlib.import_module("my_library")
+        base, methods = (library.Base, {}) if is_subclass else (Tax, {"charge": library.levy(1)})
+        return provenance.provenance_of((type("Mine", (base,), methods | {"__module__": "mine"}),))
+
+    assert fingerprint(LIBRARY) == fingerprint(LIBRARY + "# A remark.")
+    assert fingerprint(LIBRARY).custom != fingerprint(LIBRARY.replace("0.5", "0.4")).custom
 
 
 def test_a_mix_that_the_user_insists_on_stays_visible(capsys):

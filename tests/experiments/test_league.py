@@ -1,5 +1,7 @@
 """The fair measures, their intervals, and the rules by which policies are ranked."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -117,7 +119,9 @@ def contest_of(outcome, economies=1):
         "ranges": {"wage": {"low": 1, "high": 2}, "initial_equity": {"low": 10, "high": 20}},
         "scenario": [{"name": tax, "tax": tax} for tax in ("none", "ftt", "srt")],
     }
-    return Contest(*made_up(table, lambda s: outcome(s.name_in_economy, s.settings)))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "With economies = 1,")
+        return Contest(*made_up(table, lambda s: outcome(s.name_in_economy, s.settings)))
 
 
 BIG, SMALL_LOSSES = {"net_losses": [90, 100, 110, 100]}, {"net_losses": [9, 10, 11, 10]}

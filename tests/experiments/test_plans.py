@@ -2,10 +2,13 @@
 
 from pathlib import Path
 
+import mesa
 import pytest
 
-from crisis_abm import InputError
+from crisis_abm import CrisisModel, InputError
+from crisis_abm.cli import main
 from crisis_abm.cli.entrants import experiment_for
+from crisis_abm.experiments import load_results, run_experiment
 from crisis_abm.experiments.plan import plan_experiment, read_experiment
 
 RANGES = "runs = 1\neconomies = 2\n[ranges]\n"
@@ -41,7 +44,7 @@ def test_sweeps_expand_and_scenarios_override(tmp_path, encoding, newline):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "say how many seeds"),
+        ("title = 'Mine'", "say how many seeds"),
         ("runs = 0", "runs must be a whole number"),
         ("runs = 1\nzeta = 1", r"zeta belongs under \[parameters\]"),
         ("runs = 1\n[[scenarios]]", "did you mean 'scenario'"),
@@ -78,6 +81,62 @@ def test_mistakes_are_named(tmp_path, text, message):
         read_experiment(path)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("text", ["", " \n\t\r\n", "# runs = 10\n"])
+@pytest.mark.parametrize("options", [[], ["--runs", "2"]])
+def test_an_empty_file_is_refused(tmp_path, capsys, text, encoding, options):
+    path = tmp_path / "mine.toml"
+    path.write_text(text, encoding=encoding)
+    assert main(["batch", str(path), "--out", str(tmp_path / "out"), *options]) == 2
+    [message] = capsys.readouterr().err.splitlines()
+    assert "mine.toml: the experiment is empty" in message
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_file_with_only_a_number_of_runs_is_the_default_economy(tmp_path):
+    (tmp_path / "mine.toml").write_text("runs = 10")
+    [scenario] = read_experiment(tmp_path / "mine.toml").scenarios
+    assert (scenario.name, scenario.runs) == ("default", 10)
+
+
+WRONG_KINDS = [(CrisisModel, "the class CrisisModel"), ([{"runs": 1}], "list"), (3, "int")]
+if hasattr(mesa.Model, "scenario"):
+    from mesa.experimental.scenarios import Scenario
+
+    WRONG_KINDS += [(Scenario, "the class Scenario"), (Scenario(), "Scenario")]
+
+
+@pytest.mark.parametrize(("wrong", "kind"), WRONG_KINDS)
+def test_a_thing_of_the_wrong_kind_is_named(wrong, kind):
+    with pytest.raises(InputError, match=f"^experiment must be .* dictionary .*, not {kind}$"):
+        run_experiment(wrong, runs=1)
+    with pytest.raises(InputError, match=f"^out must be the path of a folder, not {kind}$"):
+        run_experiment({"runs": 1}, wrong)
+    with pytest.raises(InputError, match=f"^folder must be the path .*, not {kind}$"):
+        load_results(wrong)
+    with pytest.raises(InputError, match=r"each scenario must be a table.*list of dicts"):
+        run_experiment({"runs": 1, "scenario": [wrong]})
+
+
+@pytest.mark.parametrize(
+    ("experiment", "message"),
+    [
+        ({}, "the experiment is empty"),
+        (None, "experiment must be .*, not None$"),
+        ({"scenario": CrisisModel}, "each scenario must be a table"),
+        ({"parameters": CrisisModel}, "parameters must be a table"),
+        ({1: 2}, "unknown key '1'"),
+        ({"parameters": {CrisisModel: 2}}, "unknown parameter"),
+        ({"scenario": [{None: 2}]}, "unknown parameter 'None'"),
+        ({"economies": 2, "ranges": {1: [2]}}, "unknown parameter '1'"),
+    ],
+)
+def test_mistakes_in_python_are_named(experiment, message):
+    with pytest.raises(InputError, match=message):
+        run_experiment(experiment, runs=1)
+
+
+@pytest.mark.filterwarnings("ignore:With economies = 4")
 def test_ranges_follow_sobols_sequence_and_policies_share_each_economys_seeds():
     ranges = {
         "initial_equity": {"low": 10, "high": 18},
@@ -112,6 +171,7 @@ def test_entrants_are_named_for_the_numbers_that_they_run_with():
     assert (gross["name"], gross["net_risk"]) == ("SRT on gross(zeta=1)", False)
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_the_shipped_experiments_are_valid():
     files = (Path(__file__).parents[2] / "batch").glob("*.toml")
     sizes = {path.stem: len(read_experiment(path).scenarios) for path in files}

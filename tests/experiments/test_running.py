@@ -3,17 +3,20 @@
 import errno
 import json
 import os
+import pickle
 import shutil
 from pathlib import Path
 
 import filelock
 import networkx as nx
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 from crisis_abm import CrisisModel, InputError, Tax
 from crisis_abm.cli import main
-from crisis_abm.experiments import load_results, run_experiment, store
+from crisis_abm.experiments import load_results, run_experiment, store, workers
+from crisis_abm.experiments.plan import plan_experiment
 
 SMALL = {"n_banks": 6, "n_firms": 12, "n_workers": 156, "max_steps": 110, "initial_equity": 12}
 EXPERIMENT = {"runs": 8, "first_seed": 3, "parameters": SMALL | {"tax": ["none", "srt"]}}
@@ -78,6 +81,15 @@ def test_results_do_not_depend_on_the_processes_or_on_being_stored(unbroken, tmp
     plain = pd.read_parquet(tmp_path / "runs")
     assert len(plain) == 16
     assert set(plain["format_version"]) == {2}
+
+
+def test_what_a_worker_sends_gives_a_table_that_arrow_finds_aligned():
+    [scenario] = plan_experiment({"runs": 1, "parameters": {"max_steps": 2}}).scenarios
+    sent = pickle.dumps(workers.run_in_worker(workers.Chunk(scenario, [0])))
+    assert b"pyarrow" not in sent  # where an unpickled buffer lies depends on Python's version
+    columns = pickle.loads(sent).runs.columns
+    buffers = [b for column in columns for b in column.chunk(0).buffers() if b is not None]
+    assert {buffer.address % 8 for buffer in buffers} == {0}
 
 
 def test_raising_the_number_of_runs_adds_only_the_new_ones(unbroken, tmp_path):
@@ -223,6 +235,32 @@ def test_results_stored_in_format_2_open_whole_and_resume(tmp_path, capsys):
         fresh.drop(columns=WRITER),
     )
     assert "other rules" not in capsys.readouterr().err
+
+
+def test_results_open_and_resume_after_a_parameter_is_added(unbroken, tmp_path):
+    run(tmp_path, runs=5)
+    manifest = json.loads((tmp_path / "experiment.json").read_text())
+    for scenario in manifest["scenarios"]:
+        del scenario["settings"]["recovery_rate"]
+        manifest["rules"][scenario["name"]]["model"] = "before the parameter"
+    (tmp_path / "experiment.json").write_text(json.dumps(manifest))
+    for path in files(tmp_path):
+        pq.write_table(pq.read_table(path).drop_columns("recovery_rate"), path)
+    assert list(load_results(tmp_path).runs["recovery_rate"]) == [0] * 10
+    assert_same(run(tmp_path), unbroken)
+
+
+def test_sampled_economies_share_the_sample_that_an_upgrade_checks(tmp_path, monkeypatch, capsys):
+    experiment = {
+        "runs": 2,
+        "economies": 32,
+        "parameters": SMALL | {"max_steps": 2},
+        "ranges": {"wage": {"low": 1, "high": 2}},
+    }
+    run(tmp_path, experiment)
+    monkeypatch.setattr("crisis_abm.experiments.provenance.REVISION", 99)
+    assert len(run(tmp_path, experiment).runs) == 64
+    assert "still gives 20 stored runs" in capsys.readouterr().err
 
 
 class Growing(Tax):
