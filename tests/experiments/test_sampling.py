@@ -30,7 +30,7 @@ def warning_for(table, runs=None):
 @pytest.mark.parametrize(
     ("ranges", "economies", "fault", "enough"),
     [
-        (EIGHT, 16, "confounds default_before_repayment with recovery_rate", 32),
+        (EIGHT, 16, "max_firm_rate with n_banks, initial_equity with bank_size_skew", 32),
         (SWITCHES, 4, "confounds net_cascades with net_risk", 8),
         ({"wage": SPAN, "initial_equity": SPAN}, 2, "confounds wage with initial_equity", 4),
         ({"wage": SPAN}, 1, "wage never varies", 2),
