@@ -19,7 +19,10 @@ PYTHON = "{}.{}".format(*sys.version_info)
 
 
 def run_on_cluster(chunks: list[Chunk], address: str) -> Generator[Finished, None, None]:
-    """Results come back over the network, and Dask gives a dead worker's chunks to others."""
+    """Run `chunks` through the Dask scheduler at `address`, and yield each as it finishes.
+
+    Results come back over the network, and Dask gives a dead worker's chunks to others.
+    """
     try:
         import distributed
     except ImportError:
@@ -58,7 +61,7 @@ def _connected(distributed: Any, address: str) -> Iterator[Any]:
     with warnings.catch_warnings(record=True) as held_back:
         try:
             client = distributed.Client(address, timeout=10, set_as_default=False)
-        except (OSError, ValueError, TimeoutError):
+        except (OSError, TypeError, ValueError, TimeoutError):
             raise InputError(f"no Dask scheduler answers at {address}") from None
     with _without_tracebacks(), client:
         if cause := _other_python(client):

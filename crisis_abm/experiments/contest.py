@@ -8,6 +8,7 @@ import pandas as pd
 
 from crisis_abm.experiments.league import Entrant, by_economy
 from crisis_abm.experiments.plan import Experiment
+from crisis_abm.experiments.ranges import midpoint
 from crisis_abm.experiments.runs import LAWS
 
 FLOORS = (0.9, 0.75)  # the share of lending that a policy must keep
@@ -38,7 +39,7 @@ class Contest:
     """
 
     def __init__(self, plan: Experiment, entrants: Sequence[Entrant]) -> None:
-        self.sampled = plan.sampled
+        self.sampled, self._sampling_faults = plan.sampled, plan.sampling_faults()
         self.policies = list(dict.fromkeys(s.name_in_economy for s in plan.scenarios))
         self.n_planned = len({scenario.economy for scenario in plan.scenarios})
         self._groups = {
@@ -69,24 +70,28 @@ class Contest:
 
     @property
     def gap(self) -> str | None:
-        """What a reader must be told if some economies could not be judged."""
+        """What a reader must be told if the sample is faulty, or some economies are not judged."""
         if len(self.economies) == self.n_planned:
-            return None
+            return self._sampling_faults or None
         return (
             f"Only {len(self.economies):,} of {self.n_planned:,} economies are judged. That needs "
             "runs of every scenario, one of them without a policy, and scenarios that differ in "
-            "nothing but the policy."
-        )
+            f"nothing but the policy. {self._sampling_faults}"
+        ).rstrip()
 
     def states(self) -> dict[str, int]:
+        """The number of judged economies in each of the `STATES`."""
         return {state: int((self.economies["state"] == state).sum()) for state in STATES}
 
     def shares(self) -> pd.DataFrame:
-        """Of the economies, for each floor, law and policy."""
+        """The share of economies with each of the `OUTCOMES`, by floor, law and policy."""
         return self.outcomes.groupby(["floor", "law", "policy"], sort=False)[list(OUTCOMES)].mean()
 
     def median_ratios(self, measures: Sequence[str]) -> pd.DataFrame:
-        """Against no policy, over the economies in which that has any of the measure."""
+        """Each policy's median ratio to no policy, with a column for each of `measures`.
+
+        An economy is left out if the measure is 0 there without a policy.
+        """
         rows = [
             (entrant.scenario.name_in_economy, *(entrant.ratio(name).value for name in measures))
             for _, group in self._groups.values()
@@ -115,10 +120,9 @@ class Contest:
         ):
             lowest = its.set_index("economy")["lowest"]
             for name in self.sampled:
-                values = sorted(self.economies[name].unique())
-                split = values[len(values) // 2]
+                split = midpoint(self.economies[name])
                 is_upper = self.economies[name] >= split
-                if len(values) > 1 and lowest.any():
+                if not is_upper.all() and lowest.any():
                     halves = lowest[~is_upper], lowest[is_upper]
                     chance = stats.fisher_exact([[h.sum(), (~h).sum()] for h in halves]).pvalue
                     rows.append(
@@ -135,7 +139,10 @@ class Contest:
 def judge(
     group: Sequence[Entrant], baseline: Entrant, measure: str, floor: float
 ) -> dict[Entrant, tuple[bool, ...]]:
-    """Each entrant's `OUTCOMES` in one economy, by the `RULE`."""
+    """Each entrant's `OUTCOMES` in one economy, where the least of `measure` wins.
+
+    To qualify, an entrant must keep the share `floor` of the lending that `baseline` has.
+    """
     costs = "volume_all_runs", "firm_credit"
     qualified = [e for e in group if all(e[c].value >= floor * baseline[c].value for c in costs)]
     leader = min(qualified, key=lambda entrant: entrant[measure].value)

@@ -16,7 +16,7 @@ from crisis_abm.agents.firm import Firm
 from crisis_abm.agents.household import Household
 from crisis_abm.errors import InputError, warn
 from crisis_abm.experiments.classes import as_text, build, import_class, read_calls, write_calls
-from crisis_abm.experiments.ranges import sample_economies
+from crisis_abm.experiments.ranges import confounding, remedy_for_confounding, sample_economies
 from crisis_abm.parameters import FIRST_SEED, PARAMETERS, RUNS, Parameters
 from crisis_abm.policies.base import Policy
 from crisis_abm.policies.catalogue import TAX_RATES
@@ -49,21 +49,45 @@ class Scenario:
 
 @dataclasses.dataclass(frozen=True)
 class Experiment:
+    """A checked experiment: its title, its first seed and all of its scenarios."""
+
     title: str
     first_seed: int
     scenarios: tuple[Scenario, ...]
     sampled: tuple[str, ...] = ()  # the parameters that were given ranges
 
     def seeds(self, scenario: Scenario) -> range:
-        """Scenarios start from the same seed, so that runs can be compared in pairs.
+        """The seeds to run `scenario` on.
 
-        Each sampled economy has its own, or the luck of a few seeds would run through them all.
+        Scenarios start from the same seed, so that runs can be compared in pairs. Each sampled
+        economy has its own, or the luck of a few seeds would run through them all.
         """
         first = self.first_seed + SEEDS_APART * (scenario.economy or 0)
         return range(first, first + scenario.runs)
 
+    def sampling_faults(self, ranges: Mapping[str, Any] | None = None) -> str:
+        """Says whether parameters are confounded or economies share seeds. Empty if neither.
+
+        Stored results do not keep their `ranges`. With them, the remedy is more exact.
+        """
+        if not self.sampled:
+            return ""
+        economies = {s.economy: {n: s.settings[n] for n in self.sampled} for s in self.scenarios}
+        count, sentences = len(economies), []
+        if found := confounding(list(economies.values())):
+            most = MAX_SCENARIOS * count // len(self.scenarios)
+            remedy = ranges and remedy_for_confounding(ranges, count, most)
+            sentences += [found, remedy or "Sample more economies, or fewer ranges."]
+        if count > 1 and (runs := max(s.runs for s in self.scenarios)) > SEEDS_APART:
+            sentences.append(
+                f"With {runs:,} runs each, economies share seeds, so their results are not "
+                f"independent. Use at most {SEEDS_APART:,} runs, and more economies instead."
+            )
+        return " ".join([*sentences, "Then choose a new results folder."]) if sentences else ""
+
 
 def read_experiment(path: Path, runs: int | None = None) -> Experiment:
+    """Read and check the TOML file at `path`. `runs` overrides every count in it."""
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -75,7 +99,7 @@ def read_experiment(path: Path, runs: int | None = None) -> Experiment:
         folder = str(path.resolve().parent)
         if folder not in sys.path:
             sys.path.append(folder)  # for classes in modules beside the file
-        return plan_experiment({"title": path.stem} | table, runs)
+        return plan_experiment(table, runs, path.stem)
     except UnicodeDecodeError as error:
         line = content[: error.start].count(b"\n") + 1
         raise InputError(f"{path}, line {line}: not UTF-8 text; save it as UTF-8") from None
@@ -85,19 +109,28 @@ def read_experiment(path: Path, runs: int | None = None) -> Experiment:
         raise InputError(f"{path}: {error}") from None
 
 
-def plan_experiment(table: Mapping[str, Any], runs: int | None = None) -> Experiment:
-    """Check the contents of an experiment file. `runs` overrides every count in it."""
+def plan_experiment(
+    table: Mapping[str, Any], runs: int | None = None, title: str = "Experiment"
+) -> Experiment:
+    """Check the contents of an experiment file, and expand them into scenarios.
+
+    `runs` overrides every count in `table`, and `title` is used if it has none.
+    """
+    if not table:
+        raise InputError("the experiment is empty; say what to run, as with runs = 100")
     for key in table:
         if key in DEFAULT_SETTINGS:
             raise InputError(f"{key} belongs under [parameters] or a [[scenario]]")
     keys = ["title", "runs", "first_seed", "economies", "parameters", "ranges", "scenario"]
-    check_names(table, keys, "key")
+    check_names(map(str, table), keys, "key")
     shared, entries = table.get("parameters", {}), table.get("scenario", [{}])
     if not isinstance(shared, Mapping):
         raise InputError("parameters must be a table, written [parameters]")
     if not (isinstance(entries, list) and entries and all(isinstance(e, Mapping) for e in entries)):
-        raise InputError("each scenario must be a table, written [[scenario]]")
-    check_names(shared, DEFAULT_SETTINGS, "parameter")
+        raise InputError(
+            "each scenario must be a table, written [[scenario]] (in Python, a list of dicts)"
+        )
+    check_names(map(str, shared), DEFAULT_SETTINGS, "parameter")
     economies: dict[Any, dict[str, Any]] = {None: {}}
     if "ranges" in table or "economies" in table:
         economies = dict(enumerate(sample_economies(table.get("ranges"), table.get("economies"))))
@@ -119,15 +152,17 @@ def plan_experiment(table: Mapping[str, Any], runs: int | None = None) -> Experi
             raise InputError(f"{where}{error}") from None
     _warn_of_idle_rates([scenario.settings for scenario in scenarios.values()])
     first_seed = FIRST_SEED.check(table.get("first_seed", 0))
-    title = str(table.get("title", "Experiment"))
-    return Experiment(title, first_seed, tuple(scenarios.values()), sampled)
+    plan = Experiment(str(table.get("title", title)), first_seed, (*scenarios.values(),), sampled)
+    if faults := plan.sampling_faults(table.get("ranges")):
+        warn(faults)
+    return plan
 
 
 def _warn_of_idle_rates(all_settings: list[dict[str, Any]]) -> None:
     """A rate may be shared with scenarios that ignore it, as long as one of them has its tax."""
     for tax, rate in TAX_RATES.items():
         taxes = {s["tax"] for s in all_settings if s[rate] != DEFAULT_SETTINGS[rate]}
-        can_be_read = any(map(own_classes, all_settings)) if taxes else True
+        can_be_read = any(map(custom_classes, all_settings)) if taxes else True
         if not can_be_read and not any(tax in mix.split("+") for mix in taxes):
             warn(f'{rate} has no effect, because no scenario that sets it has tax = "{tax}"')
 
@@ -140,7 +175,7 @@ def _expand(
     room: int,
 ) -> Iterator[Scenario]:
     """One scenario for each combination of the values that are given as lists, and economy."""
-    check_names(entry, [*DEFAULT_SETTINGS, "name", "runs"], "parameter")
+    check_names(map(str, entry), [*DEFAULT_SETTINGS, "name", "runs"], "parameter")
     if runs is None:
         raise InputError("say how many seeds to run, with a first line such as runs = 100")
     own = {key: value for key, value in entry.items() if key in DEFAULT_SETTINGS}
@@ -217,26 +252,26 @@ def _built(key: str, text: str) -> list[Any]:
     return [build(key, call, POLICY_CLASSES[key]) for call in read_calls(text)]
 
 
-def _own(settings: Mapping[str, Any], keys: Iterable[str]) -> list[str]:
+def _custom_keys(settings: Mapping[str, Any], keys: Iterable[str]) -> list[str]:
     return [key for key in keys if ":" in (settings[key] or "")]
 
 
 def model_arguments(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """A scenario's settings as keywords for one `CrisisModel`: a tax may keep state."""
+    """A scenario's settings as keywords for one `CrisisModel`, with new custom policies."""
     arguments = {name: settings[name] for name in PARAMETERS}
-    for key in _own(settings, AGENT_CLASSES):
+    for key in _custom_keys(settings, AGENT_CLASSES):
         arguments[key] = import_class(key, settings[key], AGENT_CLASSES[key])
-    for key in _own(settings, POLICY_CLASSES):
+    for key in _custom_keys(settings, POLICY_CLASSES):
         built = _built(key, settings[key])
         arguments[key] = built if len(built) > 1 else built[0]
     return arguments
 
 
-def own_classes(settings: Mapping[str, Any]) -> tuple[type, ...]:
+def custom_classes(settings: Mapping[str, Any]) -> tuple[type, ...]:
     """The user's classes that a scenario runs with."""
     bases = POLICY_CLASSES | AGENT_CLASSES
     return tuple(
         import_class(key, call.name, bases[key])
-        for key in _own(settings, bases)
+        for key in _custom_keys(settings, bases)
         for call in read_calls(settings[key])
     )

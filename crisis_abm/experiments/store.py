@@ -21,11 +21,12 @@ import pyarrow.parquet as pq
 from crisis_abm import __version__
 from crisis_abm.errors import InputError
 from crisis_abm.experiments.plan import DEFAULT_SETTINGS, Experiment, Scenario
-from crisis_abm.experiments.provenance import Rules
+from crisis_abm.experiments.provenance import Provenance
 from crisis_abm.files.writing import replacing
 
 FORMAT_VERSION = 2
 MANIFEST = "experiment.json"
+_PROVENANCE_KEYS = ("release", "model", "own")  # as the manifest has them, under "rules"
 
 _TYPES = {int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 BANK_COLUMNS = ("capital", "default_probability", "debtrank")
@@ -68,28 +69,32 @@ SCHEMA = pa.schema(
 
 
 def as_table(scenario: Scenario, rows: list[dict[str, Any]]) -> pa.Table:
+    """A scenario's rows from `run_seeds` as a table in the stored `SCHEMA`."""
     stamp = {"package_version": __version__, "format_version": FORMAT_VERSION}
     shared = {"scenario": scenario.name, "economy": scenario.economy, **scenario.settings, **stamp}
     return pa.Table.from_pylist([shared | row for row in rows], SCHEMA)
 
 
 def chunk_files(folder: Path) -> list[Path]:
+    """The finished Parquet files in a folder of results, in order."""
     return sorted((folder / "runs").glob("[0-9]*.parquet"))
 
 
 def stored_runs(folder: Path) -> ds.Dataset:
+    """All runs in a folder of results, as a dataset that is read and verified on demand."""
     checked = ds.ParquetFragmentScanOptions(page_checksum_verification=True)
     parquet = ds.ParquetFileFormat(default_fragment_scan_options=checked)
     return ds.dataset([str(path) for path in chunk_files(folder)], SCHEMA, parquet)
 
 
-def marked(runs: pa.Table, rules: Rules) -> pa.Table:
-    """Runs that were made under other rules than those with which their folder began."""
-    column = pa.array([str(rules)] * runs.num_rows)
+def marked(runs: pa.Table, provenance: Provenance) -> pa.Table:
+    """`runs` with `provenance` in "changed_rules", as the folder began with other code."""
+    column = pa.array([str(provenance)] * runs.num_rows)
     return runs.set_column(SCHEMA.get_field_index("changed_rules"), "changed_rules", column)
 
 
 def read_manifest(folder: Path) -> Experiment:
+    """The experiment that a folder of results holds, in any format up to this one."""
     path = folder / MANIFEST
     if not path.is_file():
         cause = f"holds no results (no {MANIFEST})" if folder.is_dir() else "is not a folder"
@@ -121,11 +126,13 @@ def read_manifest(folder: Path) -> Experiment:
         raise InputError(f"{path} is damaged, or was not written by crisis-abm") from None
 
 
-def _read_rules(path: Path) -> dict[str, Rules]:
+def _read_provenance(path: Path) -> dict[str, Provenance]:
     try:
         stored = json.loads(path.read_bytes()).get("rules", {}) if path.exists() else {}
-        return {name: Rules(**rules) for name, rules in stored.items()}
-    except (AttributeError, TypeError):
+        return {
+            name: Provenance(*(code[k] for k in _PROVENANCE_KEYS)) for name, code in stored.items()
+        }
+    except (AttributeError, KeyError, TypeError):
         raise InputError(f"{path} is damaged, or was not written by crisis-abm") from None
 
 
@@ -134,16 +141,19 @@ class Store:
 
     def __init__(self, folder: Path, experiment: Experiment) -> None:
         self.folder, self._experiment = folder, experiment
-        self.rules = _read_rules(folder / MANIFEST)  # by scenario name; older results have none
+        self.provenance = _read_provenance(folder / MANIFEST)  # by scenario; format 1 has none
         self._numbers = {scenario.name: n for n, scenario in enumerate(experiment.scenarios)}
 
-    def begin(self, rules: Mapping[str, Rules]) -> None:
-        """Write the manifest. Until then, a refusal leaves the experiment as it was."""
+    def begin(self, provenance: Mapping[str, Provenance]) -> None:
+        """Write the manifest with `provenance`. Until then, a refusal changes nothing."""
         manifest = {
             "format_version": FORMAT_VERSION,
             "package_version": __version__,
             **dataclasses.asdict(self._experiment),
-            "rules": {name: its_rules._asdict() for name, its_rules in rules.items()},
+            "rules": {
+                name: dict(zip(_PROVENANCE_KEYS, code, strict=True))
+                for name, code in provenance.items()
+            },
         }
         with replacing(self.folder / MANIFEST) as scratch:
             scratch.write_text(json.dumps(manifest, indent=2))
@@ -163,7 +173,7 @@ class Store:
         return {name: pa.Table.from_batches(its_chunks) for name, its_chunks in chunks.items()}
 
     def finished_seeds(self) -> dict[str, set[int]]:
-        """By scenario name. A damaged file is set aside, so that its runs are done again."""
+        """The stored seeds by scenario name. A damaged file is set aside, to be run again."""
         finished: dict[str, set[int]] = collections.defaultdict(set)
         versions = set()
         for path in chunk_files(self.folder):
@@ -182,6 +192,7 @@ class Store:
         return finished
 
     def add(self, chunk: pa.Table) -> None:
+        """Write one scenario's table of runs as a new file, whole or not at all."""
         number, first_seed = self._numbers[chunk["scenario"][0].as_py()], chunk["seed"][0].as_py()
         with replacing(self.folder / "runs" / f"{number:04}-{first_seed:08}.parquet") as scratch:
             pq.write_table(chunk, scratch, compression="zstd", write_page_checksum=True)
