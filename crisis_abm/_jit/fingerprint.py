@@ -118,7 +118,7 @@ class _Reader:
 
     def _of_class(self, cls: type) -> list[Any]:
         if not self._is_read(str(cls.__module__)):
-            return [cls.__module__, cls.__qualname__]
+            return [vars(cls).get("_stored_as", cls.__module__), cls.__qualname__]
         members = [
             (name, value)
             for name, value in sorted(vars(cls).items())

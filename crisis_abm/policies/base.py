@@ -56,6 +56,8 @@ class Tax(Policy, abc.ABC):
     Given to the model as `tax`, it replaces the built-in taxes, and is not copied.
     """
 
+    _stored_as = "crisis_abm.taxes"  # the module by which stored results know it
+
     @abc.abstractmethod
     def charge(self, loan: ProposedLoan) -> float:
         """The tax on `loan`, as an amount of money of at least 0."""

@@ -28,7 +28,7 @@ class Economy:
 
     def build(self, kind: type[CrisisModel] = CrisisModel, **options: Any) -> CrisisModel:
         """Return a model of class `kind` at step 0. `options` are more keywords for it."""
-        arguments = dict(self.parameters) | (self._rules() if self.start == 1 else {})
+        arguments = dict(self.parameters) | (self._policy_arguments() if self.start == 1 else {})
         return kind(run_seed=self.seed, **arguments, **options)
 
     def step(self, model: CrisisModel) -> None:
@@ -43,8 +43,7 @@ class Economy:
 
     def _bring_in_policy(self, model: CrisisModel) -> None:
         if self.start > 1 and model.running and model.ledger.economy["step"] == self.start - 1:
-            for name, value in self._rules().items():
-                setattr(model, name, value)
+            model.set_parameters(**self._policy_arguments())
 
-    def _rules(self) -> dict[str, Any]:
+    def _policy_arguments(self) -> dict[str, Any]:
         return self.policy.arguments(dict(self.strengths))
