@@ -82,7 +82,8 @@ def search(folder: Path, processes: int | None) -> None:
         for economy in order[:5]:
             points, law = best[economy]
             print(f"  {points:.1f} points, {law} cascades, {describe_changes(left[economy])}")
-            print("    " + "; ".join(scorecard.tally(latest[economy][law])))
+            tally = scorecard.tally(latest[economy][law])
+            print("    " + "; ".join(map(": ".join, tally.items())))
         left = {economy: left[economy] for economy in order[:kept]}
 
     tried, met = collections.defaultdict(set), collections.defaultdict(set)

@@ -34,6 +34,7 @@ COMMANDS = {
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        """Exit with one line, in place of the whole usage."""
         self.exit(2, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
 
 
@@ -67,7 +68,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         args = _parse(list(sys.argv[1:] if arguments is None else arguments))
         house_libraries()
-        return args.execute(args) or 0
+        status = args.execute(args) or 0
+        sys.stdout.flush()  # here, where a pipe that has closed is caught
+        return status
     except InputError as error:
         print(f"crisis-abm: error: {error}", file=sys.stderr)
         return 2

@@ -1,14 +1,13 @@
 """`crisis-abm batch`: run an experiment file and store the results."""
 
 import argparse
-import sys
 from pathlib import Path
 
-from crisis_abm.cli import options
-from crisis_abm.cli.printing import print_batch, printed_warnings
+from crisis_abm.cli import options, output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of `crisis-abm batch` to its parser."""
     parser.add_argument("experiment", type=Path, metavar="EXPERIMENT.toml")
     parser.add_argument(
         "--out",
@@ -21,18 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
+    """Run or resume the experiment and print its outcome. Return 1 if a run failed."""
     from crisis_abm.experiments import run_experiment
+    from crisis_abm.reporting.experiments.documents import batch_document
 
-    with printed_warnings():
-        results = run_experiment(
-            args.experiment,
-            args.out,
-            runs=args.runs,
-            processes=args.processes,
-            scheduler=args.scheduler,
-            allow_changed_rules=args.allow_changed_rules,
-        )
-    status = print_batch(results, args.format)
+    with output.printed_warnings():
+        results = run_experiment(args.experiment, args.out, **options.experiment_options(args))
+    output.write(batch_document(results), args.format)
+    status = output.report_failures(results)
     if len(results.runs):
-        print(f"Stored in {args.out}. For figures: crisis-abm report {args.out}", file=sys.stderr)
+        output.say(f"Stored in {args.out}. For figures: crisis-abm report {args.out}")
     return status

@@ -1,12 +1,10 @@
 """`crisis-abm compare`: the same seeds under each tax, or under any policies."""
 
 import argparse
-import sys
 from pathlib import Path
 from typing import Any
 
-from crisis_abm.cli import entrants, options
-from crisis_abm.cli.printing import print_league, print_results
+from crisis_abm.cli import options, output, policy_option
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination
 from crisis_abm.parameters import FIRST_SEED, RUNS, TAXES
@@ -17,11 +15,12 @@ DEFAULT_RUNS, LEAGUE_RUNS = 500, 300
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of `crisis-abm compare` to its parser."""
     parser.add_argument(
         "--policy",
         action="append",
         metavar="NAME",
-        help=f"print a league table of policies instead: all, {', '.join(entrants.ALL)}, or "
+        help=f"print a league table of policies instead: all, {', '.join(policy_option.ALL)}, or "
         "your own module:Class. Repeat it to enter several. Mixes and numbers are written as in "
         '"srt+limit(exposure_limit=0.5)"',
     )
@@ -51,43 +50,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
+    """Run the comparison, print it and save its figure. Return 1 if a run failed."""
     given = options.given_parameters(args)
-    check_destination(args.figure, (".png", ".pdf", ".svg"))
-    if args.policy:
-        return _compare_policies(args, given)
+    check_destination(args.figure, output.FIGURE_SUFFIXES)
+    experiment = _of_policies(args.policy, given) if args.policy else _of_taxes(given)
+    runs = args.runs or (LEAGUE_RUNS if args.policy else DEFAULT_RUNS)
+
+    from crisis_abm.experiments import run_experiment
+    from crisis_abm.reporting.experiments.documents import comparison_document, league_document
+
+    experiment |= {"runs": runs, "first_seed": args.seed}
+    results = run_experiment(experiment, processes=args.processes)
+    document = league_document(results) if args.policy else comparison_document(results)
+    output.write(document, args.format)
+    status = output.report_failures(results)
+    output.write_figure(document, args.figure)
+    return status
+
+
+def _of_taxes(given: dict[str, Any]) -> dict[str, Any]:
     for tax, rate in TAX_RATES.items():
         if rate in given and tax not in TAXES:
             raise InputError(f"{options.flag(rate)} has no effect without --policy {tax}")
-
-    from crisis_abm.experiments import run_experiment
-    from crisis_abm.reporting.experiments import figures
-    from crisis_abm.reporting.experiments.samples import samples_of
-
-    experiment = {
-        "runs": args.runs or DEFAULT_RUNS,
-        "first_seed": args.seed,
-        "parameters": given,
-        "scenario": [{"name": TAX_NAMES[tax], "tax": tax} for tax in TAXES],
-    }
-    results = run_experiment(experiment, processes=args.processes)
-    status = print_results(results, args.format)
-    if len(results.runs):
-        figures.save(figures.distributions(samples_of(results)), args.figure)
-        print(f"Saved {args.figure}", file=sys.stderr)
-    return status
+    return {"parameters": given, "scenario": [{"name": TAX_NAMES[t], "tax": t} for t in TAXES]}
 
 
-def _compare_policies(args: argparse.Namespace, given: dict[str, Any]) -> int:
-    from crisis_abm.experiments import run_experiment
-    from crisis_abm.reporting.experiments import figures, policy_figures, tables
-
+def _of_policies(asked: list[str], given: dict[str, Any]) -> dict[str, Any]:
     if "net_cascades" in given:
         raise InputError("--net-cascades has no effect with --policy, which reports both laws")
-    experiment = entrants.experiment_for(args.policy, given)
-    experiment |= {"runs": args.runs or LEAGUE_RUNS, "first_seed": args.seed}
-    results = run_experiment(experiment, processes=args.processes)
-    status = print_league(results, args.format)
-    if drawn := [e for e in tables.ranked(results._entrants) if e.baseline not in (None, e)]:
-        figures.save(policy_figures.league(drawn), args.figure)
-        print(f"Saved {args.figure}", file=sys.stderr)
-    return status
+    return policy_option.experiment_for(asked, given)

@@ -29,6 +29,7 @@ def reader(parameter: Parameter) -> Callable[[str], Any]:
 
 
 def add_parameters(parser: argparse.ArgumentParser, without: Collection[str] = ()) -> None:
+    """Add an option for each of the model's parameters, but for those named in `without`."""
     group = parser.add_argument_group("model parameters")
     for name, parameter in PARAMETERS.items():
         if name in without:
@@ -54,16 +55,19 @@ def given_parameters(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def flag(name: str) -> str:
+    """Spell a parameter's name as an option: n_banks becomes --n-banks."""
     return "--" + name.replace("_", "-")
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
+    """Add --format, for a command that prints a table or JSON."""
     parser.add_argument(
         "--format", choices=["table", "json"], default="table", help="json is for scripts"
     )
 
 
 def add_experiment_options(parser: argparse.ArgumentParser, default_runs: str) -> None:
+    """Add the options of a stored experiment. `default_runs` is for the help of --runs."""
     parser.add_argument(
         "--runs",
         type=reader(RUNS),
@@ -83,7 +87,14 @@ def add_experiment_options(parser: argparse.ArgumentParser, default_runs: str) -
     add_format(parser)
 
 
+def experiment_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the options of `add_experiment_options` as keywords for `run_experiment`."""
+    names = "runs", "processes", "scheduler", "allow_changed_rules"
+    return {name: getattr(args, name) for name in names}
+
+
 def add_processes(parser: argparse._ActionsContainer) -> None:
+    """Add --processes to a parser or to one of its groups."""
     parser.add_argument(
         "--processes",
         type=reader(PROCESSES),

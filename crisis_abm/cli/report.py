@@ -1,15 +1,13 @@
 """`crisis-abm report`: an HTML page and figure files from stored results."""
 
 import argparse
-import json
-import sys
 from pathlib import Path
 
-from crisis_abm.cli import options
-from crisis_abm.cli.printing import contest_records, print_tables
+from crisis_abm.cli import options, output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of `crisis-abm report` to its parser."""
     parser.add_argument("results", type=Path, metavar="DIR", help="a folder of results")
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="folder for the report (default DIR/report)"
@@ -18,17 +16,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
+    """Write the page and its figures, and print the scorecard and the findings."""
     from crisis_abm.experiments import load_results
-    from crisis_abm.reporting.experiments.page import write_report
-    from crisis_abm.reporting.experiments.scorecard import as_records, as_text
+    from crisis_abm.reporting.experiments.report import report_document
+    from crisis_abm.reporting.html import save_page
 
-    report = write_report(load_results(args.results), args.out or args.results / "report")
-    if args.format == "json":
-        outcome = {"page": str(report.page), "scorecard": as_records(report.scores)}
-        outcome |= contest_records(report.contest) if report.contest else {}
-        print(json.dumps(outcome, indent=2))
-    else:
-        if report.scores:
-            print(as_text(report.scores))
-        print_tables(report.findings, report.contest.gap if report.contest else None)
-    print(f"Saved {report.page} and its figures", file=sys.stderr)
+    page = (args.out or args.results / "report") / "index.html"
+    document = report_document(load_results(args.results), page)
+    save_page(document, page)
+    output.write(document, args.format)
+    output.say(f"Saved {page} and its figures")

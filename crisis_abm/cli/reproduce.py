@@ -1,14 +1,13 @@
 """`crisis-abm reproduce`: the paper's experiments, their report and the scorecard."""
 
 import argparse
-import sys
 from pathlib import Path
 
-from crisis_abm.cli import options
-from crisis_abm.cli.printing import print_results
+from crisis_abm.cli import options, output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments of `crisis-abm reproduce` to its parser."""
     parser.add_argument(
         "--out",
         type=Path,
@@ -20,22 +19,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
+    """Run the experiments, write their page and print the scores. Return 1 if a run failed."""
     from crisis_abm.experiments import run_experiment
-    from crisis_abm.reporting.experiments.page import write_report
     from crisis_abm.reporting.experiments.paper import EXPERIMENT
-    from crisis_abm.reporting.experiments.scorecard import as_records, as_text
+    from crisis_abm.reporting.experiments.report import reproduction_document
+    from crisis_abm.reporting.html import save_page
 
-    results = run_experiment(
-        EXPERIMENT,
-        args.out,
-        runs=args.runs,
-        processes=args.processes,
-        scheduler=args.scheduler,
-        allow_changed_rules=args.allow_changed_rules,
-    )
-    report = write_report(results, args.out / "report")
-    status = print_results(results, args.format, scorecard=as_records(report.scores))
-    if args.format == "table":
-        print("\n" + as_text(report.scores))
-    print(f"Saved {report.page} and its figures", file=sys.stderr)
+    results = run_experiment(EXPERIMENT, args.out, **options.experiment_options(args))
+    document, page = reproduction_document(results), args.out / "report" / "index.html"
+    save_page(document, page)
+    output.write(document, args.format)
+    status = output.report_failures(results)
+    output.say(f"Saved {page} and its figures")
     return status

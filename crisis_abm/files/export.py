@@ -9,7 +9,7 @@ from crisis_abm.files.writing import replacing
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
-    """Parquet if the name ends in .parquet, else CSV."""
+    """Write `table` to `path`: as Parquet if the name ends in .parquet, and otherwise as CSV."""
     with replacing(path) as scratch:
         if path.suffix.lower() == ".parquet":
             table.to_parquet(scratch, index=False)

@@ -1,18 +1,22 @@
-"""The style of saved figures, and the paper's drawing of an interbank network."""
+"""The style of figures, how they are saved, and the paper's drawing of an interbank network."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PatchCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from crisis_abm.files.text import printable
+from crisis_abm.files.writing import replacing
 from crisis_abm.reporting.style import DEBTRANK_COLOURS
 
 DEBTRANK_COLOURMAP = LinearSegmentedColormap.from_list("debtrank", DEBTRANK_COLOURS)
@@ -44,6 +48,16 @@ FIGURE_STYLE: dict[Any, Any] = {
 
 MAX_BANKS_IN_RING = 40
 MAX_LINKS_DRAWN = 400
+
+# Decorates a function that makes a figure.
+styled: Callable[[Callable[..., Figure]], Callable[..., Figure]]
+styled = matplotlib.rc_context(FIGURE_STYLE)
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    """Write the figure whole or not at all, in the format that `path` ends in."""
+    with matplotlib.rc_context(FIGURE_STYLE), replacing(path) as scratch:
+        figure.savefig(scratch)
 
 
 def draw_network(

@@ -27,7 +27,7 @@ def test_help_imports_nothing_slow(command):
     done = subprocess.run(arguments, capture_output=True, text=True, errors="replace", check=True)
     imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "argparse" in imported
-    assert not imported & {"mesa", "numba", "pandas", "matplotlib", "solara"}
+    assert not imported & {"mesa", "numba", "pandas", "matplotlib", "solara", "rich"}
 
 
 def test_a_command_that_compiles_says_so(tmp_path):

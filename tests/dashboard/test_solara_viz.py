@@ -6,7 +6,7 @@ import pytest
 
 from crisis_abm import CrisisModel
 from crisis_abm._warm_up import warm_up
-from crisis_abm.visualization import _figure
+from crisis_abm.reporting.live_network import network_figure
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "solara_viz.py"
 # The example, with a short run, and one more view that gives in text what the figures draw.
@@ -78,7 +78,7 @@ def test_step_controls_reset_and_play(new_window, start_server, tmp_path):
 def test_the_network_after_a_crisis_marks_who_fell(n_banks):
     model = CrisisModel(seed=1, n_banks=n_banks, initial_equity=4)
     model.run_model()
-    figure = _figure(model)
+    figure = network_figure(model)
     assert f"{model.crisis.cascade_size} of {n_banks} banks defaulted" in figure.get_suptitle()
     marked = [int(text.get_text()) for text in figure.axes[0].texts if text.get_bbox_patch()]
     fallen = sorted(bank for banks in model.crisis.rounds for bank in banks)

@@ -12,7 +12,7 @@ from crisis_abm.experiments.league import entrants_of
 from crisis_abm.experiments.paired import mean_of_worst, per
 from crisis_abm.experiments.plan import plan_experiment
 from crisis_abm.experiments.strength import curves_of, frontier
-from crisis_abm.reporting.experiments import page
+from crisis_abm.reporting.experiments import gallery
 
 SMALL = {"n_banks": 6, "n_firms": 12, "n_workers": 156, "max_steps": 101}
 
@@ -200,7 +200,7 @@ def test_a_league_can_be_set_against_any_scenario():
 
 
 def test_a_sweep_of_strengths_is_drawn_against_its_cost(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(page, "_in_detail", lambda *_: [])  # slow, and tested elsewhere
+    monkeypatch.setattr(gallery, "in_detail", lambda *_: [])  # slow, and tested elsewhere
     parameters = SMALL | {"max_steps": 100, "initial_equity": 6, "exposure_limit": [0, 1, 0.1]}
     run_experiment({"runs": 8, "parameters": parameters}, tmp_path, processes=1, progress=False)
     assert main(["report", str(tmp_path)]) == 0

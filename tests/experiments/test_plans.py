@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from crisis_abm import InputError
-from crisis_abm.cli.entrants import experiment_for
+from crisis_abm.cli.policy_option import experiment_for
 from crisis_abm.experiments.plan import plan_experiment, read_experiment
 
 RANGES = "runs = 1\neconomies = 2\n[ranges]\n"

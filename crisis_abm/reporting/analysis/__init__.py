@@ -1,1 +1,1 @@
-"""Results in words, tables and figures, written once for the terminal and for an HTML page."""
+"""The documents of `risk`, `stress` and `quote`: results on a user's own banks."""

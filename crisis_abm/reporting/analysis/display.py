@@ -1,27 +1,23 @@
-"""The tables and sentences that the terminal and the HTML report have in common."""
+"""How results on a user's banks are shown: the heading and format of each measure."""
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+import pkgutil
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import pandas as pd
 
 from crisis_abm.analysis.draws import Ensemble
-from crisis_abm.analysis.history import History
 from crisis_abm.analysis.models import TITLES
 from crisis_abm.analysis.system import BankingSystem, Shock
-from crisis_abm.files.options import spelled
-from crisis_abm.files.text import counted, display_width, printable
+from crisis_abm.files.text import printable
+from crisis_abm.reporting.document import Column, Drawing, Table
 
-
-class Column(NamedTuple):
-    heading: str
-    cells: list[str]
-    is_number: bool
+_ROWS_ON_PAGE = 10_000
 
 
 def money(amount: float) -> str:
-    """Four significant digits, or all those before the point: the unit is the user's."""
+    """Format an amount with four significant digits, or with all those before the point."""
     if amount == 0 or not 1e-5 <= abs(amount) < 1e15:
         return f"{amount + 0.0:.3g}"
     return f"{amount:,.{max(0, 3 - math.floor(math.log10(abs(amount))))}f}"
@@ -114,80 +110,53 @@ def columns_of(frame: pd.DataFrame) -> list[Column]:
     return columns
 
 
-def text_table(frame: pd.DataFrame) -> str:
-    """A result as aligned text."""
-    padded = []
-    for heading, cells, is_number in columns_of(frame):
-        width = max(map(display_width, [heading, *cells]))
-        gaps = [(cell, " " * (width - display_width(cell))) for cell in [heading, *cells]]
-        padded.append([gap + cell if is_number else cell + gap for cell, gap in gaps])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
+def table_of(
+    frame: pd.DataFrame,
+    top: int | None,
+    things: str = "rows",
+    *,
+    as_csv: str = "--format csv",
+    top_on_page: int | None = _ROWS_ON_PAGE,
+) -> Table:
+    """Make a table of a result. The terminal lists `top` rows, and says how to get the rest."""
+    return Table(
+        lambda n_rows: columns_of(frame.iloc[:n_rows]),
+        len(frame),
+        top=top,
+        top_on_page=top_on_page,
+        rest=f"{things}: see them with --top all, or {as_csv}.",
+    )
 
 
-def top_of(
-    table: pd.DataFrame, n_rows: int | None, things: str, as_csv: str = "--format csv"
-) -> str:
-    """The first rows of a table as text, and how to get the rest from the command."""
-    if n_rows is None or len(table) <= n_rows:
-        return text_table(table)
-    more = f"… and {len(table) - n_rows:,} more {things}: see them with --top all, or {as_csv}."
-    return f"{text_table(table.head(n_rows))}\n{more}"
+def side_by_side(frame: pd.DataFrame, measure: str, headings: Iterable[object]) -> pd.DataFrame:
+    """Mark a frame whose columns all hold one `measure`, so that they get these `headings`."""
+    keys = pd.Index([(measure, heading) for heading in headings], tupleize_cols=False)
+    return frame.set_axis(keys, axis=1)
+
+
+def drawn_later(function: str, *arguments: Any) -> Drawing:
+    """Put off a call such as "stress_figures.bars", as Matplotlib takes a while to import."""
+    return lambda: pkgutil.resolve_name(f"{__package__}.{function}")(*arguments)
+
+
+def called(bank: object) -> str:
+    """Name a bank in a sentence: "bank 7", where a bare number would read as a count."""
+    return f"bank {bank}" if str(bank).isdecimal() else printable(bank)
 
 
 def ranked_banks(system: BankingSystem | Ensemble) -> pd.DataFrame:
+    """Return the table of banks with the highest DebtRank first."""
     return system.banks().sort_values("debtrank", ascending=False, kind="stable")
 
 
 def distressed_banks(shock: Shock) -> pd.DataFrame:
+    """Return the banks that the shock reaches, with the most distressed first."""
     hit = shock.banks[shock.banks["final_distress"] > 0]
     return hit.sort_values("final_distress", ascending=False, kind="stable")
 
 
-def exact_losses(system: BankingSystem) -> pd.DataFrame:
-    """The approximate and the exact expected loss, each without and with the banks' own."""
-    rows: list[dict[str, Any]] = [
-        {
-            "measure": f"{'with' if own else 'without'} the defaulters' own loss",
-            "approximation": system.expected_systemic_loss(own),
-            "exact": system.exact_expected_loss(own),
-        }
-        for own in (False, True)
-    ]
-    return pd.DataFrame(rows, ["without_own_loss", "with_own_loss"])
-
-
-def facts(system: BankingSystem | History | Ensemble) -> dict[str, str]:
-    """What was read and what was assumed, with which every result starts."""
-    assumed = {key: text for key, text in system.assumptions().items() if key != "capital"}
-    return _titled(system.what_was_read() | assumed)
-
-
-def _titled(lines: dict[str, str]) -> dict[str, str]:
-    return {key.replace("_", " ").capitalize(): text for key, text in lines.items()}
-
-
-def as_lines(lines: dict[str, str]) -> str:
-    return "\n".join(f"{name}: {text}" for name, text in _titled(lines).items())
-
-
-def heading(system: BankingSystem | History | Ensemble) -> str:
-    if not isinstance(system, BankingSystem):
-        return as_lines(facts(system))
-    liabilities = counted(system.n_liabilities, "liability", "liabilities")
-    return f"{counted(len(system.names), 'bank')}, {liabilities}\n{as_lines(facts(system))}"
-
-
-def coverage(system: BankingSystem, liabilities: pd.DataFrame) -> str:
-    """A sentence that says so if only some of the liabilities were evaluated."""
-    if len(liabilities) == system.n_liabilities:
-        return ""
-    return (
-        f"Only the {len(liabilities):,} largest of the {system.n_liabilities:,} liabilities were "
-        f"evaluated; {spelled('--largest all', 'largest=None')} evaluates every one."
-    )
-
-
 def describe_shock(shock: Shock) -> str:
+    """Say in a sentence how many banks were shocked, and with what DebtRank."""
     shocked = int((shock.banks["initial_distress"] > 0).sum())
     return (
         f"The shock to {shocked:,} of the banks has a DebtRank of {shock.debtrank:.4f}, or "

@@ -30,9 +30,11 @@ class _Shades:
             self._steps = self._levels
 
     def of(self, debtranks: pd.Series) -> np.ndarray:
+        """The place of each DebtRank on the colour scale, from 0 to 1."""
         return np.interp(debtranks, self._levels, self._steps)
 
     def add_legend(self, figure: Figure, axes: Axes, title: str, shrink: float) -> None:
+        """Put a colour bar beside `axes`, with DebtRanks at its ticks."""
         scale = ScalarMappable(Normalize(0, 1), DEBTRANK_COLOURMAP)
         label = f"{title}, coloured by rank"
         bar = figure.colorbar(scale, ax=axes, label=label, shrink=shrink, aspect=22)

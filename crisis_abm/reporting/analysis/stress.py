@@ -1,38 +1,94 @@
-"""A stress test in words: the answer, the figures, and then each model's table of banks."""
+"""The document of a stress test: the answer, the figures, and then each model's table of banks."""
 
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
 from crisis_abm.analysis.draws import Ensemble
 from crisis_abm.analysis.models import TITLES
 from crisis_abm.analysis.stress import StressTest
+from crisis_abm.files import frames
 from crisis_abm.files.text import counted, printable, quoted
-from crisis_abm.reporting.analysis import verdicts
-from crisis_abm.reporting.analysis.display import money
-from crisis_abm.reporting.analysis.verdicts import called
-from crisis_abm.reporting.document import Document, Section, drawn
+from crisis_abm.reporting.analysis import provenance, verdicts
+from crisis_abm.reporting.analysis.display import called, drawn_later, money, table_of
+from crisis_abm.reporting.document import (
+    Answer,
+    Block,
+    Document,
+    Facts,
+    Figure,
+    Notice,
+    Only,
+    Section,
+    Sheet,
+)
 
 _DONE = "debtrank|defaults|shortfall|interbank_shortfall|direct_loss|among_riskiest"
 _SUFFERED = "contagion_loss|harm_suffered|times_felled|fails_in_round"
 _OUTCOME = "debtrank|defaults|contagion_defaults|direct_loss|contagion_loss|shortfall"
 _LOSSES = "direct_loss|contagion_loss|fails_in_round|chance_of_failing|rank_done|rank_suffered"
 
-Parts = tuple[list[str], list[Section], list[Section]]  # the answer, figures, and tables of banks
+_Parts = tuple[list[str], list[Block], list[Block]]  # the answer, figures, and tables of banks
 
 
-def stress_document(test: StressTest) -> Document:
+def stress_document(test: StressTest, top: int | None = None, table: str | None = None) -> Document:
+    """Describe a stress test, with `top` rows of each table in the terminal.
+
+    CSV holds the `table` "banks", "scenarios" or "sweep": by default the sweep, if there is one.
+    """
+    conventions = {"Shock": test.shock}
+    conventions |= {
+        TITLES[name]: "; ".join(said.values()) for name, said in test.conventions.items()
+    }
+
+    def sheet() -> Sheet:
+        frame = getattr(test, table or ("banks" if test.sweep is None else "sweep"))
+        skipped = [Notice(f"{name} was not run: {why}") for name, why in test.skipped.items()]
+        return Sheet(frame, test.system, [provenance.facts(test.system, conventions), *skipped])
+
+    return Document(
+        "Stress test",
+        lambda: _body(test, provenance.facts(test.system, conventions), top),
+        lambda: provenance.records(test.system, _records(test), test.warnings),
+        sheet,
+    )
+
+
+def _records(test: StressTest) -> dict[str, Any]:
+    results = {
+        "shock": test.shock,
+        "conventions": test.conventions,
+        "skipped": test.skipped,
+        "spectral_radius": test.spectral_radius,
+        "banks": _by_model(test.banks),
+        "scenarios": _by_model(test.scenarios),
+        "agreement": frames.records(test.agreement()),
+    }
+    return results | ({} if test.sweep is None else {"sweep": _by_model(test.sweep)})
+
+
+def _by_model(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Each model's rows, without the measures that only other models have."""
+    rows = []
+    for _, part in table.groupby(level="model", sort=False):
+        is_foreign = part.isna().all() & ~part.columns.str.startswith("fails_in_round")
+        rows += frames.records(part.loc[:, ~is_foreign])
+    return rows
+
+
+def _body(test: StressTest, facts: Facts, top: int | None) -> list[Block]:
     in_turn = "scenario" not in test.banks.index.names
-    answer, sections, details = _in_turn(test) if in_turn else _in_scenarios(test)
+    answer, sections, details = (_in_turn if in_turn else _in_scenarios)(test, top)
     if len(test.conventions) > 1:
-        verdict, section = verdicts.disagreement(test)
+        verdict, section = verdicts.disagreement(test, top)
         answer.append(verdict)
         sections.append(section)
-        details = [section._replace(is_folded=True) for section in details]
+        details = [Section("Each model, bank by bank", blocks=details, in_terminal="")]
     if test.spectral_radius is not None:
         answer.append(verdicts.stability(test.spectral_radius))
     if test.sweep is not None:
-        verdict, section = verdicts.tipping(test.sweep)
+        verdict, section = verdicts.tipping(test.sweep, top)
         answer.append(verdict)
         sections.append(section)
     if isinstance(test.system, Ensemble):
@@ -40,15 +96,17 @@ def stress_document(test: StressTest) -> Document:
         answer.append(f"Figures are medians over {n_networks}, with the range of nine in ten.")
     answer += [f"{TITLES[name]} was not run: {why}." for name, why in test.skipped.items()]
 
-    conventions = {"Shock": test.shock}
-    conventions |= {
-        TITLES[name]: "; ".join(said.values()) for name, said in test.conventions.items()
-    }
-    sections += details
-    return Document("Stress test", test.system, answer, sections, conventions, test.warnings, True)
+    # A page starts with the answer. In a terminal, the start is the first to scroll away.
+    about = Section("What was read and assumed", blocks=[facts, *provenance.notices(test.system)])
+    notices = [Notice(warning, "Warning:") for warning in test.warnings]
+    if test.system.warnings or test.system.estimated:
+        cause = "The data has warnings" if test.system.warnings else "The network is an estimate"
+        notices.append(Notice(f'{cause}: see "{about.title}", at the end.'))
+    start: list[Block] = [Only("terminal", [facts]), Answer(answer), Only("page", notices)]
+    return [*start, *sections, *details, Only("page", [about])]
 
 
-def _in_turn(test: StressTest) -> Parts:
+def _in_turn(test: StressTest, top: int | None) -> _Parts:
     tables = {name: test.banks.loc[name] for name in test.conventions}
     worst = {
         name: banks["harm_done"].idxmax()
@@ -66,7 +124,7 @@ def _in_turn(test: StressTest) -> Parts:
         equal = f" (level with {counted(n_equal, 'other')})" * bool(n_equal)
         answer.append(
             f"{TITLES[name]}: if {called(bank)}{equal} is hit, "
-            f"{_outcome(name, banks.loc[bank], len(banks))}. Over all failures, "
+            f"{_outcome(banks.loc[bank], len(banks))}. Over all failures, "
             f"{called(banks['harm_suffered'].idxmax())} suffers most."
         )
 
@@ -77,41 +135,40 @@ def _in_turn(test: StressTest) -> Parts:
         )
         answer.append(f"A bank that is hit loses {what}.")
 
-    details = []
+    details: list[Block] = []
+    are_several = len(tables) > 1
     done = "What each bank's failure sets off, itself included."
     suffered = "Means over the other banks' failures, and the earliest round in which it falls."
     for name, banks in tables.items():
         by_harm = _columns(banks.sort_values("rank_done", kind="stable"), _DONE)
         by_suffering = _columns(banks.sort_values("rank_suffered", kind="stable"), _SUFFERED)
-        details.append(Section(f"{TITLES[name]}: harm done", done, by_harm))
-        details.append(
-            Section(
-                f"{TITLES[name]}: harm suffered",
-                suffered,
-                by_suffering,
-                only_on_page=len(tables) > 1,
-            )
+        harm_done, harm_suffered = (
+            Section(f"{TITLES[name]}: {title}", text, [table_of(frame, top)], is_folded=are_several)
+            for title, text, frame in [
+                ("harm done", done, by_harm),
+                ("harm suffered", suffered, by_suffering),
+            ]
         )
-    panels = {TITLES[name]: banks for name, banks in tables.items()}
+        details += [harm_done, Only("page", [harm_suffered]) if are_several else harm_suffered]
+
+    def bars(title: str, measure: str, label: str, caption: str) -> Section:
+        panels = {TITLES[name]: banks for name, banks in tables.items()}
+        drawing = drawn_later("stress_figures.bars", panels, measure, label)
+        return Section(title, blocks=[Figure(drawing, title, caption)])
+
+    harm = (
+        "Harm is economic value in distress under a DebtRank, and otherwise interbank debt left "
+        "unpaid."
+    )
+    loss = "By contagion, on average, when one other bank fails."
     figures = [
-        Section(
-            "Who does most harm",
-            figure=drawn("bars", panels, "harm_done", "Harm done"),
-            caption="Harm is economic value in distress under a DebtRank, and otherwise interbank "
-            "debt left unpaid.",
-            only_on_page=True,
-        ),
-        Section(
-            "Who suffers most",
-            figure=drawn("bars", panels, "harm_suffered", "Capital lost"),
-            caption="By contagion, on average, when one other bank fails.",
-            only_on_page=True,
-        ),
+        bars("Who does most harm", "harm_done", "Harm done", harm),
+        bars("Who suffers most", "harm_suffered", "Capital lost", loss),
     ]
-    return answer, figures, details
+    return answer, [Only("page", figures)], details
 
 
-def _in_scenarios(test: StressTest) -> Parts:
+def _in_scenarios(test: StressTest, top: int | None) -> _Parts:
     scenarios = test.scenarios
     severity = scenarios[["defaults"]].assign(
         loss=scenarios["direct_loss"] + scenarios["contagion_loss"]
@@ -127,34 +184,30 @@ def _in_scenarios(test: StressTest) -> Parts:
     failing = f"{most:,.0f}" if fewest == most else f"{fewest:,.0f} to {most:,.0f}"
     depending = ", depending on the model" if fewest != most else ""
     answer = [f"{shock}, {failing} of {n_banks:,} banks would fail{depending}."]
-    answer += [f"{TITLES[name]}: {_outcome(name, row, n_banks)}." for name, row in outcomes.items()]
+    answer += [f"{TITLES[name]}: {_outcome(row, n_banks)}." for name, row in outcomes.items()]
 
     for name in tables:
         if (own := _worst(severity.loc[name])) != worst:
-            outcome_there = _outcome(name, scenarios.loc[name].loc[own], n_banks)
+            outcome_there = _outcome(scenarios.loc[name].loc[own], n_banks)
             answer.append(f"Under {TITLES[name]}, {quoted(own)} is worse: {outcome_there}.")
 
     within = f" in {printable(worst)}" * are_several
     summary = _columns(scenarios, _OUTCOME)
-    outcome = Section(
+    figure = Figure(
+        drawn_later("stress_figures.loss_figure", {TITLES[name]: tables[name] for name in tables}),
         "Outcome",
-        "Defaults include those by contagion.",
-        summary if are_several else summary.droplevel("scenario"),
-        drawn("loss_figure", {TITLES[name]: banks for name, banks in tables.items()}),
         f"The banks that lose most{within}. A number gives the round in which a bank fails, 0 for "
         "the shock itself.",
     )
+    table = table_of(summary if are_several else summary.droplevel("scenario"), top)
+    outcome = Section("Outcome", "Defaults include those by contagion.", [figure, table])
     text = "Harm done is what a bank's creditors lose on it, and harm suffered a share of capital."
-    details = [
-        Section(
-            f"{TITLES[name]}: the banks{within}",
-            text,
-            _columns(
-                banks.sort_values(["fails_in_round", "rank_suffered"], kind="stable"), _LOSSES
-            ),
-        )
-        for name, banks in tables.items()
-    ]
+    details: list[Block] = []
+    for name, banks in tables.items():
+        in_order = banks.sort_values(["fails_in_round", "rank_suffered"], kind="stable")
+        table = table_of(_columns(in_order, _LOSSES), top)
+        title = f"{TITLES[name]}: the banks{within}"
+        details.append(Section(title, text, [table], is_folded=len(tables) > 1))
     return answer, [outcome], details
 
 
@@ -163,18 +216,18 @@ def _worst(severity: pd.DataFrame) -> str:
     return severity.sort_values(["defaults", "loss"], ascending=False, kind="stable").index[0]
 
 
-def _outcome(model: str, row: pd.Series, n_banks: int) -> str:
+def _outcome(row: pd.Series, n_banks: int) -> str:
     verb = "fails" if row["defaults"] == 1 else "fail"
-    fail = f"{_figure(row, 'defaults', '{:,.0f}'.format)} of {n_banks:,} banks {verb}"
-    if model.endswith("debtrank"):
-        share = _figure(row, "debtrank", "{:.1%}".format)
+    fail = f"{_with_range(row, 'defaults', '{:,.0f}'.format)} of {n_banks:,} banks {verb}"
+    if pd.notna(row.get("debtrank")):
+        share = _with_range(row, "debtrank", "{:.1%}".format)
         return f"{fail}, and contagion adds distress to {share} of all value"
-    unpaid = f"{fail}, and debts of {_figure(row, 'shortfall', money)} go unpaid"
+    unpaid = f"{fail}, and debts of {_with_range(row, 'shortfall', money)} go unpaid"
     to_banks = f", {money(row['interbank_shortfall'])} of them to banks"
     return unpaid + (to_banks if pd.notna(row.get("external_shortfall")) else "")
 
 
-def _figure(row: pd.Series, measure: str, show: Callable[[float], str]) -> str:
+def _with_range(row: pd.Series, measure: str, show: Callable[[float], str]) -> str:
     if f"{measure}_low" not in row:
         return show(row[measure])
     low, high = show(row[f"{measure}_low"]), show(row[f"{measure}_high"])

@@ -1,5 +1,6 @@
 """The figures of stress tests, ensembles, layers and panels."""
 
+import itertools
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +14,7 @@ from crisis_abm.analysis.history import History
 from crisis_abm.analysis.models import TITLES
 from crisis_abm.files.text import printable
 from crisis_abm.reporting.analysis.risk_figures import INK, SLANTED
+from crisis_abm.reporting.plotting import styled
 
 _BANKS_SHOWN = 10
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -58,13 +60,13 @@ def loss_figure(tables: Mapping[str, pd.DataFrame]) -> Figure:
 
 
 def sweep_figure(sweep: pd.DataFrame) -> Figure:
+    """Each model's loss by contagion and its defaults, along a sweep."""
     figure = Figure(figsize=(6.4, 3.1))
     titles = {"contagion_loss": "Loss by contagion", "defaults": "Banks that fail"}
     label = "Recovery" if "recovery" in sweep.index.names else "Share of the shock"
     for axes, (measure, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
-        for (name, text), colour, dashes in zip(
-            TITLES.items(), _COLOURS, ["-", "--", "-.", ":"], strict=False
-        ):
+        styles = zip(itertools.cycle(_COLOURS), itertools.cycle(["-", "--", "-.", ":"]))
+        for (name, text), (colour, dashes) in zip(TITLES.items(), styles, strict=False):
             if name in sweep.index:
                 curve = sweep.loc[name]
                 axes.plot(curve.index, curve[measure], dashes, color=colour, label=text)
@@ -112,10 +114,12 @@ def _leading(values: pd.DataFrame) -> pd.Index:
 
 
 def _panels(titles: list[str], banks: pd.Index) -> tuple[Figure, list[Axes]]:
-    n_columns = 2 if len(titles) == 4 else len(titles)
+    n_columns = 2 if len(titles) == 4 else min(len(titles), 3)
     n_rows = -(-len(titles) // n_columns)
     figure = Figure(figsize=(6.4, n_rows * (0.9 + 0.19 * len(banks)) + 0.2))
     panels = list(figure.subplots(n_rows, n_columns, sharey=True, squeeze=False).flat)
+    while len(panels) > len(titles):
+        panels.pop().remove()
     figure.set_layout_engine("constrained", hspace=0.08, wspace=0.06)
     for axes, title in zip(panels, titles, strict=True):
         axes.set_yticks(
@@ -129,6 +133,7 @@ def _panels(titles: list[str], banks: pd.Index) -> tuple[Figure, list[Axes]]:
     return figure, panels
 
 
+@styled
 def history_figure(history: History) -> Figure:
     """Four measures over the periods, which are spaced evenly."""
     measures = history.measures()

@@ -4,20 +4,15 @@ import pandas as pd
 
 from crisis_abm.analysis.models import TITLES
 from crisis_abm.analysis.stress import SWEEP_POINTS, StressTest
-from crisis_abm.files.text import printable
-from crisis_abm.reporting.analysis.display import money
-from crisis_abm.reporting.document import Section, drawn
+from crisis_abm.reporting.analysis.display import called, drawn_later, money, side_by_side, table_of
+from crisis_abm.reporting.document import Figure, Section
 
 _TOP = 5  # of a ranking, the places on which models are compared
 _JUMP = 0.1  # the share of the largest losses that one step of a sweep must add, to be a jump
 
 
-def called(bank: object) -> str:
-    """A bank in a sentence, where a bare number would read as a count."""
-    return f"bank {bank}" if str(bank).isdecimal() else printable(bank)
-
-
-def disagreement(test: StressTest) -> tuple[str, Section]:
+def disagreement(test: StressTest, top: int | None) -> tuple[str, Section]:
+    """Say on which bank the models differ most, and set their rankings side by side."""
     best = test.rankings()
     worst = best.rank(method="max").astype(int)  # a bank in a tie could have any of its places
     gaps = (best.max(axis=1) - worst.min(axis=1))[worst.min(axis=1) <= _TOP]
@@ -39,13 +34,12 @@ def disagreement(test: StressTest) -> tuple[str, Section]:
             f" {TITLES[first]} and {TITLES[second]} agree least, with a rank correlation of "
             f"{correlation:.2f}."
         )
-    table = best.set_axis(
-        pd.Index([("rank_done", TITLES[name]) for name in best], tupleize_cols=False), axis=1
-    )
-    return verdict, Section("The models side by side", text, table)
+    table = table_of(side_by_side(best, "rank_done", map(TITLES.get, best)), top)
+    return verdict, Section("The models side by side", text, [table])
 
 
 def stability(radius: float) -> str:
+    """Say what this spectral radius means for small shocks."""
     said = f"The spectral radius of exposures over capital is {radius:.4f}"
     if radius < 1:
         return f"{said}. Below 1, small shocks die out under linear DebtRank."
@@ -55,7 +49,8 @@ def stability(radius: float) -> str:
     )
 
 
-def tipping(sweep: pd.DataFrame) -> tuple[str, Section]:
+def tipping(sweep: pd.DataFrame, top: int | None) -> tuple[str, Section]:
+    """Say where in a sweep contagion first fells a bank, and show the losses along it."""
     is_recovery = "recovery" in sweep.index.names
     mild_first = {
         name: sweep.loc[name][:: -1 if is_recovery else 1] for name in sweep.index.unique("model")
@@ -78,9 +73,10 @@ def tipping(sweep: pd.DataFrame) -> tuple[str, Section]:
     jumps = [_jump(name, curve["contagion_loss"]) for name, curve in mild_first.items()]
     text = " ".join([*jumps, "The table has the loss by contagion, as a mean over the shocks."])
     losses = sweep["contagion_loss"].unstack("model")[list(mild_first)].iloc[::5]
-    headings = pd.Index([("contagion_loss", TITLES[name]) for name in losses], tupleize_cols=False)
-    table = losses.set_axis(headings, axis=1)
-    return verdict, Section("Where the system tips", text, table, drawn("sweep_figure", sweep))
+    table = table_of(side_by_side(losses, "contagion_loss", map(TITLES.get, losses)), top)
+    title = "Where the system tips"
+    figure = Figure(drawn_later("stress_figures.sweep_figure", sweep), title)
+    return verdict, Section(title, text, [figure, table])
 
 
 def _point(curve: pd.DataFrame, at: float) -> str:

@@ -1,1 +1,1 @@
-"""Figures, the scorecard and the HTML page, from the results of an experiment."""
+"""The documents of `compare`, `batch`, `report` and `reproduce`: results of an experiment."""

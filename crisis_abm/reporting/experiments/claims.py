@@ -15,6 +15,8 @@ Evidence = dict[str, np.ndarray]  # see scorecard.evidence_of
 
 
 class Rule(NamedTuple):
+    """The range in which our measure must lie to agree with the paper."""
+
     low: float = -math.inf
     high: float = math.inf
 
@@ -31,6 +33,7 @@ class Rule(NamedTuple):
 
 
 def roughly(value: float, factor: float = 1.25) -> Rule:
+    """Return the rule that allows `value` times or divided by `factor`."""
     return Rule(value / factor, value * factor)
 
 
@@ -41,6 +44,8 @@ MUCH_LOWER, MUCH_HIGHER = Rule(high=0.5), Rule(low=2)
 
 
 class Claim(NamedTuple):
+    """A sentence of the paper, how we measure it on which modes, and the rule for agreeing."""
+
     text: str
     measured: str
     modes: tuple[str, ...]

@@ -1,34 +1,24 @@
 """The paper's figures, for any handful of scenarios."""
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from crisis_abm.files.writing import replacing
 from crisis_abm.reporting.experiments.samples import Sample
-from crisis_abm.reporting.experiments.styles import arms
-from crisis_abm.reporting.plotting import FIGURE_STYLE, draw_network
+from crisis_abm.reporting.experiments.styles import error_bars
+from crisis_abm.reporting.plotting import draw_network, styled
 
 WIDTH = 7.2  # inches: the two columns of a journal page
 POINTS_DRAWN = 3000  # of each scenario, in a scatter plot
 
-styled: Callable[[Callable[..., Figure]], Callable[..., Figure]]
-styled = matplotlib.rc_context(FIGURE_STYLE)
-
-
-def save(figure: Figure, path: Path) -> None:
-    with matplotlib.rc_context(FIGURE_STYLE), replacing(path) as scratch:
-        figure.savefig(scratch)
-
 
 def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:
+    """Make a figure of a journal's width, `height` inches high, and return it with its axes."""
     figure = Figure(figsize=(WIDTH, height))
     return figure, figure.subplots(rows, columns, squeeze=False, **options).ravel()
 
@@ -94,6 +84,7 @@ def _draw_debtranks(axes: Axes, samples: Sequence[Sample]) -> None:
 
 @styled
 def distributions(samples: Sequence[Sample]) -> Figure:
+    """Histograms of each sample's losses, cascade sizes and volume."""
     figure, axes = panels(1, 3, 2.7)
     _draw_distributions(axes, samples)
     return _add_legend(figure, samples)
@@ -101,6 +92,7 @@ def distributions(samples: Sequence[Sample]) -> Figure:
 
 @styled
 def distributions_and_debtranks(samples: Sequence[Sample]) -> Figure:
+    """The histograms of `distributions`, with DebtRank by rank as a fourth panel."""
     figure, axes = panels(2, 2, 4.9)
     _draw_distributions(axes, samples)
     _draw_debtranks(axes[3], samples)
@@ -110,12 +102,13 @@ def distributions_and_debtranks(samples: Sequence[Sample]) -> Figure:
 
 @styled
 def debtranks(samples: Sequence[Sample]) -> Figure:
+    """Each sample's DebtRanks by rank, beside its expected systemic loss."""
     figure, (left, right) = panels(1, 2, 3.0, width_ratios=[2.0, 1])
     _draw_debtranks(left, samples)
     left.set_title("(a) DebtRank by rank")
     for place, sample in enumerate(samples):
         loss = sample.measures["expected_systemic_loss"]
-        bar = right.bar(place, loss.estimate, yerr=arms([loss]), color=sample.colour)
+        bar = right.bar(place, loss.estimate, yerr=error_bars([loss]), color=sample.colour)
         right.bar_label(bar, fmt="{:#.3g}", padding=2)
     right.set(title="(b) Expected systemic loss", xticks=[], ymargin=0.12)
     return _add_legend(figure, samples)
@@ -145,6 +138,7 @@ def networks(samples: Sequence[Sample]) -> Figure:
 
 @styled
 def marginal_contributions(samples: Sequence[Sample]) -> Figure:
+    """What each liability adds to the expected loss, against its size, on log scales."""
     figure, (axes,) = panels(1, 1, 3.8)
     for sample in samples:
         points = sample.contributions.query("contribution > 0 and share > 1e-5")
@@ -165,6 +159,7 @@ def marginal_contributions(samples: Sequence[Sample]) -> Figure:
 
 @styled
 def topology(samples: Sequence[Sample]) -> Figure:
+    """Histograms of each sample's weighted degrees and clustering."""
     figure, axes = panels(1, 3, 2.7)
     for panel, key, title, label, share in zip(
         axes,

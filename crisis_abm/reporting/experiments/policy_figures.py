@@ -12,9 +12,10 @@ from crisis_abm.experiments.league import UNITS, Entrant
 from crisis_abm.experiments.policies import NO_POLICY, kind_of
 from crisis_abm.experiments.runs import LAWS
 from crisis_abm.experiments.strength import Curve
-from crisis_abm.reporting.experiments.figures import panels, styled
+from crisis_abm.reporting.experiments.figures import panels
 from crisis_abm.reporting.experiments.samples import as_label
-from crisis_abm.reporting.experiments.styles import draw_interval, looks_of
+from crisis_abm.reporting.experiments.styles import draw_interval, styles_of
+from crisis_abm.reporting.plotting import styled
 from crisis_abm.reporting.style import TAX_COLOURS
 
 LEAGUE_PANELS = {
@@ -31,12 +32,12 @@ def league(entrants: Sequence[Entrant]) -> Figure:
     """A row for each policy, relative to no policy."""
     figure, axes = panels(1, len(LEAGUE_PANELS), 1.1 + 0.26 * len(entrants), sharey=True)
     kinds = [kind_of(entrant.scenario.settings) for entrant in entrants]
-    looks = looks_of(kinds)
+    styles = styles_of(kinds)
     for panel, (measure, title) in zip(axes, LEAGUE_PANELS.items(), strict=True):
         panel.axvline(1, color=TAX_COLOURS["none"], linewidth=1)
         ratios = [entrant.ratio(measure).interval() for entrant in entrants]
         for row, (ratio, kind) in enumerate(zip(ratios, kinds, strict=True)):
-            draw_interval(panel, ratio, row, looks[kind])
+            draw_interval(panel, ratio, row, styles[kind])
         if np.isnan([ratio.estimate for ratio in ratios]).all():
             panel.text(0.45, 0.5, "n/a", ha="center", transform=panel.transAxes)
         if measure.endswith(("per_step", "crisis_rate")):
@@ -54,20 +55,21 @@ def league(entrants: Sequence[Entrant]) -> Figure:
 
 @styled
 def risk_against_volume(curves: Sequence[Curve]) -> Figure:
-    looks = looks_of([NO_POLICY, *(curve.kind for curve in curves)])
-    figure, axes = panels(2, 2, 5.6 + 0.1 * len(looks), sharex=True, sharey="row")
+    """Losses against volume as each policy grows stronger, for each law and unit."""
+    styles = styles_of([NO_POLICY, *(curve.kind for curve in curves)])
+    figure, axes = panels(2, 2, 5.6 + 0.1 * len(styles), sharex=True, sharey="row")
     shown = [(law, unit) for unit in UNITS for law in LAWS]
     for panel, letter, (law, unit) in zip(axes, "abcd", shown, strict=True):
         measure = f"{law}_losses{UNITS[unit]}"
-        panel.plot(1, 1, **looks[NO_POLICY], zorder=3)
+        panel.plot(1, 1, **styles[NO_POLICY], zorder=3)
         for curve in curves:
-            look = looks[curve.kind]
+            style = styles[curve.kind]
             volumes = [level.ratio("volume").value for level in curve.levels]
             risks, low, high, _ = zip(
                 *(level.ratio(measure).interval() for level in curve.levels), strict=True
             )
-            panel.vlines(volumes, low, high, look["color"], linewidth=0.7, alpha=0.4)
-            panel.plot(volumes, [risk or np.nan for risk in risks], **look, linewidth=1.2)
+            panel.vlines(volumes, low, high, style["color"], linewidth=0.7, alpha=0.4)
+            panel.plot(volumes, [risk or np.nan for risk in risks], **style, linewidth=1.2)
         panel.set(title=f"({letter}) {law.capitalize()} cascades: losses per {unit}", yscale="log")
         panel.yaxis.set_major_locator(LogLocator(subs=(1, 3)))
         panel.yaxis.set_major_formatter("{x:g}")
@@ -75,8 +77,8 @@ def risk_against_volume(curves: Sequence[Curve]) -> Figure:
         panel.grid()
     figure.supxlabel("Interbank volume, relative to no policy", fontsize=9)
     figure.supylabel("Losses, relative to no policy", fontsize=9)
-    lines = [Line2D([], [], **look) for look in looks.values()]
-    labels = [as_label(kind, 60) for kind in looks]
+    lines = [Line2D([], [], **style) for style in styles.values()]
+    labels = [as_label(kind, 60) for kind in styles]
     columns = 3 if max(map(len, labels)) < 36 else 2
     figure.legend(
         lines, labels, loc="outside upper center", ncols=columns, fontsize=8, handlelength=2.6
@@ -86,6 +88,7 @@ def risk_against_volume(curves: Sequence[Curve]) -> Figure:
 
 @styled
 def wins(contest: Contest) -> Figure:
+    """The share of economies in which each policy qualifies, ties and wins."""
     shares, policies = contest.shares(), contest.policies
     height = 0.7 + len(FLOORS) * (0.4 + 0.2 * len(policies))
     figure, axes = panels(len(FLOORS), len(LAWS), height, sharex=True, sharey=True)

@@ -37,6 +37,8 @@ def as_label(name: str, longest: int = 44) -> str:
 
 
 class Network(NamedTuple):
+    """One run's banks and gross liabilities at step 100."""
+
     seed: int
     gross: np.ndarray
     capital: np.ndarray
@@ -45,11 +47,14 @@ class Network(NamedTuple):
 
     @property
     def net(self) -> np.ndarray:
+        """The liabilities after each pair of banks has offset its debts."""
         return net_exposures(self.gross)
 
 
 @dataclasses.dataclass(eq=False)
 class Sample:
+    """One scenario's runs. What is slow to work out from them is worked out once."""
+
     name: str
     settings: dict[str, Any]
     runs: pd.DataFrame
@@ -58,6 +63,7 @@ class Sample:
 
     @property
     def label(self) -> str:
+        """The name, safe for a figure."""
         return as_label(self.name)
 
     @property
@@ -73,6 +79,7 @@ class Sample:
 
     @cached_property
     def measures(self) -> dict[str, Estimate]:
+        """The paper's measures, each with its interval."""
         return measure(self.runs)
 
     @cached_property

@@ -2,11 +2,13 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from crisis_abm.experiments.statistics import Estimate, mean, show
+from crisis_abm.reporting.document import Block, Cards, Facts, Lines, Paragraph, Section, text_table
 from crisis_abm.reporting.experiments import paper
 from crisis_abm.reporting.experiments.claims import (
     CLAIMS,
@@ -24,6 +26,8 @@ TABLE = "Network table"
 
 
 class Score(NamedTuple):
+    """Our estimate for one of the paper's values or claims, and the rule that it must meet."""
+
     section: str
     subject: str
     measured: str  # for a value of the table, the paper's
@@ -33,10 +37,12 @@ class Score(NamedTuple):
 
     @property
     def shown(self) -> str:
+        """Our estimate as text, with its interval."""
         return show(self.ours, self.style)
 
     @property
     def verdict(self) -> str:
+        """Whether our estimate meets the rule: "agrees", "differs" or "no data"."""
         if self.rule is None or math.isnan(self.ours.estimate):
             return NO_DATA
         return AGREES if self.rule.low <= self.ours.estimate <= self.rule.high else DIFFERS
@@ -130,26 +136,86 @@ def _estimate(claim: Claim, evidence: list[Evidence], interval: bool = True) -> 
     return Estimate(value, float(low), float(high))
 
 
-def tally(scores: list[Score]) -> list[str]:
-    """For instance "Network table: 19 of 24 agree"."""
+def tally(scores: list[Score]) -> dict[str, str]:
+    """Count the agreements in each section, as in {"Network table": "19 of 24 agree"}."""
     counted = [s for s in scores if s.verdict != NO_DATA and s.section != OTHER_READINGS]
     agreed = Counter(s.section for s in counted if s.verdict == AGREES)
     totals = Counter(s.section for s in counted)
-    return [f"{section}: {agreed[section]} of {total} agree" for section, total in totals.items()]
+    return {section: f"{agreed[section]} of {total} agree" for section, total in totals.items()}
 
 
-def as_text(scores: list[Score]) -> str:
-    lines, section = [], ""
-    for row in scores:
-        if row.section != section:
-            section = row.section
-            lines += ["", section]
+def _by_section(scores: list[Score]) -> dict[str, list[Score]]:
+    names = dict.fromkeys(row.section for row in scores)
+    return {name: [row for row in scores if row.section == name] for name in names}
+
+
+def as_lines(scores: list[Score]) -> Iterator[Block]:
+    """Yield the scorecard for the terminal: a line for each score, and then the tally."""
+
+    def line(row: Score) -> str:
         detail = f"{row.shown}; rule: {row.rule}" if row.rule else "needs confidential data"
-        lines.append(f"  {row.verdict:8} {row.subject}: {detail}")
-    return "\n".join([*lines, "", *tally(scores)]).strip()
+        return f"  {row.verdict:8} {row.subject}: {detail}"
+
+    for name, rows in _by_section(scores).items():
+        yield Section(name, blocks=[Lines(list(map(line, rows)))])
+    yield Facts(tally(scores))
+
+
+def headline(scores: list[Score]) -> Iterator[Block]:
+    """Yield the tally and its caveats for the top of a page, if anything was scored."""
+    if scores:
+        yield Cards(tally(scores))
+        yield Paragraph(
+            "The scorecard sets these results beside the paper's. The paper leaves several rules "
+            "open, and ours were chosen with its results in view, so agreement is a calibration "
+            "and not a prediction. The fall in cascades rests on one of those choices: that a "
+            "failed bank's debts are first offset against its claims.",
+            link="scorecard",
+        )
+        yield Paragraph(
+            "The paper also shows data on Austrian banks. That data is confidential, so those "
+            "panels are not here."
+        )
+
+
+def as_section(scores: list[Score], changes: str) -> Section:
+    """Return the scorecard for a page. `changes` says how the runs differ from the defaults."""
+    text = (
+        "A value of the paper's table agrees if ours is within two of its bracketed units. A claim "
+        'agrees if our measure meets the rule beside it. Intervals are 95%; "close" marks one that '
+        "crosses a limit of its rule."
+    )
+    text += f" These runs differ from the defaults in: {changes}." * bool(changes)
+    return Section("Scorecard", text, [_table(*part) for part in _by_section(scores).items()])
+
+
+def _table(name: str, scores: list[Score]) -> Section:
+    first = ["Value", "Published"] if name == TABLE else ["Claim", "Measured as"]
+    rows = [
+        [
+            row.subject,
+            row.measured.removesuffix(" in the paper") if name == TABLE else row.measured,
+            row.rule or "",
+            row.shown,
+            row.verdict + ", close" * row.is_close,
+        ]
+        for row in scores
+    ]
+    tones = {AGREES: "good", DIFFERS: "bad"}
+    tones |= {f"{verdict}, close": tone for verdict, tone in tones.items()}
+    table = text_table([*first, "Rule", "Ours", "Verdict"], rows, names=(0, 1, 4), tones=tones)
+    text = (
+        "Two measures could be read another way: marginal contributions of net rather than gross "
+        "liabilities, and weighted clustering with twice a bank's out-strength for its strength. "
+        "Both were found by trying readings against the paper, so their agreement is no evidence "
+        "for the model."
+    )
+    return Section(name, text * (name == OTHER_READINGS), [table])
 
 
 def as_records(scores: list[Score]) -> list[dict[str, Any]]:
+    """Return the scores for JSON, with None for a number that is missing or without limit."""
+
     def number(value: float) -> float | None:
         return float(value) if math.isfinite(value) else None
 

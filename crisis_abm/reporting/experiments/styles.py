@@ -18,34 +18,35 @@ _COLOURS = {NO_POLICY: TAX_COLOURS["none"]} | {
 _SPARE_COLOURS = ("#111111", "#6A3D9A", "#8C564B", "#8A9A00", "#C1121F")  # mixes, and the user's
 
 
-def looks_of(kinds: Iterable[str]) -> dict[str, dict[str, Any]]:
+def styles_of(kinds: Iterable[str]) -> dict[str, dict[str, Any]]:
     """Matplotlib's keywords for each kind. One that looks at gross exposures is drawn hollow."""
     known = {name: (colour, "o") for name, colour in _COLOURS.items()}
     spare = itertools.cycle(itertools.product("Ds^v", _SPARE_COLOURS))
-    looks = {}
+    styles = {}
     for kind in kinds:
         name = kind.removesuffix(ON_GROSS)
         if name not in known:
             known[name] = next(spare)[::-1]
         colour, marker = known[name]
         fill, line = (colour, "-") if name == kind else ("white", "--")
-        looks[kind] = {
+        styles[kind] = {
             "color": colour,
             "marker": marker,
             "markersize": 4,
             "markerfacecolor": fill,
             "linestyle": line,
         }
-    return looks
+    return styles
 
 
-def arms(values: Sequence[Estimate]) -> list[list[float]]:
+def error_bars(values: Sequence[Estimate]) -> list[list[float]]:
     """How far each interval reaches down and up. They differ where it stops at 0."""
     return [[v.estimate - v.low for v in values], [v.high - v.estimate for v in values]]
 
 
 def draw_interval(
-    axes: Axes, value: Estimate, row: float, look: dict[str, Any], **more: Any
+    axes: Axes, value: Estimate, row: float, style: dict[str, Any], **more: Any
 ) -> None:
-    axes.plot([value.low, value.high], [row, row], color=look["color"], linewidth=1.2)
-    axes.plot(value.estimate, row, **look | {"linestyle": ""}, clip_on=False, **more)
+    """Draw an estimate as a marker on a line as long as its interval, at the height `row`."""
+    axes.plot([value.low, value.high], [row, row], color=style["color"], linewidth=1.2)
+    axes.plot(value.estimate, row, **style | {"linestyle": ""}, clip_on=False, **more)

@@ -11,9 +11,10 @@ from crisis_abm.experiments.league import Entrant
 from crisis_abm.experiments.plan import describe_changes
 from crisis_abm.experiments.policies import economy_of, has_policy, kind_of
 from crisis_abm.experiments.statistics import MEASURES
-from crisis_abm.reporting.experiments.figures import panels, styled
+from crisis_abm.reporting.experiments.figures import panels
 from crisis_abm.reporting.experiments.samples import Sample, as_label
-from crisis_abm.reporting.experiments.styles import arms, draw_interval, looks_of
+from crisis_abm.reporting.experiments.styles import draw_interval, error_bars, styles_of
+from crisis_abm.reporting.plotting import styled
 from crisis_abm.reporting.style import TAX_COLOURS, TAX_NAMES
 
 RELATIVE_MEASURES = ("losses", "cascade_size", "volume")
@@ -64,18 +65,20 @@ def _label_rows(axes: Sequence[Axes], labels: list[str], measures: Sequence[str]
 
 @styled
 def overview(samples: Sequence[Sample]) -> Figure:
+    """A row for each sample, with the means and intervals of four measures."""
     measures = (*RELATIVE_MEASURES, "expected_systemic_loss")
     figure, axes = panels(1, 4, 0.8 + 0.2 * len(samples), sharey=True)
-    looks = looks_of(kind_of(sample.settings) for sample in samples)
+    styles = styles_of(kind_of(sample.settings) for sample in samples)
     for panel, name in zip(axes, measures, strict=True):
         for row, sample in enumerate(samples):
-            draw_interval(panel, sample.measures[name], row, looks[kind_of(sample.settings)])
+            draw_interval(panel, sample.measures[name], row, styles[kind_of(sample.settings)])
     _label_rows(axes, [sample.label for sample in samples], measures)
     return figure
 
 
 @styled
 def trade_off(curves: dict[str, list[Sample]]) -> Figure:
+    """Risk against volume, with a line through the levels of each of `tax_curves`."""
     figure, axes = panels(1, 2, 3.4, sharex=True)
     for panel, name in zip(axes, ["expected_systemic_loss", "losses"], strict=True):
         for kind, samples in curves.items():
@@ -83,7 +86,7 @@ def trade_off(curves: dict[str, list[Sample]]) -> Figure:
             panel.errorbar(
                 [volume.estimate for volume in volumes],
                 [risk.estimate for risk in risks],
-                arms(risks),
+                error_bars(risks),
                 fmt="o-",
                 markersize=3.5,
                 elinewidth=0.8,
@@ -95,7 +98,7 @@ def trade_off(curves: dict[str, list[Sample]]) -> Figure:
                 _label_level(panel, sample, point)
                 if sample.tax[0] == "none":  # both curves start here, so it takes neither's colour
                     own: dict[str, Any] = {"color": TAX_COLOURS["none"], "zorder": 3, "ms": 5}
-                    panel.errorbar(*point, arms([risk]), fmt="o", lw=1, **own)
+                    panel.errorbar(*point, error_bars([risk]), fmt="o", lw=1, **own)
         panel.set(xlabel="Interbank volume per step", xmargin=0.2, ymargin=0.08)
         panel.set_ylim(bottom=min(0, panel.get_ylim()[0]))
     axes[0].set_title("(a) Expected systemic loss at step 100")
@@ -116,8 +119,9 @@ def _label_level(axes: Axes, sample: Sample, point: tuple[float, float]) -> None
 
 @styled
 def sensitivity(compared: Sequence[Comparison]) -> Figure:
+    """A row for each economy, with each policy's measures relative to no policy."""
     figure, axes = panels(1, 3, 1.2 + 0.3 * len(compared), sharey=True)
-    looks = looks_of(kind_of(e.scenario.settings) for _, taxed in compared for e in taxed)
+    styles = styles_of(kind_of(e.scenario.settings) for _, taxed in compared for e in taxed)
     for panel, name in zip(axes, RELATIVE_MEASURES, strict=True):
         panel.axvline(1, color=TAX_COLOURS["none"], linewidth=1)
         for row, (_, taxed) in enumerate(compared):
@@ -125,7 +129,7 @@ def sensitivity(compared: Sequence[Comparison]) -> Figure:
                 shift = 0.5 * (place + 0.5) / len(taxed) - 0.25
                 kind = kind_of(entrant.scenario.settings)
                 relative = entrant.ratio(name).interval()
-                draw_interval(panel, relative, row + shift, looks[kind], label=as_label(kind))
+                draw_interval(panel, relative, row + shift, styles[kind], label=as_label(kind))
         panel.set_xlabel("Relative to no policy")
     _label_rows(axes, [as_label(name) for name, _ in compared], RELATIVE_MEASURES)
     handles, names = axes[0].get_legend_handles_labels()

@@ -1,58 +1,48 @@
-"""The tables that compare policies, as text for the terminal and the HTML page alike."""
+"""The tables of an experiment, each as a section with its title and its note."""
 
 import itertools
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import pandas as pd
 
 from crisis_abm.experiments import contest as contests
-from crisis_abm.experiments import league
+from crisis_abm.experiments import league, statistics
 from crisis_abm.experiments.contest import FLOORS, STATES, Contest
 from crisis_abm.experiments.league import MEASURES, UNITS, Entrant
 from crisis_abm.experiments.paired import Statistic
 from crisis_abm.experiments.runs import LAWS
 from crisis_abm.experiments.statistics import Estimate, show
 from crisis_abm.experiments.strength import VOLUMES, Curve, frontier
-from crisis_abm.files.text import display_width, printable
 from crisis_abm.parameters import PARAMETERS
+from crisis_abm.reporting.document import Block, Only, Paragraph, Section, text_table
 
 RANKED_BY = "gross_losses_per_step"
-LOSSES = [f"{law}_losses{how}" for law in LAWS for how in ("_per_step", "", "_worst")]
+# The columns of the league, from `league.MEASURES`.
+RISKS = [
+    "crisis_rate",
+    *(f"{law}_losses{how}" for law in LAWS for how in ("_per_step", "", "_worst")),
+]
 COSTS = ["volume", "volume_all_runs", "firm_rate", "firm_credit", "credit_granted", "tax"]
 
 
-class Table(NamedTuple):
-    title: str
-    headings: list[tuple[str, str]]  # a group and a label, for each column after the names
-    rows: list[list[str]]
-    note: str = ""
+def _section(
+    title: str, headings: Sequence[tuple[str, str]], rows: Iterable[Sequence[str]], note: str = ""
+) -> Section:
+    """`headings` has a group and a label for each column after the names."""
+    groups, labels = zip(("", ""), *headings, strict=True)
+    blocks: list[Block] = [text_table(labels, rows, groups=groups)]
+    return Section(title, blocks=blocks + [Paragraph(note, is_note=True)] * bool(note))
 
-    @property
-    def groups(self) -> list[tuple[str, int]]:
-        """Each heading of the upper row, and the number of columns under it."""
-        runs = itertools.groupby(group for group, _ in self.headings)
-        return [(group, len(list(columns))) for group, columns in runs]
 
-    def __str__(self) -> str:
-        lines = [["", *(label for _, label in self.headings)]]
-        lines += [[printable(cell) for cell in row] for row in self.rows]
-        widths = [max(map(display_width, column)) for column in zip(*lines, strict=True)]
-        top, first = " " * widths[0], 1
-        for group, count in self.groups:
-            widths[first] += max(
-                0, len(group) + 2 - sum(w + 2 for w in widths[first : first + count])
-            )
-            span = sum(width + 2 for width in widths[first : first + count]) - 2
-            padded = f" {group} " if span > len(group) + 3 else group
-            top += "  " + (padded.center(span, "-") if count > 1 and group else group.rjust(span))
-            first += count
-        text = [self.title, *([top] if top.strip() else [])]
-        for name, *cells in lines:
-            left = name + " " * (widths[0] - display_width(name))
-            text.append("  ".join([left, *map(str.rjust, cells, widths[1:])]))
-        return "\n".join(line.rstrip() for line in text)
+def summary(runs: pd.DataFrame) -> Section:
+    """Give the paper's measures. A scenario is a column in the terminal, and a row on a page."""
+    cells = statistics.summary_table(runs)
+    across = text_table(["", *cells.columns], cells.itertuples(), piped_width=110)
+    down = text_table(["Scenario", *cells.index], cells.T.itertuples())
+    note = Paragraph(statistics.NOTE, is_note=True)
+    return Section("Summary", "", [Only("terminal", [across]), Only("page", [down]), note], "")
 
 
 def ranked(entrants: Sequence[Entrant]) -> list[Entrant]:
@@ -61,6 +51,11 @@ def ranked(entrants: Sequence[Entrant]) -> list[Entrant]:
     if len(league.by_economy(entrants)) > 1 or any(map(math.isnan, values)):
         return list(entrants)
     return sorted(entrants, key=lambda entrant: entrant[RANKED_BY].value)
+
+
+def compared(entrants: Sequence[Entrant]) -> list[Entrant]:
+    """Keep the entrants that are set against another."""
+    return [entrant for entrant in entrants if entrant.baseline not in (None, entrant)]
 
 
 def _headings(measures: Sequence[str]) -> list[tuple[str, str]]:
@@ -72,84 +67,110 @@ def _ratio(value: Statistic, measure: str = "") -> str:
 
 
 def levels(
-    title: str, entrants: Sequence[Entrant], measures: Sequence[str], intervals: bool = True
-) -> Table:
+    title: str,
+    entrants: Sequence[Entrant],
+    measures: Sequence[str],
+    note: str = "",
+    intervals: bool = True,
+) -> Section:
+    """Tabulate any `measures` of the league, with a row for each entrant."""
+
     def cell(entrant: Entrant, name: str) -> str:
         value = entrant[name].interval() if intervals else Estimate(entrant[name].value)
         return show(value, MEASURES[name].style)
 
     rows = [[entrant.name, *(cell(entrant, name) for name in measures)] for entrant in entrants]
-    return Table(title, _headings(measures), rows)
+    return _section(title, _headings(measures), rows, note)
 
 
-def ratios(title: str, entrants: Sequence[Entrant], measures: Sequence[str]) -> Table:
+def ratios(
+    title: str, entrants: Sequence[Entrant], measures: Sequence[str], note: str = ""
+) -> list[Section]:
+    """Tabulate any `measures` relative to each entrant's baseline, unless none has one."""
     rows = [
         [entrant.name, *(_ratio(entrant.ratio(name), name) for name in measures)]
-        for entrant in entrants
-        if entrant.baseline not in (None, entrant)
+        for entrant in compared(entrants)
     ]
-    return Table(title, _headings(measures), rows)
+    return [_section(title, _headings(measures), rows, note)] if rows else []
 
 
-def for_terminal(entrants: Sequence[Entrant]) -> list[Table]:
+def league_in_brief(entrants: Sequence[Entrant]) -> list[Section]:
+    """Give the league for the terminal, where only the main ratios have intervals."""
     entrants = ranked(entrants)
     main = ["crisis_rate", "net_losses_per_step", "gross_losses_per_step", "volume"]
-    tables = [
-        levels("Risk", entrants, ["crisis_rate", *LOSSES], intervals=False),
+    return [
+        levels("Risk", entrants, RISKS, intervals=False),
         levels("Costs", entrants, COSTS, intervals=False),
-        ratios("Relative to no policy", entrants, main)._replace(note=league.NOTE),
+        *ratios("Relative to no policy", entrants, main, league.NOTE),
     ]
-    return [table for table in tables if table.rows]
 
 
-def for_page(entrants: Sequence[Entrant]) -> list[Table]:
-    entrants, risks = ranked(entrants), ["crisis_rate", *LOSSES]
-    tables = [
-        levels("Risk", entrants, risks),
-        levels("Costs", entrants, COSTS)._replace(note=league.NOTE),
-        ratios("Relative to no policy", entrants, [*risks, "volume", "firm_rate", "firm_credit"]),
+def league_in_full(entrants: Sequence[Entrant]) -> list[Section]:
+    """Give the league for a page, which has room for every interval."""
+    entrants = ranked(entrants)
+    return [
+        levels("Risk", entrants, RISKS),
+        levels("Costs", entrants, COSTS, league.NOTE),
+        *ratios("Relative to no policy", entrants, [*RISKS, "volume", "firm_rate", "firm_credit"]),
     ]
-    return [table for table in tables if table.rows]
 
 
-def at_equal_volume(curves: Sequence[Curve]) -> list[Table]:
+def under_own_law(entrants: Sequence[Entrant]) -> Section:
+    """Set each entrant against no policy, with cascades net or gross as its economy has them."""
+    labels = {"losses": "Losses", "cascade_size": "Cascade size", "volume": "Volume"}
+    rows = [[e.name, *(show(e.ratio(name).interval(), ".2f") for name in labels)] for e in entrants]
+    table = text_table(["Scenario", *labels.values()], rows)
+    return Section("Each policy against none, under its economy's own law", blocks=[table])
+
+
+def at_equal_volume(curves: Sequence[Curve]) -> list[Section]:
     """For each law and unit, the policies that were run on both sides of one of the volumes."""
     headings = [("Volume", f"{volume:g}") for volume in VOLUMES]
     note = (
         "Relative to no policy, interpolated between the two strengths on either side of that "
         "volume. It is n/a if the sweep has no such pair."
     )
-    tables: list[Table] = []
+    tables: list[Section] = []
     for (unit, ending), law in itertools.product(UNITS.items(), LAWS):
         measure = f"{law}_losses{ending}"
         cells = {c.name: [_ratio(c.at_volume(v, measure)) for v in VOLUMES] for c in curves}
         if rows := [[name, *row] for name, row in cells.items() if set(row) != {"n/a"}]:
             title = f"{law.capitalize()} losses per {unit}, at equal volume"
-            tables.append(Table(title, headings, rows, "" if tables else note))
+            tables.append(_section(title, headings, rows, "" if tables else note))
     return tables
 
 
-def frontiers(entrants: Sequence[Entrant]) -> list[Table]:
+def frontiers(entrants: Sequence[Entrant]) -> list[Section]:
+    """For each law, the scenarios that no other beats in both volume and losses."""
     note = (
         "Relative to no policy. No other scenario has both more volume and smaller losses per "
         "crisis. The best of many is flattered by its luck, so run it again on other seeds."
     )
-    tables = [
-        ratios(
-            f"The frontier under {law} cascades",
-            frontier(entrants, f"{law}_losses"),
-            ["volume", f"{law}_losses", f"{law}_losses_per_step"],
-        )._replace(note=note * (law == LAWS[-1]))
-        for law in LAWS
-    ]
-    return [table for table in tables if table.rows]
+    sections = []
+    for law in LAWS:
+        title, losses = f"The frontier under {law} cascades", f"{law}_losses"
+        measures = ["volume", losses, f"{losses}_per_step"]
+        sections += ratios(title, frontier(entrants, losses), measures, note * (law == LAWS[-1]))
+    return sections
 
 
-def of_contest(contest: Contest) -> list[Table]:
+def economies_by_state(contest: Contest) -> dict[str, str]:
+    """Count the sampled economies by what becomes of them without a policy."""
+    return {STATES[state]: f"{count:,}" for state, count in contest.states().items()}
+
+
+def sampled_economies(contest: Contest) -> Section:
+    """List the parameters that were drawn for each economy."""
+    headings = ["Economy", *(name.replace("_", " ") for name in contest.economies)]
+    rows = [[str(value).lower() for value in row] for row in contest.economies.itertuples()]
+    return Section("The economies", blocks=[text_table(headings, rows)])
+
+
+def of_contest(contest: Contest) -> list[Section]:
+    """Count the sampled economies, and then give who wins in them and what decides it."""
     if contest.economies.empty:
         return []
-    states = [[STATES[state], f"{count:,}"] for state, count in contest.states().items()]
-    tables = [Table("Economies", [("", "Count")], states)]
+    tables = [_section("Economies", [("", "Count")], economies_by_state(contest).items())]
     shares = contest.shares()
     columns = [(law, outcome) for law in LAWS for outcome in ("wins", "ties", "lowest")]
     for floor in FLOORS:
@@ -160,11 +181,8 @@ def of_contest(contest: Contest) -> list[Table]:
         ]
         headings = [(f"{law.capitalize()} cascades", name.capitalize()) for law, name in columns]
         title = f"Share of economies, with a floor of {floor:.0%}"
-        tables.append(
-            Table(
-                title, [("", "Qualifies"), *headings], rows, contests.RULE * (floor == FLOORS[-1])
-            )
-        )
+        rule = contests.RULE * (floor == FLOORS[-1])
+        tables.append(_section(title, [("", "Qualifies"), *headings], rows, rule))
     measures = [
         "crisis_rate",
         *(f"{law}_losses_per_step" for law in LAWS),
@@ -176,11 +194,11 @@ def of_contest(contest: Contest) -> list[Table]:
         for policy, row in contest.median_ratios(measures).iterrows()
     ]
     note = "Over the economies in which the measure is above zero without a policy."
-    tables.append(Table("Median ratio to no policy", _headings(measures), medians, note))
+    tables.append(_section("Median ratio to no policy", _headings(measures), medians, note))
     return [*tables, *(_head_to_head(contest, law) for law in LAWS), _deciders(contest.deciders())]
 
 
-def _head_to_head(contest: Contest, law: str) -> Table:
+def _head_to_head(contest: Contest, law: str) -> Section:
     shares = contest.head_to_head(f"{law}_losses_per_step")
     rows = [
         [f"{number}. {policy}", *(f"{s:.0%}" * (rival != policy) for rival, s in row.items())]
@@ -188,10 +206,10 @@ def _head_to_head(contest: Contest, law: str) -> Table:
     ]
     headings = [("Has smaller losses per step than", str(n + 1)) for n in range(len(rows))]
     note = "Shares of all economies, by any margin and whatever it costs." * (law == LAWS[-1])
-    return Table(f"Head to head, under {law} cascades", headings, rows, note)
+    return _section(f"Head to head, under {law} cascades", headings, rows, note)
 
 
-def _deciders(found: pd.DataFrame) -> Table:
+def _deciders(found: pd.DataFrame) -> Section:
     clear = found[found["clear"]]
     clear = clear.loc[
         (clear["above"] - clear["below"]).abs().sort_values(ascending=False, kind="stable").index
@@ -211,12 +229,9 @@ def _deciders(found: pd.DataFrame) -> Table:
         "Each range is cut in half. Listed are the differences that Fisher's test tells from "
         "chance, allowing 5% of false discoveries, the largest first."
     )
-    return Table(
-        "What decides it",
-        headings,
-        rows,
-        note if rows else "No parameter makes a difference that can be told from chance.",
-    )
+    if not rows:
+        note = "No parameter makes a difference that can be told from chance."
+    return _section("What decides it", headings, rows, note)
 
 
 def _condition(parameter: str, split: Any) -> str:

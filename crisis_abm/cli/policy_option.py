@@ -1,4 +1,4 @@
-"""The policies that `crisis-abm compare --policy` can enter, as scenarios."""
+"""Read --policy: as the scenarios of `compare`, or as the custom policies of `run`."""
 
 import sys
 from collections.abc import Sequence
@@ -31,21 +31,41 @@ def experiment_for(asked: Sequence[str], given: dict[str, Any]) -> dict[str, Any
     return {"parameters": economy, "scenario": [{"name": NO_POLICY}, *entered]}
 
 
+def custom_policies(texts: Sequence[str]) -> list[Any]:
+    """Build the user's policies from texts such as "mine:Levy(rate=0.01)"."""
+    from crisis_abm import Policy, Tax
+    from crisis_abm.experiments.classes import build, read_calls
+
+    calls = [call for text in texts for call in read_calls(text)]
+    for call in calls:
+        if ":" not in call.name:
+            raise InputError(
+                f"--policy must be written module:Class, not {call.name!r}; "
+                "the built-in policies are options, such as --tax and --exposure-limit"
+            )
+        _import_from_working_folder()
+    return [build("--policy", call, (Policy, Tax)) for call in calls]
+
+
+def _import_from_working_folder() -> None:
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+
+
 def _scenario(text: str, numbers: dict[str, Any]) -> dict[str, Any]:
     """Numbers in brackets win over those of the options, and these over the usual ones."""
     from crisis_abm.experiments.classes import Call, read_calls, write_calls
 
     calls = read_calls(_FROM_LINKS.get(text, text))
-    own = [call for call in calls if ":" in call.name]
+    custom = [call for call in calls if ":" in call.name]
     scenario: dict[str, Any] = {}
-    if own:
-        scenario = {"policy": write_calls(own), "net_risk": numbers.get("net_risk", True)}
-        if str(Path.cwd()) not in sys.path:
-            sys.path.append(str(Path.cwd()))
+    if custom:
+        scenario = {"policy": write_calls(custom), "net_risk": numbers.get("net_risk", True)}
+        _import_from_working_folder()
     taxes: list[str] = []
     bracketed: dict[str, Any] = {}
-    labels = {str(call): str(call) for call in own}
-    for call in (call for call in calls if call not in own):
+    labels = {str(call): str(call) for call in custom}
+    for call in (call for call in calls if call not in custom):
         check_names([call.name], [*ALL, "module:Class"], "policy")
         preset = PRESETS[call.name]
         label, usual = preset.in_tables, preset.settings
@@ -58,7 +78,7 @@ def _scenario(text: str, numbers: dict[str, Any]) -> dict[str, Any]:
         scenario |= usual | options
         labels[str(call)] = str(Call(label, options | call.numbers))
         bracketed |= {name: PARAMETERS[name].check(value) for name, value in call.numbers.items()}
-    if len({call.name for call in calls if call not in own}) < len(calls) - len(own):
+    if len({call.name for call in calls if call not in custom}) < len(calls) - len(custom):
         raise InputError(f"{text} has the same policy twice")
     name = " + ".join(labels[str(call)] for call in calls)
     return {"name": name, "tax": "+".join(taxes) or "none"} | scenario | bracketed

@@ -1,19 +1,14 @@
-"""What `risk` and `quote` share: the options for reading the user's files, and the output."""
+"""The options that `risk`, `stress` and `quote` share, for reading the user's interbank data."""
 
 import argparse
-import json
-import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from crisis_abm.cli.printing import printed_warnings
+from crisis_abm.cli.output import printed_warnings
 from crisis_abm.errors import InputError
 from crisis_abm.files.options import COLUMN_ROLES, DECIMAL_MARKS, DIRECTIONS, METHODS, conditions
-from crisis_abm.files.writing import check_destination, replacing
-
-if TYPE_CHECKING:
-    from crisis_abm.analysis import BankingSystem, Ensemble, History
+from crisis_abm.files.writing import check_destination
 
 _SUFFIXES = {"table": ".txt", "csv": ".csv", "json": ".json", "html": ".html"}
 _SWITCHES = {
@@ -27,6 +22,7 @@ ROWS_SHOWN = 25  # of a table of banks, in the terminal
 
 
 def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> None:
+    """Add the files, the options for reading them, and an output in one of these `formats`."""
     parser.add_argument(
         "exposures",
         type=Path,
@@ -99,8 +95,12 @@ def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> No
         add(f"--{role.replace('_', '-')}-column", metavar="NAME")
 
 
-def count(text: str) -> int | None:
-    """The type of an option that takes a whole number, or all."""
+def add_count(add: Any, flag: str, meaning: str) -> None:
+    """Add an option that takes a whole number or "all". It is only in `args` if it was given."""
+    add(flag, type=_count, default=argparse.SUPPRESS, metavar="N", help=meaning)
+
+
+def _count(text: str) -> int | None:
     if text == "all":
         return None
     if not text.isdecimal():
@@ -110,9 +110,19 @@ def count(text: str) -> int | None:
 
 def output_format(args: argparse.Namespace) -> str:
     """The format that is asked for, once it is clear that it can be written."""
-    if args.output is None:
-        return args.format or "table"
-    formats = {_SUFFIXES[name]: name for name in ([args.format] if args.format else args.formats)}
+    table = vars(args).get("table")
+    form = args.format or ("csv" if table else None)
+    if args.output:
+        form = _format_of_file(args, [form] if form else args.formats)
+    if table and form != "csv":
+        raise InputError(
+            f"--table chooses what a CSV file holds; the format {form} has every table"
+        )
+    return form or "table"
+
+
+def _format_of_file(args: argparse.Namespace, allowed: Sequence[str]) -> str:
+    formats = {_SUFFIXES[name]: name for name in allowed}
     check_destination(args.output, formats)
     for given in (args.exposures, args.banks, args.known, *args.layer, vars(args).get("scenarios")):
         if given and given.exists() and args.output.exists() and given.samefile(args.output):
@@ -151,6 +161,7 @@ def read(args: argparse.Namespace) -> Any:
 
 
 def add_shock_arguments(add: Any, meaning: str) -> None:
+    """Add --shock and its companions with a group's `add`. `meaning` is what a shock does."""
     add(
         "--shock",
         action="append",
@@ -163,6 +174,7 @@ def add_shock_arguments(add: Any, meaning: str) -> None:
 
 
 def shock_levels(system: Any, args: argparse.Namespace) -> dict[Any, Any]:
+    """Return the distress that the options give to each bank of `system` that is shocked."""
     if args.distress is not None and not args.shock and not args.shock_all:
         raise InputError("name the banks to shock, with --shock BANK or --shock-all")
     distress = 1.0 if args.distress is None else args.distress
@@ -177,50 +189,7 @@ def shock_levels(system: Any, args: argparse.Namespace) -> dict[Any, Any]:
 
 
 def refuse(given: dict[str, Any], reason: str) -> None:
+    """Raise an error that gives the `reason`, for the first of these flags that was given."""
     for flag, is_given in given.items():
         if is_given:
             raise InputError(f"{flag} {reason}")
-
-
-def as_csv(table: Any, system: "BankingSystem | History | Ensemble") -> str:
-    """A CSV file has no place for what was read, so that is printed beside it."""
-    from crisis_abm.files import frames
-    from crisis_abm.reporting.analysis import display
-
-    print(display.heading(system), file=sys.stderr)
-    return frames.as_csv(table, system)
-
-
-def as_json(
-    system: "BankingSystem | History | Ensemble",
-    results: dict[str, Any],
-    more_warnings: Sequence[str] = (),
-) -> str:
-    from crisis_abm.analysis import Ensemble
-
-    about: dict[str, Any] = {
-        "read": system.what_was_read(),
-        "exposures": "gross" if system.gross else "net",
-        "estimated": system.estimated,
-        "assumptions": system.assumptions(),
-    }
-    if isinstance(system, Ensemble):
-        about |= {"draws": len(system.systems), "failed_draws": system.n_failed}
-    problems = {
-        "warnings": [*system.warnings, *more_warnings],
-        "dropped": system.dropped().to_dict("records"),
-    }
-    return json.dumps(about | results | problems, indent=2)
-
-
-def write(text: str, output: Path | None, form: str) -> None:
-    if output is None:
-        if form != "table" and hasattr(sys.stdout, "reconfigure"):
-            sys.stdout.reconfigure(encoding="utf-8")  # bound for a file, not for the console
-        print(text)
-        return
-    # Excel reads a CSV file as UTF-8 only if it starts with a byte-order mark.
-    needs_mark = form == "csv" and not text.isascii()
-    with replacing(output) as scratch:
-        scratch.write_text(text + "\n", "utf-8-sig" if needs_mark else "utf-8")
-    print(f"Saved {output}", file=sys.stderr)
