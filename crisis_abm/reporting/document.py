@@ -59,7 +59,7 @@ class Figure(NamedTuple):
     draw: Drawing
     description: str  # for those who cannot see it
     caption: str = ""
-    file_name: str = ""  # without a suffix, if it is also saved beside the page
+    file_name: str = ""  # without a suffix, for `html.save_page`
 
 
 class Column(NamedTuple):

@@ -5,10 +5,12 @@ import functools
 import io
 import itertools
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 import jinja2
 import matplotlib
+import matplotlib.figure
 from markupsafe import Markup
 from tqdm import tqdm
 
@@ -19,10 +21,12 @@ from crisis_abm.reporting.document import Document, Figure, shown_in
 from crisis_abm.reporting.plotting import FIGURE_STYLE, save_figure
 
 _REM_PER_INCH = 7.4  # so that the type is the same size in every figure
+# Gets each figure's block, and the figure as soon as it is drawn.
+OnDrawn = Callable[[Figure, matplotlib.figure.Figure], None]
 
 
-def as_html(document: Document, folder: Path | None = None) -> str:
-    """Return the page. With a `folder`, save its named figures there too, as PNG and PDF."""
+def as_html(document: Document, on_drawn: OnDrawn | None = None) -> str:
+    """Return the page, with its figures drawn into it."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("crisis_abm.reporting"),
         autoescape=True,
@@ -30,8 +34,7 @@ def as_html(document: Document, folder: Path | None = None) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    progress = tqdm(desc="Drawing", unit=" figures", delay=3, leave=False, disable=not folder)
-    with progress, matplotlib.rc_context(FIGURE_STYLE), warnings.catch_warnings():
+    with matplotlib.rc_context(FIGURE_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         return environment.get_template("page.html").render(
             document=document,
@@ -41,31 +44,36 @@ def as_html(document: Document, folder: Path | None = None) -> str:
             spans=lambda groups: [
                 (name, len(list(run))) for name, run in itertools.groupby(groups)
             ],
-            image=functools.partial(_image, folder=folder, progress=progress),
+            image=functools.partial(_image, on_drawn=on_drawn),
         )
 
 
 def save_page(document: Document, path: Path) -> None:
-    """Write the page to `path`, with its named figures beside it. The folder is made if need be."""
+    """Write the page to `path`, with each figure beside it as PNG and PDF. Make the folder too."""
     if path.parent.exists() and not path.parent.is_dir():
         raise InputError(f"{path.parent} is a file; a report needs a folder")
     path.parent.mkdir(parents=True, exist_ok=True)
-    page = as_html(document, path.parent)
+
+    def save(block: Figure, figure: matplotlib.figure.Figure) -> None:
+        save_figure(figure, path.with_name(f"{block.file_name}.png"))
+        figure.set_layout_engine("none")  # laying it out again would double the time
+        save_figure(figure, path.with_name(f"{block.file_name}.pdf"))
+        progress.update()
+
+    with tqdm(desc="Drawing", unit=" figures", delay=3, leave=False) as progress:
+        page = as_html(document, save)
     with replacing(path) as scratch:
         scratch.write_text(page, encoding="utf-8")
 
 
-def _image(block: Figure, folder: Path | None, progress: tqdm) -> Markup:
+def _image(block: Figure, on_drawn: OnDrawn | None) -> Markup:
     """An `<img>` element that holds the figure as SVG."""
     figure, svg = block.draw(), io.BytesIO()
-    if folder and block.file_name:
-        save_figure(figure, folder / f"{block.file_name}.png")
-        figure.set_layout_engine("none")  # laying it out again would double the time
-        save_figure(figure, folder / f"{block.file_name}.pdf")
+    if on_drawn:
+        on_drawn(block, figure)
     # Text stays text, so that the browser's fonts draw the scripts that Matplotlib's lack.
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         figure.savefig(svg, format="svg", bbox_inches="tight", metadata={"Date": None})
-    progress.update()
     element = Markup(
         '<img alt="{}" style="max-width: {:.0f}rem" src="data:image/svg+xml;base64,{}">'
     )

@@ -104,7 +104,7 @@ def _of_networks(samples: list[Sample], modes: dict[str, Sample]) -> Iterator[Se
         "networks",
         "The interbank network",
         "Net liabilities at step 100, in the run with the median DebtRank. A bank's size is its "
-        "capital. A link points to the lender, is as wide as the liability, and has the "
+        "equity. A link points to the lender, is as wide as the liability, and has the "
         "borrower's colour.",
         figures.networks,
         samples,
