@@ -58,6 +58,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
+    sys.stdout = sys.stdout or io.StringIO()  # under pythonw there is none
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a legacy Windows code page has no ζ
     limit_threads()

@@ -1,6 +1,6 @@
 """The documents of `report` and `reproduce`: a page on all that a set of results supports."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from crisis_abm.errors import InputError
@@ -26,8 +26,7 @@ from crisis_abm.reporting.experiments.samples import Sample, give_colours, sampl
 
 def report_document(results: Results, page: Path) -> Document:
     """Describe stored results for the `page`. The terminal gets the scorecard and the findings."""
-    _check(results)
-    if results._plan.sampled:
+    if results._plan.sampled and len(results.runs):
         contest = Contest(results._plan, results._entrants)
         return Document(
             results._plan.title,
@@ -35,30 +34,20 @@ def report_document(results: Results, page: Path) -> Document:
             lambda: {"page": str(page), "scorecard": [], **documents.contest_records(contest)},
         )
     report = _OnScenarios(results)
-    in_terminal = [*scorecard.as_lines(report.scores), *report.findings]
-    return Document(
-        results._plan.title,
-        lambda: [Only("page", report.page()), Only("terminal", in_terminal)],
+    return report.document(
+        [*scorecard.as_lines(report.scores), *report.findings],
         lambda: {"page": str(page), "scorecard": scorecard.as_records(report.scores)},
     )
 
 
 def reproduction_document(results: Results) -> Document:
     """Describe the paper's experiments. The terminal gets the summary and the scorecard."""
-    _check(results)
     report = _OnScenarios(results)
-    in_terminal = [*documents.summary(results), *scorecard.as_lines(report.scores)]
     scores = scorecard.as_records(report.scores)
-    return Document(
-        results._plan.title,
-        lambda: [Only("page", report.page()), Only("terminal", in_terminal)],
+    return report.document(
+        [*documents.summary(results), *scorecard.as_lines(report.scores)],
         lambda: documents.records(results, "summary", results.summary(), scorecard=scores),
     )
-
-
-def _check(results: Results) -> None:
-    if results.runs.empty:
-        raise InputError("there are no finished runs to report on")
 
 
 def _opening(results: Results) -> Iterator[Block]:
@@ -92,6 +81,8 @@ class _OnScenarios:
     """The report on an experiment whose scenarios were written out, and not sampled."""
 
     def __init__(self, results: Results) -> None:
+        if results.runs.empty:
+            raise InputError("there are no finished runs to report on")
         self._results, self._samples = results, samples_of(results)
         modes = paper.find_modes(self._samples)
         self._modes = modes if {"none", "ftt", "srt"} <= modes.keys() else {}
@@ -102,8 +93,15 @@ class _OnScenarios:
         self.findings = tables.at_equal_volume(self._curves)
         self.findings += tables.frontiers(self._rivals) if self._curves else []
 
-    def page(self) -> Iterator[Block]:
-        """Yield the blocks of the page."""
+    def document(self, in_terminal: list[Block], records: Callable[[], dict]) -> Document:
+        """Return the whole report for a page, with these blocks for the terminal."""
+        return Document(
+            self._results._plan.title,
+            lambda: [Only("page", self._page()), Only("terminal", in_terminal)],
+            records,
+        )
+
+    def _page(self) -> Iterator[Block]:
         results, samples, modes = self._results, self._samples, self._modes
         in_detail = [modes[mode] for mode in paper.MODES if mode in modes]
         in_detail = in_detail or samples[: gallery.MAX_IN_DETAIL]
