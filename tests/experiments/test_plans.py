@@ -7,7 +7,7 @@ import pytest
 
 from crisis_abm import CrisisModel, InputError
 from crisis_abm.cli import main
-from crisis_abm.cli.entrants import experiment_for
+from crisis_abm.cli.policy_option import experiment_for
 from crisis_abm.experiments import load_results, run_experiment
 from crisis_abm.experiments.plan import plan_experiment, read_experiment
 
