@@ -3,7 +3,7 @@
     python batch/benchmarks/model.py [--baseline COMMIT] [PART ...]
 
 The two versions take turns, so run it in a clone, on an idle machine. All parts together take about
-20 minutes. It exits with 1 on a miss.
+ten minutes. It exits with 1 on a miss.
 """
 
 import argparse
@@ -19,14 +19,15 @@ from pathlib import Path
 
 import mesa
 import psutil
-from versions import ROOT, Version, full_name, in_turns, unpack
+from versions import ROOT, Version, in_turns, unpack
 
 from crisis_abm import CompiledPolicy, CrisisModel, Policy
 from crisis_abm._system.cores import available_cores
 from crisis_abm._warm_up import warm_up
 from crisis_abm.experiments import run_experiment
 
-RELEASE = "578f907"  # the targets for speed-ups are set against it
+RELEASE = "5e212d7"  # the last release
+MOST = 1.1  # a task may take this many times as long as in the baseline
 misses = []
 
 
@@ -46,15 +47,14 @@ class Race:
 
     def __init__(self, commit):
         self.baseline, self.ours = Version(unpack(commit)), Version(ROOT)
-        self._has_targets = full_name(commit).startswith(RELEASE)
 
     def warm_up(self, job):
         in_turns([self.baseline, self.ours], [job])
 
-    def run(self, name, jobs, target=None):
+    def run(self, name, jobs, most=MOST):
         before, now = in_turns([self.baseline, self.ours], jobs)
-        goal = (f">= {target} x", before / now >= target) if target and self._has_targets else ()
-        report(name, f"{show(before)} -> {show(now)}: {before / now:.2f} x", *goal)
+        shown = f"{show(before)} -> {show(now)}: {now / before:.2f} x"
+        report(name, shown, f"<= {most} x", now <= most * before)
 
 
 def runs(n_seeds, **arguments):
@@ -63,8 +63,8 @@ def runs(n_seeds, **arguments):
 
 def steps(race):
     race.warm_up(*runs(1, tax="srt"))
-    race.run("Untaxed step", runs(200, tax="none"), 1.5)
-    race.run("SRT step, zeta = 0.02", runs(80, tax="srt"), 1.8)
+    race.run("Untaxed step", runs(200, tax="none"))
+    race.run("SRT step, zeta = 0.02", runs(80, tax="srt"))
     race.run("SRT step, zeta = 1", runs(8, tax="srt", zeta=1))
     large = {"n_firms": 1000, "n_workers": 13_000, "initial_equity": 150}
     race.run("Untaxed step, 10 x firms and households", runs(8, tax="none", **large))
@@ -95,7 +95,7 @@ class Runs:
 
 def banks(race):
     race.warm_up(*runs(1, tax="srt"))
-    race.run("SRT step, 100 banks, first 40 steps", runs(3, **with_banks(100)), 8)
+    race.run("SRT step, 100 banks, first 40 steps", runs(3, **with_banks(100)))
     warm_up()
     sizes = {n_banks: Runs(n_banks) for n_banks in (50, 100, 200, 400)}
     while sizes[400].model.running:  # the others keep pace, as a machine's speed drifts
@@ -132,7 +132,7 @@ def batch(n_seeds, *processes):
 def stored(race):
     """Whole commands: starting up and storing the results count."""
     race.warm_up(batch(2, 1))
-    race.run("A stored run, on two workers", [batch(300, 2)] * 2, 2)
+    race.run("A stored run, on two workers", [batch(300, 2)] * 2)
     workers, apart = in_turns([batch(300, 2), batch(300, 1, 1)], [lambda job: job(race.ours)] * 2)
     shown = f"{show(workers)} / {show(apart)} = {workers / apart:.2f}"
     report("Two workers / two separate commands", shown, "<= 1.05", workers <= 1.05 * apart)
@@ -141,9 +141,9 @@ def stored(race):
 def commands(race):
     compare = methodcaller("commands", ["compare", "--runs", 10])
     race.warm_up(compare)
-    race.run("compare --runs 10", [compare] * 3, 2)
+    race.run("compare --runs 10", [compare] * 3)
     first = methodcaller("commands", ["run", "--tax", "srt"], compiling=True)
-    race.run("The first run, with compiling", [first], 1.7)
+    race.run("The first run, with compiling", [first] * 2, most=1.3)
 
 
 def quotes(race):
@@ -152,8 +152,8 @@ def quotes(race):
 
     race.warm_up(quote(0, list(range(1, 20))))
     race.warm_up(quote(0, [1]))
-    race.run("5,000 banks, one lender", [quote(bank, [bank + 1]) for bank in range(6)], 10)
-    race.run("5,000 banks, all lenders", [quote(0, list(range(1, 5000)))], 4)
+    race.run("5,000 banks, one lender", [quote(bank, [bank + 1]) for bank in range(6)])
+    race.run("5,000 banks, all lenders", [quote(0, list(range(1, 5000)))] * 2)
 
 
 class PythonCharge(Policy):

@@ -1,7 +1,6 @@
 """Keep a name from a user's file as text, wherever it is shown."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -24,14 +23,6 @@ def spreadsheet_text(text: object) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     shown = printable(text)
     return f"'{shown}" if shown.startswith(("=", "+", "-", "@")) else shown
-
-
-def display_width(text: str) -> int:
-    """Return how many columns a terminal gives to `text`, in which some letters are wide."""
-    return sum(
-        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
-        for letter in text
-    )
 
 
 def counted(number: int, thing: str, things: str = "") -> str:

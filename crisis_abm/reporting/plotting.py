@@ -12,6 +12,7 @@ from matplotlib.collections import PatchCollection, PolyCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from scipy import sparse
 
@@ -174,3 +175,9 @@ def _label_ring(axes: Axes, anchors: np.ndarray, labels: Sequence[object]) -> No
             parse_math=False,
             **place,
         )
+
+
+def round_ticks(low: float, high: float, most: int, whole: bool = False) -> np.ndarray:
+    """Round numbers that cover `low` to `high` in at most about `most` intervals."""
+    locator = MaxNLocator(most, steps=[1, 2, 2.5, 5, 10], integer=whole)
+    return np.asarray(locator.tick_values(low, high if high > low else low + 1))

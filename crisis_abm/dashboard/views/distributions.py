@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import MaxNLocator
 
 from crisis_abm.dashboard.controls.economy import Economy
 from crisis_abm.dashboard.views.setup import headings, law
 from crisis_abm.experiments.runs import SNAPSHOT_STEP
 from crisis_abm.files.text import counted
+from crisis_abm.reporting.plotting import round_ticks
 
 MEASURES = {
     "losses": ("Losses to banks", "in the runs with a default"),
@@ -77,7 +77,7 @@ def _standing(name: str, runs: pd.DataFrame, labels: list[str], seed: int) -> di
     shown: dict[str, Any] = {"title": STANDINGS[name], "x": [], "taxes": {}}
     if changes.isna().all(axis=None):
         return shown
-    ticks = _round_ticks(min(0, changes.min(axis=None)), max(0, changes.max(axis=None)), 5)
+    ticks = round_ticks(min(0, changes.min(axis=None)), max(0, changes.max(axis=None)), 5)
 
     def place(change: Any) -> Any:
         return np.round(100 * (change - ticks[0]) / (ticks[-1] - ticks[0]), 1).tolist()
@@ -109,9 +109,9 @@ def _histograms(name: str, runs: pd.DataFrame, n_banks: int, seed: int) -> dict[
     values = runs[name].astype(float)
     if name == "cascade_size":
         edges = np.arange(n_banks + 1) + 0.5
-        ticks = np.union1d([1], _round_ticks(0, n_banks, 5, whole=True))
+        ticks = np.union1d([1], round_ticks(0, n_banks, 5, whole=True))
     else:
-        ticks = _round_ticks(values.min() if name == "volume" else 0, values.max(), 5)
+        ticks = round_ticks(values.min() if name == "volume" else 0, values.max(), 5)
         edges = np.linspace(ticks[0], max(ticks[-1], values.max()), N_BINS + 1)
     by_tax = dict(list(values.groupby(runs["tax"])))
     counts = {tax: np.histogram(sample, edges)[0] for tax, sample in by_tax.items()}
@@ -139,12 +139,6 @@ def _histograms(name: str, runs: pd.DataFrame, n_banks: int, seed: int) -> dict[
             for tax, sample in by_tax.items()
         },
     }
-
-
-def _round_ticks(low: float, high: float, most: int, whole: bool = False) -> np.ndarray:
-    """Round numbers that cover `low` to `high` in at most about `most` intervals."""
-    locator = MaxNLocator(most, steps=[1, 2, 2.5, 5, 10], integer=whole)
-    return np.asarray(locator.tick_values(low, high if high > low else low + 1))
 
 
 def _axis(ticks: np.ndarray, low: float, high: float) -> list[dict[str, Any]]:
