@@ -105,6 +105,9 @@ class Collector(CheckedCollector):
         row = (crisis.losses, crisis.cascade_size) if crisis else (0.0, 0)
         for name, value in zip(self._standard, row + _totals(model.ledger)):  # noqa: B905 (the costs are optional)
             columns[name].append(value)
+        for name in self.model_reporters:
+            if name not in columns:  # the user put it into Mesa's dict directly
+                self.add_reporter(name, self.model_reporters[name])
         super().collect(model)
         if "banks" in self.tables:
             for name, values in bank_columns(model).items():

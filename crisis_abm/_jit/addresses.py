@@ -48,9 +48,7 @@ class _Model(extending.models.PrimitiveModel):
 
 @extending.unbox(_Address)
 def _from_python(kind: _Address, value: Any, c: Any) -> Any:
-    number = c.pyapi.object_getattr_string(value, "address")
-    address = c.unbox(types.uint64, number)
-    c.pyapi.decref(number)
+    address = c.unbox(types.uint64, value)  # `entry_point` passes the number, not the tuple
     return extending.NativeValue(
         c.builder.inttoptr(address.value, _WORD.as_pointer()), address.is_error
     )

@@ -91,27 +91,34 @@ def entry_point(dispatcher: Function) -> Function:
     wanted = [p.annotation for p in inspect.signature(dispatcher).parameters.values()]
     machine_code: dict[Any, Callable[..., Any]] = {}  # by the kinds of the arguments
 
+    def compile_for(kinds: Any, *arguments: Any) -> Any:
+        _check(dispatcher, wanted, arguments)
+        examples = [k() if k in _NUMBERS else v for k, v in zip(wanted, arguments, strict=True)]
+        machine_code[kinds] = cast(Any, dispatcher).compile(tuple(map(type_of, examples)))
+        return machine_code[kinds]
+
     def call(*arguments: Any) -> Any:
-        if len(arguments) == 1:
-            kinds = getattr(arguments[0], "kind", None)
-        else:
-            kinds = tuple([getattr(value, "kind", type(value)) for value in arguments])
-        if kinds not in machine_code:
-            machine_code[kinds] = _compile_for(dispatcher, wanted, arguments)
-        return machine_code[kinds](*arguments)
+        kinds, passed = [], []
+        for value in arguments:
+            is_tuple = isinstance(value, Addressed)
+            kinds.append(value.kind if is_tuple else type(value))
+            passed.append(value.address if is_tuple else value)
+        if not USES_INTERNALS:
+            return dispatcher(*arguments)
+        return (machine_code.get(key := tuple(kinds)) or compile_for(key, *arguments))(*passed)
 
-    return cast(Function, functools.update_wrapper(call, dispatcher, updated=()))
+    def call_with_one(books: Any) -> Any:  # the usual case, in a third of the time
+        return (machine_code.get(books.kind) or compile_for(books.kind, books))(books.address)
+
+    entry = call_with_one if len(wanted) == 1 and USES_INTERNALS else call
+    return cast(Function, functools.update_wrapper(entry, dispatcher, updated=()))
 
 
-def _compile_for(dispatcher: Any, wanted: list[Any], arguments: tuple[Any, ...]) -> Any:
+def _check(function: Any, wanted: list[Any], arguments: tuple[Any, ...]) -> None:
     """Machine code converts what it is given without a check, so this is the only one."""
     for kind, value in zip(wanted, arguments, strict=True):
         if not isinstance(value, _NUMBERS.get(kind, Addressed)):
-            raise TypeError(f"{dispatcher.__name__}() cannot take {type(value).__name__} here")
-    if not USES_INTERNALS:
-        return dispatcher
-    examples = (k() if k in _NUMBERS else value for k, value in zip(wanted, arguments, strict=True))
-    return dispatcher.compile(tuple(map(type_of, examples)))
+            raise TypeError(f"{function.__name__}() cannot take {type(value).__name__} here")
 
 
 def _compile(function: Function, makes_arrays: bool, **options: Any) -> Function:

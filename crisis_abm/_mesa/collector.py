@@ -39,13 +39,6 @@ class CheckedCollector(mesa.DataCollector):
         for name, reporter in _as_dict("model_reporters", reporters).items():
             self.add_reporter(name, reporter)
 
-    def collect(self, model: Any) -> None:
-        """Add a row from each reporter, even one that the user put into Mesa's dict directly."""
-        for name in self.model_reporters:
-            if name not in self.model_vars:
-                self.add_reporter(name, self.model_reporters[name])
-        super().collect(model)
-
     def get_agent_vars_dataframe(self) -> Any:
         """A row for each step and agent, and a column for each of the `agent_reporters`."""
         if not self.agent_reporters:

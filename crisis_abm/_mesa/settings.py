@@ -51,7 +51,7 @@ class Settings:
         self.in_force = self._wanted = first
         self._in_step, self._is_first_step = False, True
         self._just_changed: set[str] = set()
-        self._watched: list[tuple[type, str]] = []
+        self._watched: list[Any] = []
         self._updated: list[tuple[Any, int]] = []  # each policy, and after which step
         # The attributes whose assignment comes to `assign`.
         self.names = {"parameters", *(n for n in OTHER_KEYWORDS if not hasattr(type(model), n))}
@@ -147,8 +147,9 @@ class Settings:
             self._is_first_step = False
             for population in self._model._agent_maker.populations:
                 warn_of_patches(population.members, population.overriding)
-                self._watched += population.left_to_compiled_code
-        warn_of_replaced_methods(self._watched)
+                pairs = population.left_to_compiled_code
+                self._watched += [(cls, name, cls._standard[name]) for cls, name in pairs]
+        self._watched = warn_of_replaced_methods(self._watched)
         # Only now is it known whether a new rate came with the tax that it belongs to.
         if self._just_changed:
             now, changed, self._just_changed = self.in_force, self._just_changed, set()

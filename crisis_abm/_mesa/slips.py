@@ -61,15 +61,17 @@ def checked_classes(base: Any, given: Any) -> list[Any]:
     return classes
 
 
-def warn_of_replaced_methods(watched: list[tuple[Any, str]]) -> None:
-    """`watched` has the classes and decisions left to compiled code. Each is warned of once."""
-    for cls, name in watched[:]:
-        if getattr(cls, name) is not cls._standard[name]:
-            watched.remove((cls, name))
+def warn_of_replaced_methods(watched: list[Any]) -> list[Any]:
+    """`watched` has each class, decision and method left to compiled code. Returns the intact."""
+    for entry in watched:
+        cls, name, standard = entry
+        if getattr(cls, name) is not standard:
+            watched = [other for other in watched if other is not entry]
             warn(
                 f"{cls.__name__}.{name} was replaced, but its agents keep the compiled rule; "
                 "override it in a subclass, before the model is built"
             )
+    return watched
 
 
 def warn_of_patches(agents: Iterable[Any], decisions: Iterable[str]) -> None:

@@ -32,11 +32,12 @@ def draw_applications(ledger: Ledger, by_size: bool) -> None:
 @compiled
 def _draw_evenly(ledger: Ledger) -> None:
     banks, draws = numbers_below(len(ledger.banks)), stream(ledger.economy, Kind.APPLICATIONS)
-    n_firms, n_asked = ledger.applications.shape
+    applications = ledger.applications
+    n_firms, n_asked = applications.shape
     for firm in range(n_firms):
         for place in range(n_asked):
             bank = draw_to_front(banks, place, draws, firm * n_asked + place)
-            ledger.applications[firm, place].bank = bank
+            applications[firm, place].bank = bank
 
 
 @entry_point
@@ -44,12 +45,13 @@ def _draw_evenly(ledger: Ledger) -> None:
 def _draw_by_size(ledger: Ledger) -> None:
     banks, sizes = numbers_below(len(ledger.banks)), ledger.banks["size"]
     draws = stream(ledger.economy, Kind.APPLICATIONS_BY_SIZE)
-    n_firms, n_asked = ledger.applications.shape
+    applications = ledger.applications
+    n_firms, n_asked = applications.shape
     for firm in range(n_firms):
         for place in range(n_asked):
             draw = uniform(draws, firm * n_asked + place)
             bank = draw_to_front_by_weight(banks, place, sizes, draw)
-            ledger.applications[firm, place].bank = bank
+            applications[firm, place].bank = bank
 
 
 @kernel
