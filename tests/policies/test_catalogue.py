@@ -11,7 +11,7 @@ from crisis_abm.dashboard.controls.policies import CHOICES
 from crisis_abm.experiments.plan import plan_experiment
 from crisis_abm.experiments.policies import kind_of
 from crisis_abm.policies.catalogue import POLICIES, PRESETS
-from crisis_abm.reporting.experiments.styles import looks_of
+from crisis_abm.reporting.experiments.styles import styles_of
 
 
 def settings_of(name):
@@ -30,7 +30,7 @@ def test_a_name_means_the_same_on_the_command_line_and_on_a_panel(name):
 @pytest.mark.parametrize("name", POLICIES)
 def test_each_policy_has_its_lever_and_its_colour(name):
     policy, kind = POLICIES[name], kind_of(settings_of(name))
-    assert looks_of([kind])[kind]["color"] == policy.colour
+    assert styles_of([kind])[kind]["color"] == policy.colour
     assert LEVERS[policy.strength.name].highest == policy.highest
     assert policy.useful[0] <= policy.usual <= policy.useful[1] <= policy.highest
 
