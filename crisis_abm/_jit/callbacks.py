@@ -22,6 +22,7 @@ from numba.core.errors import NumbaError
 
 from crisis_abm._jit.addresses import type_of
 from crisis_abm._jit.fingerprint import KNOWN_BY_VERSION, fingerprint, names_in
+from crisis_abm._jit.tuples import Addressed
 from crisis_abm.errors import InputError
 
 _READ_ONLY = "it assigns to something that it may only read; keep state in update()"
@@ -230,6 +231,7 @@ def _writer(kind: Any) -> Callable[[Any], LaidOut]:
 
     def write_out(value: Any) -> LaidOut:
         memory = np.empty(n_words, np.int64)
-        return LaidOut(machine_code(memory, value), memory, value)
+        fields = tuple(part.address if isinstance(part, Addressed) else part for part in value)
+        return LaidOut(machine_code(memory, fields), memory, value)
 
     return write_out
