@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from crisis_abm.errors import InputError
     from crisis_abm.model import CrisisModel
     from crisis_abm.policies.base import CompiledPolicy, Policy, Tax
+    from crisis_abm.resolution import Resolution
 
 __version__ = "0.1.0"
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "Household",
     "InputError",
     "Policy",
+    "Resolution",
     "Tax",
 ]
 
@@ -34,6 +36,7 @@ _MODULES = {
     "Household": "agents.household",
     "InputError": "errors",
     "Policy": "policies.base",
+    "Resolution": "resolution",
     "Tax": "policies.base",
 }
 

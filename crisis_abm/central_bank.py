@@ -59,8 +59,13 @@ class CentralBank:
 
     @property
     def fund(self) -> float:
-        """All the tax paid so far."""
+        """The bailout fund: the tax paid in, less what was paid out."""
         return float(self._ledger.economy["fund"][0])
+
+    @property
+    def tax_collected(self) -> float:
+        """All the tax paid so far."""
+        return float(self._ledger.economy["tax_collected"][0])
 
     def network(self) -> ExposureNetwork:
         """The interbank network as it stands, net or as `net_risk` says, for the risk measures."""
@@ -78,6 +83,7 @@ class CentralBank:
             raise InputError(f"borrower and lender must differ, but both are bank {lender}")
         tax, most = self.run_market(combined.terms, borrower, lender, amount)
         interest_rate = self._ledger.interbank_loans["offered_rate"][borrower, lender]
+        most = 0.0 if self._ledger.banks["is_closed"][lender] else most
         return Quote(tax, tax / amount, float(interest_rate), max(0.0, most))
 
     def run_market(

@@ -7,6 +7,7 @@ import numpy as np
 
 from crisis_abm._jit import entry_point, kernel
 from crisis_abm._mesa.collector import CheckedCollector
+from crisis_abm.errors import InputError
 from crisis_abm.ledger import Ledger, deposits_in_python
 from crisis_abm.parameters import PARAMETERS
 
@@ -24,6 +25,7 @@ COLUMNS = (
     "tax_paid",
 )
 COSTS = ("firm_credit", "firm_interest", "credit_requested")
+PAYERS = ("paid_by_fund", "paid_by_households", "paid_by_banks", "paid_by_depositors", "unfunded")
 
 
 @entry_point
@@ -50,6 +52,15 @@ def _totals(ledger: Ledger) -> tuple[float, ...]:
         now.firm_interest,
         now.credit_requested,
     )
+
+
+@entry_point
+@kernel
+def _closed_banks(ledger: Ledger) -> int:
+    count = 0
+    for bank in ledger.banks:
+        count += bank.is_closed
+    return count
 
 
 def _expected_systemic_loss(model: Any) -> float:
@@ -96,13 +107,24 @@ class Collector(CheckedCollector):
         # The standard columns are filled in one go: a reporter for each takes a fifth of a step.
         self._standard = COLUMNS + COSTS if collect_costs else COLUMNS
         self.model_vars.update({name: [] for name in self._standard})
+        self._has_aftermath = False
         if collect_risk:
             self.add_reporter("expected_systemic_loss", _expected_systemic_loss)
 
     def collect(self, model: Any) -> None:
         """Add the row of the step that has just finished."""
-        crisis, columns = model.crisis, self.model_vars
-        row = (crisis.losses, crisis.cascade_size) if crisis else (0.0, 0)
+        columns, latest = self.model_vars, model.crisis
+        crises, row = [], (0.0, 0)
+        if latest and latest.step == model.steps:  # with `default_before_repayment`, up to two
+            crises = [crisis for crisis in model._crises[-2:-1] if crisis.step == latest.step]
+            crises.append(latest)
+            row = sum(c.losses for c in crises), sum(c.cascade_size for c in crises)
+        if (
+            self._has_aftermath
+            or model.parameters.resolution != "stop"
+            or (latest and not latest.ends_run)
+        ):
+            self._collect_aftermath(model, crises)
         for name, value in zip(self._standard, row + _totals(model.ledger)):  # noqa: B905 (the costs are optional)
             columns[name].append(value)
         for name in self.model_reporters:
@@ -113,15 +135,34 @@ class Collector(CheckedCollector):
             for name, values in bank_columns(model).items():
                 self.tables["banks"].setdefault(name, []).extend(values)
 
+    def _collect_aftermath(self, model: Any, crises: list[Any]) -> None:
+        """A run that stops, as in the paper, has none of these columns."""
+        columns = self.model_vars
+        if not self._has_aftermath:
+            self._add_aftermath()
+        for name in PAYERS:
+            columns[name].append(sum([getattr(crisis, name) for crisis in crises], 0.0))
+        columns["closed_banks"].append(_closed_banks(model.ledger))
+
+    def _add_aftermath(self) -> None:
+        n_rows = len(self.model_vars["step"])
+        for name in *PAYERS, "closed_banks":
+            if name in self.model_reporters:
+                raise InputError(f"{name!r} is a standard column; give the reporter another name")
+            self.model_vars[name] = [0.0 if name in PAYERS else 0] * n_rows
+        self._has_aftermath = True
+
 
 def status(model: Any) -> str:
     """Where the run stands, in a few words."""
-    if crisis := model.crisis:
+    if (crisis := model.crisis) and crisis.ends_run:
         return (
             f"crisis at step {crisis.step}: {crisis.cascade_size} of {model.parameters.n_banks} "
             f"banks defaulted, losses {crisis.losses:,.1f}"
         )
-    return f"step {model.steps} of {model.parameters.max_steps}, no crisis"
+    count = len(model._crises)
+    crises = f"{count:,} crises" if count > 1 else f"{count or 'no'} crisis"
+    return f"step {model.steps} of {model.parameters.max_steps}, {crises}"
 
 
 def summary(model: Any) -> str:
@@ -129,6 +170,7 @@ def summary(model: Any) -> str:
     values = vars(model.parameters)
     shown = {name: value for name, value in values.items() if value != PARAMETERS[name].default}
     chosen = model._settings.in_force
+    shown = {name: chosen[name] for name in shown}
     shown = {"tax": chosen["tax"], **shown, **({"policy": chosen.policy} if chosen.policy else {})}
     arguments = "".join(f"{name}={value!r}, " for name, value in shown.items())
     ledger = model.ledger

@@ -43,8 +43,10 @@ BANK = _record(
     equity=float,
     size=float,  # 1 for an average bank
     owner=np.uint32,
-    defaulted=bool,
-    written_off=float,  # interbank loans lost in the crisis
+    defaulted=bool,  # in the latest step
+    is_closed=bool,
+    closed_until=np.int64,  # the last step in which it makes no loan
+    written_off=float,  # interbank loans lost in the crisis that ends a run
     net_income=float,  # since the last dividend
     leverage=float,
     default_probability=float,
@@ -60,6 +62,7 @@ ECONOMY = _record(
     seed=np.uint64,
     step=np.int64,  # the one in progress, or the last one finished
     fund=float,
+    tax_collected=float,  # in all steps
     average_price=float,
     # The rest are this step's.
     employed=np.int64,
@@ -160,12 +163,14 @@ def _open_accounts_by_size(ledger: Ledger) -> None:
 @entry_point
 @kernel
 def begin_step(ledger: Ledger) -> None:
-    """Count a new step, and set its totals to 0."""
+    """Count a new step, set its totals to 0, and reopen the banks whose time has come."""
     totals = ledger.economy[0]
     totals.step += 1
     totals.volume = totals.tax_paid = 0.0
     totals.credit_requested = totals.firm_credit = totals.firm_interest = 0.0
     totals.refused_loans = totals.firm_defaults = 0
+    for bank in ledger.banks:
+        bank.defaulted, bank.is_closed = False, totals.step <= bank.closed_until
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""The economy of Poledna and Thurner (2016): seven stages a step, until banks default."""
+"""The economy of Poledna and Thurner (2016): seven stages a step, and what follows a default."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -18,6 +18,7 @@ from crisis_abm.datacollection import Collector, interbank_graph, summary
 from crisis_abm.ledger import begin_step, open_ledger
 from crisis_abm.markets import credit, goods, interbank, labour, lending, settlement
 from crisis_abm.policies.base import Tax
+from crisis_abm.resolution import Authority, fund
 
 
 class CrisisModel(LedgerModel):
@@ -30,6 +31,8 @@ class CrisisModel(LedgerModel):
             systemic risk tax), a sum such as "ftt+srt", or a `Tax`.
         policy: A `Policy` of your own, as a class, an instance or a list. It adds to the
             built-in ones. The run takes a copy, which is `model.policy`.
+        resolution: What follows a default: "stop" (the default), "closure", "bailout", "bailin",
+            or a `Resolution` of your own. `model.crises` has every crisis so far.
         run_seed: One seed gives one run. `seed` means the same. Without either, the seed
             comes from Mesa's `rng`.
         household_class, firm_class, bank_class: A subclass to use instead of the standard
@@ -80,7 +83,10 @@ class CrisisModel(LedgerModel):
         self.central_bank = CentralBank(self.ledger, self.parameters, configuration.custom_policies)
         self._scratch = interbank.scratch_for(self.parameters.n_banks, self.parameters.n_firms)
         self._write_offs = np.empty(0, settlement.WRITE_OFF)
-        self.crisis: crisis.Crisis | None = None
+        self.crisis: crisis.Crisis | None = None  # the latest
+        self._crises: list[crisis.Crisis] = []
+        if not hasattr(self, "crises"):  # a subclass may have its own use for the name
+            self.crises = self._crises
         self.datacollector = Collector(
             collect_risk, collect_banks, collect_costs, agent_reporters, agenttype_reporters
         )
@@ -107,7 +113,7 @@ class CrisisModel(LedgerModel):
             self._custom_steps.run()
         self._stages_done.clear()
         self._settings.end_step()
-        if self.crisis or self.steps >= self.parameters.max_steps:
+        if self._has_stopped or self.steps >= self.parameters.max_steps:
             self.running = False
         record(self)
         self._settings.update_policies()
@@ -120,7 +126,7 @@ class CrisisModel(LedgerModel):
             return None
         self._run_stages(len(self._stages_done) + 1)
         stage = self._stages_done[-1]
-        if self.crisis or len(self._stages_done) == len(self.STAGES):
+        if self._has_stopped or len(self._stages_done) == len(self.STAGES):
             self.step()
         return stage
 
@@ -166,10 +172,12 @@ class CrisisModel(LedgerModel):
 
     def loans_are_repaid(self) -> None:
         """6. Debtors pay an instalment. A bank with negative equity defaults, and may fell more."""
-        is_early = self.parameters.default_before_repayment
-        fails_first = is_early and self.ledger.banks["equity"].min() < 0
-        if fails_first or settlement.repay_loans(self.ledger):
-            self.crisis = crisis.unfold(self.ledger, self._write_offs, self.parameters.net_cascades)
+        if self.parameters.default_before_repayment and self.ledger.banks["equity"].min() < 0:
+            self._deal_with_defaults()
+        if not self._has_stopped and settlement.repay_loans(self.ledger):
+            self._deal_with_defaults()
+        if self.parameters.resolution != "stop":
+            fund.pay_out_excess(self.ledger)
 
     def banks_cover_overdrafts(self) -> None:
         """7. Banks that the step's payments left with negative cash borrow it from others."""
@@ -188,12 +196,29 @@ class CrisisModel(LedgerModel):
     def __repr__(self) -> str:
         return summary(self) if self._is_built else super().__repr__()
 
+    @property
+    def _has_stopped(self) -> bool:
+        return self.crisis is not None and self.crisis.ends_run
+
+    def _deal_with_defaults(self) -> None:
+        """The paper's cascade ends the run. A resolution lets it go on."""
+        ledger, parameters = self.ledger, self.parameters
+        resolution = self._settings.in_force.resolution
+        if resolution is None:
+            self.crisis = crisis.unfold(ledger, self._write_offs, parameters.net_cascades)
+        else:
+            cascade = crisis.foresee(ledger, self._write_offs, parameters.net_cascades)
+            authority = Authority(ledger, parameters, cascade)
+            resolution.resolve(authority)
+            self.crisis = authority._record()
+        self._crises.append(self.crisis)
+
     def _run_stages(self, last: int) -> None:
         """Go on with this step until stage `last` is done, or a crisis ends it."""
         done = self._stages_done
         if not done:
             self._settings.begin_step()
         for stage in self.STAGES[len(done) : last]:
-            if self.crisis is None:
+            if not self._has_stopped:
                 getattr(self, stage)()
                 done.append(stage)

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from crisis_abm.errors import InputError
-from crisis_abm.policies.catalogue import POLICIES, TAX_RATES
+from crisis_abm.policies.catalogue import POLICIES, TAX_RATES, chosen
 from crisis_abm.validation import Parameter, check_names
 
 TAXES = ("none", "ftt", "srt")  # the paper's
+CUSTOM = "custom"  # the `resolution` of a run that has a class of the user's
 MAX_SEED = 2**63 - 1
 MAX_FIRM_BANK_PAIRS = 200_000_000  # the ledger has a line for each
 
@@ -111,10 +112,25 @@ class Parameters:
     exposure_limit: float = _of_policy("limit")
     capital_ratio: float = _of_policy("capital")
     surcharge_scale: float = _of_policy("surcharge")
+    threshold_includes_tax: bool = _choice(
+        True, "", "A firm holds its whole rate against r_max, with the tax that its bank passes on"
+    )
+
+    resolution: str = _paper(
+        "stop",
+        "",
+        "What follows a default: the run stops, as in the paper, or goes on by one of our rules",
+        choices=("stop", "closure", "bailout", "bailin"),
+    )
+    closure_steps: int = _choice(5, "", "Steps for which a closed bank makes no loan", 0, 1_000_000)
+    fund_target: float = _choice(
+        0.01, "", "Largest bailout fund in a run that goes on, as a share of all deposits", 0, 100
+    )
 
     def __post_init__(self) -> None:
         for name, parameter in PARAMETERS.items():
-            object.__setattr__(self, name, parameter.check(getattr(self, name)))
+            if name != "resolution" or str(self.resolution) != CUSTOM:
+                object.__setattr__(self, name, parameter.check(getattr(self, name)))
         for asked, available in ("credit_applications", "n_banks"), ("shop_visits", "n_firms"):
             if getattr(self, asked) > getattr(self, available):
                 raise InputError(
@@ -146,3 +162,22 @@ SEED = Parameter("run_seed", 0, "", "Seed of all random draws", 0, MAX_SEED)
 RUNS = Parameter("runs", 1, "", "Seeds for each scenario", 1, 10_000_000)
 FIRST_SEED = Parameter("first_seed", 0, "", "First of those seeds", 0, MAX_SEED - RUNS.high)
 PROCESSES = Parameter("processes", 1, "", "Worker processes", 1, 1_024)
+
+
+def unused(parameters: Mapping[str, Any], has_custom_policy: bool) -> dict[str, str]:
+    """The parameters that nothing in this run reads, each with the parameter that makes it so."""
+    policies = chosen(parameters)
+    idle = {rate: "tax" for tax, rate in TAX_RATES.items() if POLICIES[tax] not in policies}
+    if not (has_custom_policy or any(policy.prices_risk for policy in policies)):
+        idle["net_quotes"] = "tax"
+    elif not parameters["net_risk"]:
+        idle["net_quotes"] = "net_risk"
+    if parameters["tax"] == "none" and not has_custom_policy:
+        idle["threshold_includes_tax"] = "tax"
+    if parameters["resolution"] in ("stop", "bailout", "bailin"):
+        idle["closure_steps"] = "resolution"
+    if parameters["resolution"] == "stop":
+        idle["fund_target"] = "resolution"
+    if parameters["resolution"] in ("bailout", "bailin"):
+        idle["recovery_rate"] = "resolution"
+    return idle

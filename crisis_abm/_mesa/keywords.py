@@ -1,14 +1,24 @@
 """Read the model's keywords, and Mesa's scenario, into parameters, policies and a seed."""
 
 import dataclasses
+import inspect
 from typing import Any
 
 import mesa
 
 from crisis_abm._mesa.seeds import choose_seed
 from crisis_abm.errors import InputError, warn
-from crisis_abm.parameters import PARAMETERS, Parameters
-from crisis_abm.policies.base import Tax, as_list, for_one_run, instance_of, is_policy, is_tax
+from crisis_abm.parameters import CUSTOM, PARAMETERS, Parameters
+from crisis_abm.policies.base import (
+    Tax,
+    as_list,
+    for_one_run,
+    instance_of,
+    is_policy,
+    is_tax,
+    own_copy,
+)
+from crisis_abm.resolution import BUILT_IN, Resolution
 from crisis_abm.validation import check_names, near_miss
 
 OTHER_KEYWORDS = (
@@ -28,11 +38,18 @@ OTHER_KEYWORDS = (
 
 @dataclasses.dataclass(frozen=True)
 class Configuration:
-    """The parameters, the user's policy, and their tax if one stands in for `parameters.tax`."""
+    """The parameters, and the user's policy, tax and resolution, if they gave any."""
 
     parameters: Parameters
     custom_tax: Tax | None = None
     policy: Any = None  # one, or a list
+    custom_resolution: Resolution | None = None
+
+    @property
+    def resolution(self) -> Resolution | None:
+        """What deals with failed banks, or None if a default ends the run."""
+        built_in = BUILT_IN.get(self.parameters.resolution)
+        return built_in() if built_in else self.custom_resolution
 
     @property
     def custom_policies(self) -> list[Any]:
@@ -42,8 +59,8 @@ class Configuration:
     def __getitem__(self, name: str) -> Any:
         if name == "policy":
             return self.policy
-        is_custom = name == "tax" and self.custom_tax is not None
-        return self.custom_tax if is_custom else getattr(self.parameters, name)
+        custom = {"tax": self.custom_tax, "resolution": self.custom_resolution}.get(name)
+        return getattr(self.parameters, name) if custom is None else custom
 
     def changed(self, values: dict[str, Any]) -> "Configuration":
         """This configuration with other values, which are checked."""
@@ -56,7 +73,27 @@ class Configuration:
                 values["tax"] = "none"
             elif is_policy(values["tax"]):
                 raise InputError("give a Policy, or a list, as policy and not as tax")
-        return Configuration(dataclasses.replace(self.parameters, **values), custom_tax, policy)
+        resolution = self.custom_resolution
+        if "resolution" in values:
+            resolution = _custom_resolution(values["resolution"], in_force=resolution)
+            values["resolution"] = CUSTOM if resolution is not None else values["resolution"]
+        parameters = dataclasses.replace(self.parameters, **values)
+        return Configuration(parameters, custom_tax, policy, resolution)
+
+
+def _custom_resolution(given: Any, in_force: Resolution | None) -> Resolution | None:
+    """This run's own instance of the user's rule, or None for a built-in one."""
+    if isinstance(given, Resolution):
+        return given if given is in_force else own_copy(given)
+    if not (isinstance(given, type) and issubclass(given, Resolution)):
+        try:
+            PARAMETERS["resolution"].check(given)
+        except InputError as error:
+            raise InputError(f"{error}; a rule of your own is a subclass of Resolution") from None
+        return None
+    if inspect.isabstract(given):
+        raise InputError(f"{given.__name__} must define resolve(self, authority)")
+    return own_copy(given)
 
 
 _DEFAULTS = Configuration(Parameters())

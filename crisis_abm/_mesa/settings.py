@@ -7,9 +7,8 @@ from crisis_abm._mesa.seeds import read_seed
 from crisis_abm._mesa.slips import warn_of_patches, warn_of_replaced_methods
 from crisis_abm.errors import InputError, users_frame, warn
 from crisis_abm.ledger import with_parameters
-from crisis_abm.parameters import PARAMETERS, Parameters
+from crisis_abm.parameters import PARAMETERS, Parameters, unused
 from crisis_abm.policies.base import as_list, is_policy, overridden
-from crisis_abm.policies.catalogue import unused
 from crisis_abm.validation import check_names
 
 # The parameters that only set up the economy.
@@ -188,7 +187,7 @@ class Settings:
         step = model.ledger.economy["step"].item()
         if new < step:
             raise InputError(f"max_steps cannot be {new}, as the run has reached step {step}")
-        if not model.running and (model.crisis or model._is_emptied):
+        if not model.running and (model._has_stopped or model._is_emptied):
             warn("the run is over, and a new max_steps does not restart it")
         elif not self._in_step and step in (old, new):
             model.running = step < new

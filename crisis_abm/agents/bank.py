@@ -25,8 +25,13 @@ class Bank(LedgerAgent):
     default_probability = Column[float]("What the central bank assumes in this step, p.")
     loan_specificity = Column[float]("This step's random premium on firm loans, χ.")
     interbank_specificity = Column[float]("This step's random premium on interbank loans, ψ.")
-    defaulted = Column[bool]("Whether the bank fell in the crisis.")
+    defaulted = Column[bool]("Whether the bank fell in the latest step.")
     capital = Unread("capital", "a bank's capital is its equity")
+
+    @property
+    def is_closed(self) -> bool:
+        """Whether it makes no loans for now, after it has failed."""
+        return bool(self._row["is_closed"])
 
     @property
     def deposits(self) -> float:

@@ -6,8 +6,7 @@ from pathlib import Path
 from crisis_abm.cli import options, output, policy_option
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination
-from crisis_abm.parameters import SEED, Parameters
-from crisis_abm.policies.catalogue import unused
+from crisis_abm.parameters import SEED, Parameters, unused
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

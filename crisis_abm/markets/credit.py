@@ -65,10 +65,10 @@ def _offer(
 ) -> tuple[float, int]:
     """A bank's rate with its refinancing passed on, and the number of legs that this needs.
 
-    r̄ (1 + χ μ) + Σ (leg / loan) (r̄ ψ μ + tax rate). Infinite if the bank may not lend so
-    much, cannot raise the cash, or cannot beat `rate_to_beat`.
+    r̄ (1 + χ μ) + Σ (leg / loan) (r̄ ψ μ + tax rate). Infinite if the bank is closed, may not
+    lend so much, cannot raise the cash, or cannot beat `rate_to_beat`.
     """
-    if amount > max_firm_loan(market.regime, bank):
+    if market.banks[bank].is_closed or amount > max_firm_loan(market.regime, bank):
         return np.inf, 0
     shortfall = amount - max(0.0, market.banks[bank].cash)
     if shortfall <= DUST or own_rate == np.inf:
@@ -117,7 +117,11 @@ def clear(ledger: Ledger, market: Market) -> None:
                 best, best_rate, n_legs = asked[place], rate, count
                 legs, best_legs = best_legs, legs
 
-        if parameters.max_firm_rate < best_rate < np.inf:
+        tested_rate = best_rate
+        if not parameters.threshold_includes_tax:
+            for leg in best_legs[:n_legs]:
+                tested_rate -= leg.tax / amount
+        if parameters.max_firm_rate < tested_rate < np.inf:
             amount *= parameters.credit_contraction
             best_rate, n_legs = _offer(
                 market, best.bank, best.reduced_rate, amount, np.inf, best_legs

@@ -88,10 +88,10 @@ def _rank_lenders(market: Market, borrower: int) -> None:
 @kernel
 def _can_lend(market: Market, borrower: int, lender: int, wanted: float) -> float:
     """How much of `wanted` a bank has to spare, and may lend. Each gives one leg of a loan."""
-    cash = market.banks[lender].cash
-    if lender == borrower or cash <= DUST or market.scratch.has_lent[lender]:
+    bank = market.banks[lender]
+    if lender == borrower or bank.cash <= DUST or bank.is_closed or market.scratch.has_lent[lender]:
         return 0.0
-    amount = min(wanted, cash)
+    amount = min(wanted, bank.cash)
     return min(amount, max_interbank_loan(market.regime, borrower, lender, amount))
 
 

@@ -106,6 +106,7 @@ def repay_loans(ledger: Ledger) -> bool:
         (cash[borrower], equity[borrower], income[borrower]), economy.tax_paid = books, tax_paid
         _collect(ledger.interbank_loans[borrower], share, cash, equity, income)
     economy.fund += economy.tax_paid
+    economy.tax_collected += economy.tax_paid
 
     insolvent = False
     for number, bank in enumerate(banks):

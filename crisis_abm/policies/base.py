@@ -111,19 +111,24 @@ def _class_of(given: Any) -> type:
     return given if isinstance(given, type) else type(given)
 
 
+def own_copy(given: Any) -> Any:
+    """An instance of a user's class, or a copy of one, that shares no state with another run."""
+    rule = instance_of(given) if isinstance(given, type) else _copy(given)
+    for name in () if isinstance(rule, Tax) else dir(type(rule)):
+        value = inspect.getattr_static(type(rule), name, None)  # state declared on the class
+        if isinstance(value, _MUTABLE) and name[:2] != "__" and name not in vars(rule):
+            vars(rule)[name] = _copy(value)
+    return rule
+
+
 def _fresh(given: Any) -> Any:
-    policy = instance_of(given) if isinstance(given, type) else _copy(given)
-    kind = type(policy)
+    kind = type(policy := own_copy(given))
     if isinstance(policy, Tax):
         for name in _METHODS[1:]:
             if callable(getattr(kind, name)) and getattr(kind, name) is not getattr(Policy, name):
                 warn(f"the model never calls {kind.__name__}.{name}(): subclass Policy, not Tax")
         return policy
 
-    for name in dir(kind):  # state that is declared on the class must not outlive the run
-        value = inspect.getattr_static(kind, name, None)
-        if isinstance(value, _MUTABLE) and name[:2] != "__" and name not in vars(policy):
-            vars(policy)[name] = _copy(value)
     for name in _METHODS:
         if not callable(getattr(policy, name)):
             raise InputError(

@@ -87,14 +87,3 @@ def chosen(parameters: Mapping[str, Any]) -> list[BuiltInPolicy]:
         for policy in POLICIES.values()
         if (policy.name in taxes if policy.is_tax else parameters[policy.strength.name])
     ]
-
-
-def unused(parameters: Mapping[str, Any], has_custom_policy: bool) -> dict[str, str]:
-    """The parameters that no chosen policy reads, each with the parameter that makes it so."""
-    policies = chosen(parameters)
-    idle = {rate: "tax" for tax, rate in TAX_RATES.items() if POLICIES[tax] not in policies}
-    if not (has_custom_policy or any(policy.prices_risk for policy in policies)):
-        idle["net_quotes"] = "tax"
-    elif not parameters["net_risk"]:
-        idle["net_quotes"] = "net_risk"
-    return idle
