@@ -14,6 +14,7 @@ from crisis_abm._jit import cache
 from crisis_abm._jit.versions import config
 from crisis_abm._system.cores import available_cores
 from crisis_abm.model import CrisisModel
+from crisis_abm.resolution import booking
 
 # Its input closes when its parent ends, however that happens.
 _SECOND_PROCESS = """
@@ -44,6 +45,10 @@ def _rehearse() -> None:
         model = CrisisModel(run_seed=0, bank_size_skew=skew, collect_risk=True)
         model.step()
     model.central_bank.network().cascades()
+    model.set_parameters(resolution="closure")
+    model.ledger.banks["equity"][0] = -100  # far enough for a levy
+    model.step()
+    booking.pay_households(model.ledger, 0.0)
 
 
 @contextlib.contextmanager

@@ -1,9 +1,11 @@
 """The paper's cascade of bank defaults, and the record of a crisis."""
 
 import dataclasses
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from crisis_abm.ledger import Ledger
 from crisis_abm.risk.cascade import SURVIVES, default_rounds
@@ -27,12 +29,43 @@ class InterbankLoss(NamedTuple):
     amount: float
 
 
+class PackedLosses(Sequence[InterbankLoss]):
+    """Reads as a tuple of `InterbankLoss`, in a tenth of the memory: a long run has thousands."""
+
+    _ROW = np.dtype([("round", "i4"), ("borrower", "i2"), ("lender", "i2"), ("amount", float)])
+
+    def __init__(self, rounds: ArrayLike, borrowers: ArrayLike, by_lender: ArrayLike) -> None:
+        """For each default, its round, its borrower, and a row of what each bank lost."""
+        amounts = np.atleast_2d(by_lender)
+        defaults, lenders = amounts.nonzero()
+        self._rows = rows = np.empty(len(lenders), self._ROW)
+        rows["round"], rows["borrower"] = np.take(rounds, defaults), np.take(borrowers, defaults)
+        rows["lender"], rows["amount"] = lenders, amounts[defaults, lenders]
+        self.total = sum(rows["amount"].tolist(), 0.0)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, which: Any) -> Any:
+        rows = self._rows[which].tolist()
+        return tuple(map(InterbankLoss._make, rows)) if type(rows) is list else InterbankLoss(*rows)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, tuple | PackedLosses) and self[:] == other[:]
+
+    def __hash__(self) -> int:
+        return hash(self[:])
+
+    def __repr__(self) -> str:
+        return repr(self[:])
+
+
 @dataclasses.dataclass(frozen=True)
 class Cascade:
     """The defaults under one law of bankruptcy. Banks go by number."""
 
     rounds: tuple[tuple[int, ...], ...]  # the banks that fell in each round, from round 0
-    interbank_losses: tuple[InterbankLoss, ...]
+    interbank_losses: Sequence[InterbankLoss]
 
     @property
     def cascade_size(self) -> int:
@@ -42,6 +75,8 @@ class Cascade:
     @property
     def losses(self) -> float:
         """ℒ: the interbank liabilities of the defaulted banks, less what is recovered."""
+        if isinstance(self.interbank_losses, PackedLosses):
+            return self.interbank_losses.total
         return sum((loss.amount for loss in self.interbank_losses), 0.0)
 
 
@@ -89,7 +124,14 @@ def unfold(ledger: Ledger, write_offs: np.ndarray, net: bool) -> Crisis:
     banks["defaulted"][[bank for fallen in crisis.rounds for bank in fallen]] = True
     banks["written_off"] = _at_stake(ledger, net)[banks["defaulted"]].sum(axis=0)
     banks["equity"] -= banks["written_off"]
-    return crisis
+    laws = {
+        law: Cascade(cascade.rounds, cascade.interbank_losses[:])
+        for law, cascade in [("net", crisis.net), ("gross", crisis.gross)]
+    }
+    losses = laws["net" if net else "gross"].interbank_losses
+    return dataclasses.replace(
+        crisis, interbank_losses=losses, net=laws["net"], gross=laws["gross"]
+    )
 
 
 def foresee(ledger: Ledger, write_offs: np.ndarray, net: bool) -> Crisis:
@@ -121,11 +163,6 @@ def _follow(at_stake: np.ndarray, equity: np.ndarray) -> Cascade:
     for bank, number in enumerate(fell_in):
         if number != SURVIVES:
             rounds[number].append(bank)
-    losses = [
-        InterbankLoss(number, borrower, lender, amount)
-        for number, fallen in enumerate(rounds)
-        for borrower in fallen
-        for lender, amount in enumerate(at_stake[borrower].tolist())
-        if amount > 0
-    ]
-    return Cascade(tuple(map(tuple, rounds)), tuple(losses))
+    fallen = [bank for banks in rounds for bank in banks]
+    losses = PackedLosses([fell_in[bank] for bank in fallen], fallen, at_stake[fallen])
+    return Cascade(tuple(map(tuple, rounds)), losses)

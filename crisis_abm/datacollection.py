@@ -141,7 +141,7 @@ class Collector(CheckedCollector):
         if not self._has_aftermath:
             self._add_aftermath()
         for name in PAYERS:
-            columns[name].append(sum([getattr(crisis, name) for crisis in crises], 0.0))
+            columns[name].append(sum(getattr(crisis, name) for crisis in crises) if crises else 0.0)
         columns["closed_banks"].append(_closed_banks(model.ledger))
 
     def _add_aftermath(self) -> None:

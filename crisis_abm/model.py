@@ -18,7 +18,7 @@ from crisis_abm.datacollection import Collector, interbank_graph, summary
 from crisis_abm.ledger import begin_step, open_ledger
 from crisis_abm.markets import credit, goods, interbank, labour, lending, settlement
 from crisis_abm.policies.base import Tax
-from crisis_abm.resolution import Authority, fund
+from crisis_abm.resolution import Authority, booking
 
 
 class CrisisModel(LedgerModel):
@@ -173,11 +173,11 @@ class CrisisModel(LedgerModel):
     def loans_are_repaid(self) -> None:
         """6. Debtors pay an instalment. A bank with negative equity defaults, and may fell more."""
         if self.parameters.default_before_repayment and self.ledger.banks["equity"].min() < 0:
-            self._deal_with_defaults()
+            self._deal_with_defaults(is_early=True)
         if not self._has_stopped and settlement.repay_loans(self.ledger):
             self._deal_with_defaults()
         if self.parameters.resolution != "stop":
-            fund.pay_out_excess(self.ledger)
+            booking.pay_out_excess(self.ledger)
 
     def banks_cover_overdrafts(self) -> None:
         """7. Banks that the step's payments left with negative cash borrow it from others."""
@@ -200,7 +200,7 @@ class CrisisModel(LedgerModel):
     def _has_stopped(self) -> bool:
         return self.crisis is not None and self.crisis.ends_run
 
-    def _deal_with_defaults(self) -> None:
+    def _deal_with_defaults(self, is_early: bool = False) -> None:
         """The paper's cascade ends the run. A resolution lets it go on."""
         ledger, parameters = self.ledger, self.parameters
         resolution = self._settings.in_force.resolution
@@ -208,7 +208,7 @@ class CrisisModel(LedgerModel):
             self.crisis = crisis.unfold(ledger, self._write_offs, parameters.net_cascades)
         else:
             cascade = crisis.foresee(ledger, self._write_offs, parameters.net_cascades)
-            authority = Authority(ledger, parameters, cascade)
+            authority = Authority(ledger, parameters, cascade, is_early)
             resolution.resolve(authority)
             self.crisis = authority._record()
         self._crises.append(self.crisis)

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from crisis_abm.crisis import Crisis, InterbankLoss
+from crisis_abm.crisis import Crisis, PackedLosses
 from crisis_abm.errors import InputError
 from crisis_abm.ledger import DUST, Ledger
-from crisis_abm.resolution import fund
+from crisis_abm.resolution import booking
 from crisis_abm.risk import ExposureNetwork
 
 Banks = int | Iterable[int]  # one number, or several
@@ -25,18 +25,19 @@ class Authority:
     bore all the losses.
     """
 
-    def __init__(self, ledger: Ledger, parameters: Any, cascade: Crisis) -> None:
+    def __init__(self, ledger: Ledger, parameters: Any, cascade: Crisis, is_early: bool) -> None:
+        self._due_share = parameters.repayment_rate if is_early else 0.0
         self.parameters, self.cascade, self._ledger = parameters, cascade, ledger
         self._banks, self._equity = ledger.banks, ledger.banks["equity"]
         self._owed_before = ledger.interbank_loans["principal"].copy()
         self._fell_in = dict.fromkeys(cascade.rounds[0], 0)  # by bank, the round
-        self._losses: list[InterbankLoss] = []
+        self._write_downs: list[tuple[int, int, np.ndarray]] = []  # round, bank, lenders' losses
         self._closed: set[int] = set()
         self._paid_out = self._levied = self._lost_deposits = self._surplus = self._unfunded = 0.0
 
     def insolvent(self) -> list[int]:
         """The banks whose equity is negative now."""
-        return np.flatnonzero(self._equity < 0).tolist()
+        return (self._equity < 0).nonzero()[0].tolist()
 
     def failures(self) -> Iterator[int]:
         """Each insolvent bank, and then each that becomes so while you deal with those.
@@ -67,40 +68,32 @@ class Authority:
 
     def at_stake(self, bank: int) -> float:
         """What other banks can lose on this one: its debts, net or as `net_cascades` says."""
-        return self._stakes(self._checked(bank)).sum().item()
+        return booking.at_stake(self._ledger, self._checked(bank))
 
     def write_down(self, bank: int, amount: float) -> float:
         """Cancel interbank debts of this bank, pro rata, up to what is at stake. Returns the sum.
 
         The lenders' equity falls by what the bank's rises. Interest and unpaid tax shrink alike.
         """
-        stakes = self._stakes(bank := self._checked(bank))
-        losses = stakes * _share(_amount(amount), stakes.sum())
-        loans, lenders = self._ledger.interbank_loans[bank], np.flatnonzero(losses)
-        kept = 1 - losses[lenders] / loans["principal"][lenders]
-        for part in "principal", "interest", "tax":
-            loans[part][lenders] *= kept
-        self._equity -= losses
-        self._banks["net_income"] -= losses
-        self._equity[bank] += (total := losses.sum().item())
-
+        losses = booking.write_down(self._ledger, bank := self._checked(bank), _amount(amount))
         turn = self._fell_in.get(bank, 0)
-        for lender, loss in zip(lenders.tolist(), losses[lenders].tolist(), strict=True):
-            self._losses.append(InterbankLoss(turn, bank, lender, loss))
+        self._write_downs.append((turn, bank, losses))
         for lender in self.insolvent():
             self._fell_in.setdefault(lender, turn + 1)
-        return total
+        return sum(losses.tolist())
 
     def write_down_deposits(self, bank: int, amount: float) -> float:
         """Cancel deposits at this bank, pro rata, up to all of them. Returns the sum."""
-        bank, tables = self._checked(bank), (self._ledger.households, self._ledger.firms)
+        bank, households, firms = self._checked(bank), self._ledger.households, self._ledger.firms
         if _amount(amount) <= DUST:
             return 0.0
-        accounts = [(table["deposit"], table["bank"] == bank) for table in tables]
-        held = sum(deposits[is_here].sum() for deposits, is_here in accounts)
-        share = _share(amount, held)
-        for deposits, is_here in accounts:
-            deposits[is_here] *= 1 - share
+        # A firm that has yet to pay this step's instalment keeps the money for it.
+        spare = firms["deposit"] - self._due_share * (firms["debt"] + firms["interest_owed"])
+        of_firms = np.maximum(spare, 0) * (firms["bank"] == bank)
+        of_households = households["deposit"] * (households["bank"] == bank)
+        share = _share(amount, held := of_firms.sum() + of_households.sum())
+        firms["deposit"] -= share * of_firms
+        households["deposit"] -= share * of_households
         self._equity[bank] += share * held
         self._lost_deposits += float(share * held)
         return float(share * held)
@@ -110,7 +103,7 @@ class Authority:
 
         Returns what was raised, which is less than `amount` if they have no more.
         """
-        raised = fund.levy(self._ledger, _amount(amount))
+        raised = booking.levy(self._ledger, _amount(amount))
         self._levied += raised
         return raised
 
@@ -126,7 +119,7 @@ class Authority:
         surpluses, shortfalls = np.maximum(-gaps, 0), np.maximum(gaps, 0)
         surplus, needed = surpluses.sum().item(), shortfalls.sum().item()
         if surplus:
-            fund.pay_households(self._ledger, surplus)
+            booking.pay_households(self._ledger, surplus)
         if needed > economy["fund"][0]:
             self.levy(needed - economy["fund"][0])
         paid = min(needed, economy["fund"].item())
@@ -165,7 +158,9 @@ class Authority:
         return dataclasses.replace(
             self.cascade,
             rounds=tuple(map(tuple, rounds)),
-            interbank_losses=tuple(self._losses),
+            interbank_losses=PackedLosses(
+                *([row[part] for row in self._write_downs] for part in range(3))
+            ),
             ends_run=False,
             closed=tuple(sorted(self._closed)),
             paid_by_fund=max(0.0, self._paid_out - self._levied),
@@ -177,10 +172,6 @@ class Authority:
 
     def _gaps(self, banks: list[int]) -> np.ndarray:
         return self.parameters.initial_equity * self._banks["size"][banks] - self._equity[banks]
-
-    def _stakes(self, bank: int) -> np.ndarray:
-        owed = self._ledger.interbank_loans["principal"]
-        return np.maximum(0, owed[bank] - (owed[:, bank] if self.parameters.net_cascades else 0))
 
     def _checked(self, bank: Any) -> int:
         is_number = isinstance(bank, int | np.integer) and not isinstance(bank, bool)

@@ -92,8 +92,8 @@ def test_bail_in():
 
 
 def test_a_hole_larger_than_a_banks_deposits_takes_public_money():
-    """Bank 0 needs 62, and has 12 at stake and 40 in deposits. The levy of 10 leaves bank 1 deposits
-    of 16, of which it takes 8."""
+    """Bank 0 needs 62, and has 12 at stake and 40 in deposits. The levy of 10 leaves 16 in
+    deposits at bank 1, which then takes 8 of them."""
     model, crisis = crisis_under("bailin", equity=-52)
     assert (paid(crisis), equity(model)) == ([0, 10, 16, 48], [10, 10, 6])
 

@@ -4,7 +4,6 @@ import pickle
 import runpy
 from pathlib import Path
 
-import numpy as np
 import pytest
 from model.books import check_books
 
@@ -16,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 EXAMPLE = Path(__file__).parents[2] / "examples" / "own_resolution.py"
 RescueTheSystemic = runpy.run_path(str(EXAMPLE))["RescueTheSystemic"]
 RULES = ["closure", "bailout", "bailin", RescueTheSystemic]
-FRAGILE = {"n_banks": 6, "n_firms": 30, "n_workers": 390, "initial_equity": 4, "max_steps": 45}
+FRAGILE = {"n_banks": 6, "n_firms": 30, "n_workers": 390, "initial_equity": 2, "max_steps": 45}
 
 
 def run(**arguments):
@@ -40,7 +39,7 @@ def test_books_balance_after_every_stage(resolution, net):
         for name in *PAYERS, "losses", "cascade_size":
             assert series[name].sum() == pytest.approx(sum(getattr(c, name) for c in model.crises))
         n_crises.append(len(model.crises))
-    assert np.count_nonzero(n_crises) >= 8
+    assert min(n_crises) > 0
 
 
 @pytest.mark.parametrize("tax", ["none", "srt"])
@@ -89,7 +88,10 @@ def test_a_closed_bank_makes_no_loan_until_its_time_is_up(bank_class):
         before = [0.95 * (bank.firm_loans + bank.interbank_loans) for bank in closed]
         model.step()
         assert all(bank.is_closed for bank in closed)
-        assert all(b.firm_loans + b.interbank_loans <= x + 1e-9 for b, x in zip(closed, before, strict=True))
+        assert all(
+            b.firm_loans + b.interbank_loans <= x + 1e-9
+            for b, x in zip(closed, before, strict=True)
+        )
     assert model.datacollector.model_vars["closed_banks"][-1] >= len(closed)
     assert model.step_stage() == "firms_plan"
     assert not all(bank.is_closed for bank in closed)
@@ -106,7 +108,11 @@ def test_the_rule_changes_in_mid_run():
         model.step()
     twin = pickle.loads(pickle.dumps(model))
     twin.run_model()
-    assert twin.datacollector.get_model_vars_dataframe().sort_index(axis=1).equals(whole.sort_index(axis=1))
+    assert (
+        twin.datacollector.get_model_vars_dataframe()
+        .sort_index(axis=1)
+        .equals(whole.sort_index(axis=1))
+    )
     model.set_parameters(resolution="stop")
     model.run_model()
     assert [crisis.ends_run for crisis in model.crises] == [False, False, True]

@@ -1,7 +1,43 @@
-"""Money between the bailout fund and the households."""
+"""Book a write-down, and money between the fund and the households. These loops are compiled."""
 
-from crisis_abm._jit import entry_point, kernel
-from crisis_abm.ledger import Ledger, pay_in, pay_out
+import numpy as np
+
+from crisis_abm._jit import compiled, entry_point, kernel
+from crisis_abm.ledger import Ledger, earn, pay_in, pay_out
+
+
+@compiled
+def _stakes(ledger: Ledger, bank: int) -> np.ndarray:
+    loans, stakes = ledger.interbank_loans, np.empty(len(ledger.banks))
+    for lender in range(len(stakes)):
+        offset = loans[lender, bank].principal if ledger.parameters[0].net_cascades else 0.0
+        stakes[lender] = max(0.0, loans[bank, lender].principal - offset)
+    return stakes
+
+
+@entry_point
+@compiled
+def at_stake(ledger: Ledger, bank: int) -> float:
+    """What the other banks can lose on this one, under the law in force."""
+    return _stakes(ledger, bank).sum()
+
+
+@entry_point
+@compiled
+def write_down(ledger: Ledger, bank: int, amount: float) -> np.ndarray:
+    """Cancel up to `amount` of a bank's debts, pro rata. Returns what each lender loses."""
+    losses = _stakes(ledger, bank)
+    share = min(1.0, amount / losses.sum()) if amount > 0 else 0.0
+    for lender, loan in enumerate(ledger.interbank_loans[bank]):
+        losses[lender] *= share
+        if losses[lender] > 0:
+            kept = 1 - losses[lender] / loan.principal
+            loan.principal *= kept
+            loan.interest *= kept
+            loan.tax *= kept
+            earn(ledger.banks[lender], -losses[lender])
+            ledger.banks[bank].equity += losses[lender]  # no income, so it pays no dividend
+    return losses
 
 
 @entry_point
