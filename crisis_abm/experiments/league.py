@@ -62,6 +62,32 @@ MEASURES = {
     "credit_granted": Measure("", "Granted", ".1%", _per("firm_credit", "credit_requested")),
     "tax": Measure("", "Tax", ".3f", _per("tax_paid", "steps")),
 }
+
+
+def _per_thousand_steps(*amounts: str) -> Callable[[pd.DataFrame], Statistic]:
+    return lambda runs: per(1000 * runs[list(amounts)].sum(axis=1, skipna=False), runs["steps"])
+
+
+def _unemployment(runs: pd.DataFrame) -> Statistic:
+    return per((1 - runs["employment"]) * runs["steps"], runs["steps"])
+
+
+# For runs that go on after a crisis. Money and crises are per 1,000 steps.
+AFTERMATH = {
+    "unemployment": Measure("Jobs", "Unemployment", ".2%", _unemployment),
+    "recession": Measure("Jobs", "In recession", ".1%", _per("recession_steps", "steps")),
+    "public_money": Measure(
+        "Who pays", "Public", ",.0f", _per_thousand_steps("paid_by_fund", "paid_by_households")
+    ),
+    "bank_losses": Measure("Who pays", "Banks", ",.0f", _per_thousand_steps("losses")),
+    "depositor_losses": Measure(
+        "Who pays", "Depositors", ",.0f", _per_thousand_steps("paid_by_depositors")
+    ),
+    "tax_paid": Measure("", "Tax paid", ",.0f", _per_thousand_steps("tax_paid")),
+    "crises": Measure("", "Crises", ".1f", _per_thousand_steps("n_crises")),
+    "bank_failures": Measure("", "Bank failures", ".1f", _per_thousand_steps("cascade_size")),
+    **{name: MEASURES[name] for name in ("volume_all_runs", "firm_credit")},
+}
 # These are under each scenario's own law, so results in format 1 have them too.
 _AS_RUN = {"losses": _per("losses", "crisis"), "cascade_size": _per("cascade_size", "crisis")}
 NOTE = (
@@ -83,9 +109,14 @@ class Entrant:
 
     def __getitem__(self, measure: str) -> Statistic:
         if measure not in self._measured:
-            of = _AS_RUN.get(measure) or MEASURES[measure].of
+            of = _AS_RUN.get(measure) or (MEASURES | AFTERMATH)[measure].of
             self._measured[measure] = of(self.runs)
         return self._measured[measure]
+
+    @property
+    def goes_on(self) -> bool:
+        """Whether its runs go on after a crisis, and so are judged by `AFTERMATH`."""
+        return self.scenario.settings["resolution"] != "stop"
 
     def ratio(self, measure: str) -> Statistic:
         """This scenario's `measure` divided by its baseline's. Missing without a baseline."""
@@ -126,6 +157,29 @@ def by_economy(entrants: Iterable[Entrant]) -> list[list[Entrant]]:
     return list(groups.values())
 
 
+def rationing_pairs(entrants: Iterable[Entrant]) -> list[tuple[Entrant, Entrant]]:
+    """Each entrant that has a twin whose tax rations no credit, with that twin."""
+    by_settings = {(e.scenario.economy, repr(e.scenario.settings)): e for e in entrants}
+    pairs = []
+    for entrant in by_settings.values():
+        settings = entrant.scenario.settings | {"threshold_includes_tax": False}
+        twin = by_settings.get((entrant.scenario.economy, repr(settings)))
+        if twin and twin is not entrant and entrant.baseline not in (None, entrant):
+            pairs.append((entrant, twin))
+    return pairs
+
+
+def effect_left(entrant: Entrant, twin: Entrant, measure: str) -> Statistic:
+    """The share of the fall in `measure` that remains when the tax rations no credit.
+
+    It is missing unless the entrant clearly lowers the measure in the first place.
+    """
+    if entrant.baseline is None or not entrant.difference(measure).symmetric_interval().high < 0:
+        return Statistic()
+    untaxed = entrant.baseline[measure]
+    return (untaxed - twin[measure]) / (untaxed - entrant[measure])
+
+
 def as_frame(entrants: Iterable[Entrant]) -> pd.DataFrame:
     """A row for each entrant and measure, with its level, ratio and difference, and intervals."""
     rows = [
@@ -138,7 +192,7 @@ def as_frame(entrants: Iterable[Entrant]) -> pd.DataFrame:
             *entrant.difference(measure).symmetric_interval()[:3],
         )
         for entrant in entrants
-        for measure in MEASURES
+        for measure in (AFTERMATH if entrant.goes_on else MEASURES)
     ]
     compared = [f"{how}{end}" for how in ("ratio", "difference") for end in ("", "_low", "_high")]
     columns = ["scenario", "measure", *Estimate._fields, "baseline", *compared]

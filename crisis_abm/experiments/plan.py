@@ -17,10 +17,10 @@ from crisis_abm.agents.household import Household
 from crisis_abm.errors import InputError, warn
 from crisis_abm.experiments.classes import as_text, build, import_class, read_calls, write_calls
 from crisis_abm.experiments.ranges import confounding, remedy_for_confounding, sample_economies
-from crisis_abm.parameters import FIRST_SEED, PARAMETERS, RUNS, Parameters
-from crisis_abm.policies.base import Policy
+from crisis_abm.parameters import CUSTOM, FIRST_SEED, PARAMETERS, RUNS, Parameters
+from crisis_abm.policies.base import Policy, Tax
 from crisis_abm.policies.catalogue import TAX_RATES
-from crisis_abm.taxes import Tax
+from crisis_abm.resolution import Resolution
 from crisis_abm.validation import check_names
 
 MAX_SCENARIOS = 10_000
@@ -29,7 +29,11 @@ SEEDS_APART = 1_000  # from one sampled economy's first seed to the next one's
 # These settings can name a class of the user's, as "module:Class".
 AGENT_CLASSES = {"household_class": Household, "firm_class": Firm, "bank_class": Bank}
 POLICY_CLASSES: dict[str, Any] = {"tax": Tax, "policy": (Policy, Tax)}  # these take numbers too
+# A control has another max_firm_rate in place of a policy. This is the rate that it is set against.
+CONTROL_FOR = dataclasses.replace(PARAMETERS["max_firm_rate"], name="control_for", default=0.0)
 DEFAULT_SETTINGS = dict.fromkeys(POLICY_CLASSES | AGENT_CLASSES) | vars(Parameters())
+DEFAULT_SETTINGS[CONTROL_FOR.name] = CONTROL_FOR.default
+POLICY_CLASSES["resolution"] = Resolution
 
 
 @dataclasses.dataclass(frozen=True)
@@ -235,16 +239,23 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
         classes[key] = str(as_text(given[key]))
         import_class(key, classes[key], AGENT_CLASSES[key])
     for key in POLICY_CLASSES.keys() & given.keys():
-        if isinstance(given[key], Policy | Tax):
+        if isinstance(given[key], Policy | Resolution):
             raise InputError(f"give a {key} of your own as its class, so that results can name it")
         text = str(as_text(given[key]))
         if key == "policy" and given[key] in (None, "none"):
             classes[key] = None
         elif key == "policy" or ":" in text:
             classes[key] = write_calls(read_calls(text))
-            if len(_built(key, classes[key])) > 1 and key == "tax":
-                raise InputError("tax takes one class of your own; add others as policy")
+            if len(_built(key, classes[key])) > 1 and key != "policy":
+                raise InputError(
+                    f"{key} takes one class of your own" + "; add others as policy" * (key == "tax")
+                )
+    classes[CONTROL_FOR.name] = CONTROL_FOR.check(given.get(CONTROL_FOR.name, 0.0))
     parameters = Parameters(**{k: v for k, v in given.items() if k not in classes})
+    if parameters.resolution == CUSTOM:
+        raise InputError('write a resolution of your own as "module:Class"')
+    if 0 < classes[CONTROL_FOR.name] == parameters.max_firm_rate:
+        raise InputError("a control needs another max_firm_rate than the one in control_for")
     return DEFAULT_SETTINGS | vars(parameters) | classes
 
 

@@ -20,6 +20,7 @@ from crisis_abm.experiments.plan import DEFAULT_SETTINGS, Experiment
 from crisis_abm.experiments.statistics import summarise
 from crisis_abm.experiments.store import (
     BANK_COLUMNS,
+    HISTORY_COLUMNS,
     LIABILITY_COLUMNS,
     SCHEMA,
     read_manifest,
@@ -47,7 +48,8 @@ class Results:
     @functools.cached_property
     def runs(self) -> pd.DataFrame:
         """One row for each run, with its outcome and its parameters."""
-        flat = [name for name in SCHEMA.names[2:] if name not in BANK_COLUMNS + LIABILITY_COLUMNS]
+        lists = BANK_COLUMNS + LIABILITY_COLUMNS + HISTORY_COLUMNS
+        flat = [name for name in SCHEMA.names[2:] if name not in lists]
         table = self._read(flat)
         # A run that is older than a parameter ran as its default does.
         for name, default in DEFAULT_SETTINGS.items():
@@ -101,6 +103,25 @@ class Results:
         `scenario` is the name of the one scenario to read. By default, all are read.
         """
         return self._unnest(LIABILITY_COLUMNS, scenario).rename(columns={"liability": "amount"})
+
+    def employment(self, scenario: str | None = None) -> pd.DataFrame:
+        """A row for each step of each run that goes on after a crisis, with the share in work.
+
+        `scenario` is the name of the one scenario to read. By default, all are read.
+        """
+        steps = self._unnest(HISTORY_COLUMNS[:1], scenario)
+        steps["step"] = steps.groupby(["scenario", "seed"], observed=True).cumcount() + 1
+        workers = {known.name: known.settings["n_workers"] for known in self._plan.scenarios}
+        steps["employment"] = steps.pop("employed") / steps["scenario"].map(workers).astype(float)
+        return steps
+
+    def crises(self, scenario: str | None = None) -> pd.DataFrame:
+        """A row for each crisis of each run that goes on: its step, and how many banks fell.
+
+        `scenario` is the name of the one scenario to read. By default, all are read.
+        """
+        names = {"crisis_step": "step", "crisis_size": "cascade_size"}
+        return self._unnest(list(names), scenario).rename(columns=names)
 
     def _unnest(self, columns: Sequence[str], scenario: str | None) -> pd.DataFrame:
         if scenario is not None:

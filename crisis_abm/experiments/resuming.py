@@ -143,7 +143,7 @@ def _change(before: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
             continue
         if isinstance(old, list):
             if new is None or len(old) != len(new) or not all(map(_is_close, old, new)):
-                return f"now gives another {name} at step 100"
+                return f"now gives another {name}"
         elif new is None or not _is_close(old, new):
             return f"gave {name} = {old}, and now gives {new}"
     return None

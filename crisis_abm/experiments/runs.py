@@ -10,11 +10,14 @@ import mesa
 import numpy as np
 
 from crisis_abm.datacollection import COSTS
+from crisis_abm.ledger import DUST
 from crisis_abm.model import CrisisModel
 from crisis_abm.parameters import PARAMETERS
 
 SNAPSHOT_STEP = 100  # when the paper takes its networks
 LAWS = ("net", "gross")  # what a bankruptcy honours
+RECESSION = 0.05  # a step counts as one if more than this share of workers have no job
+_MONEY = ("losses", "paid_by_fund", "paid_by_households", "paid_by_depositors", "unfunded")
 
 
 class MeasuredModel(CrisisModel):
@@ -46,24 +49,29 @@ class MeasuredModel(CrisisModel):
         }
 
     def _outcome(self) -> dict[str, Any]:
-        series = self.datacollector.model_vars
+        series, crises = self.datacollector.model_vars, self.crises
+        employment = np.array(series["employment"])
         outcome = {
             "seed": self.run_seed,
             "steps": self.steps,
-            "crisis": self.crisis is not None,
-            "losses": series["losses"][-1],
-            "cascade_size": series["cascade_size"][-1],
+            "crisis": bool(crises),
+            "n_crises": len(crises),
             "employment": fmean(series["employment"]),
-            "firm_defaults": sum(series["firm_defaults"]),
-            "refused_loans": sum(series["refused_loans"]),
-            "tax_paid": self.central_bank.fund,
+            "recession_steps": int(np.sum(1 - employment > RECESSION + DUST)),
+            "tax_paid": self.central_bank.tax_collected,
             "total_volume": sum(series["volume"]),
-            **{name: sum(series[name]) for name in COSTS},
+            **{name: sum(series[name]) for name in ("firm_defaults", "refused_loans", *COSTS)},
+            "cascade_size": sum(crisis.cascade_size for crisis in crises),
+            **{name: sum((getattr(c, name) for c in crises), 0.0) for name in _MONEY},
         }
         for law in LAWS:
-            cascade = getattr(self.crisis, law, None)
-            outcome[f"{law}_losses"] = cascade.losses if cascade else 0.0
-            outcome[f"{law}_cascade_size"] = cascade.cascade_size if cascade else 0
+            cascades = [getattr(crisis, law) for crisis in crises]
+            outcome[f"{law}_losses"] = sum((cascade.losses for cascade in cascades), 0.0)
+            outcome[f"{law}_cascade_size"] = sum(cascade.cascade_size for cascade in cascades)
+        if self.parameters.resolution != "stop":
+            outcome["employed"] = np.rint(employment * self.parameters.n_workers).astype(np.int32)
+            outcome["crisis_step"] = [crisis.step for crisis in crises]
+            outcome["crisis_size"] = [crisis.cascade_size for crisis in crises]
         if self._snapshot:  # the paper measures volume only in runs that get this far
             outcome |= {"volume": fmean(series["volume"]), **self._snapshot}
         return outcome

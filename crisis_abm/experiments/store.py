@@ -24,13 +24,14 @@ from crisis_abm.experiments.plan import DEFAULT_SETTINGS, Experiment, Scenario
 from crisis_abm.experiments.provenance import Provenance
 from crisis_abm.files.writing import replacing
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST = "experiment.json"
 _PROVENANCE_KEYS = ("release", "model", "own")  # as the manifest has them, under "rules"
 
 _TYPES = {int: pa.int64(), float: pa.float64(), bool: pa.bool_()}
 BANK_COLUMNS = ("capital", "default_probability", "debtrank")
 LIABILITY_COLUMNS = ("borrower", "lender", "liability")
+HISTORY_COLUMNS = ("employed", "crisis_step", "crisis_size")
 SCHEMA = pa.schema(
     [
         ("scenario", pa.string()),
@@ -56,6 +57,13 @@ SCHEMA = pa.schema(
         ("firm_interest", pa.float64()),
         ("credit_requested", pa.float64()),
         ("economy", pa.int64()),
+        # Since format 3.
+        ("n_crises", pa.int64()),
+        ("recession_steps", pa.int64()),
+        ("paid_by_fund", pa.float64()),
+        ("paid_by_households", pa.float64()),
+        ("paid_by_depositors", pa.float64()),
+        ("unfunded", pa.float64()),
         *[(name, _TYPES.get(type(value), pa.string())) for name, value in DEFAULT_SETTINGS.items()],
         ("package_version", pa.string()),
         ("format_version", pa.int64()),
@@ -64,6 +72,7 @@ SCHEMA = pa.schema(
         ("borrower", pa.list_(pa.int16())),
         ("lender", pa.list_(pa.int16())),
         ("liability", pa.list_(pa.float64())),
+        *[(name, pa.list_(pa.int32())) for name in HISTORY_COLUMNS],  # since format 3
     ]
 )
 
