@@ -155,12 +155,11 @@ class Authority:
         rounds: list[list[int]] = [[] for _ in range(max(self._fell_in.values()) + 1)]
         for bank in sorted(self._fell_in):
             rounds[self._fell_in[bank]].append(bank)
+        columns: Any = zip(*self._write_downs, strict=True) if self._write_downs else ([], [], [])
         return dataclasses.replace(
             self.cascade,
             rounds=tuple(map(tuple, rounds)),
-            interbank_losses=PackedLosses(
-                *([row[part] for row in self._write_downs] for part in range(3))
-            ),
+            interbank_losses=PackedLosses(*columns),
             ends_run=False,
             closed=tuple(sorted(self._closed)),
             paid_by_fund=max(0.0, self._paid_out - self._levied),

@@ -173,7 +173,7 @@ def test_entrants_are_named_for_the_numbers_that_they_run_with():
 
 @pytest.mark.filterwarnings("error::UserWarning")
 def test_the_shipped_experiments_are_valid():
-    files = (Path(__file__).parents[2] / "batch").glob("*.toml")
+    files = (Path(__file__).parents[2] / "batch").rglob("*.toml")
     sizes = {path.stem: len(read_experiment(path).scenarios) for path in files}
     assert (
         sizes.items()
