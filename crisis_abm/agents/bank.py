@@ -30,7 +30,7 @@ class Bank(LedgerAgent):
 
     @property
     def is_closed(self) -> bool:
-        """Whether it makes no loans for now, after it has failed."""
+        """Whether it makes no loans in this step, after it has failed."""
         return bool(self._row["is_closed"])
 
     @property

@@ -133,9 +133,9 @@ class Authority:
         return paid
 
     def close(self, banks: Banks, steps: int | None = None) -> None:
-        """Have these banks make no loan from now until `steps` more steps have ended.
+        """Have these banks make no loan in the next `steps` steps.
 
-        That is `closure_steps` by default. Their customers' payments and old loans go on.
+        The default is `closure_steps`. Their customers' payments and old loans go on.
         """
         banks, steps = (
             self._several(banks),
@@ -146,7 +146,6 @@ class Authority:
         if steps:
             until = self._banks["closed_until"]
             until[banks] = np.maximum(until[banks], self.cascade.step + int(steps))
-            self._banks["is_closed"][banks] = True
             self._closed.update(banks)
 
     def _record(self) -> Crisis:

@@ -55,6 +55,7 @@ def test_closure():
     assert (paid(crisis), equity(model)) == ([5, 3, 16, 0], [10, 10, 6])
     assert model.ledger.households["deposit"][:3] == pytest.approx([9.5, 19, 28.5])
     assert model.ledger.interbank_loans[0, 1].tolist()[1:] == pytest.approx((3, 0.3, 0.03))
+    model.firms_plan()
     assert [bank.is_closed for bank in model.banks] == [True, True, False]
 
 

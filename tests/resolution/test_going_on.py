@@ -83,11 +83,12 @@ def test_a_closed_bank_makes_no_loan_until_its_time_is_up(bank_class):
         model.step()
     closed = [model.banks[number] for number in model.crisis.closed]
     other = (closed[0].index + 1) % 20
-    assert model.central_bank.quote(other, closed[0].index, 1).max_amount == 0
+    assert not closed[0].is_closed  # it still lent in the last stage of the crisis's own step
     for _ in range(3):
         before = [0.95 * (bank.firm_loans + bank.interbank_loans) for bank in closed]
         model.step()
         assert all(bank.is_closed for bank in closed)
+        assert model.central_bank.quote(other, closed[0].index, 1).max_amount == 0
         assert all(
             b.firm_loans + b.interbank_loans <= x + 1e-9
             for b, x in zip(closed, before, strict=True)
