@@ -1,6 +1,7 @@
 """Set up each contagion model on a user's banks, and say what it needs and assumes."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from crisis_abm.files.text import listed, quoted
 from crisis_abm.risk import checks, contagion
 from crisis_abm.risk.links import Floats
 
-TITLES = dict(zip(MODELS, ["DebtRank", "Linear DebtRank", "Cascade", "Clearing"], strict=True))
+TITLES = {name: model.title for name, model in MODELS.items()}
 
 
 class LacksData(InputError):
@@ -60,8 +61,10 @@ class StressInputs(NamedTuple):
 
 
 class Setup(NamedTuple):
-    """A contagion model that is ready to run, with its conventions in words."""
+    """A contagion model that is ready to run on its `inputs`, with its conventions in words."""
 
+    name: str
+    inputs: StressInputs
     model: contagion.Model
     conventions: dict[str, str]
     external_assets: Floats | None = None
@@ -72,37 +75,32 @@ class Setup(NamedTuple):
 def set_up(name: str, inputs: StressInputs, notes: Notes) -> Setup:
     """Set up the model called `name`. Raises `LacksData` if the tables lack what it needs."""
     sheets, scenarios, terms = inputs
-    debts, capital = sheets.debts, sheets.capital
+    entry = MODELS[name]
     conventions = {"netting": "gross exposures" if sheets.gross else "net exposures"}
     in_money = np.union1d(scenarios.amount.indices, scenarios.asset_share.indices).astype(int)
     if len(lacking := sheets.names[in_money][sheets.figures["capital"].iloc[in_money].isna()]):
         raise InputError(
             f"a shock in money to {listed(lacking)} needs their capital, which is missing"
         )
-    if name == "clearing":
-        return _clearing(inputs, conventions, notes)
+    if entry.function == "clearing":  # it alone needs whole balance sheets
+        return _clearing(name, inputs, conventions, notes)
     assets = None
     if scenarios.asset_share.nnz:
         assets = _external_assets(sheets, "a shock to them", scenarios.asset_share.indices)
     conventions["full_shock"] = "a full shock takes a bank's capital"
     conventions["seniority"] = "only interbank debts are written down"
-    if name == "cascade":
+    conventions |= {"recovery": "no recovery", "failure": entry.failure}
+    build = getattr(contagion, entry.function)
+    if entry.recovers:
         recovery = terms.recovery or 0.0
+        build = partial(build, recovery=recovery)
         conventions["recovery"] = f"a recovery of {recovery:g} ({option('recovery')})"
-        conventions["failure"] = "a bank fails once its losses exceed its capital"
-        return Setup(contagion.cascade(debts, capital, recovery), conventions, assets)
-    conventions["recovery"] = "no recovery"
-    conventions["failure"] = "a bank fails when all its capital is lost"
-    if name == "debtrank":
-        conventions["spreading"] = (
-            "distress is passed on once, and a claim counts up to the lender's capital"
-        )
-        return Setup(contagion.debtrank(debts, capital), conventions, assets)
-    conventions["spreading"] = "every rise in distress is passed on"
-    return Setup(contagion.linear_debtrank(debts, capital), conventions, assets)
+    if entry.spreading:
+        conventions["spreading"] = entry.spreading
+    return Setup(name, inputs, build(sheets.debts, sheets.capital), conventions, assets)
 
 
-def _clearing(inputs: StressInputs, conventions: dict[str, str], notes: Notes) -> Setup:
+def _clearing(name: str, inputs: StressInputs, conventions: dict[str, str], notes: Notes) -> Setup:
     sheets, scenarios, terms = inputs
     lent, owed = contagion.interbank_totals(sheets.debts)
     net_external = sheets.figures["capital"].to_numpy() - lent + owed  # e − x
@@ -144,9 +142,10 @@ def _clearing(inputs: StressInputs, conventions: dict[str, str], notes: Notes) -
         if min(alpha, beta) == 1
         else f"a recovery of {alpha:g} on external and {beta:g} on interbank assets"
     )
-    conventions["failure"] = "a bank fails if it cannot pay in full, before any costs"
+    conventions["failure"] = MODELS[name].failure
     model = contagion.clearing(sheets.debts, *external, external_first, alpha, beta)
-    return Setup(model._replace(most_lost=assets), conventions, assets, liabilities, external_first)
+    model = model._replace(most_lost=assets)
+    return Setup(name, inputs, model, conventions, assets, liabilities, external_first)
 
 
 def _outside(sheets: BalanceSheets, side: str) -> Floats | None:

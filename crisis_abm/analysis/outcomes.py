@@ -5,27 +5,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crisis_abm.analysis.balance_sheets import BalanceSheets
-from crisis_abm.analysis.models import Setup, StressInputs, Terms
+from crisis_abm.analysis.models import Setup
+from crisis_abm.files.options import MODELS
 from crisis_abm.risk import contagion, shocks
 from crisis_abm.risk.links import Floats, Progress
 
 Columns = dict[str, Any]
 
 
-def outcome_tables(
-    name: str, setup: Setup, inputs: StressInputs, progress: Progress
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def outcome_tables(setup: Setup, progress: Progress) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Run every scenario, and return a table by scenario and one by scenario and bank.
 
     If each bank fails in turn, the second has a row for each bank: what its own failure does, and
     what it suffers on average from those of the others.
     """
-    sheets, scenarios, _ = inputs
+    sheets, scenarios, _ = setup.inputs
     totals, by_bank = [], []
     for block in shocks.run(setup.model, scenarios.shocks(setup.external_assets), progress):
-        cells = _by_bank(setup, sheets, block)
-        totals.append(_totals(name, setup, inputs, block))
+        cells = _by_bank(setup, block)
+        totals.append(_totals(setup, block))
         by_bank.append(_suffered(cells, block.shocks) if scenarios.names is None else cells)
     summary, banks = _joined(totals), _joined(by_bank)
 
@@ -45,10 +43,10 @@ def outcome_tables(
     return pd.DataFrame(summary, pd.Index(names, name="scenario")), pd.DataFrame(banks, index)
 
 
-def mean_outcomes(name: str, setup: Setup, inputs: StressInputs, size: float) -> Columns:
+def mean_outcomes(setup: Setup, size: float) -> Columns:
     """Run each scenario at the share `size` of its size, and return mean defaults and losses."""
-    blocks = shocks.run(setup.model, inputs.scenarios.shocks(setup.external_assets, size))
-    totals = _joined([_totals(name, setup, inputs, block) for block in blocks])
+    blocks = shocks.run(setup.model, setup.inputs.scenarios.shocks(setup.external_assets, size))
+    totals = _joined([_totals(setup, block) for block in blocks])
     measures = ("defaults", "contagion_defaults", "direct_loss", "contagion_loss")
     return {key: totals[key].mean() for key in measures} | {
         "is_settled": totals["is_settled"].all()
@@ -59,21 +57,21 @@ def _joined(blocks: list[Columns]) -> Columns:
     return {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]}
 
 
-def _by_bank(setup: Setup, sheets: BalanceSheets, block: shocks.Block) -> Columns:
+def _by_bank(setup: Setup, block: shocks.Block) -> Columns:
     felt_loss, written_down, failed_in, _ = block.settlement
-    capital = np.maximum(sheets.capital, contagion.NEXT_TO_NOTHING)
+    capital = np.maximum(setup.inputs.sheets.capital, contagion.NEXT_TO_NOTHING)
     return {
         "direct_loss": _money(block.direct_loss),
-        "contagion_loss": _lost_on_claims(setup, sheets, block),
+        "contagion_loss": _lost_on_claims(setup, block),
         "fails_in_round": failed_in,
-        "harm_done": written_down * contagion.interbank_totals(sheets.debts)[1],
+        "harm_done": written_down * contagion.interbank_totals(setup.inputs.sheets.debts)[1],
         "harm_suffered": np.minimum(felt_loss / capital, 1.0),
     }
 
 
-def _lost_on_claims(setup: Setup, sheets: BalanceSheets, block: shocks.Block) -> Floats:
+def _lost_on_claims(setup: Setup, block: shocks.Block) -> Floats:
     if setup.model.valuation.only_once:  # the paper's DebtRank feels a claim only up to the capital
-        return block.settlement.written_down @ sheets.exposures()
+        return block.settlement.written_down @ setup.inputs.sheets.exposures()
     return block.settlement.contagion_loss
 
 
@@ -93,33 +91,32 @@ def _suffered(cells: Columns, triggers: slice) -> Columns:
     return {key: part.sum(axis=0, keepdims=True) for key, part in sums.items()} | earliest
 
 
-def _totals(name: str, setup: Setup, inputs: StressInputs, block: shocks.Block) -> Columns:
-    sheets, _, terms = inputs
+def _totals(setup: Setup, block: shocks.Block) -> Columns:
     _, written_down, failed_in, is_settled = block.settlement
     has_failed = np.isfinite(failed_in)
     totals = {
         "defaults": has_failed.sum(axis=1),
         "contagion_defaults": (has_failed & (failed_in > 0)).sum(axis=1),
         "direct_loss": _money(block.direct_loss.sum(axis=1)),
-        "contagion_loss": _lost_on_claims(setup, sheets, block).sum(axis=1),
+        "contagion_loss": _lost_on_claims(setup, block).sum(axis=1),
     }
-    if name.endswith("debtrank"):
+    if MODELS[setup.name].spreading:
         initial, final = shocks.distress(setup.model, block)
-        value = sheets.network.economic_value
+        value = setup.inputs.sheets.network.economic_value
         harm = (final - initial) @ value
         totals |= {"debtrank": harm / (value.sum() or 1.0), "harm_done": harm}
     else:
         unpaid = written_down @ contagion.interbank_totals(setup.model.debts)[1]
         totals |= {"shortfall": unpaid, "interbank_shortfall": unpaid, "harm_done": unpaid}
         if setup.external_liabilities is not None:
-            totals["external_shortfall"] = _external_shortfall(setup, block, terms)
+            totals["external_shortfall"] = _external_shortfall(setup, block)
             totals["shortfall"] = unpaid + totals["external_shortfall"]
     return totals | {"is_settled": is_settled}
 
 
-def _external_shortfall(setup: Setup, block: shocks.Block, terms: Terms) -> Floats:
+def _external_shortfall(setup: Setup, block: shocks.Block) -> Floats:
     contagion_loss, written_down, failed_in, _ = block.settlement
-    owed, (alpha, beta) = setup.external_liabilities, terms.of_clearing
+    owed, (alpha, beta) = setup.external_liabilities, setup.inputs.terms.of_clearing
     assert owed is not None and setup.external_assets is not None
     if not setup.external_first:
         return written_down @ owed

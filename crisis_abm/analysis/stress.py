@@ -20,7 +20,6 @@ from crisis_abm.risk.solver import most_rounds
 System = TypeVar("System")
 
 SWEEP_POINTS = np.linspace(0, 1, 41).round(3)
-_RECOVERING = ("cascade", "clearing")
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
@@ -86,14 +85,14 @@ def stress_test(
     _check_options(list(setups), terms, sweep, notes)
 
     tables = {
-        name: outcome_tables(name, setup, inputs, progress_bar(TITLES[name], progress))
+        name: outcome_tables(setup, progress_bar(TITLES[name], progress))
         for name, setup in setups.items()
     }
     summary, banks = (
         pd.concat({name: pair[part] for name, pair in tables.items()}, names=["model"])
         for part in (0, 1)
     )
-    swept = _sweep(sweep, setups, inputs, progress) if sweep else None
+    swept = _sweep(sweep, setups, progress) if sweep else None
     _warn_of_doubts(setups, sheets.names, [summary] if swept is None else [summary, swept], notes)
     radius = None
     if "linear-debtrank" in setups:
@@ -144,7 +143,7 @@ def _names(model: Any) -> list[str]:
 def _check_options(models: list[str], terms: Terms, sweep: str | None, notes: Notes) -> None:
     if sweep not in (None, *SWEEPS):
         raise InputError(f"sweep takes {' or '.join(SWEEPS)}; not {quoted(sweep)}")
-    recovers = any(name in _RECOVERING for name in models)
+    recovers = any(MODELS[name].recovers for name in models)
     if sweep == "recovery" and not recovers:
         raise InputError(
             f"{option('sweep', sweep)} needs the cascade or clearing: DebtRank has no recovery"
@@ -156,20 +155,18 @@ def _check_options(models: list[str], terms: Terms, sweep: str | None, notes: No
             notes.warn(f"{option(name)} had no effect: it is for clearing")
 
 
-def _sweep(
-    what: str, setups: dict[str, Setup], inputs: StressInputs, progress: bool
-) -> pd.DataFrame:
+def _sweep(what: str, setups: dict[str, Setup], progress: bool) -> pd.DataFrame:
     """The mean over the scenarios, at each share of their size or at each recovery rate."""
-    rows, common_share = {}, inputs.scenarios.common_share
+    rows = {}
     for name, setup in setups.items():
-        if what == "recovery" and name not in _RECOVERING:
+        if what == "recovery" and not MODELS[name].recovers:
             continue
+        common_share = setup.inputs.scenarios.common_share
         for step in progress_bar(f"{TITLES[name]}, sweep", progress)(range(len(SWEEP_POINTS))):
             point = size = SWEEP_POINTS[step]
             if what == "recovery":
-                inputs, size = inputs.with_recovery(point), 1.0
-                setup = set_up(name, inputs, Notes())
-            rows[name, point] = mean_outcomes(name, setup, inputs, size)
+                setup, size = set_up(name, setup.inputs.with_recovery(point), Notes()), 1.0
+            rows[name, point] = mean_outcomes(setup, size)
             if what == "shock" and common_share is not None:
                 rows[name, point]["asset_shock"] = point * common_share
     swept = "shock_size" if what == "shock" else "recovery"

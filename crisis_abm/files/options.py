@@ -1,4 +1,4 @@
-"""What the user says about the files. Free of heavy imports, for the sake of `--help`."""
+"""What the user says about the files and the models. Free of heavy imports, for `--help`."""
 
 import contextlib
 import contextvars
@@ -6,7 +6,7 @@ import math
 import numbers
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import quoted
@@ -30,9 +30,39 @@ COLUMN_ROLES = (
     "layer",
 )
 METHODS = ("maximum-entropy", "minimum-density", "fitness")
-MODELS = ("debtrank", "linear-debtrank", "cascade", "clearing")
 SENIORITIES = ("equal", "external-first")
 SWEEPS = ("shock", "recovery")
+
+
+class StressModel(NamedTuple):
+    """What the commands and the reports know of a contagion model."""
+
+    title: str
+    function: str  # in `risk/contagion.py`. It takes debts, capital and, if it `recovers`, recovery
+    failure: str = "a bank fails when all its capital is lost"
+    spreading: str = ""  # how distress is passed on, in words, if its harm is a DebtRank
+    recovers: bool = False  # whether a failed bank still pays a share
+
+
+MODELS = {
+    "debtrank": StressModel(
+        "DebtRank",
+        "debtrank",
+        spreading="distress is passed on once, and a claim counts up to the lender's capital",
+    ),
+    "linear-debtrank": StressModel(
+        "Linear DebtRank", "linear_debtrank", spreading="every rise in distress is passed on"
+    ),
+    "cascade": StressModel(
+        "Cascade", "cascade", "a bank fails once its losses exceed its capital", recovers=True
+    ),
+    "clearing": StressModel(
+        "Clearing",
+        "clearing",
+        "a bank fails if it cannot pay in full, before any costs",
+        recovers=True,
+    ),
+}
 
 
 @dataclass(frozen=True)
