@@ -10,7 +10,6 @@ from scipy import sparse
 
 from crisis_abm.analysis.balance_sheets import BalanceSheets
 from crisis_abm.analysis.layers import Layers, measure_layers
-from crisis_abm.analysis.maturity import discounted_probability
 from crisis_abm.analysis.models import StressInputs, Terms
 from crisis_abm.analysis.progress import progress_bar
 from crisis_abm.analysis.scenarios import choose_scenarios, shock_levels
@@ -185,9 +184,9 @@ class BankingSystem:
         """
         if checks.number("amount", amount) <= 0:
             raise InputError(f"amount must be more than 0, not {amount}")
-        register, figures = self._banks.register, self._sheets.figures
+        register, sheets = self._banks.register, self._sheets
         zeta, owing = checks.number("zeta", zeta, 0), register.require(borrower)
-        has_capital = figures["capital"].notna().to_numpy()
+        has_capital = sheets.figures["capital"].notna().to_numpy()
         lenders = np.setdiff1d(np.flatnonzero(has_capital), [owing])
         if lender is not None:
             lenders = np.array([register.require(lender)])
@@ -198,7 +197,7 @@ class BankingSystem:
             lenders,
             amount,
             net_again=not on_top,
-            default_weight=discounted_probability(figures, maturity, hazard_rate, discount_rate),
+            default_weight=sheets.discounted_probability(maturity, hazard_rate, discount_rate),
             progress=progress_bar("Quoting", progress),
         )
         tax = zeta * np.maximum(effects, 0)

@@ -14,7 +14,6 @@ from crisis_abm.files.number_cells import read_numbers
 from crisis_abm.files.opening.sources import open_table
 from crisis_abm.files.options import Options
 from crisis_abm.files.reading.banks import Banks
-from crisis_abm.files.reading.faults import cell_faults
 from crisis_abm.files.text import counted
 from crisis_abm.files.units import stated_unit, unit_mismatch
 
@@ -72,7 +71,7 @@ def read_scenarios(source: Any, known: Banks, given: Options, notes: Notes) -> p
         distress=0.0 if sizes else 1.0, asset_shock=0.0, loss=0.0
     )
     unknown = position == UNKNOWN
-    faults = [*cell_faults(table, cells), (NO_NAME, position == UNNAMED)]
+    faults = [*table.cell_faults(cells), (NO_NAME, position == UNNAMED)]
     faults.append((banks.unknown(map(bank_name, cells["bank"][unknown])), unknown))
     faults.append((Fault("no scenario", "Fill it in."), (result["scenario"] == "").to_numpy(bool)))
     all_missing = np.full(len(cells), bool(sizes))

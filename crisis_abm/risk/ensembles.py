@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import brentq
 
-from crisis_abm.risk.fitting import TOLERANCE, fit
-from crisis_abm.risk.links import Floats
+from crisis_abm._jit import compiled
+from crisis_abm.risk.links import Floats, Integers
 
 Mask = NDArray[np.bool_]
 
+TOLERANCE = 1e-10  # the share by which a bank's total may be missed
 _SWEEPS = 1_000
 _REPAIRS = 60
 
@@ -159,6 +160,35 @@ def fitness(
                 row, column = divmod(_pick(chances.ravel(), rng), len(lent))
                 is_linked[short[row], column] = True
     return _if_totals_met(borrower, lender, amount, lent, owed)
+
+
+@compiled
+def fit(
+    borrower: Integers, lender: Integers, amount: Floats, lent: Floats, owed: Floats, sweeps: int
+) -> Floats:
+    """Scale `amount` in place to meet the totals, by iterative proportional fitting.
+
+    Returns what each bank then owes, as a share of what it should. What the banks have lent is met,
+    if each has a link. Unless the links can carry the totals, some shares never reach 1.
+    """
+    sums, share = np.zeros(len(lent)), np.ones(len(owed))
+    for _ in range(sweeps):
+        sums.fill(0.0)
+        for link in range(len(amount)):
+            # The floor keeps alive a link that is being squeezed out, in case it is needed later.
+            amount[link] = max(amount[link] / share[borrower[link]], 1e-18 * owed[borrower[link]])
+            sums[lender[link]] += amount[link]
+        share.fill(0.0)
+        for link in range(len(amount)):
+            amount[link] *= lent[lender[link]] / sums[lender[link]]
+            share[borrower[link]] += amount[link]
+        worst = 0.0
+        for bank in range(len(owed)):
+            share[bank] = share[bank] / owed[bank] if owed[bank] > 0 else 1.0
+            worst = max(worst, abs(share[bank] - 1))
+        if worst <= TOLERANCE:
+            break
+    return share
 
 
 def _pick(weights: Floats, rng: np.random.Generator) -> int:

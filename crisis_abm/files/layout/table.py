@@ -7,15 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from crisis_abm.files.cells import is_blank, is_gap, looks_like_number
+from crisis_abm.files.cells import Uncalculated, is_blank, is_gap, looks_like_number
 from crisis_abm.files.layout.dates import Calendar
 from crisis_abm.files.names import bank_name, loose_name
+from crisis_abm.files.notes import Fault, Faults
 from crisis_abm.files.number_cells import read_numbers
 from crisis_abm.files.opening.grids import Grid
 from crisis_abm.files.options import column_option
 from crisis_abm.files.text import counted, listed, quoted
 
 _MOST_VALUES = 20_000  # of a column's different cells, as many as a guess looks at
+_TOO_MANY_CELLS = Fault(
+    "more cells than the header", "Put quotes around a name or number that holds the separator."
+)
+_UNCALCULATED = Fault(
+    "a formula whose value is not stored", "Open the workbook in a spreadsheet program and save it."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +112,18 @@ class Table:
         if n_keys == len(key):
             return []
         return [at for at in columns if self.key([at], key).max() >= n_keys]
+
+    def cell_faults(self, cells: pd.DataFrame, overflowed: np.ndarray | None = None) -> Faults:
+        """Find the rows that have too many cells, or a formula without a value.
+
+        `cells` are some columns of the table, or entries taken from it with their own `overflowed`.
+        """
+        has_formula = np.zeros(len(cells), bool)
+        if self.grid.sheet is not None and not self.grid.separator:
+            for _, column in cells.items():
+                has_formula |= np.array([isinstance(cell, Uncalculated) for cell in column], bool)
+        too_many = self.overflowed if overflowed is None else overflowed
+        return [(_TOO_MANY_CELLS, too_many), (_UNCALCULATED, has_formula)]
 
     def label(self, at: int) -> str:
         """Name a column for a message: by its heading in quotes, or else as "column 3"."""

@@ -16,7 +16,6 @@ from crisis_abm.files.notes import Fault, Faults, Notes, row_numbers
 from crisis_abm.files.number_cells import read_numbers
 from crisis_abm.files.options import EXTERNAL, OPTIONAL, WHOLE, Options, column_option, option
 from crisis_abm.files.reading import sums
-from crisis_abm.files.reading.faults import cell_faults
 from crisis_abm.files.text import counted, listed
 from crisis_abm.files.units import Unit, stated_unit
 from crisis_abm.risk.network import DEFAULT_PROBABILITY
@@ -106,7 +105,7 @@ def accept_banks(
     """
     table, names, values = rows.layout.table, rows.names, rows.values.copy()
     _note_totals(rows, is_sum, notes)
-    faults = [*cell_faults(table, rows.cells), (NO_NAME, (names == "").to_numpy())]
+    faults = [*table.cell_faults(rows.cells), (NO_NAME, (names == "").to_numpy())]
     faults.append((_repeated(rows), names.duplicated().to_numpy()))
     if among is not None:
         unknown = among.positions(names) == UNKNOWN

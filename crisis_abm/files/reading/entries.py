@@ -12,7 +12,6 @@ from crisis_abm.files.names import Register, are_totals, factorize_names
 from crisis_abm.files.notes import Faults
 from crisis_abm.files.number_cells import read_numbers
 from crisis_abm.files.options import Options
-from crisis_abm.files.reading.faults import cell_faults
 
 _ZEROS = ["0", "0.0", "0,0", "0.00", "0,00", "0.000000000000000000e+00", "-", "–"]
 _NOT_APPLICABLE = frozenset(["na", "n/a", "nan", "x", "—"])  # on the diagonal
@@ -48,9 +47,7 @@ def read_entries(layout: Layout, banks: Register, options: Options) -> Entries:
     cells = layout.select(("borrower", "lender", "amount"))
     names, borrower, lender = _named(banks, cells["borrower"], cells["lender"])
     amount, faults = _amounts(layout, cells, options)
-    return Entries(
-        cells, names, borrower, lender, amount, cell_faults(layout.table, cells) + faults
-    )
+    return Entries(cells, names, borrower, lender, amount, layout.table.cell_faults(cells) + faults)
 
 
 def _of_matrix(layout: Layout, banks: Register, options: Options) -> Entries:
@@ -83,11 +80,11 @@ def _of_matrix(layout: Layout, banks: Register, options: Options) -> Entries:
         }
     ).set_axis(labels.index[row])
     amount, faults = _amounts(layout, cells, options)
-    faults = cell_faults(table, cells[["amount"]], np.zeros(len(cells), bool)) + faults
+    faults = table.cell_faults(cells[["amount"]], np.zeros(len(cells), bool)) + faults
     row_cells, head_cells = labels.to_frame(), heads.to_frame()
     sides = (
         Labels("column", head_cells, column_name, [], column),
-        Labels("row", row_cells, row_name, cell_faults(table, row_cells), row),
+        Labels("row", row_cells, row_name, table.cell_faults(row_cells), row),
     )
     ends = (row_name[row], column_name[column])[:: 1 if rows_owe else -1]
     n_empty = 0 if gaps_count else int(is_gap.sum())
