@@ -7,7 +7,7 @@ import pandas as pd
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.layout import headers, rows, words
-from crisis_abm.files.layout.table import Layout
+from crisis_abm.files.layout.column_matcher import ColumnMatcher
 from crisis_abm.files.names import NO_NAME, UNKNOWN, UNNAMED, bank_name
 from crisis_abm.files.notes import Fault, Notes
 from crisis_abm.files.number_cells import read_numbers
@@ -32,16 +32,11 @@ def read_scenarios(source: Any, known: Banks, given: Options, notes: Notes) -> p
     found = headers.likeliest_headers(grids, ("scenario", "bank", *SIZES), 2, options)
     table = max(found, key=lambda header: header.named).table()
     table = rows.without_notes(table, lambda cell: cell == "*" or banks.knows(cell), notes)
-    columns: dict[str, int] = {}
-    for role in ("scenario", *SIZES, "bank"):
-        ranks = {at: words.heading_rank(text, role) for at, text in enumerate(table.headings)}
-        fits = [
-            (rank, at)
-            for at, rank in ranks.items()
-            if rank is not None and at not in columns.values()
-        ]
-        columns |= {role: min(fits)[1]} if fits else {}
-    layout = Layout(table, "", columns, frozenset())
+    matcher, roles = ColumnMatcher(table, options, notes), ("scenario", *SIZES, "bank")
+    for role in roles:
+        if ranks := matcher.ranks(role):
+            matcher.chosen[role] = min(ranks, key=ranks.__getitem__)
+    layout, columns = matcher.layout("a list", roles), matcher.chosen
     unused = layout.unused()
     sizes = [size for size in SIZES if size in columns]
     if "bank" not in columns or (not sizes and unused):
@@ -50,7 +45,7 @@ def read_scenarios(source: Any, known: Banks, given: Options, notes: Notes) -> p
             f"{table.columns_seen()}"
         )
     if unused:
-        notes.warn(f"{table.place}: {table.labels(unused)} was not used")
+        matcher.warn(f"{table.labels(unused)} was not used")
 
     if "loss" in columns:
         if words.suggests(table.headings[columns["loss"]], "percent"):

@@ -9,36 +9,31 @@ from crisis_abm.errors import InputError
 from crisis_abm.files.layout import items, periods, rows, words
 from crisis_abm.files.layout.capital import refuse_ratio, take_balance_sheet, take_capital
 from crisis_abm.files.layout.column_matcher import ColumnMatcher
-from crisis_abm.files.layout.table import Layout, Table
-from crisis_abm.files.notes import Notes
+from crisis_abm.files.layout.table import Layout
 from crisis_abm.files.options import (
     EXTERNAL,
     NUMBER_ROLES,
     OPTIONAL,
     TOTALS,
     WHOLE,
-    Options,
     column_option,
     option,
 )
 
 
 def bank_layout(
-    table: Table,
+    matcher: ColumnMatcher,
     required: tuple[str, ...],
     in_use: list[set[str]],
     wheres: Collection[str],
-    options: Options,
-    notes: Notes,
 ) -> Layout:
     """Find the column of names in a table of banks, and one for each of the `required` roles.
 
     `in_use` are the names in each column of the other table that may hold banks. `wheres` are the
     headings of the user's conditions that only this table can meet.
     """
-    matcher = ColumnMatcher(table, options)
-    _take_names(matcher, in_use, notes)
-    deselected = _apply_where(matcher, wheres, notes)
+    _take_names(matcher, in_use)
+    deselected = _apply_where(matcher, wheres)
     periods.take_period(matcher)
 
     shape = "one row a bank"
@@ -50,23 +45,21 @@ def bank_layout(
         refuse_ratio(matcher.table, matcher.chosen["capital"])
         shape = periods.WIDE
     elif (not has_headings or matcher.is_named("item")) and items.take_item(matcher, NUMBER_ROLES):
-        shape = items.long_to_wide(matcher, NUMBER_ROLES, notes)
+        shape = items.long_to_wide(matcher, NUMBER_ROLES)
     _keep_period_only_in_a_panel(matcher)
 
     if "capital" in required:
-        _take_optional(matcher, notes)
+        _take_optional(matcher)
     if TOTALS[0] in required:
-        _take_totals(matcher, notes)
+        _take_totals(matcher)
     if "capital" in required and "capital" not in matcher.chosen:
-        take_capital(matcher, bool(in_use) or TOTALS[0] in required, notes)
+        take_capital(matcher, bool(in_use) or TOTALS[0] in required)
     if "capital" in matcher.chosen:
         take_balance_sheet(matcher)
-    order = ("bank", *NUMBER_ROLES, "period")
-    matcher.chosen = {role: matcher.chosen[role] for role in order if role in matcher.chosen}
-    return matcher.layout(shape, deselected=deselected)
+    return matcher.layout(shape, ("bank", *NUMBER_ROLES, "period"), deselected=deselected)
 
 
-def _take_names(matcher: ColumnMatcher, in_use: list[set[str]], notes: Notes) -> None:
+def _take_names(matcher: ColumnMatcher, in_use: list[set[str]]) -> None:
     """The column that holds the names in use. Headings decide where that leaves a choice."""
     table, ranks = matcher.table, matcher.ranks("bank")
     if matcher.is_named("bank"):
@@ -100,8 +93,8 @@ def _take_names(matcher: ColumnMatcher, in_use: list[set[str]], notes: Notes) ->
     for other in merits:
         is_rival = usage[at] and table.headings[other] and table.names(other) == table.names(at)
         if is_rival and table.texts(other) != table.texts(at):
-            notes.warn(
-                f"{table.place}: the banks were matched by {table.label(at)}, but "
+            matcher.warn(
+                f"the banks were matched by {table.label(at)}, but "
                 f"{table.label(other)} holds the same names in another order; "
                 f"{column_option('bank')} overrides this"
             )
@@ -118,7 +111,7 @@ def _usage(names: set[str], in_use: list[set[str]]) -> float:
     return sum(sorted(covers)[-2:])
 
 
-def _apply_where(matcher: ColumnMatcher, wheres: Collection[str], notes: Notes) -> frozenset[str]:
+def _apply_where(matcher: ColumnMatcher, wheres: Collection[str]) -> frozenset[str]:
     """Returns the banks that are left without a row.
 
     `wheres` are the conditions that only this table can meet. The others apply here too if they
@@ -130,7 +123,7 @@ def _apply_where(matcher: ColumnMatcher, wheres: Collection[str], notes: Notes) 
         if column is not None and (
             heading in wheres or table.varying_columns(table.key([at]), [column])
         ):
-            matcher.table = rows.filter_rows(table, heading, wanted, notes)
+            matcher.table = rows.filter_rows(table, heading, wanted, matcher.notes)
     return frozenset(whole.texts(at)) - set(matcher.table.texts(at))
 
 
@@ -143,7 +136,7 @@ def _keep_period_only_in_a_panel(matcher: ColumnMatcher) -> None:
         del matcher.chosen["period"]
 
 
-def _take_optional(matcher: ColumnMatcher, notes: Notes) -> None:
+def _take_optional(matcher: ColumnMatcher) -> None:
     table = matcher.table
     for role in OPTIONAL:
         if matcher.options.columns.get(role) == "none":
@@ -158,13 +151,13 @@ def _take_optional(matcher: ColumnMatcher, notes: Notes) -> None:
         if matcher.is_named(role) or (best and ranks[best[0]] < words.HINTED):
             matcher.take(role, best)
         elif best := [at for at in best if table.is_numeric(at)]:
-            notes.warn(
-                f"{table.place}: {table.labels(best)} was not used. If it is the "
+            matcher.warn(
+                f"{table.labels(best)} was not used. If it is the "
                 f"{role.replace('_', ' ')}, name it with {column_option(role)}"
             )
 
 
-def _take_totals(matcher: ColumnMatcher, notes: Notes) -> None:
+def _take_totals(matcher: ColumnMatcher) -> None:
     table = matcher.table
     found = {role: matcher.fitting(role) for role in TOTALS}
     is_named = any(map(matcher.is_named, TOTALS))
@@ -181,8 +174,8 @@ def _take_totals(matcher: ColumnMatcher, notes: Notes) -> None:
         ]
         if len(pairs) == 1:
             found = {role: [at] for role, at in zip(TOTALS, pairs[0], strict=True)}
-            notes.warn(
-                f"{table.place}: {table.labels(pairs[0])} have the same sum, and were taken as "
+            matcher.warn(
+                f"{table.labels(pairs[0])} have the same sum, and were taken as "
                 f"interbank assets and liabilities, in that order; {column_option(TOTALS[0])} and "
                 f"{column_option(TOTALS[1])} override this"
             )

@@ -7,11 +7,10 @@ from crisis_abm.files.cells import Percentage
 from crisis_abm.files.layout import words
 from crisis_abm.files.layout.column_matcher import ColumnMatcher
 from crisis_abm.files.layout.table import Table
-from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import EXTERNAL, NUMBER_ROLES, TOTALS, WHOLE, column_option
 
 
-def take_capital(matcher: ColumnMatcher, may_guess: bool, notes: Notes) -> None:
+def take_capital(matcher: ColumnMatcher, may_guess: bool) -> None:
     """Choose the capital's column by a clear heading, or else the balance sheet's columns.
 
     Failing both, it takes a likely column and warns. One that no heading suggests takes
@@ -39,8 +38,8 @@ def take_capital(matcher: ColumnMatcher, may_guess: bool, notes: Notes) -> None:
     if not found and len(spare) == 1 and may_guess and not has_other_role and not is_named:
         found = [at for at in spare if not _is_ratio(table, at)]
     at = matcher.take("capital", found, "" if may_guess else ", or give a table of banks as well")
-    notes.warn(
-        f"{table.place}: {table.label(at)} was taken as the capital, for want of a clearer column; "
+    matcher.warn(
+        f"{table.label(at)} was taken as the capital, for want of a clearer column; "
         f"{column_option('capital')} overrides this"
     )
 

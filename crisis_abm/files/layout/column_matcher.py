@@ -1,5 +1,6 @@
 """Give each role a column: the one that the user names, or else the one that fits best."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from crisis_abm.errors import InputError
 from crisis_abm.files.layout import words
 from crisis_abm.files.layout.table import Layout, Table
+from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import Options, column_option
 from crisis_abm.files.text import quoted
 
@@ -14,9 +16,9 @@ from crisis_abm.files.text import quoted
 class ColumnMatcher:
     """Gives the columns of one table their roles. `chosen` holds the column of each role so far."""
 
-    def __init__(self, table: Table, options: Options, chosen: dict[str, int] | None = None):
-        self.table, self.options = table, options
-        self.chosen = dict(chosen or {})
+    def __init__(self, table: Table, options: Options, notes: Notes) -> None:
+        self.table, self.options, self.notes = table, options, notes
+        self.chosen: dict[str, int] = {}
 
     def free(self) -> list[int]:
         """Return the columns that have no role yet, and to which the user has not given one."""
@@ -95,11 +97,16 @@ class ColumnMatcher:
         self.chosen[role] = found[0]
         return found[0]
 
-    def layout(self, shape: str, **more: Any) -> Layout:
-        """Return the choices as a `Layout` of this `shape`, marking those that were guesses."""
+    def warn(self, doubt: str) -> None:
+        """Warn of a doubtful choice, after the name of the table."""
+        self.notes.warn(f"{self.table.place}: {doubt}")
+
+    def layout(self, shape: str, roles: Iterable[str], **more: Any) -> Layout:
+        """Return the columns of these `roles`, in their order, as a `Layout` that marks guesses."""
+        columns = {role: self.chosen[role] for role in roles if role in self.chosen}
         guessed = frozenset(
             role
-            for role, at in self.chosen.items()
+            for role, at in columns.items()
             if not self.is_named(role) and words.heading_rank(self.table.headings[at], role) != 0
         )
-        return Layout(self.table, shape, self.chosen, guessed, **more)
+        return Layout(self.table, shape, columns, guessed, **more)

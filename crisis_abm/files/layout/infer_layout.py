@@ -46,7 +46,7 @@ def infer_layouts(
     everywhere = {words.plain(text) for header in others for text in header.headings}
     wheres = [heading for heading in options.where if words.plain(heading) not in everywhere]
     bank_table = _table(bank_header, set().union(*in_use), "bank and capital", options, notes)
-    banks = bank_layout(bank_table, ("capital",), in_use, wheres, options, notes)
+    banks = bank_layout(ColumnMatcher(bank_table, options, notes), ("capital",), in_use, wheres)
 
     names = [*banks.table.texts(banks.columns["bank"]), *sorted(banks.deselected)]
     register = Register(bank_table.place, names)
@@ -55,7 +55,7 @@ def infer_layouts(
     else:
         header, matrix = _exposure_header(grids, likeliest, others, register)
         if not others and in_one_source and not matrix and header.named < 2:
-            raise InputError(_holds_no_loans(banks, options))
+            raise InputError(_holds_no_loans(ColumnMatcher(banks.table, options, notes)))
         exposures = _exposure_layout(header, matrix, register, options, notes)
     return _note_layouts(Layouts(exposures, banks), options, notes)
 
@@ -111,7 +111,7 @@ def _totals_layout(
     header = _bank_header(grids, required, "exposures", options)
     order = f"bank, {', '.join(required)}".replace("_", " ")
     table = _table(header, set().union(*in_use), order, options, notes)
-    return bank_layout(table, required, in_use, list(options.where), options, notes)
+    return bank_layout(ColumnMatcher(table, options, notes), required, in_use, list(options.where))
 
 
 def _exposure_header(
@@ -132,15 +132,15 @@ def _exposure_header(
     return lists[0] if lists else max(others or likeliest, key=n_banks_named), None
 
 
-def _holds_no_loans(banks: Layout, options: Options) -> str:
-    matcher, estimate = ColumnMatcher(banks.table, options), option("reconstruct", True)
+def _holds_no_loans(matcher: ColumnMatcher) -> str:
+    table, estimate = matcher.table, option("reconstruct", True)
     lacking = [role.replace("_", " ") for role in TOTALS if not matcher.fitting(role)]
     if not lacking:
-        return f"{banks.table.place} holds totals, not loans; pass {estimate} to use them"
+        return f"{table.place} holds totals, not loans; pass {estimate} to use them"
     return (
-        f"{banks.table.place} holds the banks' capital, but no loans. Give the loans first and "
+        f"{table.place} holds the banks' capital, but no loans. Give the loans first and "
         f"this table second. To estimate them with {estimate}, it lacks {' and '.join(lacking)}. "
-        f"{banks.table.columns_seen()}"
+        f"{table.columns_seen()}"
     )
 
 

@@ -12,7 +12,6 @@ from crisis_abm.files.layout.column_matcher import ColumnMatcher
 from crisis_abm.files.layout.rows import how_to_pick
 from crisis_abm.files.layout.table import Table
 from crisis_abm.files.names import factorize_names, is_total
-from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import column_option, option
 from crisis_abm.files.text import counted, quoted
 
@@ -46,7 +45,7 @@ def take_item(matcher: ColumnMatcher, roles: Collection[str]) -> bool:
     return True
 
 
-def long_to_wide(matcher: ColumnMatcher, roles: Collection[str], notes: Notes) -> str:
+def long_to_wide(matcher: ColumnMatcher, roles: Collection[str]) -> str:
     """Give the matcher a table with a column for each item. Returns the old shape, in words."""
     table, chosen = matcher.table, matcher.chosen
     item_at, value_at = chosen["item"], matcher.take("item_value", _value_columns(matcher))
@@ -56,7 +55,7 @@ def long_to_wide(matcher: ColumnMatcher, roles: Collection[str], notes: Notes) -
     owner = table.key(keys.values())
 
     used = np.isin(codes, wanted)
-    used[used] = _one_row_each(table.rows(used), (owner * len(items) + codes)[used], matcher, notes)
+    used[used] = _one_row_each(table.rows(used), (owner * len(items) + codes)[used], matcher)
     first_rows = ~pd.Series(owner).duplicated().to_numpy()
     varying = table.varying_columns(owner, range(len(table.headings)))
     kept = [at for at in range(len(table.headings)) if at not in (*varying, item_at, value_at)]
@@ -112,9 +111,7 @@ def _value_columns(matcher: ColumnMatcher) -> list[int]:
     return sums if sums and len(headed) > 1 else varying or headed
 
 
-def _one_row_each(
-    table: Table, key: np.ndarray, matcher: ColumnMatcher, notes: Notes
-) -> np.ndarray:
+def _one_row_each(table: Table, key: np.ndarray, matcher: ColumnMatcher) -> np.ndarray:
     """Where an item is broken down, by country for one, keep only its total."""
     is_repeated = pd.Series(key).duplicated(keep=False).to_numpy()
     if not is_repeated.any():
@@ -129,7 +126,7 @@ def _one_row_each(
             n_parts = int(is_repeated.sum() - rows.sum())
             sums_parts = is_total(level) or (is_sum[rows].all() and n_parts > rows.sum())
             if sums_parts and np.array_equal(np.sort(key[rows]), repeated_keys):
-                notes.state(
+                matcher.notes.state(
                     "left_out",
                     f"in {table.place}, {counted(n_parts, 'row')} that break down those where "
                     f"{table.label(at)} is {quoted(level)} (guess; {option('where')})",

@@ -19,8 +19,8 @@ ROLES = (*PARTIES, *ENDS, "amount")
 
 def list_layout(table: Table, banks: Register, options: Options, notes: Notes) -> Layout:
     """Find the borrower, lender and amount in a list of loans, and any layer and period."""
-    matcher = ColumnMatcher(table, options)
-    is_neutral = _take_parties(matcher, banks, notes)
+    matcher = ColumnMatcher(table, options, notes)
+    is_neutral = _take_parties(matcher, banks)
     if matcher.is_named("layer"):
         matcher.take("layer", list(matcher.ranks("layer")))
     shape = "a list"
@@ -29,7 +29,7 @@ def list_layout(table: Table, banks: Register, options: Options, notes: Notes) -
         shape = periods.WIDE
     else:
         periods.take_period(matcher)
-        _take_amount(matcher, notes)
+        _take_amount(matcher)
     if len({matcher.chosen[role] for role in (*PARTIES, "amount")}) < 3:
         raise InputError(f"{table.place}: the borrower, lender and amount need a column each")
 
@@ -46,13 +46,10 @@ def list_layout(table: Table, banks: Register, options: Options, notes: Notes) -
             notes.warn(
                 f"{option('direction')} was not used: in {table.place}, {first} owes {second}"
             )
-    matcher.chosen = {
-        role: chosen[role] for role in (*PARTIES, "amount", "layer", "period") if role in chosen
-    }
-    return matcher.layout(shape)
+    return matcher.layout(shape, (*PARTIES, "amount", "layer", "period"))
 
 
-def _take_parties(matcher: ColumnMatcher, banks: Register, notes: Notes) -> bool:
+def _take_parties(matcher: ColumnMatcher, banks: Register) -> bool:
     """Find the two columns of banks. Returns whether they leave open which one borrows."""
     table = matcher.table
     by_role = {role: _by_heading(matcher, role, banks) for role in PARTIES}
@@ -83,8 +80,8 @@ def _take_parties(matcher: ColumnMatcher, banks: Register, notes: Notes) -> bool
         at for at in by_data[len(lacking) :] if shares[at] >= shares[by_data[len(lacking) - 1]]
     ]:
         taken, role = table.labels(matcher.chosen[role] for role in lacking), lacking[0]
-        notes.warn(
-            f"{table.place}: the banks were taken from {taken}, but {table.labels(rivals)} holds "
+        matcher.warn(
+            f"the banks were taken from {taken}, but {table.labels(rivals)} holds "
             f"banks too; {column_option(role)} overrides this"
         )
     # Without a header, the order is borrower, lender and amount unless the user says otherwise.
@@ -127,7 +124,7 @@ def _no_parties(matcher: ColumnMatcher, banks: Register) -> str:
     )
 
 
-def _take_amount(matcher: ColumnMatcher, notes: Notes) -> None:
+def _take_amount(matcher: ColumnMatcher) -> None:
     table, found = matcher.table, matcher.fitting("amount")
     if matcher.is_named("amount") or (len(found) == 1 and matcher.ranks("amount")[found[0]] == 0):
         matcher.take("amount", found)
@@ -143,13 +140,13 @@ def _take_amount(matcher: ColumnMatcher, notes: Notes) -> None:
     at = matcher.take("amount", telling or hinted or by_data or found or spare)
 
     override = f"{column_option('amount')} overrides this"
-    finding = f"{table.place}: {table.label(at)} was taken as the amount"
+    finding = f"{table.label(at)} was taken as the amount"
     if found and at not in found:
-        notes.warn(f"{finding}, since {table.label(found[0])} is 1 on every row; {override}")
+        matcher.warn(f"{finding}, since {table.label(found[0])} is 1 on every row; {override}")
     elif not found and table.header_row is not None:
-        notes.warn(f"{finding}, as the only column that could be; {override}")
+        matcher.warn(f"{finding}, as the only column that could be; {override}")
     elif rivals := [other for other in spare if other != at]:
-        notes.warn(
+        matcher.warn(
             f"{finding}, but {table.labels(rivals)} could be meant, or belong to it; {override}"
         )
 

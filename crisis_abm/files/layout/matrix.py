@@ -91,7 +91,8 @@ def matrix_layout(
         if first == [table.cells.iloc[0, labels_at]] and not banks.knows(first[0]):
             corner, table = bank_name(first[0]), table.rows(np.arange(len(table.cells)) > 0)
 
-    matcher = ColumnMatcher(table, options, {} if labels_at is None else {"rows": labels_at})
+    matcher = ColumnMatcher(table, options, notes)
+    matcher.chosen = {} if labels_at is None else {"rows": labels_at}
     in_r = _as_r_writes_them(banks)
     names = {at: table.headings[at] for at in range(len(table.headings)) if at != labels_at}
     names = {at: name if banks.knows(name) else in_r.get(name, name) for at, name in names.items()}
@@ -127,7 +128,7 @@ def matrix_layout(
     rows_owe = direction.first_borrows(table, "each row", "the columns", options, notes, corner)
     columns = {"borrower" if rows_owe else "lender": labels_at}
     columns |= {} if period_at is None else {"period": period_at}
-    guessed = ColumnMatcher(table, options, columns).layout(shape).guessed & {"period"}
+    guessed = matcher.layout(shape, ["period"]).guessed
     return Layout(table, shape, columns, guessed, counterparts)
 
 

@@ -38,6 +38,19 @@ class BankRows(NamedTuple):
         roles = [role for role in self.faults if role not in (*_RATES, "economic_value")]
         return self.values[roles].to_numpy()
 
+    def called_total(self) -> np.ndarray:
+        """Return a mask of the rows called Total, except those whose amount is not the others' sum."""
+        is_called, amounts = are_totals(self.names), self.money[:, 0]
+        is_sum = np.isclose(amounts, np.nansum(amounts[~is_called]), rtol=0.01) | np.isnan(amounts)
+        return is_called & is_sum
+
+    def sum_rows(self, options: Options) -> np.ndarray:
+        """Return a mask of the rows that are the sum of others. One with loans may still be a bank."""
+        if options.keep_sums:
+            return np.zeros(len(self.names), bool)
+        found = sums.summing_rows(self.money, np.ones(len(self.names), bool), least_evidence=4)
+        return found if found.any() else sums.closing_summary(self.money, are_totals(self.names))
+
 
 class Banks(NamedTuple):
     """The valid rows of a table of banks."""
@@ -74,21 +87,6 @@ def bank_rows(layout: Layout, options: Options) -> BankRows:
             values.loc[np.any([has_it for _, has_it in faults.pop(role)], axis=0), role] = np.nan
     names = pd.Series([bank_name(cell) for cell in cells["bank"]], dtype=object)
     return BankRows(layout, cells, names, values, faults)
-
-
-def called_total(rows: BankRows) -> np.ndarray:
-    """Return a mask of the rows called Total, except those whose amount is not the others' sum."""
-    is_called, amounts = are_totals(rows.names), rows.money[:, 0]
-    is_sum = np.isclose(amounts, np.nansum(amounts[~is_called]), rtol=0.01) | np.isnan(amounts)
-    return is_called & is_sum
-
-
-def sum_rows(rows: BankRows, options: Options) -> np.ndarray:
-    """Return a mask of the rows that are the sum of others. One with loans may still be a bank."""
-    if options.keep_sums:
-        return np.zeros(len(rows.names), bool)
-    found = sums.summing_rows(rows.money, np.ones(len(rows.names), bool), least_evidence=4)
-    return found if found.any() else sums.closing_summary(rows.money, are_totals(rows.names))
 
 
 def accept_banks(
@@ -158,7 +156,7 @@ def _note_totals(rows: BankRows, is_sum: np.ndarray, notes: Notes) -> None:
     if is_sum.any():
         where = row_numbers(table.grid.unit, rows.cells.index[is_sum])
         override = f"; {option('keep_sums', True)} keeps it" * bool(
-            (is_sum & ~called_total(rows)).any()
+            (is_sum & ~rows.called_total()).any()
         )
         notes.leave_out(table.place, f"{where} as a total ({listed(rows.names[is_sum])}{override})")
     if kept := [name for name in rows.names[~is_sum] if is_total(name)]:

@@ -20,14 +20,7 @@ from crisis_abm.files.options import (
     option,
 )
 from crisis_abm.files.reading import loans
-from crisis_abm.files.reading.banks import (
-    Banks,
-    accept_banks,
-    bank_rows,
-    called_total,
-    sum_rows,
-    with_outsiders,
-)
+from crisis_abm.files.reading.banks import Banks, accept_banks, bank_rows, with_outsiders
 from crisis_abm.files.reading.entries import read_entries
 from crisis_abm.files.text import counted, listed
 
@@ -51,7 +44,7 @@ def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
     entries = read_entries(layout, Register(place, rows.names, deselected), options)
     names = np.array(entries.names, object)
 
-    is_called, may_be_sum = called_total(rows), sum_rows(rows, options)
+    is_called, may_be_sum = rows.called_total(), rows.sum_rows(options)
     surely_banks = Register(place, [*rows.names[~is_called & ~may_be_sum], *deselected])
     is_total, totals = loans.find_totals(entries, layout, surely_banks, options, notes)
     is_deselected = np.array([name in deselected for name in names], bool)
@@ -106,7 +99,7 @@ def read_totals(layouts: Layouts, options: Options, notes: Notes) -> tuple[Banks
     """Return each bank's interbank totals, and the table of banks, which may be the same."""
     rows = bank_rows(layouts.exposures, options)
     rows.values[list(TOTALS)] *= options.amount_scale
-    is_sum = called_total(rows) | sum_rows(rows, options)
+    is_sum = rows.called_total() | rows.sum_rows(options)
     only_borrow = rows.names[rows.values[TOTALS[0]] == 0]
     if layouts.banks is layouts.exposures:
         totals = banks = accept_banks(rows, is_sum, list(only_borrow), options, notes)
@@ -115,7 +108,7 @@ def read_totals(layouts: Layouts, options: Options, notes: Notes) -> tuple[Banks
         known = Register(layouts.banks.table.place, of_banks.names)
         names = rows.names.map(known.spelling)
         has_totals = of_banks.names.isin(names[~is_sum]).to_numpy()
-        bank_is_sum = called_total(of_banks) | (sum_rows(of_banks, options) & ~has_totals)
+        bank_is_sum = of_banks.called_total() | (of_banks.sum_rows(options) & ~has_totals)
         banks = accept_banks(of_banks, bank_is_sum, list(names[only_borrow.index]), options, notes)
         is_sum &= banks.register.positions(names) < 0
         not_picked = rows.names.isin(layouts.banks.deselected).to_numpy()
