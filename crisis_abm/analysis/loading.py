@@ -23,7 +23,7 @@ from crisis_abm.files.layout.infer_layout import infer_totals_layouts
 from crisis_abm.files.layout.panels import at_period, calendar_of
 from crisis_abm.files.notes import collect_notes
 from crisis_abm.files.opening.sources import open_tables
-from crisis_abm.files.options import METHODS, Options, option, spelled
+from crisis_abm.files.options import METHODS, Options, check_choice, option, spelled
 from crisis_abm.files.reading.network import ESTIMATE_HEADING, Network, with_capital
 from crisis_abm.files.text import quoted
 from crisis_abm.risk import checks
@@ -115,8 +115,7 @@ def ensemble(
     `banks`, `known`, `gross` and the `options` are as for `load`.
     """
     method = str(method).replace("_", "-")
-    if method not in METHODS[1:]:
-        raise InputError(f"method takes {' or '.join(METHODS[1:])}; not {quoted(method)}")
+    check_choice("method", method, METHODS[1:])
     if links is not None and method != "fitness":
         raise InputError(f"{option('links')} applies only with {option('method', 'fitness')}")
     draws = checks.whole_number("draws", draws, 1, 100_000)

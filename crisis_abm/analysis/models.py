@@ -10,8 +10,8 @@ from crisis_abm.analysis.balance_sheets import BalanceSheets
 from crisis_abm.analysis.scenarios import Scenarios
 from crisis_abm.errors import InputError
 from crisis_abm.files.notes import Notes
-from crisis_abm.files.options import MODELS, SENIORITIES, column_option, option
-from crisis_abm.files.text import listed, quoted
+from crisis_abm.files.options import MODELS, SENIORITIES, check_choice, column_option, option
+from crisis_abm.files.text import listed
 from crisis_abm.risk import checks, contagion
 from crisis_abm.risk.links import Floats
 
@@ -35,10 +35,7 @@ class Terms:
         for name in ("recovery", "external_recovery", "interbank_recovery"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, checks.number(name, getattr(self, name), 0, 1))
-        if self.seniority not in (None, *SENIORITIES):
-            raise InputError(
-                f"seniority takes {' or '.join(SENIORITIES)}; not {quoted(self.seniority)}"
-            )
+        check_choice("seniority", self.seniority, SENIORITIES)
 
     @property
     def of_clearing(self) -> tuple[float, float]:

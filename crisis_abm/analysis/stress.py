@@ -12,8 +12,8 @@ from crisis_abm.analysis.outcomes import mean_outcomes, outcome_tables, with_ran
 from crisis_abm.analysis.progress import progress_bar
 from crisis_abm.errors import InputError
 from crisis_abm.files.notes import Notes
-from crisis_abm.files.options import MODELS, SWEEPS, option
-from crisis_abm.files.text import counted, listed, quoted
+from crisis_abm.files.options import MODELS, SWEEPS, check_choice, option
+from crisis_abm.files.text import counted, listed
 from crisis_abm.risk import contagion
 from crisis_abm.risk.solver import most_rounds
 
@@ -135,14 +135,12 @@ def _names(model: Any) -> list[str]:
     given = MODELS if model is None else [model] if isinstance(model, str) else model
     names = [str(name).replace("_", "-") for name in given]
     for name in names or [""]:
-        if name not in MODELS:
-            raise InputError(f"model takes {', '.join(MODELS)}; not {quoted(name)}")
+        check_choice("model", name, MODELS)
     return list(dict.fromkeys(names))
 
 
 def _check_options(models: list[str], terms: Terms, sweep: str | None, notes: Notes) -> None:
-    if sweep not in (None, *SWEEPS):
-        raise InputError(f"sweep takes {' or '.join(SWEEPS)}; not {quoted(sweep)}")
+    check_choice("sweep", sweep, SWEEPS)
     recovers = any(MODELS[name].recovers for name in models)
     if sweep == "recovery" and not recovers:
         raise InputError(

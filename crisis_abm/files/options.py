@@ -4,7 +4,7 @@ import contextlib
 import contextvars
 import math
 import numbers
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -94,16 +94,10 @@ class Options:
                 object.__setattr__(self, name, dict(getattr(self, name) or {}))
             except (TypeError, ValueError):
                 raise InputError(f"{name} must be a dict, not {getattr(self, name)!r}") from None
-        checks: list[tuple[str, list[Any], tuple[str | None, ...]]] = [
-            ("direction", [self.direction], (None, *DIRECTIONS)),
-            ("decimal", [self.decimal], (None, *DECIMAL_MARKS)),
-            ("columns", list(self.columns), COLUMN_ROLES),
-        ]
-        for name, given, allowed in checks:
-            for value in given:
-                if value not in allowed:
-                    choices = ", ".join(choice for choice in allowed if choice)
-                    raise InputError(f"{name} takes {choices}; not {quoted(value)}")
+        check_choice("direction", self.direction, DIRECTIONS)
+        check_choice("decimal", self.decimal, DECIMAL_MARKS)
+        for role in self.columns:
+            check_choice("columns", str(role), COLUMN_ROLES)
         scale = self.amount_scale
         if not isinstance(scale, numbers.Real) or not 0 < scale < math.inf:
             raise InputError(f"{option('amount_scale')} must be a number above 0, not {scale!r}")
@@ -121,6 +115,13 @@ class Options:
     def fills_gaps(self) -> bool:
         """Whether a bank with a harmless gap is kept. With `drop_invalid` it takes `fill_gaps`."""
         return self.fill_gaps or not self.drop_invalid
+
+
+def check_choice(name: str, given: object, choices: Collection[str]) -> None:
+    """Raise `InputError` unless the option `name` is one of the `choices`, or None."""
+    if given not in (None, *choices):
+        joiner = " or " if len(choices) == 2 else ", "
+        raise InputError(f"{name} takes {joiner.join(choices)}; not {quoted(given)}")
 
 
 def conditions(texts: list[str]) -> dict[str, list[str]]:
