@@ -82,19 +82,13 @@ def _spelling(cells: pd.Series, is_rate: bool) -> _Spelling:
     if cells.dtype.kind in "iuf":
         typed, cells = cells.to_numpy(dtype=float, na_value=np.nan), pd.Series("", cells.index)
     elif not isinstance(cells.dtype, pd.StringDtype):  # a spreadsheet mixes numbers and text
-        items = cells.tolist()
+        items = cells.to_numpy(object)
         is_number = [
             isinstance(item, Real | Decimal) and not isinstance(item, bool) for item in items
         ]
-        typed[is_number] = [
-            float(item) for item, keep in zip(items, is_number, strict=True) if keep
-        ]
-        cells = pd.Series(
-            [
-                "" if skip or is_blank(item) else str(item)
-                for item, skip in zip(items, is_number, strict=True)
-            ]
-        )
+        typed[is_number] = items[is_number].astype(float)
+        others = np.where(is_number, "", items)
+        cells = pd.Series(["" if is_blank(item) else str(item) for item in others])
     text = cells.astype("string[pyarrow]").fillna("").str.strip()
     percent = np.zeros(len(text), bool)
     if text.str.contains(r"[^0-9.,eE-]").any():

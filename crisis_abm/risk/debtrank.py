@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from crisis_abm._jit import compiled, kernel, threaded
-from crisis_abm.risk.links import Floats, Links
+from crisis_abm.risk.links import Floats, Links, matrix_of
 from crisis_abm.risk.threads import in_order
 
 NEVER = np.iinfo(np.int32).max  # the round of a bank that distress does not reach
@@ -127,17 +127,8 @@ def _losses_by_walks(impacts: Links, value: Floats, first: int) -> Floats:
     return losses
 
 
-@compiled
-def _as_matrix(links: Links) -> Floats:
-    matrix = np.zeros((len(links.start) - 1, len(links.start) - 1))
-    for row in range(len(matrix)):
-        for link in range(links.start[row], links.start[row + 1]):
-            matrix[row, links.target[link]] = links.weight[link]
-    return matrix
-
-
 def _losses_by_products(impacts: Links, value: Floats) -> Floats:
-    matrix = _as_matrix(impacts)
+    matrix = matrix_of(impacts).toarray()
     losses = np.empty(len(value))
     for first in range(0, len(value), _SHOCKS_PER_PRODUCT):
         block = slice(first, first + _SHOCKS_PER_PRODUCT)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -46,3 +47,8 @@ def net_exposures(liabilities: Any) -> Any:
 def rows_of(links: Links) -> Integers:
     """Return the row of each entry, to go with its column in `links.target`."""
     return np.repeat(np.arange(len(links.start) - 1), np.diff(links.start))
+
+
+def matrix_of(links: Links) -> sparse.csr_array:
+    """Return the entries as a SciPy CSR array, which shares their weights."""
+    return sparse.csr_array((links.weight, links.target, links.start), (len(links.start) - 1,) * 2)

@@ -7,6 +7,7 @@ Instead each default is spread once, and each change revises only the banks down
 import contextlib
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from crisis_abm._jit import kernel, threaded
 from crisis_abm.risk.debtrank import Contagion, impact
-from crisis_abm.risk.links import Floats, Integers, Links, Progress, rows_of
+from crisis_abm.risk.links import Floats, Integers, Links, Progress, links_of, matrix_of
 from crisis_abm.risk.quotes import tracing
 from crisis_abm.risk.quotes.many_loans import UNIT_COST, find_unit_costs, loss_beyond_lender
 from crisis_abm.risk.quotes.rerouting import (
@@ -52,24 +53,23 @@ class Loans(NamedTuple):
         return self._replace(amount=-self.amount)
 
 
+@dataclass(eq=False)
 class MarginalEffects:
     """Prices loans on one network, each as if it were the only new one.
 
     `impacts` and `value` are W and V v. The rest is what `ExposureNetwork` made them from.
     """
 
-    def __init__(
-        self,
-        impacts: Links,
-        value: Floats,
-        gross: Any,
-        capital: Floats,
-        net: bool,
-        value_is_assets: bool,
-    ) -> None:
-        self._network, self._n_banks = Network(impacts, _transposed(impacts), value), len(value)
-        self._gross, self._capital = gross, capital
-        self._net, self._value_is_assets = net, value_is_assets
+    impacts: Links
+    value: Floats
+    gross: Any
+    capital: Floats
+    net: bool
+    value_is_assets: bool
+
+    def __post_init__(self) -> None:
+        by_lender = links_of(matrix_of(self.impacts).T.tocsr())
+        self._network, self._n_banks = Network(self.impacts, by_lender, self.value), len(self.value)
         self._remembered: dict[range, Contagion] = {}  # the outcomes of these banks' defaults
 
     def effects(
@@ -109,14 +109,14 @@ class MarginalEffects:
         pair = np.column_stack([loans.borrower, loans.lender])
         gross = np.zeros(pair.shape)
         if len(pair):
-            gross = self._gross[pair.ravel(), pair[:, ::-1].ravel()].reshape(pair.shape)
+            gross = self.gross[pair.ravel(), pair[:, ::-1].ravel()].reshape(pair.shape)
         added = np.column_stack([loans.amount, np.zeros(len(pair))])
-        old = _netted(gross) if self._net else gross
-        new = _netted(gross + added) if self._net and net_again else old + added
-        lender_capital = self._capital[pair[:, ::-1]]
+        old = _netted(gross) if self.net else gross
+        new = _netted(gross + added) if self.net and net_again else old + added
+        lender_capital = self.capital[pair[:, ::-1]]
         impacts = impact(new, lender_capital)
         more = impacts - impact(old, lender_capital)
-        gain, is_two_way = (new - old) * self._value_is_assets, new[:, 1] != old[:, 1]
+        gain, is_two_way = (new - old) * self.value_is_assets, new[:, 1] != old[:, 1]
         columns = *pair.T, *impacts.T, *more.T, *gain.T, is_two_way
         return np.asarray(np.rec.fromarrays(columns, CHANGE)).view(CHANGE)
 
@@ -156,14 +156,6 @@ class MarginalEffects:
         costs = np.zeros(self._n_banks if are_many else 0, UNIT_COST)
         arguments = self._network, defaults, sources, probability, changes, scratch, costs
         return effects, _add_loss_changes(*arguments, effects)
-
-
-def _transposed(links: Links) -> Links:
-    """The same entries, column by column."""
-    order = links.target.argsort(kind="stable")
-    start = links.target[order].searchsorted(np.arange(len(links.start)))
-    rows = rows_of(links)[order]
-    return Links(start.astype(np.uint32), rows.astype(np.uint32), links.weight[order])
 
 
 def _netted(both_ways: Floats) -> Floats:
