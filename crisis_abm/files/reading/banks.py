@@ -39,13 +39,13 @@ class BankRows(NamedTuple):
         return self.values[roles].to_numpy()
 
     def called_total(self) -> np.ndarray:
-        """Return a mask of the rows called Total, except those whose amount is not the others' sum."""
+        """Return a mask of the rows called Total, less those that are not the others' sum."""
         is_called, amounts = are_totals(self.names), self.money[:, 0]
         is_sum = np.isclose(amounts, np.nansum(amounts[~is_called]), rtol=0.01) | np.isnan(amounts)
         return is_called & is_sum
 
     def sum_rows(self, options: Options) -> np.ndarray:
-        """Return a mask of the rows that are the sum of others. One with loans may still be a bank."""
+        """Return a mask of the rows that sum others. One with loans may still be a bank."""
         if options.keep_sums:
             return np.zeros(len(self.names), bool)
         found = sums.summing_rows(self.money, np.ones(len(self.names), bool), least_evidence=4)
