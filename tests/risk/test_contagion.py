@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 from scipy.optimize import linprog
 
-from crisis_abm.analysis import DataWarning, load
-from crisis_abm.risk import shocks
+from crisis_abm.analysis import DataWarning, load, models
+from crisis_abm.files.options import StressModel
+from crisis_abm.risk import contagion, shocks
 
 pytestmark = pytest.mark.filterwarnings("ignore::crisis_abm.analysis.DataWarning")
 MODELS = ["debtrank", "linear-debtrank", "cascade", "clearing"]
@@ -245,3 +246,16 @@ def test_correlated_defaults():
     together = system.correlated_loss(1, 40_000)
     assert (together.expected_loss, together.several_default) == pytest.approx((0, 0.1), abs=0.005)
     assert system.correlated_loss(0, 40_000, seed=1) == independent
+
+
+def test_a_new_model_runs_the_function_that_its_entry_names(monkeypatch):
+    entry = StressModel("Twin", "twin", recovers=True)
+    monkeypatch.setitem(models.MODELS, "twin", entry)
+    monkeypatch.setitem(models.TITLES, "twin", entry.title)
+    system = system_of(*random_banks(0))
+    with pytest.raises(AttributeError, match="twin"):
+        system.stress("twin")
+
+    monkeypatch.setattr(contagion, "twin", contagion.cascade, raising=False)
+    banks = system.stress(["twin", "cascade"], recovery=0.25).banks
+    pd.testing.assert_frame_equal(banks.loc["twin"], banks.loc["cascade"])
