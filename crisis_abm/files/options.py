@@ -1,12 +1,12 @@
-"""What the user says about the files. Free of heavy imports, for the sake of `--help`."""
+"""What the user says about the files and the models. Free of heavy imports, for `--help`."""
 
 import contextlib
 import contextvars
 import math
 import numbers
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import quoted
@@ -30,9 +30,39 @@ COLUMN_ROLES = (
     "layer",
 )
 METHODS = ("maximum-entropy", "minimum-density", "fitness")
-MODELS = ("debtrank", "linear-debtrank", "cascade", "clearing")
 SENIORITIES = ("equal", "external-first")
 SWEEPS = ("shock", "recovery")
+
+
+class StressModel(NamedTuple):
+    """What the commands and the reports know of a contagion model."""
+
+    title: str
+    function: str  # in `risk/contagion.py`. It takes debts, capital and, if it `recovers`, recovery
+    failure: str = "a bank fails when all its capital is lost"
+    spreading: str = ""  # how distress is passed on, in words, if its harm is a DebtRank
+    recovers: bool = False  # whether a failed bank still pays a share
+
+
+MODELS = {
+    "debtrank": StressModel(
+        "DebtRank",
+        "debtrank",
+        spreading="distress is passed on once, and a claim counts up to the lender's capital",
+    ),
+    "linear-debtrank": StressModel(
+        "Linear DebtRank", "linear_debtrank", spreading="every rise in distress is passed on"
+    ),
+    "cascade": StressModel(
+        "Cascade", "cascade", "a bank fails once its losses exceed its capital", recovers=True
+    ),
+    "clearing": StressModel(
+        "Clearing",
+        "clearing",
+        "a bank fails if it cannot pay in full, before any costs",
+        recovers=True,
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -64,16 +94,10 @@ class Options:
                 object.__setattr__(self, name, dict(getattr(self, name) or {}))
             except (TypeError, ValueError):
                 raise InputError(f"{name} must be a dict, not {getattr(self, name)!r}") from None
-        checks: list[tuple[str, list[Any], tuple[str | None, ...]]] = [
-            ("direction", [self.direction], (None, *DIRECTIONS)),
-            ("decimal", [self.decimal], (None, *DECIMAL_MARKS)),
-            ("columns", list(self.columns), COLUMN_ROLES),
-        ]
-        for name, given, allowed in checks:
-            for value in given:
-                if value not in allowed:
-                    choices = ", ".join(choice for choice in allowed if choice)
-                    raise InputError(f"{name} takes {choices}; not {quoted(value)}")
+        check_choice("direction", self.direction, DIRECTIONS)
+        check_choice("decimal", self.decimal, DECIMAL_MARKS)
+        for role in self.columns:
+            check_choice("columns", str(role), COLUMN_ROLES)
         scale = self.amount_scale
         if not isinstance(scale, numbers.Real) or not 0 < scale < math.inf:
             raise InputError(f"{option('amount_scale')} must be a number above 0, not {scale!r}")
@@ -91,6 +115,13 @@ class Options:
     def fills_gaps(self) -> bool:
         """Whether a bank with a harmless gap is kept. With `drop_invalid` it takes `fill_gaps`."""
         return self.fill_gaps or not self.drop_invalid
+
+
+def check_choice(name: str, given: object, choices: Collection[str]) -> None:
+    """Raise `InputError` unless the option `name` is one of the `choices`, or None."""
+    if given not in (None, *choices):
+        joiner = " or " if len(choices) == 2 else ", "
+        raise InputError(f"{name} takes {joiner.join(choices)}; not {quoted(given)}")
 
 
 def conditions(texts: list[str]) -> dict[str, list[str]]:

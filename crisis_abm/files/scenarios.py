@@ -7,14 +7,13 @@ import pandas as pd
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.layout import headers, rows, words
-from crisis_abm.files.layout.table import Layout
+from crisis_abm.files.layout.column_matcher import ColumnMatcher
 from crisis_abm.files.names import NO_NAME, UNKNOWN, UNNAMED, bank_name
 from crisis_abm.files.notes import Fault, Notes
 from crisis_abm.files.number_cells import read_numbers
 from crisis_abm.files.opening.sources import open_table
 from crisis_abm.files.options import Options
 from crisis_abm.files.reading.banks import Banks
-from crisis_abm.files.reading.faults import cell_faults
 from crisis_abm.files.text import counted
 from crisis_abm.files.units import stated_unit, unit_mismatch
 
@@ -33,16 +32,11 @@ def read_scenarios(source: Any, known: Banks, given: Options, notes: Notes) -> p
     found = headers.likeliest_headers(grids, ("scenario", "bank", *SIZES), 2, options)
     table = max(found, key=lambda header: header.named).table()
     table = rows.without_notes(table, lambda cell: cell == "*" or banks.knows(cell), notes)
-    columns: dict[str, int] = {}
-    for role in ("scenario", *SIZES, "bank"):
-        ranks = {at: words.heading_rank(text, role) for at, text in enumerate(table.headings)}
-        fits = [
-            (rank, at)
-            for at, rank in ranks.items()
-            if rank is not None and at not in columns.values()
-        ]
-        columns |= {role: min(fits)[1]} if fits else {}
-    layout = Layout(table, "", columns, frozenset())
+    matcher, roles = ColumnMatcher(table, options, notes), ("scenario", *SIZES, "bank")
+    for role in roles:
+        if ranks := matcher.ranks(role):
+            matcher.chosen[role] = min(ranks, key=ranks.__getitem__)
+    layout, columns = matcher.layout("a list", roles), matcher.chosen
     unused = layout.unused()
     sizes = [size for size in SIZES if size in columns]
     if "bank" not in columns or (not sizes and unused):
@@ -51,7 +45,7 @@ def read_scenarios(source: Any, known: Banks, given: Options, notes: Notes) -> p
             f"{table.columns_seen()}"
         )
     if unused:
-        notes.warn(f"{table.place}: {table.labels(unused)} was not used")
+        matcher.warn(f"{table.labels(unused)} was not used")
 
     if "loss" in columns:
         if words.suggests(table.headings[columns["loss"]], "percent"):
@@ -72,7 +66,7 @@ def read_scenarios(source: Any, known: Banks, given: Options, notes: Notes) -> p
         distress=0.0 if sizes else 1.0, asset_shock=0.0, loss=0.0
     )
     unknown = position == UNKNOWN
-    faults = [*cell_faults(table, cells), (NO_NAME, position == UNNAMED)]
+    faults = [*table.cell_faults(cells), (NO_NAME, position == UNNAMED)]
     faults.append((banks.unknown(map(bank_name, cells["bank"][unknown])), unknown))
     faults.append((Fault("no scenario", "Fill it in."), (result["scenario"] == "").to_numpy(bool)))
     all_missing = np.full(len(cells), bool(sizes))
