@@ -13,7 +13,7 @@ from crisis_abm.dashboard.server import workers
 from crisis_abm.dashboard.session import downloads
 from crisis_abm.dashboard.session import upload_jobs as jobs
 from crisis_abm.errors import InputError
-from crisis_abm.files.options import COLUMN_ROLES
+from crisis_abm.files.options import COLUMN_ROLES, MODELS
 from crisis_abm.files.text import printable
 from crisis_abm.model import CrisisModel
 
@@ -117,6 +117,7 @@ class UploadedData:
             "max_bytes": MAX_MEGABYTES * 10**6,
             "options": self._options,
             "column_roles": COLUMN_ROLES,
+            "models": {name: model.title for name, model in MODELS.items()},
             "zeta": str(jobs.TERMS["zeta"].default),
             "working": list(self._jobs),
             "downloads": list(self.files),

@@ -29,9 +29,9 @@
 // The options of `crisis-abm stress` as a form, and its report.
 module.exports = {
   props: ['data', 'send'],
-  data: () => ({
+  data: ({data}) => ({
     lists: {
-      model: {'': 'All, side by side', debtrank: 'DebtRank', 'linear-debtrank': 'Linear DebtRank', cascade: 'Cascade', clearing: 'Clearing'},
+      model: {'': 'All, side by side', ...data.models},
       shock: {'': 'Each bank in turn', banks: 'Chosen banks', assets: 'All external assets', scenarios: 'A file of scenarios'},
       sweep: {'': 'Nothing', shock: 'The shock', recovery: 'Recovery'},
       seniority: {'': 'Equally', 'external-first': 'External first'},
