@@ -9,13 +9,8 @@ from crisis_abm.cli import options, output
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `crisis-abm batch` to its parser."""
     parser.add_argument("experiment", type=Path, metavar="EXPERIMENT.toml")
-    parser.add_argument(
-        "--out",
-        type=Path,
-        required=True,
-        metavar="DIR",
-        help="folder for the results; give the same one again to resume or to add runs",
-    )
+    meaning = "folder for the results; give the same one again to resume or to add runs"
+    options.Options(parser).path("--out", meaning, "DIR", required=True)
     options.add_experiment_options(parser, "the file's")
 
 

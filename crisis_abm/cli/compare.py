@@ -16,35 +16,26 @@ DEFAULT_RUNS, LEAGUE_RUNS = 500, 300
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `crisis-abm compare` to its parser."""
-    parser.add_argument(
+    add = options.Options(parser)
+    add.repeated(
         "--policy",
-        action="append",
-        metavar="NAME",
-        help=f"print a league table of policies instead: all, {', '.join(policy_option.ALL)}, or "
+        "NAME",
+        f"print a league table of policies instead: all, {', '.join(policy_option.ALL)}, or "
         "your own module:Class. Repeat it to enter several. Mixes and numbers are written as in "
         '"srt+limit(exposure_limit=0.5)"',
     )
-    parser.add_argument(
+    add.whole(
         "--runs",
-        type=options.reader(RUNS),
-        metavar="N",
-        help=f"seeds for each tax (default {DEFAULT_RUNS}) or policy (default {LEAGUE_RUNS})",
+        f"seeds for each tax (default {DEFAULT_RUNS}) or policy (default {LEAGUE_RUNS})",
+        RUNS,
     )
-    parser.add_argument(
-        "--seed",
-        type=options.reader(FIRST_SEED),
-        default=0,
-        metavar="N",
-        help="the first seed (default 0)",
-    )
-    parser.add_argument(
+    add.whole("--seed", "the first seed (default 0)", FIRST_SEED, default=0)
+    add.path(
         "--figure",
-        type=Path,
+        "where to save the figure, as .png, .pdf or .svg (default comparison.png)",
         default=Path("comparison.png"),
-        metavar="FILE",
-        help="where to save the figure, as .png, .pdf or .svg (default comparison.png)",
     )
-    options.add_processes(parser)
+    options.add_processes(add)
     options.add_format(parser)
     options.add_parameters(parser, without=["tax"])
 

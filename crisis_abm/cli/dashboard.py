@@ -3,57 +3,44 @@
 import argparse
 import re
 import sys
-from pathlib import Path
 
-from crisis_abm.cli.options import reader
+from crisis_abm.cli.options import Options, flag
 from crisis_abm.dashboard.server.hosts import host_name
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination, replacing
 from crisis_abm.validation import Parameter
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 8765
+_PORT = Parameter("port", 0, "", "", 0, 65_535)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this command's flags to `parser`."""
-    parser.add_argument(
-        "--host",
-        metavar="ADDRESS",
-        help="where to listen; default: this machine only. 0.0.0.0 serves a class",
+    add = Options(parser)
+    add.text(
+        "--host", "ADDRESS", "where to listen; default: this machine only. 0.0.0.0 serves a class"
     )
-    parser.add_argument(
-        "--port",
-        type=reader(Parameter("port", 0, "", "", 0, 65_535)),
-        metavar="N",
-        help=f"default {DEFAULT_PORT}; 0 takes any free port",
-    )
-    parser.add_argument(
+    add.whole("--port", f"default {DEFAULT_PORT}; 0 takes any free port", _PORT)
+    add.repeated(
         "--allow-host",
+        "NAME",
+        "also answer to this name, such as that of a proxy in front; can be repeated",
         type=_name,
-        action="append",
-        default=[],
-        metavar="NAME",
-        help="also answer to this name, such as that of a proxy in front; can be repeated",
     )
-    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    parser.add_argument(
+    add.switch("--no-browser", "do not open a browser")
+    add.repeated(
         "--policy",
-        action="append",
-        default=[],
-        metavar="MODULE:CLASS",
-        help="also offer this Policy or Tax of your own in the panels; can be repeated",
+        "MODULE:CLASS",
+        "also offer this Policy or Tax of your own in the panels; can be repeated",
     )
-    parser.add_argument(
+    add.text(
         "--link",
+        "LINK",
+        "the run and the view to open or to export, such as '?seed=7&view=desk'",
         default="",
-        metavar="LINK",
-        help="the run and the view to open or to export, such as '?seed=7&view=desk'",
     )
-    parser.add_argument(
-        "--export",
-        type=Path,
-        metavar="FILE",
-        help="instead of serving, write one HTML page that plays without Python or a network",
+    add.path(
+        "--export", "instead of serving, write one HTML page that plays without Python or a network"
     )
 
 
@@ -89,8 +76,7 @@ def _load_policies(names: list[str]) -> None:
 def _export(args: argparse.Namespace, query: str) -> None:
     for name in "host", "port", "allow_host":
         if getattr(args, name) not in (None, []):
-            flag = name.replace("_", "-")
-            raise InputError(f"--{flag} has no effect with --export, which starts no server")
+            raise InputError(f"{flag(name)} has no effect with --export, which starts no server")
     check_destination(args.export, (".html", ".htm"))
     _load_policies(args.policy)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from crisis_abm.cli.options import Options, flag
 from crisis_abm.cli.output import printed_warnings
 from crisis_abm.errors import InputError
 from crisis_abm.files.options import COLUMN_ROLES, DECIMAL_MARKS, DIRECTIONS, METHODS, conditions
@@ -23,89 +24,68 @@ ROWS_SHOWN = 25  # of a table of banks, in the terminal
 
 def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> None:
     """Add the files, the options for reading them, and an output in one of these `formats`."""
-    parser.add_argument(
+    add = Options(parser)
+    add.path(
         "exposures",
-        type=Path,
-        metavar="EXPOSURES",
-        help="who owes whom: a list of loans or a matrix, as CSV, Excel, Parquet, GraphML, JSON "
+        "who owes whom: a list of loans or a matrix, as CSV, Excel, Parquet, GraphML, JSON "
         "or another common format",
+        "EXPOSURES",
     )
-    parser.add_argument(
-        "banks",
-        type=Path,
-        nargs="?",
-        metavar="BANKS",
-        help="each bank's capital; not needed if EXPOSURES holds it too",
+    add.path(
+        "banks", "each bank's capital; not needed if EXPOSURES holds it too", "BANKS", nargs="?"
     )
-    parser.add_argument("--gross", action="store_true", help="do not net the exposures")
-    parser.add_argument("--format", choices=formats, help="default: table, or as FILE ends")
-    parser.add_argument("--output", type=Path, metavar="FILE", help="save instead of printing")
+    add.switch("--gross", "do not net the exposures")
+    add.choice("--format", formats, "default: table, or as FILE ends")
+    add.path("--output", "save instead of printing")
     parser.set_defaults(formats=formats)
 
-    add = parser.add_argument_group("reading the files").add_argument
-    add(
+    add = Options(parser.add_argument_group("reading the files"))
+    add.choice(
         "--direction",
-        choices=DIRECTIONS,
-        help="who the rows of a matrix are, or the sources of edges: borrowers or lenders",
+        DIRECTIONS,
+        "who the rows of a matrix are, or the sources of edges: borrowers or lenders",
     )
-    add("--period", metavar="VALUE", help="the one date of a panel to read, such as 2019-Q4")
-    add(
+    add.text("--period", "VALUE", "the one date of a panel to read, such as 2019-Q4")
+    add.repeated(
         "--where",
-        action="append",
-        default=[],
-        metavar="COLUMN=VALUE",
-        help="read only these rows; repeat for more columns, or more values of one",
+        "COLUMN=VALUE",
+        "read only these rows; repeat for more columns, or more values of one",
     )
-    add("--drop-invalid", action="store_true", help="leave out invalid rows, and list them")
-    add(
+    add.switch("--drop-invalid", "leave out invalid rows, and list them")
+    add.repeated(
         "--layer",
+        "FILE",
+        "a further layer of exposures; for layers in one list, see --layer-column",
         type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="a further layer of exposures; for layers in one list, see --layer-column",
     )
-    add(
+    add.number(
         "--amount-scale",
-        type=float,
+        "multiply the exposures by X, to bring them to the unit of the capital",
         default=1.0,
-        metavar="X",
-        help="multiply the exposures by X, to bring them to the unit of the capital",
     )
     for name, meaning in _SWITCHES.items():
-        add(f"--{name.replace('_', '-')}", action="store_true", help=meaning)
-    add("--decimal", choices=DECIMAL_MARKS, help="the decimal mark, if the numbers do not show it")
-    add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp1250")
+        add.switch(flag(name), meaning)
+    add.choice("--decimal", DECIMAL_MARKS, "the decimal mark, if the numbers do not show it")
+    add.text("--encoding", "NAME", "of text that is not Unicode, such as cp1250")
     for table in ("exposures", "banks"):
-        add(f"--{table}-sheet", metavar="NAME", help=f"the Excel sheet with the {table}")
-    add = parser.add_argument_group("if you have only each bank's interbank totals").add_argument
-    add("--reconstruct", action="store_true", help="EXPOSURES has these: estimate the network")
-    add("--rescale", action="store_true", help="scale the liabilities to the sum of the assets")
-    add("--known", type=Path, metavar="FILE", help="exposures to hold fixed")
-    add(
+        add.text(f"--{table}-sheet", "NAME", f"the Excel sheet with the {table}")
+
+    add = Options(parser.add_argument_group("if you have only each bank's interbank totals"))
+    add.switch("--reconstruct", "EXPOSURES has these: estimate the network")
+    add.switch("--rescale", "scale the liabilities to the sum of the assets")
+    add.path("--known", "exposures to hold fixed")
+    add.choice(
         "--method",
-        choices=METHODS,
-        help="default: maximum-entropy. The others draw many networks, and give a range",
+        METHODS,
+        "default: maximum-entropy. The others draw many networks, and give a range",
     )
-    add("--draws", type=int, metavar="N", help="networks to draw; default 100")
-    add("--links", type=int, metavar="N", help="of a fitness network; default 6 for each bank")
-    add("--seed", type=int, metavar="N", help="of anything that is drawn; default 0")
-    add = parser.add_argument_group("columns that the header does not make clear").add_argument
+    add.whole("--draws", "networks to draw; default 100")
+    add.whole("--links", "of a fitness network; default 6 for each bank")
+    add.whole("--seed", "of anything that is drawn; default 0")
+
+    add = Options(parser.add_argument_group("columns that the header does not make clear"))
     for role in COLUMN_ROLES:
-        add(f"--{role.replace('_', '-')}-column", metavar="NAME")
-
-
-def add_count(add: Any, flag: str, meaning: str) -> None:
-    """Add an option that takes a whole number or "all". It is only in `args` if it was given."""
-    add(flag, type=_count, default=argparse.SUPPRESS, metavar="N", help=meaning)
-
-
-def _count(text: str) -> int | None:
-    if text == "all":
-        return None
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"must be a whole number or all, not {text!r}")
-    return int(text)
+        add.text(flag(f"{role}_column"), "NAME")
 
 
 def output_format(args: argparse.Namespace) -> str:
@@ -160,17 +140,11 @@ def read(args: argparse.Namespace) -> Any:
         )
 
 
-def add_shock_arguments(add: Any, meaning: str) -> None:
-    """Add --shock and its companions with a group's `add`. `meaning` is what a shock does."""
-    add(
-        "--shock",
-        action="append",
-        default=[],
-        metavar="BANK[=LEVEL]",
-        help=f"{meaning}; repeat for a set",
-    )
-    add("--shock-all", action="store_true", help="the same for every bank")
-    add("--distress", type=float, metavar="LEVEL", help="of the shock, from 0 to 1; default 1")
+def add_shock_arguments(add: Options, meaning: str) -> None:
+    """Add --shock and its companions to a group. `meaning` is what a shock does."""
+    add.repeated("--shock", "BANK[=LEVEL]", f"{meaning}; repeat for a set")
+    add.switch("--shock-all", "the same for every bank")
+    add.number("--distress", "of the shock, from 0 to 1; default 1", "LEVEL")
 
 
 def shock_levels(system: Any, args: argparse.Namespace) -> dict[Any, Any]:
@@ -186,10 +160,3 @@ def shock_levels(system: Any, args: argparse.Namespace) -> dict[Any, Any]:
         else:
             levels[given] = distress
     return levels
-
-
-def refuse(given: dict[str, Any], reason: str) -> None:
-    """Raise an error that gives the `reason`, for the first of these flags that was given."""
-    for flag, is_given in given.items():
-        if is_given:
-            raise InputError(f"{flag} {reason}")

@@ -2,7 +2,8 @@
 
 import argparse
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
+from pathlib import Path
 from typing import Any
 
 from crisis_abm.errors import InputError
@@ -10,7 +11,57 @@ from crisis_abm.parameters import PARAMETERS, PROCESSES, RUNS, Parameters
 from crisis_abm.validation import Parameter
 
 
-def reader(parameter: Parameter) -> Callable[[str], Any]:
+class Options:
+    """Adds options to a parser or a group, with a method for each kind of value.
+
+    Each takes the option's name and its help, and passes any `more` keywords on to `add_argument`.
+    """
+
+    def __init__(self, parser: argparse._ActionsContainer) -> None:
+        self._add = parser.add_argument
+
+    def switch(self, name: str, meaning: str) -> None:
+        """Add an option that takes no value, and is true if it is given."""
+        self._add(name, action="store_true", help=meaning)
+
+    def text(self, name: str, metavar: str, meaning: str | None = None, **more: Any) -> None:
+        """Add an option that takes any text, which the help calls `metavar`."""
+        self._add(name, metavar=metavar, help=meaning, **more)
+
+    def repeated(self, name: str, metavar: str, meaning: str, **more: Any) -> None:
+        """Add an option that may be given many times, and yields the list of its values."""
+        self._add(name, action="append", default=[], metavar=metavar, help=meaning, **more)
+
+    def choice(self, name: str, choices: Iterable[str], meaning: str, **more: Any) -> None:
+        """Add an option that takes one of the `choices`."""
+        self._add(name, choices=choices, help=meaning, **more)
+
+    def path(self, name: str, meaning: str, metavar: str = "FILE", **more: Any) -> None:
+        """Add an option or a positional argument that takes a file or a folder."""
+        self._add(name, type=Path, metavar=metavar, help=meaning, **more)
+
+    def number(self, name: str, meaning: str, metavar: str = "X", **more: Any) -> None:
+        """Add an option that takes any number."""
+        self._add(name, type=float, metavar=metavar, help=meaning, **more)
+
+    def whole(self, name: str, meaning: str, rule: Parameter | None = None, **more: Any) -> None:
+        """Add an option that takes a whole number, within the range of `rule` if there is one."""
+        self._add(name, type=_reader(rule) if rule else int, metavar="N", help=meaning, **more)
+
+    def count(self, name: str, meaning: str) -> None:
+        """Add an option for a whole number or "all". It is only in `args` if it was given."""
+        self._add(name, type=_count, default=argparse.SUPPRESS, metavar="N", help=meaning)
+
+
+def _count(text: str) -> int | None:
+    if text == "all":
+        return None
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"must be a whole number or all, not {text!r}")
+    return int(text)
+
+
+def _reader(parameter: Parameter) -> Callable[[str], Any]:
     """Turn an option's text into a value. The parameter itself says what is wrong with it."""
 
     def read(text: str) -> Any:
@@ -41,7 +92,7 @@ def add_parameters(parser: argparse.ArgumentParser, without: Collection[str] = (
             group.add_argument(flag(name), action=argparse.BooleanOptionalAction, help=text)
         else:
             shown = "NAME" if parameter.choices else "N" if type(parameter.default) is int else "X"
-            group.add_argument(flag(name), type=reader(parameter), metavar=shown, help=text)
+            group.add_argument(flag(name), type=_reader(parameter), metavar=shown, help=text)
 
 
 def given_parameters(args: argparse.Namespace) -> dict[str, Any]:
@@ -61,28 +112,19 @@ def flag(name: str) -> str:
 
 def add_format(parser: argparse.ArgumentParser) -> None:
     """Add --format, for a command that prints a table or JSON."""
-    parser.add_argument(
-        "--format", choices=["table", "json"], default="table", help="json is for scripts"
-    )
+    Options(parser).choice("--format", ["table", "json"], "json is for scripts", default="table")
 
 
 def add_experiment_options(parser: argparse.ArgumentParser, default_runs: str) -> None:
     """Add the options of a stored experiment. `default_runs` is for the help of --runs."""
-    parser.add_argument(
-        "--runs",
-        type=reader(RUNS),
-        metavar="N",
-        help=f"seeds for every scenario (default: {default_runs})",
-    )
-    where = parser.add_mutually_exclusive_group()
+    add = Options(parser)
+    add.whole("--runs", f"seeds for every scenario (default: {default_runs})", RUNS)
+    where = Options(parser.add_mutually_exclusive_group())
     add_processes(where)
-    where.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on a Dask cluster, such as tcp://127.0.0.1:8786"
-    )
-    parser.add_argument(
+    where.text("--scheduler", "ADDRESS", "run on a Dask cluster, such as tcp://127.0.0.1:8786")
+    add.switch(
         "--allow-changed-rules",
-        action="store_true",
-        help="resume even if the stored runs were made under other rules; new runs are marked",
+        "resume even if the stored runs were made under other rules; new runs are marked",
     )
     add_format(parser)
 
@@ -93,11 +135,6 @@ def experiment_options(args: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(args, name) for name in names}
 
 
-def add_processes(parser: argparse._ActionsContainer) -> None:
+def add_processes(add: Options) -> None:
     """Add --processes to a parser or to one of its groups."""
-    parser.add_argument(
-        "--processes",
-        type=reader(PROCESSES),
-        metavar="N",
-        help="worker processes (default: one for each core)",
-    )
+    add.whole("--processes", "worker processes (default: one for each core)", PROCESSES)

@@ -3,6 +3,7 @@
 import argparse
 
 from crisis_abm.cli import data_options, output
+from crisis_abm.cli.options import Options
 from crisis_abm.files.options import spelled_as_flags
 from crisis_abm.files.text import counted
 
@@ -10,36 +11,25 @@ from crisis_abm.files.text import counted
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `crisis-abm quote` to its parser."""
     parser.usage = "%(prog)s EXPOSURES [BANKS] --borrower BANK --amount X [options]"
-    add = parser.add_argument_group("the loan").add_argument
-    add("--borrower", required=True, metavar="BANK")
-    add("--lender", metavar="BANK", help="default: every other bank, cheapest first")
-    add("--amount", type=float, required=True, metavar="X", help="in the unit of your data")
-    add(
-        "--zeta",
-        type=float,
-        default=0.02,
-        metavar="X",
-        help="the share of the added expected loss that is charged; default 0.02",
+    add = Options(parser.add_argument_group("the loan"))
+    add.text("--borrower", "BANK", required=True)
+    add.text("--lender", "BANK", "default: every other bank, cheapest first")
+    add.number("--amount", "in the unit of your data", required=True)
+    add.number(
+        "--zeta", "the share of the added expected loss that is charged; default 0.02", default=0.02
     )
-    add(
+    add.switch(
         "--on-top",
-        action="store_true",
-        help="add the loan to the net network without netting again, as in the paper's equation",
+        "add the loan to the net network without netting again, as in the paper's equation",
     )
-    add("--maturity", type=float, metavar="YEARS", help="let defaults come at any time until then")
-    add(
+    add.number("--maturity", "let defaults come at any time until then", "YEARS")
+    add.number(
         "--hazard-rate",
-        type=float,
-        metavar="X",
-        help="per year, for every bank; default: the hazard_rate column, or else the rate that "
+        "per year, for every bank; default: the hazard_rate column, or else the rate that "
         "gives each bank's default probability in one year",
     )
-    add("--discount-rate", type=float, metavar="X", help="per year, continuous; default 0")
-    data_options.add_count(
-        add,
-        "--top",
-        f"lenders to list in a table, or all; default {data_options.ROWS_SHOWN}",
-    )
+    add.number("--discount-rate", "per year, continuous; default 0")
+    add.count("--top", f"lenders to list in a table, or all; default {data_options.ROWS_SHOWN}")
     data_options.add_arguments(parser, ("table", "csv", "json"))
 
 

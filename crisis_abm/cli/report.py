@@ -1,17 +1,15 @@
 """`crisis-abm report`: an HTML page and figure files from stored results."""
 
 import argparse
-from pathlib import Path
 
 from crisis_abm.cli import options, output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `crisis-abm report` to its parser."""
-    parser.add_argument("results", type=Path, metavar="DIR", help="a folder of results")
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="folder for the report (default DIR/report)"
-    )
+    add = options.Options(parser)
+    add.path("results", "a folder of results", "DIR")
+    add.path("--out", "folder for the report (default DIR/report)", "DIR")
     options.add_format(parser)
 
 

@@ -8,13 +8,8 @@ from crisis_abm.cli import options, output
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `crisis-abm reproduce` to its parser."""
-    parser.add_argument(
-        "--out",
-        type=Path,
-        default=Path("results", "paper"),
-        metavar="DIR",
-        help="folder for results and report; the same one again resumes (default results/paper)",
-    )
+    meaning = "folder for results and report; the same one again resumes (default results/paper)"
+    options.Options(parser).path("--out", meaning, "DIR", default=Path("results", "paper"))
     options.add_experiment_options(parser, "10,000 for the three main modes, 1,000 for the rest")
 
 

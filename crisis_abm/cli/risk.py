@@ -1,9 +1,9 @@
 """`crisis-abm risk`: the systemic risk in the user's own interbank data."""
 
 import argparse
-from pathlib import Path
 
 from crisis_abm.cli import data_options, output
+from crisis_abm.cli.options import Options
 from crisis_abm.errors import InputError
 from crisis_abm.files.options import METHODS, spelled_as_flags
 from crisis_abm.files.writing import check_destination
@@ -15,39 +15,32 @@ _LIABILITIES_SHOWN, _PERIODS_SHOWN = 10, 100
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `crisis-abm risk` to its parser."""
     parser.usage = "%(prog)s EXPOSURES [BANKS] [options]"
-    add = parser.add_argument_group("measures").add_argument
-    data_options.add_count(
-        add,
+    add = Options(parser.add_argument_group("measures"))
+    add.count(
         "--top",
         f"rows of each table to list, or all; default {_LIABILITIES_SHOWN} liabilities, and "
         f"at least {data_options.ROWS_SHOWN} banks",
     )
-    data_options.add_count(
-        add,
+    add.count(
         "--largest",
         "evaluate the N largest liabilities, or all; default: as many as take a few seconds",
     )
-    add("--exact", action="store_true", help="add the exact expected loss (up to 20 banks)")
+    add.switch("--exact", "add the exact expected loss (up to 20 banks)")
     data_options.add_shock_arguments(add, "put this bank in distress")
-    add(
-        "--correlation",
-        type=float,
-        metavar="X",
-        help="add the expected loss if defaults are so correlated",
-    )
-    add("--samples", type=int, metavar="N", help="for it; default: as many as take a few seconds")
-    add(
+    add.number("--correlation", "add the expected loss if defaults are so correlated")
+    add.whole("--samples", "for it; default: as many as take a few seconds")
+    add.choice(
         "--table",
-        choices=("banks", "liabilities", "shock", "layers", "estimate"),
-        help="print just this table, as CSV; estimate is the network of --reconstruct",
+        ("banks", "liabilities", "shock", "layers", "estimate"),
+        "print just this table, as CSV; estimate is the network of --reconstruct",
     )
-    add = parser.add_argument_group("a panel over time").add_argument
-    add(
+
+    add = Options(parser.add_argument_group("a panel over time"))
+    add.switch(
         "--by-period",
-        action="store_true",
-        help="measure each period on its own; with --table banks, each bank in each period",
+        "measure each period on its own; with --table banks, each bank in each period",
     )
-    add("--figure", type=Path, metavar="FILE", help="save their figure, as .png, .pdf or .svg")
+    add.path("--figure", "save their figure, as .png, .pdf or .svg")
     data_options.add_arguments(parser, ("table", "csv", "json", "html"))
 
 
@@ -69,8 +62,8 @@ def execute(args: argparse.Namespace) -> None:
 def _check_options(args: argparse.Namespace, form: str) -> None:
     is_shocked = args.shock or args.shock_all
     if form == "csv":
-        single_figures = {"--exact": args.exact, "--correlation": args.correlation is not None}
-        data_options.refuse(single_figures, "has no place in CSV; use --format table, json or html")
+        reason = "has no place in CSV; use --format table, json or html"
+        _refuse(args, ["--exact", "--correlation"], reason)
     if args.samples is not None and args.correlation is None:
         raise InputError("--samples applies only with --correlation")
     if (args.distress is not None or args.table == "shock") and not is_shocked:
@@ -90,6 +83,20 @@ def _check_options(args: argparse.Namespace, form: str) -> None:
         idle += ["--gross"] * args.gross + ["the table of banks"] * bool(args.banks)
     if idle:
         output.warn(f"{' and '.join(idle)} had no effect on this CSV table")
+
+
+def _refuse(args: argparse.Namespace, flags: list[str], reason: str) -> None:
+    """Raise an error that gives the `reason`, for the first of these flags that was given."""
+    is_given = {
+        "--shock": args.shock or args.shock_all,
+        "--exact": args.exact,
+        "--correlation": args.correlation is not None,
+        "--largest": "largest" in args,
+        f"--table {args.table}": True,
+    }
+    for flag in flags:
+        if is_given.get(flag):
+            raise InputError(f"{flag} {reason}")
 
 
 def _estimate(args: argparse.Namespace) -> Document:
@@ -125,14 +132,10 @@ def _one_network(args: argparse.Namespace) -> Document:
 
 
 def _over_periods(args: argparse.Namespace) -> Document:
-    for_one_period = {
-        "--shock": args.shock or args.shock_all,
-        "--exact": args.exact,
-        "--correlation": args.correlation is not None,
-        "--largest": "largest" in args,
-        f"--table {args.table}": args.table not in (None, "banks"),
-    }
-    data_options.refuse(for_one_period, "is for one period: pick it with --period, not --by-period")
+    reason = "is for one period: pick it with --period, not --by-period"
+    _refuse(args, ["--shock", "--exact", "--correlation", "--largest"], reason)
+    if args.table not in (None, "banks"):
+        raise InputError(f"--table {args.table} {reason}")
     if args.figure:
         check_destination(args.figure, output.FIGURE_SUFFIXES)
 
@@ -143,18 +146,9 @@ def _over_periods(args: argparse.Namespace) -> Document:
 
 
 def _over_draws(args: argparse.Namespace) -> Document:
-    for_one_network = {
-        "--exact": args.exact,
-        "--largest": "largest" in args,
-        "--correlation": args.correlation is not None,
-        f"--table {args.table}": args.table in ("liabilities", "layers"),
-    }
-    data_options.refuse(
-        for_one_network, f"needs one network, and --method {args.method} draws many"
-    )
-    data_options.refuse(
-        {"--shock": args.shock or args.shock_all}, "over many networks is in crisis-abm stress"
-    )
+    flags = ["--exact", "--largest", "--correlation", "--table liabilities", "--table layers"]
+    _refuse(args, flags, f"needs one network, and --method {args.method} draws many")
+    _refuse(args, ["--shock"], "over many networks is in crisis-abm stress")
 
     from crisis_abm.reporting.analysis.many_networks import ensemble_document
 

@@ -1,7 +1,6 @@
 """`crisis-abm run`: one economy, from its start to its crisis."""
 
 import argparse
-from pathlib import Path
 
 from crisis_abm.cli import options, output, policy_option
 from crisis_abm.errors import InputError
@@ -12,23 +11,17 @@ from crisis_abm.policies.catalogue import unused
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `crisis-abm run` to its parser."""
-    parser.add_argument(
-        "--seed", type=options.reader(SEED), default=0, metavar="N", help="default 0"
-    )
-    parser.add_argument(
-        "--series", type=Path, metavar="FILE", help="save the time series as .csv or .parquet"
-    )
-    parser.add_argument(
+    add = options.Options(parser)
+    add.whole("--seed", "default 0", SEED, default=0)
+    add.path("--series", "save the time series as .csv or .parquet")
+    add.path(
         "--network",
-        type=Path,
-        metavar="FILE",
-        help="save the last interbank network as .graphml, or as NAME.csv and NAME.banks.csv",
+        "save the last interbank network as .graphml, or as NAME.csv and NAME.banks.csv",
     )
-    parser.add_argument(
+    add.repeated(
         "--policy",
-        action="append",
-        metavar="MODULE:CLASS",
-        help="add a policy of your own, from a file in this folder, as in mine:Levy or "
+        "MODULE:CLASS",
+        "add a policy of your own, from a file in this folder, as in mine:Levy or "
         "'mine:Levy(rate=0.01)'; can be repeated",
     )
     options.add_format(parser)
@@ -53,7 +46,7 @@ def execute(args: argparse.Namespace) -> None:
     from crisis_abm.model import CrisisModel
     from crisis_abm.reporting.run import run_document
 
-    policies = policy_option.custom_policies(args.policy or [])
+    policies = policy_option.custom_policies(args.policy)
     parameters = Parameters(**given)
     for name, cause in unused(vars(parameters), bool(policies)).items():
         if name in given:
@@ -68,7 +61,7 @@ def execute(args: argparse.Namespace) -> None:
             model.step()
             progress.update()
 
-    output.write(run_document(model, args.policy or []), args.format)
+    output.write(run_document(model, args.policy), args.format)
     if args.series:
         write_table(model.datacollector.get_model_vars_dataframe(), args.series)
         output.say(f"Saved {args.series}")

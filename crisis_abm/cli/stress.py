@@ -1,9 +1,9 @@
 """`crisis-abm stress`: contagion models on the user's own interbank data."""
 
 import argparse
-from pathlib import Path
 
 from crisis_abm.cli import data_options, output
+from crisis_abm.cli.options import Options
 from crisis_abm.errors import InputError
 from crisis_abm.files.options import MODELS, SENIORITIES, SWEEPS, spelled_as_flags
 
@@ -14,44 +14,28 @@ _PASSED_ON = ("asset_shock", "scenarios", "recovery", "external_recovery", "inte
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `crisis-abm stress` to its parser."""
     parser.usage = "%(prog)s EXPOSURES [BANKS] [--model MODEL] [options]"
-    add = parser.add_argument_group("the models").add_argument
-    add("--model", choices=MODELS, action="append", help="default: all that the data allows")
-    add(
+    add = Options(parser.add_argument_group("the models"))
+    add.choice("--model", MODELS, "default: all that the data allows", action="append")
+    add.number(
         "--recovery",
-        type=float,
-        metavar="X",
-        help="from a failed bank; default 0 in the cascade, and 1 under clearing, where it is "
+        "from a failed bank; default 0 in the cascade, and 1 under clearing, where it is "
         "both alpha and beta",
     )
-    add("--external-recovery", type=float, metavar="X", help="clearing's alpha alone")
-    add("--interbank-recovery", type=float, metavar="X", help="clearing's beta alone")
-    add("--seniority", choices=SENIORITIES, help="of creditors under clearing; default equal")
+    add.number("--external-recovery", "clearing's alpha alone")
+    add.number("--interbank-recovery", "clearing's beta alone")
+    add.choice("--seniority", SENIORITIES, "of creditors under clearing; default equal")
 
-    add = parser.add_argument_group("the shock, if not each bank in turn").add_argument
+    add = Options(parser.add_argument_group("the shock, if not each bank in turn"))
     data_options.add_shock_arguments(
         add, "this bank loses its capital, or under clearing its external assets"
     )
-    add(
-        "--asset-shock",
-        type=float,
-        metavar="SHARE",
-        help="every bank loses this of its external assets",
-    )
-    add(
-        "--scenarios",
-        type=Path,
-        metavar="FILE",
-        help="a table with scenario, bank (or *), and distress, asset_shock or loss",
-    )
-    add("--sweep", choices=SWEEPS, help="also run it from 0 to 1, to see where the system tips")
+    add.number("--asset-shock", "every bank loses this of its external assets", "SHARE")
+    add.path("--scenarios", "a table with scenario, bank (or *), and distress, asset_shock or loss")
+    add.choice("--sweep", SWEEPS, "also run it from 0 to 1, to see where the system tips")
 
-    add = parser.add_argument_group("what to show").add_argument
-    data_options.add_count(
-        add,
-        "--top",
-        f"rows of each table in the terminal, or all; default {_ROWS_SHOWN}",
-    )
-    add("--table", choices=("banks", "scenarios", "sweep"), help="print just this table, as CSV")
+    add = Options(parser.add_argument_group("what to show"))
+    add.count("--top", f"rows of each table in the terminal, or all; default {_ROWS_SHOWN}")
+    add.choice("--table", ("banks", "scenarios", "sweep"), "print just this table, as CSV")
     data_options.add_arguments(parser, ("table", "csv", "json", "html"))
 
 
