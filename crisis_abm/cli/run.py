@@ -51,7 +51,7 @@ def execute(args: argparse.Namespace) -> None:
     for name, cause in unused(vars(parameters), bool(policies)).items():
         if name in given:
             state = f"--tax {parameters.tax}" if cause == "tax" else "--no-net-risk"
-            output.say(f"warning: {options.flag(name)} has no effect with {state}")
+            output.warn(f"{options.flag(name)} has no effect with {state}")
     warm_up()
     model = CrisisModel(
         run_seed=args.seed, policy=policies or None, collect_risk=bool(args.series), **given

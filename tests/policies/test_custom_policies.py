@@ -254,7 +254,7 @@ def test_the_command_takes_a_policy_and_tells_both_laws(tmp_path, monkeypatch, c
     assert main([*command, "--kappa", "1"]) == 0
     out, err = capsys.readouterr()
     assert f"losses {model.crisis.gross.losses:.1f}" in out
-    assert "--kappa has no effect with --tax none" in err
+    assert "crisis-abm: warning: --kappa has no effect with --tax none" in err
     for name, cause in ("srt", "module:Class"), ("my_cap:Cop", "import"), ("os:sep", "subclass"):
         assert main(["run", "--policy", name]) == 2
         assert cause in capsys.readouterr().err
