@@ -62,9 +62,10 @@ def _render(document: Document, form: str) -> str:
 def write_figure(document: Document, path: Path | None) -> None:
     """Save the document's figure to `path`, if there is a figure and a path."""
     if document.figure and path:
-        from crisis_abm.reporting.plotting import save_figure
+        from crisis_abm.reporting.plotting import figure_style, save_figure
 
-        save_figure(document.figure(), path)
+        with figure_style():
+            save_figure(document.figure(), path)
         say(f"Saved {path}")
 
 

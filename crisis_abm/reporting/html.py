@@ -18,7 +18,7 @@ from crisis_abm import __version__
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import replacing
 from crisis_abm.reporting.document import Document, Figure, shown_in
-from crisis_abm.reporting.plotting import FIGURE_STYLE, save_figure
+from crisis_abm.reporting.plotting import figure_style, save_figure
 
 _REM_PER_INCH = 7.4  # so that the type is the same size in every figure
 # Gets each figure's block, and the figure as soon as it is drawn.
@@ -34,7 +34,7 @@ def as_html(document: Document, on_drawn: OnDrawn | None = None) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    with matplotlib.rc_context(FIGURE_STYLE), warnings.catch_warnings():
+    with figure_style(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         return environment.get_template("page.html").render(
             document=document,

@@ -1,6 +1,7 @@
-"""The style of figures, how they are saved, and the paper's drawing of an interbank network."""
+"""What all figures share: their style, panels and labels, and the paper's drawing of a network."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -22,8 +23,7 @@ from crisis_abm.reporting.style import DEBTRANK_COLOURS
 
 DEBTRANK_COLOURMAP = LinearSegmentedColormap.from_list("debtrank", DEBTRANK_COLOURS)
 
-# Make and save a figure inside `matplotlib.rc_context(FIGURE_STYLE)`.
-FIGURE_STYLE: dict[Any, Any] = {
+_STYLE: dict[Any, Any] = {
     "figure.constrained_layout.use": True,
     "figure.facecolor": "white",
     "font.size": 9,
@@ -49,16 +49,39 @@ FIGURE_STYLE: dict[Any, Any] = {
 
 MAX_BANKS_IN_RING = 40
 MAX_LINKS_DRAWN = 400
+_JOURNAL_WIDTH = 7.2  # inches: the two columns of a page
 
-# Decorates a function that makes a figure.
-styled: Callable[[Callable[..., Figure]], Callable[..., Figure]]
-styled = matplotlib.rc_context(FIGURE_STYLE)
+
+def figure_style() -> AbstractContextManager[None]:
+    """Return the context inside which a document's figures are made and saved."""
+    return matplotlib.rc_context(_STYLE)
 
 
 def save_figure(figure: Figure, path: Path) -> None:
     """Write the figure whole or not at all, in the format that `path` ends in."""
-    with matplotlib.rc_context(FIGURE_STYLE), replacing(path) as scratch:
+    with replacing(path) as scratch:
         figure.savefig(scratch)
+
+
+def panels(
+    rows: int, columns: int, height: float, width: float = _JOURNAL_WIDTH, **options: Any
+) -> tuple[Figure, Any]:
+    """Make a figure of this size in inches, and return it with its axes, row by row."""
+    figure = Figure(figsize=(width, height))
+    return figure, figure.subplots(rows, columns, squeeze=False, **options).ravel()
+
+
+def as_label(name: object, longest: int = 44) -> str:
+    """Cut a user's name to `longest` characters, and keep Matplotlib from reading it as math."""
+    return printable(name, longest).replace("$", r"\$")
+
+
+def label_rows(axes: Sequence[Axes], names: Sequence[str], **ticks: Any) -> None:
+    """Name the rows of panels that share them, from the top down. `ticks` styles their ticks."""
+    axes[0].set_yticks(range(len(names)), [as_label(name) for name in names])
+    axes[0].set_ylim(len(names) - 0.5, -0.5)
+    for panel in axes:
+        panel.tick_params(axis="y", length=0, **ticks)
 
 
 def draw_network(
@@ -149,32 +172,19 @@ def _arrows(
 
 
 def _label_ring(axes: Axes, anchors: np.ndarray, labels: Sequence[object]) -> None:
-    names = [printable(label, 22) for label in labels]
+    names = [as_label(label, 22) for label in labels]
     # Long names would collide at the top and the bottom, unless they point outwards.
     radial = len(names) > 8 and max(map(len, names)) > 3
     for anchor, name in zip(anchors, names, strict=True):
-        on_left = anchor.real < -1e-9
+        x, y, on_left = anchor.real, anchor.imag, anchor.real < -1e-9
+        text = axes.text(x, y, name, fontsize=8, rotation_mode="anchor")
+        text.set(ha="right" if on_left else "left", va="center")
         if radial:
-            angle = np.angle(-anchor if on_left else anchor, deg=True)
-            place = {"ha": "right" if on_left else "left", "va": "center", "rotation": angle}
-        else:
-            place = {
-                "ha": "center" if abs(anchor.real) < 0.2 else "right" if on_left else "left",
-                "va": "center"
-                if abs(anchor.imag) < 0.7
-                else "top"
-                if anchor.imag < 0
-                else "bottom",
-            }
-        axes.text(
-            anchor.real,
-            anchor.imag,
-            name,
-            fontsize=8,
-            rotation_mode="anchor",
-            parse_math=False,
-            **place,
-        )
+            text.set(rotation=np.angle(-anchor if on_left else anchor, deg=True))
+        elif abs(y) >= 0.7:
+            text.set(va="top" if y < 0 else "bottom")
+            if abs(x) < 0.2:
+                text.set(ha="center")
 
 
 def round_ticks(low: float, high: float, most: int, whole: bool = False) -> np.ndarray:

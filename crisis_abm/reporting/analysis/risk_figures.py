@@ -11,8 +11,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from crisis_abm.analysis.system import BankingSystem
-from crisis_abm.files.text import printable
-from crisis_abm.reporting.plotting import DEBTRANK_COLOURMAP, MAX_BANKS_IN_RING, draw_network
+from crisis_abm.reporting.plotting import (
+    DEBTRANK_COLOURMAP,
+    MAX_BANKS_IN_RING,
+    as_label,
+    draw_network,
+    panels,
+)
 
 CORE_BANKS = 20  # the paper shows this many of the Austrian banks on their own
 _MAX_COLOURED_POINTS = 2000  # more would hide each other's colours
@@ -53,8 +58,7 @@ def network_figure(system: BankingSystem, core_only: bool = False) -> Figure:
     order = np.argsort(-banks["debtrank"].to_numpy(), kind="stable")
     order = order[:CORE_BANKS] if core_only else order
     banks = banks.iloc[order]
-    figure = Figure(figsize=(7.5, 6.4))
-    axes = figure.subplots()
+    figure, [axes] = panels(1, 1, height=6.4, width=7.5)
     exposures = system.exposures()[order][:, order]
     shades, capital = _Shades(banks["debtrank"]), banks["capital"].fillna(0)
     draw_network(axes, exposures, capital, shades.of(banks["debtrank"]), list(banks.index))
@@ -66,14 +70,13 @@ def rank_figure(system: BankingSystem) -> Figure:
     """DebtRank by rank, the most important bank on the left."""
     debtranks = system.banks()["debtrank"].sort_values(ascending=False, kind="stable")
     ranks = np.arange(1, len(debtranks) + 1)
-    figure = Figure(figsize=(8.5, 3.6))
-    axes = figure.subplots()
+    figure, [axes] = panels(1, 1, height=3.6, width=8.5)
     if len(ranks) <= MAX_BANKS_IN_RING:
         colours = DEBTRANK_COLOURMAP(_Shades(debtranks).of(debtranks))
         axes.bar(ranks, debtranks, color=colours, edgecolor="#444444", linewidth=0.4)
-        names = [printable(name, 22) for name in debtranks.index]
+        names = [as_label(name, 22) for name in debtranks.index]
         crowded = max(map(len, names)) * len(names) > 90
-        axes.set_xticks(ranks, names, parse_math=False, **(SLANTED if crowded else {}))
+        axes.set_xticks(ranks, names, **(SLANTED if crowded else {}))
         axes.set_xlabel("Banks, by rank")
     else:
         axes.plot(ranks, debtranks, color=INK)
@@ -87,8 +90,7 @@ def rank_figure(system: BankingSystem) -> Figure:
 
 def contribution_figure(liabilities: pd.DataFrame, debtranks: pd.Series) -> Figure:
     """Positive marginal contributions against size, on log scales."""
-    figure = Figure(figsize=(8.5, 4.2))
-    axes = figure.subplots()
+    figure, [axes] = panels(1, 1, height=4.2, width=8.5)
     rising = liabilities[::-1]  # the largest contributions on top
     points = rising["amount"], rising["marginal_contribution"]
     if len(rising) > _MAX_COLOURED_POINTS:

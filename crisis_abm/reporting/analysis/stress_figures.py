@@ -12,11 +12,11 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from crisis_abm.analysis.history import History
 from crisis_abm.analysis.models import TITLES
-from crisis_abm.files.text import printable
 from crisis_abm.reporting.analysis.risk_figures import INK, SLANTED
-from crisis_abm.reporting.plotting import styled
+from crisis_abm.reporting.plotting import as_label, panels
 
 _BANKS_SHOWN = 10
+_WIDTH = 6.4  # inches
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999"]
 _PALE, _CONTAGION = "#b9c4cf", "#c8401f"
@@ -25,8 +25,8 @@ _PALE, _CONTAGION = "#b9c4cf", "#c8401f"
 def bars(tables: Mapping[str, pd.DataFrame], measure: str, label: str) -> Figure:
     """One panel for each table, all with the same banks in the same order."""
     banks = _leading(pd.DataFrame({title: table[measure] for title, table in tables.items()}))
-    figure, panels = _panels(list(tables), banks)
-    for axes, table in zip(panels, tables.values(), strict=True):
+    figure, grid = _bank_panels(list(tables), banks)
+    for axes, table in zip(grid, tables.values(), strict=True):
         shown, places = table.loc[banks], np.arange(len(banks))
         has_range = f"{measure}_low" in shown
         axes.barh(places, shown[measure], 0.7, color=_PALE if has_range else INK)
@@ -44,8 +44,8 @@ def loss_figure(tables: Mapping[str, pd.DataFrame]) -> Figure:
         {name: t["direct_loss"] + t["contagion_loss"] for name, t in tables.items()}
     )
     banks = _leading(losses)
-    figure, panels = _panels(list(tables), banks)
-    for axes, table in zip(panels, tables.values(), strict=True):
+    figure, grid = _bank_panels(list(tables), banks)
+    for axes, table in zip(grid, tables.values(), strict=True):
         shown, places = table.loc[banks], np.arange(len(banks))
         direct = shown["direct_loss"]
         axes.barh(places, direct, 0.7, color=_PALE, label="Direct loss")
@@ -55,16 +55,16 @@ def loss_figure(tables: Mapping[str, pd.DataFrame]) -> Figure:
         rounds = ["" if np.isnan(n) else f"{n:.0f}" for n in shown["fails_in_round"]]
         axes.bar_label(ends, rounds, padding=3, fontsize=8)
         axes.set(xlabel="Loss", xlim=(0, 1.1 * losses.loc[banks].max(axis=None) or 1))
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
     return figure
 
 
 def sweep_figure(sweep: pd.DataFrame) -> Figure:
     """Each model's loss by contagion and its defaults, along a sweep."""
-    figure = Figure(figsize=(6.4, 3.1))
+    figure, grid = panels(1, 2, 3.1, _WIDTH)
     titles = {"contagion_loss": "Loss by contagion", "defaults": "Banks that fail"}
     label = "Recovery" if "recovery" in sweep.index.names else "Share of the shock"
-    for axes, (measure, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
+    for axes, (measure, title) in zip(grid, titles.items(), strict=True):
         styles = zip(itertools.cycle(_COLOURS), itertools.cycle(["-", "--", "-.", ":"]))
         for (name, text), (colour, dashes) in zip(TITLES.items(), styles, strict=False):
             if name in sweep.index:
@@ -88,7 +88,7 @@ def layer_figure(layers: pd.DataFrame, whole: pd.Series) -> Figure:
             **{"Other layers": layers.drop(columns=largest).sum(axis=1)}
         )
     banks = whole.index[:_BANKS_SHOWN]
-    figure, [axes] = _panels([""], banks)
+    figure, [axes] = _bank_panels([""], banks)
     shown, places = layers.loc[banks], np.arange(len(banks))
     starts = shown.cumsum(axis=1) - shown
     marks: list[Any] = [
@@ -98,11 +98,8 @@ def layer_figure(layers: pd.DataFrame, whole: pd.Series) -> Figure:
     dots = axes.scatter(
         whole[banks], places, color="#222222", marker="D", s=22, zorder=3, clip_on=False
     )
-    names = [*(printable(name, 22) for name in shown), "Whole network"]
-    for text in figure.legend(
-        [*marks, dots], names, loc="outside upper right", ncols=4
-    ).get_texts():
-        text.set_parse_math(False)
+    names = [*(as_label(name, 22) for name in shown), "Whole network"]
+    figure.legend([*marks, dots], names, loc="outside upper right", ncols=4)
     axes.set_xlabel("DebtRank")
     return figure
 
@@ -113,27 +110,24 @@ def _leading(values: pd.DataFrame) -> pd.Index:
     return height.sort_values(ascending=False, kind="stable").index[:_BANKS_SHOWN]
 
 
-def _panels(titles: list[str], banks: pd.Index) -> tuple[Figure, list[Axes]]:
+def _bank_panels(titles: list[str], banks: pd.Index) -> tuple[Figure, list[Axes]]:
     n_columns = 2 if len(titles) == 4 else min(len(titles), 3)
     n_rows = -(-len(titles) // n_columns)
-    figure = Figure(figsize=(6.4, n_rows * (0.9 + 0.19 * len(banks)) + 0.2))
-    panels = list(figure.subplots(n_rows, n_columns, sharey=True, squeeze=False).flat)
-    while len(panels) > len(titles):
-        panels.pop().remove()
+    height = n_rows * (0.9 + 0.19 * len(banks)) + 0.2
+    figure, grid = panels(n_rows, n_columns, height, _WIDTH, sharey=True)
+    for spare in grid[len(titles) :]:
+        spare.remove()
     figure.set_layout_engine("constrained", hspace=0.08, wspace=0.06)
-    for axes, title in zip(panels, titles, strict=True):
-        axes.set_yticks(
-            range(len(banks)), [printable(name, 22) for name in banks], parse_math=False
-        )
+    for axes, title in zip(grid, titles, strict=False):
+        axes.set_yticks(range(len(banks)), [as_label(name, 22) for name in banks])
         axes.set(title=title, ylim=(len(banks) - 0.4, -0.6))
         axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
         axes.xaxis.set_major_formatter("{x:,.10g}")
         axes.tick_params(axis="y", length=0)
         axes.grid(axis="x")
-    return figure, panels
+    return figure, list(grid[: len(titles)])
 
 
-@styled
 def history_figure(history: History) -> Figure:
     """Four measures over the periods, which are spaced evenly."""
     measures = history.measures()
@@ -143,16 +137,15 @@ def history_figure(history: History) -> Figure:
         "highest_debtrank": "Highest DebtRank",
         "largest_cascade": "Banks in the largest cascade",
     }
-    figure = Figure(figsize=(6.4, 4.8))
+    figure, grid = panels(2, 2, 4.8, _WIDTH, sharex=True)
     places = np.arange(len(measures))
     labelled = places[:: -(-len(places) // 8)]
-    panels = figure.subplots(2, 2, sharex=True).flat
-    for axes, (measure, title) in zip(panels, titles.items(), strict=True):
+    for axes, (measure, title) in zip(grid, titles.items(), strict=True):
         axes.plot(places, measures[measure], color=INK, marker="o" * (len(places) < 50), ms=4)
         axes.set(title=title, ylim=(0, 1.1 * measures[measure].max() or 1))
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=measure == "largest_cascade"))
         axes.yaxis.set_major_formatter("{x:,.10g}")
-        names = [printable(name, 16) for name in measures.index[labelled]]
-        axes.set_xticks(labelled, names, parse_math=False, **SLANTED)
+        names = [as_label(name, 16) for name in measures.index[labelled]]
+        axes.set_xticks(labelled, names, **SLANTED)
         axes.grid(axis="y")
     return figure

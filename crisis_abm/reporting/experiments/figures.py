@@ -11,21 +11,14 @@ from matplotlib.ticker import MaxNLocator
 
 from crisis_abm.reporting.experiments.samples import Sample
 from crisis_abm.reporting.experiments.styles import error_bars
-from crisis_abm.reporting.plotting import draw_network, styled
+from crisis_abm.reporting.plotting import as_label, draw_network, panels
 
-WIDTH = 7.2  # inches: the two columns of a journal page
 POINTS_DRAWN = 3000  # of each scenario, in a scatter plot
-
-
-def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:
-    """Make a figure of a journal's width, `height` inches high, and return it with its axes."""
-    figure = Figure(figsize=(WIDTH, height))
-    return figure, figure.subplots(rows, columns, squeeze=False, **options).ravel()
 
 
 def _add_legend(figure: Figure, samples: Sequence[Sample]) -> Figure:
     lines = [Line2D([], [], color=sample.colour, linewidth=3) for sample in samples]
-    labels = [sample.label for sample in samples]
+    labels = [as_label(sample.name) for sample in samples]
     columns = min(len(samples), max(1, 100 // (8 + max(map(len, labels)))))
     figure.legend(lines, labels, loc="outside upper center", ncols=columns)
     return figure
@@ -82,7 +75,6 @@ def _draw_debtranks(axes: Axes, samples: Sequence[Sample]) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
 
 
-@styled
 def distributions(samples: Sequence[Sample]) -> Figure:
     """Histograms of each sample's losses, cascade sizes and volume."""
     figure, axes = panels(1, 3, 2.7)
@@ -90,7 +82,6 @@ def distributions(samples: Sequence[Sample]) -> Figure:
     return _add_legend(figure, samples)
 
 
-@styled
 def distributions_and_debtranks(samples: Sequence[Sample]) -> Figure:
     """The histograms of `distributions`, with DebtRank by rank as a fourth panel."""
     figure, axes = panels(2, 2, 4.9)
@@ -100,7 +91,6 @@ def distributions_and_debtranks(samples: Sequence[Sample]) -> Figure:
     return _add_legend(figure, samples)
 
 
-@styled
 def debtranks(samples: Sequence[Sample]) -> Figure:
     """Each sample's DebtRanks by rank, beside its expected systemic loss."""
     figure, (left, right) = panels(1, 2, 3.0, width_ratios=[2.0, 1])
@@ -114,7 +104,6 @@ def debtranks(samples: Sequence[Sample]) -> Figure:
     return _add_legend(figure, samples)
 
 
-@styled
 def networks(samples: Sequence[Sample]) -> Figure:
     """Of each scenario, the network whose mean DebtRank is the median."""
     chosen = [
@@ -131,12 +120,11 @@ def networks(samples: Sequence[Sample]) -> Figure:
         panel.set_axis_off()
     for panel, sample, network in zip(axes, samples, chosen, strict=False):
         colours = draw_network(panel, network.net, network.capital, network.debtrank, **scales)
-        panel.set_title(sample.label, loc="center", wrap=True)
+        panel.set_title(as_label(sample.name), loc="center", wrap=True)
     figure.colorbar(colours, ax=list(axes), label="DebtRank", shrink=0.75 / rows, pad=0.02)
     return figure
 
 
-@styled
 def marginal_contributions(samples: Sequence[Sample]) -> Figure:
     """What each liability adds to the expected loss, against its size, on log scales."""
     figure, (axes,) = panels(1, 1, 3.8)
@@ -157,18 +145,15 @@ def marginal_contributions(samples: Sequence[Sample]) -> Figure:
     return _add_legend(figure, samples)
 
 
-@styled
 def topology(samples: Sequence[Sample]) -> Figure:
     """Histograms of each sample's weighted degrees and clustering."""
     figure, axes = panels(1, 3, 2.7)
-    for panel, key, title, label, share in zip(
-        axes,
-        ["in_degree", "out_degree", "weighted_clustering"],
-        ["(a) In-degree", "(b) Out-degree", "(c) Clustering"],
-        ["Net interbank assets", "Net interbank debts", "Mean weighted clustering"],
-        ["banks", "banks", "networks"],
-        strict=True,
-    ):
+    shown = [
+        ("in_degree", "(a) In-degree", "Net interbank assets", "banks"),
+        ("out_degree", "(b) Out-degree", "Net interbank debts", "banks"),
+        ("weighted_clustering", "(c) Clustering", "Mean weighted clustering", "networks"),
+    ]
+    for panel, (key, title, label, share) in zip(axes, shown, strict=True):
         _histograms(panel, samples, [sample.topology[key].ravel() for sample in samples], 30)
         panel.set(title=title, xlabel=label, ylabel=f"Share of {share}")
         if share == "banks":

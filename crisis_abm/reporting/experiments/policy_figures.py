@@ -12,10 +12,8 @@ from crisis_abm.experiments.league import UNITS, Entrant
 from crisis_abm.experiments.policies import NO_POLICY, kind_of
 from crisis_abm.experiments.runs import LAWS
 from crisis_abm.experiments.strength import Curve
-from crisis_abm.reporting.experiments.figures import panels
-from crisis_abm.reporting.experiments.samples import as_label
 from crisis_abm.reporting.experiments.styles import draw_interval, styles_of
-from crisis_abm.reporting.plotting import styled
+from crisis_abm.reporting.plotting import as_label, label_rows, panels
 from crisis_abm.reporting.style import TAX_COLOURS
 
 LEAGUE_PANELS = {
@@ -27,7 +25,6 @@ LEAGUE_PANELS = {
 }
 
 
-@styled
 def league(entrants: Sequence[Entrant]) -> Figure:
     """A row for each policy, relative to no policy."""
     figure, axes = panels(1, len(LEAGUE_PANELS), 1.1 + 0.26 * len(entrants), sharey=True)
@@ -45,15 +42,12 @@ def league(entrants: Sequence[Entrant]) -> Figure:
         panel.set_title(title, fontsize=9)
         panel.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
         panel.xaxis.set_major_formatter("{x:g}")
-        panel.tick_params(axis="y", length=0, pad=6)
         panel.grid(axis="y")
-    axes[0].set_yticks(range(len(entrants)), [as_label(entrant.name) for entrant in entrants])
-    axes[0].set_ylim(len(entrants) - 0.5, -0.5)
+    label_rows(axes, [entrant.name for entrant in entrants], pad=6)
     figure.supxlabel("Relative to no policy, with 95% intervals", fontsize=9)
     return figure
 
 
-@styled
 def risk_against_volume(curves: Sequence[Curve]) -> Figure:
     """Losses against volume as each policy grows stronger, for each law and unit."""
     styles = styles_of([NO_POLICY, *(curve.kind for curve in curves)])
@@ -86,7 +80,6 @@ def risk_against_volume(curves: Sequence[Curve]) -> Figure:
     return figure
 
 
-@styled
 def wins(contest: Contest) -> Figure:
     """The share of economies in which each policy qualifies, ties and wins."""
     shares, policies = contest.shares(), contest.policies
@@ -110,9 +103,7 @@ def wins(contest: Contest) -> Figure:
         )
         panel.set(title=f"{law.capitalize()} cascades, {floor:.0%} of lending kept", xlim=(0, 1))
         panel.xaxis.set_major_formatter(PercentFormatter(1))
-        panel.tick_params(axis="y", length=0, pad=6)
-    axes[0].set_yticks(range(len(policies)), [as_label(policy) for policy in policies])
-    axes[0].set_ylim(len(policies) - 0.5, -0.5)
+    label_rows(axes, policies, pad=6)
     handles, labels = axes[0].get_legend_handles_labels()
     figure.legend(handles[::-1], labels[::-1], loc="outside upper center", ncols=4)
     figure.supxlabel(f"Share of {len(contest.economies):,} economies", fontsize=9)

@@ -13,7 +13,6 @@ from matplotlib.colors import to_hex
 from crisis_abm.experiments.policies import NO_POLICY, economy_of, kind_of
 from crisis_abm.experiments.results import Results
 from crisis_abm.experiments.statistics import Estimate, measure
-from crisis_abm.files.text import printable
 from crisis_abm.policies.catalogue import POLICIES, TAX_RATES
 from crisis_abm.reporting.style import TAX_COLOURS
 from crisis_abm.risk import ExposureNetwork, topology
@@ -29,11 +28,6 @@ _SHADES = {
     "ftt": [TAX_COLOURS["ftt"], "#7ec3ee", "#11304f"],
     "srt": [TAX_COLOURS["srt"], "#E6B400", "#004d38"],
 }
-
-
-def as_label(name: str, longest: int = 44) -> str:
-    """A name, safe for a figure."""
-    return printable(name, longest).replace("$", r"\$")
 
 
 class Network(NamedTuple):
@@ -60,11 +54,6 @@ class Sample:
     runs: pd.DataFrame
     _results: Results
     colour: str = ""
-
-    @property
-    def label(self) -> str:
-        """The name, safe for a figure."""
-        return as_label(self.name)
 
     @property
     def economy(self) -> dict[str, Any]:

@@ -11,10 +11,9 @@ from crisis_abm.experiments.league import Entrant
 from crisis_abm.experiments.plan import describe_changes
 from crisis_abm.experiments.policies import economy_of, has_policy, kind_of
 from crisis_abm.experiments.statistics import MEASURES
-from crisis_abm.reporting.experiments.figures import panels
-from crisis_abm.reporting.experiments.samples import Sample, as_label
+from crisis_abm.reporting.experiments.samples import Sample
 from crisis_abm.reporting.experiments.styles import draw_interval, error_bars, styles_of
-from crisis_abm.reporting.plotting import styled
+from crisis_abm.reporting.plotting import as_label, label_rows, panels
 from crisis_abm.reporting.style import TAX_COLOURS, TAX_NAMES
 
 RELATIVE_MEASURES = ("losses", "cascade_size", "volume")
@@ -53,17 +52,13 @@ def comparisons(entrants: Sequence[Entrant]) -> list[Comparison]:
     return found
 
 
-def _label_rows(axes: Sequence[Axes], labels: list[str], measures: Sequence[str]) -> None:
-    axes[0].set_yticks(range(len(labels)), labels)
-    axes[0].set_ylim(len(labels) - 0.5, -0.5)
+def _title_panels(axes: Sequence[Axes], measures: Sequence[str]) -> None:
     for panel, name in zip(axes, measures, strict=True):
         panel.set_title(MEASURES[name].label.replace(" systemic", ""))
         panel.set_xlim(0, 1.08 * max(panel.get_xlim()[1], 1e-9))
-        panel.tick_params(axis="y", length=0)
         panel.grid(axis="y")
 
 
-@styled
 def overview(samples: Sequence[Sample]) -> Figure:
     """A row for each sample, with the means and intervals of four measures."""
     measures = (*RELATIVE_MEASURES, "expected_systemic_loss")
@@ -72,11 +67,11 @@ def overview(samples: Sequence[Sample]) -> Figure:
     for panel, name in zip(axes, measures, strict=True):
         for row, sample in enumerate(samples):
             draw_interval(panel, sample.measures[name], row, styles[kind_of(sample.settings)])
-    _label_rows(axes, [sample.label for sample in samples], measures)
+    label_rows(axes, [sample.name for sample in samples])
+    _title_panels(axes, measures)
     return figure
 
 
-@styled
 def trade_off(curves: dict[str, list[Sample]]) -> Figure:
     """Risk against volume, with a line through the levels of each of `tax_curves`."""
     figure, axes = panels(1, 2, 3.4, sharex=True)
@@ -117,7 +112,6 @@ def _label_level(axes: Axes, sample: Sample, point: tuple[float, float]) -> None
     axes.annotate(text, point, offset, color=TAX_COLOURS[kind], **style)
 
 
-@styled
 def sensitivity(compared: Sequence[Comparison]) -> Figure:
     """A row for each economy, with each policy's measures relative to no policy."""
     figure, axes = panels(1, 3, 1.2 + 0.3 * len(compared), sharey=True)
@@ -131,7 +125,8 @@ def sensitivity(compared: Sequence[Comparison]) -> Figure:
                 relative = entrant.ratio(name).interval()
                 draw_interval(panel, relative, row + shift, styles[kind], label=as_label(kind))
         panel.set_xlabel("Relative to no policy")
-    _label_rows(axes, [as_label(name) for name, _ in compared], RELATIVE_MEASURES)
+    label_rows(axes, [name for name, _ in compared])
+    _title_panels(axes, RELATIVE_MEASURES)
     handles, names = axes[0].get_legend_handles_labels()
     legend = dict(zip(names, handles, strict=True))
     figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=3)
