@@ -1,6 +1,7 @@
 """Where a command's output goes: the document to standard output or a file, the rest to stderr."""
 
 import contextlib
+import json
 import sys
 import warnings
 from collections.abc import Iterator
@@ -37,26 +38,27 @@ def write(document: Document, form: str, path: Path | None = None) -> None:
 
 
 def _render(document: Document, form: str) -> str:
-    from crisis_abm.reporting import data_formats
-
     if form == "json":
-        return data_formats.as_json(document)
+        return json.dumps(document.records(), indent=2)
     if form == "html":
         from crisis_abm.reporting.html import as_html
 
         return as_html(document)
 
+    from crisis_abm.files.frames import as_csv
     from crisis_abm.reporting.terminal import as_text
 
     if form == "table":
         return as_text(document.body())
-    text, remarks = data_formats.as_csv(document)
+    if document.sheet is None:
+        raise ValueError(f"{document.title!r} has no table for a CSV file")
+    frame, system, remarks = document.sheet()
     for remark in remarks:
         if isinstance(remark, Notice):
             warn(remark.text)
         else:
             say(as_text([remark]))
-    return text
+    return as_csv(frame, system)
 
 
 def write_figure(document: Document, path: Path | None) -> None:

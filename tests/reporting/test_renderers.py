@@ -12,7 +12,8 @@ import pytest
 from rich.cells import cell_len
 
 from crisis_abm.analysis import load
-from crisis_abm.reporting import data_formats, terminal
+from crisis_abm.cli import output
+from crisis_abm.reporting import terminal
 from crisis_abm.reporting.analysis import stress_figures
 from crisis_abm.reporting.analysis.risk import risk_document
 from crisis_abm.reporting.document import (
@@ -111,7 +112,7 @@ def test_a_page_has_the_same_cells_and_keeps_them_as_text():
     assert "<i>" not in page.partition("<footer>")[0]
 
 
-def test_a_format_computes_only_what_it_shows():
+def test_a_format_computes_only_what_it_shows(capsys):
     def fail():
         raise AssertionError("computed for nothing")
 
@@ -120,12 +121,11 @@ def test_a_format_computes_only_what_it_shows():
 
     body = [Figure(fail, ""), Only("page", for_the_page()), Paragraph("Shown")]
     assert terminal.as_text(body) == "Shown"
-    assert json.loads(data_formats.as_json(Document("", fail, lambda: {"a": 1}, fail))) == {"a": 1}
+    output.write(Document("", fail, lambda: {"a": 1}, fail), "json")
+    assert json.loads(capsys.readouterr().out) == {"a": 1}
     sheet = Sheet(pd.DataFrame({"bank": ["=A"]}), remarks=[Notice("Mind")])
-    assert data_formats.as_csv(Document("", fail, fail, lambda: sheet)) == (
-        "bank\n'=A",
-        [Notice("Mind")],
-    )
+    output.write(Document("", fail, fail, lambda: sheet), "csv")
+    assert capsys.readouterr() == ("bank\n'=A\n", "crisis-abm: warning: Mind\n")
 
 
 @pytest.mark.parametrize("n_models", [5, 8])
