@@ -55,9 +55,7 @@ class Score(NamedTuple):
 
 def score(modes: dict[str, Sample], intervals: bool = True) -> list[Score]:
     """Everything that the modes at hand allow to be scored."""
-    scores = _score_table(
-        modes, TABLE, dict(zip(paper.TABLE_COLUMNS, paper.TABLE_COLUMNS, strict=True))
-    )
+    scores = _score_table(modes, TABLE, {column: column for column in paper.TABLE_COLUMNS})
     evidence = {mode: evidence_of(sample) for mode, sample in modes.items()}
     for section, claims in CLAIMS.items():
         for claim in claims:

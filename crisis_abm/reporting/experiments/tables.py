@@ -24,6 +24,7 @@ RISKS = [
     "crisis_rate",
     *(f"{law}_losses{how}" for law in LAWS for how in ("_per_step", "", "_worst")),
 ]
+MAIN_RISKS = ["crisis_rate", *(f"{law}_losses_per_step" for law in LAWS)]
 COSTS = ["volume", "volume_all_runs", "firm_rate", "firm_credit", "credit_granted", "tax"]
 
 
@@ -97,11 +98,10 @@ def ratios(
 def league_in_brief(entrants: Sequence[Entrant]) -> list[Section]:
     """Give the league for the terminal, where only the main ratios have intervals."""
     entrants = ranked(entrants)
-    main = ["crisis_rate", "net_losses_per_step", "gross_losses_per_step", "volume"]
     return [
         levels("Risk", entrants, RISKS, intervals=False),
         levels("Costs", entrants, COSTS, intervals=False),
-        *ratios("Relative to no policy", entrants, main, league.NOTE),
+        *ratios("Relative to no policy", entrants, [*MAIN_RISKS, "volume"], league.NOTE),
     ]
 
 
@@ -183,12 +183,7 @@ def of_contest(contest: Contest) -> list[Section]:
         title = f"Share of economies, with a floor of {floor:.0%}"
         rule = contests.RULE * (floor == FLOORS[-1])
         tables.append(_section(title, [("", "Qualifies"), *headings], rows, rule))
-    measures = [
-        "crisis_rate",
-        *(f"{law}_losses_per_step" for law in LAWS),
-        "volume_all_runs",
-        "firm_credit",
-    ]
+    measures = [*MAIN_RISKS, "volume_all_runs", "firm_credit"]
     medians = [
         [str(policy), *(show(Estimate(value), ".2f") for value in row)]
         for policy, row in contest.median_ratios(measures).iterrows()
@@ -211,9 +206,8 @@ def _head_to_head(contest: Contest, law: str) -> Section:
 
 def _deciders(found: pd.DataFrame) -> Section:
     clear = found[found["clear"]]
-    clear = clear.loc[
-        (clear["above"] - clear["below"]).abs().sort_values(ascending=False, kind="stable").index
-    ]
+    gaps = (clear["above"] - clear["below"]).abs()
+    clear = clear.loc[gaps.sort_values(ascending=False, kind="stable").index]
     rows = [
         [
             f"{row.policy}, if {_condition(row.parameter, row.split)}",
