@@ -16,7 +16,6 @@ from crisis_abm.files.notes import Fault, Faults, Notes, row_numbers
 from crisis_abm.files.number_cells import read_numbers
 from crisis_abm.files.options import EXTERNAL, OPTIONAL, WHOLE, Options, column_option, option
 from crisis_abm.files.reading import sums
-from crisis_abm.files.reading.faults import cell_faults
 from crisis_abm.files.text import counted, listed
 from crisis_abm.files.units import Unit, stated_unit
 from crisis_abm.risk.network import DEFAULT_PROBABILITY
@@ -38,6 +37,19 @@ class BankRows(NamedTuple):
         """The columns that are amounts of money, in which a total would be the sum of the rest."""
         roles = [role for role in self.faults if role not in (*_RATES, "economic_value")]
         return self.values[roles].to_numpy()
+
+    def called_total(self) -> np.ndarray:
+        """Return a mask of the rows called Total, less those that are not the others' sum."""
+        is_called, amounts = are_totals(self.names), self.money[:, 0]
+        is_sum = np.isclose(amounts, np.nansum(amounts[~is_called]), rtol=0.01) | np.isnan(amounts)
+        return is_called & is_sum
+
+    def sum_rows(self, options: Options) -> np.ndarray:
+        """Return a mask of the rows that sum others. One with loans may still be a bank."""
+        if options.keep_sums:
+            return np.zeros(len(self.names), bool)
+        found = sums.summing_rows(self.money, np.ones(len(self.names), bool), least_evidence=4)
+        return found if found.any() else sums.closing_summary(self.money, are_totals(self.names))
 
 
 class Banks(NamedTuple):
@@ -77,21 +89,6 @@ def bank_rows(layout: Layout, options: Options) -> BankRows:
     return BankRows(layout, cells, names, values, faults)
 
 
-def called_total(rows: BankRows) -> np.ndarray:
-    """Return a mask of the rows called Total, except those whose amount is not the others' sum."""
-    is_called, amounts = are_totals(rows.names), rows.money[:, 0]
-    is_sum = np.isclose(amounts, np.nansum(amounts[~is_called]), rtol=0.01) | np.isnan(amounts)
-    return is_called & is_sum
-
-
-def sum_rows(rows: BankRows, options: Options) -> np.ndarray:
-    """Return a mask of the rows that are the sum of others. One with loans may still be a bank."""
-    if options.keep_sums:
-        return np.zeros(len(rows.names), bool)
-    found = sums.summing_rows(rows.money, np.ones(len(rows.names), bool), least_evidence=4)
-    return found if found.any() else sums.closing_summary(rows.money, are_totals(rows.names))
-
-
 def accept_banks(
     rows: BankRows,
     is_sum: np.ndarray,
@@ -106,7 +103,7 @@ def accept_banks(
     """
     table, names, values = rows.layout.table, rows.names, rows.values.copy()
     _note_totals(rows, is_sum, notes)
-    faults = [*cell_faults(table, rows.cells), (NO_NAME, (names == "").to_numpy())]
+    faults = [*table.cell_faults(rows.cells), (NO_NAME, (names == "").to_numpy())]
     faults.append((_repeated(rows), names.duplicated().to_numpy()))
     if among is not None:
         unknown = among.positions(names) == UNKNOWN
@@ -159,7 +156,7 @@ def _note_totals(rows: BankRows, is_sum: np.ndarray, notes: Notes) -> None:
     if is_sum.any():
         where = row_numbers(table.grid.unit, rows.cells.index[is_sum])
         override = f"; {option('keep_sums', True)} keeps it" * bool(
-            (is_sum & ~called_total(rows)).any()
+            (is_sum & ~rows.called_total()).any()
         )
         notes.leave_out(table.place, f"{where} as a total ({listed(rows.names[is_sum])}{override})")
     if kept := [name for name in rows.names[~is_sum] if is_total(name)]:
