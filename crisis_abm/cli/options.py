@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from crisis_abm.errors import InputError
-from crisis_abm.parameters import PARAMETERS, PROCESSES, RUNS, Parameters
+from crisis_abm.parameters import CUSTOM, PARAMETERS, PROCESSES, RUNS, Parameters, unused
 from crisis_abm.validation import Parameter
 
 
@@ -65,6 +65,8 @@ def _reader(parameter: Parameter) -> Callable[[str], Any]:
     """Turn an option's text into a value. The parameter itself says what is wrong with it."""
 
     def read(text: str) -> Any:
+        if parameter.name == "resolution" and ":" in text:
+            return text  # a class of the user's
         for convert in int, float:
             try:
                 value: Any = convert(text)
@@ -87,6 +89,7 @@ def add_parameters(parser: argparse.ArgumentParser, without: Collection[str] = (
             continue
         symbol = f"{parameter.symbol}; " if parameter.symbol else ""
         text = f"{parameter.description} ({symbol}{parameter.allowed}; default {parameter.default})"
+        text += ", or your own module:Class" * (name == "resolution")
         if isinstance(parameter.default, bool):
             text = f"{parameter.description} (default: {'on' if parameter.default else 'off'})"
             group.add_argument(flag(name), action=argparse.BooleanOptionalAction, help=text)
@@ -99,10 +102,27 @@ def given_parameters(args: argparse.Namespace) -> dict[str, Any]:
     """The parameters on the command line, checked as a whole."""
     given = {n: value for n, value in vars(args).items() if n in PARAMETERS and value is not None}
     try:
-        Parameters(**given)
+        as_parameters(given)
     except InputError as error:
         raise InputError(re.sub(r"\w+_\w+", lambda name: flag(name[0]), str(error))) from None
     return given
+
+
+def as_parameters(given: dict[str, Any]) -> Parameters:
+    """All parameters' values, where a resolution of the user's counts as "custom"."""
+    is_custom = ":" in given.get("resolution", "")
+    return Parameters(**given | ({"resolution": CUSTOM} if is_custom else {}))
+
+
+def without_effect(given: dict[str, Any], has_custom_policy: bool) -> dict[str, str]:
+    """The given parameters that nothing reads, each with a sentence that says so."""
+    parameters = vars(as_parameters(given))
+    return {
+        name: f"{flag(name)} has no effect with "
+        + ("--no-net-risk" if cause == "net_risk" else f"{flag(cause)} {parameters[cause]}")
+        for name, cause in unused(parameters, has_custom_policy).items()
+        if name in given
+    }
 
 
 def flag(name: str) -> str:

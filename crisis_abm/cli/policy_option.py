@@ -1,4 +1,4 @@
-"""Read --policy: as the scenarios of `compare`, or as the custom policies of `run`."""
+"""Read --policy, as the scenarios of `compare` or the custom policies of `run`, and --resolution."""
 
 import sys
 from collections.abc import Sequence
@@ -11,23 +11,40 @@ from crisis_abm.parameters import PARAMETERS
 from crisis_abm.policies.catalogue import PRESETS
 from crisis_abm.validation import check_names
 
-ALL = [name for name in PRESETS if "+" not in name]  # a mix is entered as the sum of its parts
+CONTROL = "control"  # no interbank policy, and a lower r_max
+# A mix is entered as the sum of its parts.
+ALL = [*(name for name in PRESETS if "+" not in name), CONTROL]
+_SWITCH = "threshold_includes_tax"
+_NO_MIX = "the control has no interbank policy, so it cannot be part of a mix"
 _FROM_LINKS = {preset.name_in_links: name for name, preset in PRESETS.items()}
 
 
 def experiment_for(asked: Sequence[str], given: dict[str, Any]) -> dict[str, Any]:
-    """No policy, and each one asked for. A policy's number in `given` goes to those that use it."""
-    from crisis_abm.experiments.policies import NO_POLICY, economy_of
+    """No policy, and each one asked for. A policy's number in `given` goes to those that use it.
+
+    With the control, each tax is run a second time, without rationing any credit.
+    """
+    from crisis_abm.experiments.policies import NO_POLICY, NOT_RATIONING, economy_of
 
     economy = economy_of(given)
     numbers = {name: value for name, value in given.items() if name not in economy}
     texts = [one for text in asked for one in (ALL if text == "all" else [text])]
-    entered = [_scenario(text, numbers) for text in dict.fromkeys(texts) if text != "none"]
+    entered = [
+        _control(text, economy) if text.startswith(CONTROL) else _scenario(text, numbers)
+        for text in dict.fromkeys(texts)
+        if text != "none"
+    ]
     if not entered:
         raise InputError("--policy none is always run; name a policy to set against it")
     for name, value in numbers.items():
         if not any(scenario.get(name) == value for scenario in entered):
             raise InputError(f"{flag(name)} has no effect on any of these policies")
+    if _SWITCH not in numbers and any("control_for" in scenario for scenario in entered):
+        entered += [
+            scenario | {"name": scenario["name"] + NOT_RATIONING, _SWITCH: False}
+            for scenario in entered
+            if _can_charge(scenario)
+        ]
     return {"parameters": economy, "scenario": [{"name": NO_POLICY}, *entered]}
 
 
@@ -45,6 +62,36 @@ def custom_policies(texts: Sequence[str]) -> list[Any]:
             )
         _import_from_working_folder()
     return [build("--policy", call, (Policy, Tax)) for call in calls]
+
+
+def custom_resolution(text: str) -> Any:
+    """Build the user's resolution from a text such as "mine:Rescue(threshold=0.1)"."""
+    from crisis_abm import Resolution
+    from crisis_abm.experiments.classes import build, read_calls
+
+    call, *others = read_calls(text)
+    if others:
+        raise InputError("--resolution takes one class of your own")
+    _import_from_working_folder()
+    return build("--resolution", call, Resolution)
+
+
+def _can_charge(scenario: dict[str, Any]) -> bool:
+    return scenario.get("tax", "none") != "none" or "policy" in scenario
+
+
+def _control(text: str, economy: dict[str, Any]) -> dict[str, Any]:
+    from crisis_abm.experiments import policies
+    from crisis_abm.experiments.classes import Call, read_calls
+
+    call, *others = read_calls(text)
+    check_names([call.name], ALL, "policy")
+    check_names(call.numbers, ["max_firm_rate"], "number")
+    if others:
+        raise InputError(_NO_MIX)
+    usual = economy.get("max_firm_rate", PARAMETERS["max_firm_rate"].default)
+    lower = {"max_firm_rate": round(policies.CONTROL_SHARE * usual, 12)} | call.numbers
+    return {"name": str(Call(policies.CONTROL, call.numbers)), "control_for": usual, **lower}
 
 
 def _import_from_working_folder() -> None:
@@ -67,6 +114,8 @@ def _scenario(text: str, numbers: dict[str, Any]) -> dict[str, Any]:
     labels = {str(call): str(call) for call in custom}
     for call in (call for call in calls if call not in custom):
         check_names([call.name], [*ALL, "module:Class"], "policy")
+        if call.name == CONTROL:
+            raise InputError(_NO_MIX)
         preset = PRESETS[call.name]
         label, usual = preset.in_tables, preset.settings
         taxes += [usual.pop("tax")] if "tax" in usual else []
@@ -81,4 +130,7 @@ def _scenario(text: str, numbers: dict[str, Any]) -> dict[str, Any]:
     if len({call.name for call in calls if call not in custom}) < len(calls) - len(custom):
         raise InputError(f"{text} has the same policy twice")
     name = " + ".join(labels[str(call)] for call in calls)
-    return {"name": name, "tax": "+".join(taxes) or "none"} | scenario | bracketed
+    scenario = {"name": name, "tax": "+".join(taxes) or "none"} | scenario | bracketed
+    if _SWITCH in numbers and _can_charge(scenario):
+        scenario[_SWITCH] = numbers[_SWITCH]
+    return scenario

@@ -1,11 +1,11 @@
-"""`crisis-abm run`: one economy, from its start to its crisis."""
+"""`crisis-abm run`: one economy, from its start to its crisis, or beyond."""
 
 import argparse
 
 from crisis_abm.cli import options, output, policy_option
 from crisis_abm.errors import InputError
 from crisis_abm.files.writing import check_destination
-from crisis_abm.parameters import SEED, Parameters, unused
+from crisis_abm.parameters import SEED
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,11 +46,10 @@ def execute(args: argparse.Namespace) -> None:
     from crisis_abm.reporting.run import run_document
 
     policies = policy_option.custom_policies(args.policy)
-    parameters = Parameters(**given)
-    for name, cause in unused(vars(parameters), bool(policies)).items():
-        if name in given:
-            state = f"--tax {parameters.tax}" if cause == "tax" else "--no-net-risk"
-            output.warn(f"{options.flag(name)} has no effect with {state}")
+    for sentence in options.without_effect(given, bool(policies)).values():
+        output.warn(sentence)
+    if ":" in given.get("resolution", ""):
+        given["resolution"] = policy_option.custom_resolution(given["resolution"])
     warm_up()
     model = CrisisModel(
         run_seed=args.seed, policy=policies or None, collect_risk=bool(args.series), **given

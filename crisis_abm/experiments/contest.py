@@ -41,6 +41,7 @@ class Contest:
     def __init__(self, plan: Experiment, entrants: Sequence[Entrant]) -> None:
         self.sampled, self._sampling_faults = plan.sampled, plan.sampling_faults()
         self.policies = list(dict.fromkeys(s.name_in_economy for s in plan.scenarios))
+        self.goes_on = all(entrant.goes_on for entrant in entrants)
         self.n_planned = len({scenario.economy for scenario in plan.scenarios})
         self._groups = {
             group[0].scenario.economy: (group[0].baseline, group)
@@ -71,13 +72,16 @@ class Contest:
     @property
     def gap(self) -> str | None:
         """What a reader must be told if the sample is faulty, or some economies are not judged."""
-        if len(self.economies) == self.n_planned:
-            return self._sampling_faults or None
-        return (
+        incomplete = (
             f"Only {len(self.economies):,} of {self.n_planned:,} economies are judged. That needs "
             "runs of every scenario, one of them without a policy, and scenarios that differ in "
-            f"nothing but the policy. {self._sampling_faults}"
-        ).rstrip()
+            "nothing but the policy. "
+        ) * (len(self.economies) < self.n_planned)
+        not_by_jobs = (
+            "These runs go on after a crisis. Winners are still found by losses: those that the "
+            "paper's cascade would cause in each crisis. For jobs, see the median ratios. "
+        ) * self.goes_on
+        return (incomplete + not_by_jobs + self._sampling_faults).rstrip() or None
 
     def states(self) -> dict[str, int]:
         """The number of judged economies in each of the `STATES`."""
@@ -158,6 +162,6 @@ def judge(
 
 def _state(baseline: Entrant) -> str:
     runs = baseline.runs
-    if runs["steps"].sum() < EARLY * runs["crisis"].sum() or runs["employment"].mean() < 0.5:
+    if runs["steps"].sum() < EARLY * runs["n_crises"].sum() or runs["employment"].mean() < 0.5:
         return "collapses"
     return "ordinary" if runs["crisis"].any() else "no crisis"

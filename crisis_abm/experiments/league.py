@@ -1,6 +1,6 @@
 """What a policy does to risk and what it costs, set against no policy on the same seeds."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -11,6 +11,7 @@ from crisis_abm.experiments.policies import economy_of, has_policy
 from crisis_abm.experiments.statistics import Estimate
 
 WORST_SHARE = 0.05
+HORIZON = 1000  # steps, in a league of runs that go on
 UNITS = {"step": "_per_step", "crisis": ""}  # of losses, and how the measure's name ends
 
 
@@ -29,7 +30,7 @@ def _per(amount: str, unit: str) -> Callable[[pd.DataFrame], Statistic]:
 
 def _crisis_rate(runs: pd.DataFrame) -> Statistic:
     """A run that ends without a crisis adds its steps too."""
-    return per(1000 * runs["crisis"], runs["steps"])
+    return per(1000 * runs["n_crises"], runs["steps"])
 
 
 def _volume(runs: pd.DataFrame) -> Statistic:
@@ -41,12 +42,12 @@ def _under(law: str) -> dict[str, Measure]:
     group, losses = f"{law.capitalize()} losses", f"{law}_losses"
     return {
         f"{losses}_per_step": Measure(group, "Per step", ".3f", _per(losses, "steps")),
-        losses: Measure(group, "Per crisis", ".1f", _per(losses, "crisis")),
+        losses: Measure(group, "Per crisis", ".1f", _per(losses, "n_crises")),
         f"{losses}_worst": Measure(
             group, "Worst 5%", ".0f", lambda runs: mean_of_worst(runs[losses], WORST_SHARE)
         ),
         f"{law}_cascade_size": Measure(
-            group, "Banks that fall", ".2f", _per(f"{law}_cascade_size", "crisis")
+            group, "Banks that fall", ".2f", _per(f"{law}_cascade_size", "n_crises")
         ),
     }
 
@@ -72,24 +73,27 @@ def _unemployment(runs: pd.DataFrame) -> Statistic:
     return per((1 - runs["employment"]) * runs["steps"], runs["steps"])
 
 
+_PUBLIC = "paid_by_fund", "paid_by_households"
 # For runs that go on after a crisis. Money and crises are per 1,000 steps.
 AFTERMATH = {
     "unemployment": Measure("Jobs", "Unemployment", ".2%", _unemployment),
     "recession": Measure("Jobs", "In recession", ".1%", _per("recession_steps", "steps")),
-    "public_money": Measure(
-        "Who pays", "Public", ",.0f", _per_thousand_steps("paid_by_fund", "paid_by_households")
-    ),
+    "public_money": Measure("Who pays", "Public", ",.0f", _per_thousand_steps(*_PUBLIC)),
     "bank_losses": Measure("Who pays", "Banks", ",.0f", _per_thousand_steps("losses")),
     "depositor_losses": Measure(
         "Who pays", "Depositors", ",.0f", _per_thousand_steps("paid_by_depositors")
     ),
     "tax_paid": Measure("", "Tax paid", ",.0f", _per_thousand_steps("tax_paid")),
-    "crises": Measure("", "Crises", ".1f", _per_thousand_steps("n_crises")),
+    "cost": Measure(
+        "", "Paid in all", ",.0f", _per_thousand_steps(*_PUBLIC, "losses", "paid_by_depositors")
+    ),
+    "crises": Measure("", "Crises", ".1f", _crisis_rate),
     "bank_failures": Measure("", "Bank failures", ".1f", _per_thousand_steps("cascade_size")),
     **{name: MEASURES[name] for name in ("volume_all_runs", "firm_credit")},
 }
+ALL_MEASURES = MEASURES | AFTERMATH
 # These are under each scenario's own law, so results in format 1 have them too.
-_AS_RUN = {"losses": _per("losses", "crisis"), "cascade_size": _per("cascade_size", "crisis")}
+_AS_RUN = {name: _per(name, "n_crises") for name in ("losses", "cascade_size")}
 NOTE = (
     "Crises are per 1,000 steps. Runs that end without one count, with their steps and no losses, "
     "also for the mean of the worst 5% of runs. Volume, credit and tax "
@@ -109,7 +113,7 @@ class Entrant:
 
     def __getitem__(self, measure: str) -> Statistic:
         if measure not in self._measured:
-            of = _AS_RUN.get(measure) or (MEASURES | AFTERMATH)[measure].of
+            of = _AS_RUN.get(measure) or ALL_MEASURES[measure].of
             self._measured[measure] = of(self.runs)
         return self._measured[measure]
 
@@ -169,6 +173,12 @@ def rationing_pairs(entrants: Iterable[Entrant]) -> list[tuple[Entrant, Entrant]
     return pairs
 
 
+def without_twins(entrants: Sequence[Entrant]) -> list[Entrant]:
+    """Leave out the twins of `rationing_pairs`, which are there to explain and not to compete."""
+    twins = [twin for _, twin in rationing_pairs(entrants)]
+    return [entrant for entrant in entrants if entrant not in twins]
+
+
 def effect_left(entrant: Entrant, twin: Entrant, measure: str) -> Statistic:
     """The share of the fall in `measure` that remains when the tax rations no credit.
 
@@ -197,6 +207,17 @@ def as_frame(entrants: Iterable[Entrant]) -> pd.DataFrame:
     compared = [f"{how}{end}" for how in ("ratio", "difference") for end in ("", "_low", "_high")]
     columns = ["scenario", "measure", *Estimate._fields, "baseline", *compared]
     return pd.DataFrame(rows, columns=columns)
+
+
+def rationing_frame(entrants: Iterable[Entrant]) -> pd.DataFrame:
+    """A row for each of `rationing_pairs` and each measure of harm, with the effect that is left."""
+    rows = [
+        (entrant.name, measure, *effect_left(entrant, twin, measure).symmetric_interval())
+        for entrant, twin in rationing_pairs(entrants)
+        for measure in (AFTERMATH if entrant.goes_on else MEASURES)
+        if ALL_MEASURES[measure].group
+    ]
+    return pd.DataFrame(rows, columns=["scenario", "measure", *Estimate._fields])
 
 
 def missing_measures(runs: pd.DataFrame) -> str | None:

@@ -17,7 +17,7 @@ from crisis_abm.agents.household import Household
 from crisis_abm.errors import InputError, warn
 from crisis_abm.experiments.classes import as_text, build, import_class, read_calls, write_calls
 from crisis_abm.experiments.ranges import confounding, remedy_for_confounding, sample_economies
-from crisis_abm.parameters import CUSTOM, FIRST_SEED, PARAMETERS, RUNS, Parameters
+from crisis_abm.parameters import CUSTOM, FIRST_SEED, PARAMETERS, RUNS, Parameters, unused
 from crisis_abm.policies.base import Policy, Tax
 from crisis_abm.policies.catalogue import TAX_RATES
 from crisis_abm.resolution import Resolution
@@ -169,6 +169,11 @@ def _warn_of_idle_rates(all_settings: list[dict[str, Any]]) -> None:
         can_be_read = any(map(custom_classes, all_settings)) if taxes else True
         if not can_be_read and not any(tax in mix.split("+") for mix in taxes):
             warn(f'{rate} has no effect, because no scenario that sets it has tax = "{tax}"')
+    for name in "threshold_includes_tax", "closure_steps", "fund_target", "recovery_rate":
+        setters = [s for s in all_settings if s[name] != DEFAULT_SETTINGS[name]]
+        causes = [unused(s, bool(custom_classes(s))).get(name) for s in setters]
+        if causes and all(causes):
+            warn(f"{name} has no effect, with the {causes[0]} of the scenarios that set it")
 
 
 def _expand(

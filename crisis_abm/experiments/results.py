@@ -15,7 +15,7 @@ import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 
 from crisis_abm.errors import InputError
-from crisis_abm.experiments.league import Entrant, as_frame, entrants_of
+from crisis_abm.experiments.league import Entrant, as_frame, entrants_of, rationing_frame
 from crisis_abm.experiments.plan import DEFAULT_SETTINGS, Experiment
 from crisis_abm.experiments.statistics import summarise
 from crisis_abm.experiments.store import (
@@ -56,7 +56,9 @@ class Results:
             if default is not None:
                 filled = table[name].fill_null(default)
                 table = table.set_column(table.schema.get_field_index(name), name, filled)
-        return table.to_pandas()
+        runs = table.to_pandas()
+        runs["n_crises"] = runs["n_crises"].fillna(runs["crisis"].astype(int)).astype(int)
+        return runs
 
     @functools.cached_property
     def _mix(self) -> str | None:
@@ -70,8 +72,14 @@ class Results:
         )
 
     def summary(self) -> pd.DataFrame:
-        """One row for each scenario and measure: estimate, 95% interval, and runs counted."""
-        return summarise(self.runs)
+        """One row for each scenario and measure: estimate, 95% interval, and runs counted.
+
+        Runs that stop have the paper's measures, and runs that go on have the league's.
+        """
+        stopping = summarise(self.runs[self.runs["resolution"] == "stop"])
+        going_on = as_frame(self._going_on)[stopping.columns]
+        parts = [part for part in (stopping, going_on) if len(part)]
+        return pd.concat(parts, ignore_index=True) if parts else stopping
 
     def league(self, baseline: str | None = None) -> pd.DataFrame:
         """Risks and costs: a row for each scenario and measure, with 95% intervals.
@@ -83,6 +91,21 @@ class Results:
             return as_frame(self._entrants)
         check_names([baseline], self.runs["scenario"].unique(), "scenario")
         return as_frame(entrants_of(self._plan.scenarios, self.runs, baseline))
+
+    def rationing(self) -> pd.DataFrame:
+        """The share of each tax's effect that is left when it no longer rations firms' credit.
+
+        It has rows for each scenario that was also run with `threshold_includes_tax` off.
+        """
+        return rationing_frame(self._entrants)
+
+    @functools.cached_property
+    def _stopping(self) -> list[Entrant]:
+        return [entrant for entrant in self._entrants if not entrant.goes_on]
+
+    @functools.cached_property
+    def _going_on(self) -> list[Entrant]:
+        return [entrant for entrant in self._entrants if entrant.goes_on]
 
     @functools.cached_property
     def _entrants(self) -> list[Entrant]:

@@ -18,11 +18,22 @@ class Curve(NamedTuple):
     kind: str
     fixed: str  # the numbers that set it apart from other curves of its kind
     levels: list[Entrant]  # the weakest first
+    swept: str = ""  # the name of the number that differs between them
 
     @property
     def name(self) -> str:
         """Its kind and the numbers that it holds fixed, such as "SRT + Exposure limit, zeta=1"."""
         return ", ".join(filter(None, [self.kind, self.fixed]))
+
+    @property
+    def is_sweep(self) -> bool:
+        """Whether it has several levels, each with a number as its strength."""
+        strengths = [_numbers(level).get(self.swept) for level in self.levels]
+        return len(strengths) > 1 and all(isinstance(s, int | float) for s in strengths)
+
+    def strength(self, level: Entrant) -> float:
+        """The value that the swept number has in one of its levels."""
+        return _numbers(level)[self.swept]
 
     def at_volume(self, volume: float, measure: str) -> Statistic:
         """The ratio to no policy where the volume first falls this far. Missing if it never does.
@@ -70,7 +81,7 @@ def _curves(kind: str, members: list[Entrant]) -> list[Curve]:
             levels.sort(key=lambda level: numbers[level][swept])
         if levels[-1]["volume"].value > levels[0]["volume"].value:  # as for a limit
             levels.reverse()
-    return [Curve(kind, fixed, levels) for fixed, levels in groups.items()]
+    return [Curve(kind, fixed, levels, swept) for fixed, levels in groups.items()]
 
 
 def _numbers(entrant: Entrant) -> dict[str, Any]:

@@ -1,20 +1,24 @@
-"""The document of one run: its summary, and the story of its crisis."""
+"""The document of one run: its summary, and the story of its crisis or what its crises cost."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from crisis_abm.datacollection import PAYERS
 from crisis_abm.model import CrisisModel
 from crisis_abm.policies.catalogue import chosen
-from crisis_abm.reporting.document import Block, Document, Lines, Section, text_table
+from crisis_abm.reporting.document import Block, Document, Lines, Notice, Section, text_table
 from crisis_abm.reporting.style import TAX_NAMES
 
-_TRIGGERS_SHOWN = 5
+_TRIGGERS_SHOWN = _CRISES_SHOWN = 5
 
 
 def run_document(model: CrisisModel, custom_policies: Sequence[str] = ()) -> Document:
     """Describe a finished run. `custom_policies` are the names of the user's policies in it."""
     summary = _summary(model) | {"policies": list(custom_policies)}
-    return Document("One run", lambda: _body(summary), lambda: summary)
+    if model.parameters.resolution == "stop":
+        return Document("One run", lambda: _body(summary), lambda: summary)
+    summary |= _aftermath(model)
+    return Document("One run", lambda: _body_of_aftermath(summary), lambda: summary)
 
 
 def _summary(model: Any) -> dict[str, Any]:
@@ -22,12 +26,12 @@ def _summary(model: Any) -> dict[str, Any]:
     return {
         "seed": model.run_seed,
         "steps": model.steps,
-        "cascade_size": crisis.cascade_size if crisis else 0,
-        "losses": crisis.losses if crisis else 0.0,
+        "cascade_size": sum(crisis.cascade_size for crisis in model.crises),
+        "losses": sum((crisis.losses for crisis in model.crises), 0.0),
         "volume": series["volume"].mean(),
         "employment": series["employment"].mean(),
         "firm_defaults": int(series["firm_defaults"].sum()),
-        "tax_paid": model.central_bank.fund,
+        "tax_paid": model.central_bank.tax_collected,
         "expected_systemic_loss": model.central_bank.network().expected_systemic_loss(),
         "crisis": crisis
         and {
@@ -39,6 +43,44 @@ def _summary(model: Any) -> dict[str, Any]:
         },
         "parameters": vars(model.parameters),
     }
+
+
+def _aftermath(model: Any) -> dict[str, Any]:
+    employment = model.datacollector.get_model_vars_dataframe()["employment"]
+    fields = "step", "cascade_size", "rounds", "closed", *PAYERS, "surplus", "unfunded"
+    return {
+        "lowest_employment": employment.min(),
+        "crises": [{name: getattr(crisis, name) for name in fields} for crisis in model.crises],
+    }
+
+
+def _body_of_aftermath(summary: dict[str, Any]) -> Iterator[Block]:
+    crises, resolution = summary["crises"], summary["parameters"]["resolution"]
+    rows = {
+        "Unemployment": f"{1 - summary['employment']:.2%}",
+        "Unemployment at its worst": f"{1 - summary['lowest_employment']:.1%}",
+        "Bank failures": summary["cascade_size"],
+        **{
+            name.replace("_", " ").capitalize(): f"{sum(crisis[name] for crisis in crises):,.1f}"
+            for name in PAYERS
+        },
+        "Tax paid": f"{summary['tax_paid']:,.1f}",
+        "Interbank volume per step": f"{summary['volume']:.1f}",
+        "Firm bankruptcies": summary["firm_defaults"],
+    }
+    ending = f"{len(crises):,} cris{'i' if len(crises) == 1 else 'e'}s in {summary['steps']:,} steps"
+    title = f"{_name_policies(summary)}, seed {summary['seed']}, resolution {resolution}: {ending}"
+    yield Section(title, in_terminal=title)
+    yield text_table(["", ""], rows.items(), names=(0, 1))
+    if largest := sorted(crises, key=lambda crisis: -crisis["cascade_size"])[:_CRISES_SHOWN]:
+        cells = [
+            [c["step"], c["cascade_size"], *(f"{c[name]:,.1f}" for name in PAYERS)] for c in largest
+        ]
+        headings = ["Step", "Banks that fell", *(name.split("_")[-1].capitalize() for name in PAYERS)]
+        table = text_table(headings, cells, names=(), groups=["", "", *["Paid by"] * len(PAYERS)])
+        yield Section("The largest crises", blocks=[table])
+    if unfunded := sum(crisis["unfunded"] for crisis in crises):
+        yield Notice(f"The fund and the households ran out: failed banks lacked {unfunded:,.1f} more.")
 
 
 def _name_policies(summary: dict[str, Any]) -> str:

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from crisis_abm.experiments.contest import Contest
-from crisis_abm.experiments.league import missing_measures
+from crisis_abm.experiments.league import missing_measures, without_twins
 from crisis_abm.experiments.results import Results
 from crisis_abm.files.text import printable
 from crisis_abm.reporting.document import Block, Document, Lines, Notice
-from crisis_abm.reporting.experiments import tables
+from crisis_abm.reporting.experiments import aftermath, tables
 
 
 def comparison_document(results: Results) -> Document:
@@ -32,27 +32,32 @@ def comparison_document(results: Results) -> Document:
 
 
 def league_document(results: Results) -> Document:
-    """Rank the policies by their risk and give their costs, with a figure of the same."""
-    entered = tables.compared(tables.ranked(results._entrants))
+    """Rank the policies, with a figure: by jobs and money if runs go on, or else by their risk."""
+    entered = tables.compared(tables.ranked(without_twins(results._entrants)))
 
     def body() -> Iterator[Block]:
         if len(results.runs):
             counts = results.runs["scenario"].value_counts()
             runs = " to ".join(f"{n:,}" for n in dict.fromkeys([counts.min(), counts.max()]))
             order = "The least gross losses per step come first, whatever they cost."
+            if results._going_on:
+                settings = results._plan.scenarios[0].settings
+                order = f"Each has {settings['max_steps']:,} steps, with {settings['resolution']}."
             yield Lines([f"{runs} runs each, from seed {results._plan.first_seed}. {order}"])
-            yield from tables.league_in_brief(results._entrants)
+            yield from _leagues(results)
             yield from notices(_survivors(results))
 
     def draw() -> Any:
-        from crisis_abm.reporting.experiments import policy_figures
+        from crisis_abm.reporting.experiments import aftermath_figures, policy_figures
 
+        if results._going_on:
+            return aftermath_figures.employment(results, aftermath.in_panels(results._going_on))
         return policy_figures.league(entered)
 
     return Document(
         results._plan.title,
         body,
-        lambda: records(results, "league", results.league()),
+        lambda: records(results, "league", results.league(), **_rationing(results)),
         figure=draw if entered else None,
     )
 
@@ -67,19 +72,32 @@ def batch_document(results: Results) -> Document:
             yield from notices(contest.gap, results._mix, _survivors(results))
         elif len(results.runs):
             yield from summary(results)
-            yield from tables.league_in_brief(results._entrants)
+            yield from _leagues(results)
             yield from notices(missing_measures(results.runs), _survivors(results))
 
     def all_records() -> dict[str, Any]:
         more = contest_records(contest) if contest else {"league": _rows(results.league())}
-        return records(results, "summary", results.summary(), **more)
+        return records(results, "summary", results.summary(), **more, **_rationing(results))
 
     return Document(results._plan.title, body, all_records)
 
 
+def _leagues(results: Results) -> Iterator[Block]:
+    if results._stopping:
+        yield from tables.league_in_brief(results._stopping)
+    if results._going_on:
+        yield from aftermath.in_brief(results._going_on)
+
+
+def _rationing(results: Results) -> dict[str, Any]:
+    rows = _rows(results.rationing())
+    return {"rationing": rows} if rows else {}
+
+
 def summary(results: Results) -> list[Block]:
-    """Return the paper's measures for each scenario, and a notice if the runs mix provenance."""
-    return [tables.summary(results.runs), *notices(results._mix)] if len(results.runs) else []
+    """Return the paper's measures for runs that stop, and a notice if the runs mix provenance."""
+    runs = results.runs[results.runs["resolution"] == "stop"]
+    return [*([tables.summary(runs)] if len(runs) else []), *notices(results._mix)]
 
 
 def notices(*texts: str | None) -> list[Notice]:

@@ -17,14 +17,15 @@ MAX_IN_DETAIL = 6  # scenarios that one figure can tell apart
 MAX_ROWS = 60  # in a figure with a row for each scenario or economy
 
 
-def _section(file_name: str, title: str, caption: str, draw: Callable, data: Any) -> Section:
+def figure_section(file_name: str, title: str, caption: str, draw: Callable, data: Any) -> Section:
+    """Make a section that holds the one figure `draw(data)`."""
     return Section(title, blocks=[Figure(partial(draw, data), title, caption, file_name)])
 
 
 def wins(contest: Contest) -> Section:
     """Show the share of sampled economies in which each policy wins."""
     caption = "A tie is a lead too small to tell from chance, so more runs leave fewer ties."
-    return _section("wins", "Who wins", caption, policy_figures.wins, contest)
+    return figure_section("wins", "Who wins", caption, policy_figures.wins, contest)
 
 
 def of_policies(
@@ -35,7 +36,7 @@ def of_policies(
     where = f" This and the tables at equal volume are for one economy: {economy}." * is_one_of_many
     entered = tables.compared(tables.ranked(rivals))
     if curves:
-        yield _section(
+        yield figure_section(
             "risk-and-cost",
             "Risk against cost",
             "Each line follows a policy as it grows stronger, with 95% intervals. Down is safer, "
@@ -45,7 +46,7 @@ def of_policies(
         )
     elif len(entered) > 1 and not is_one_of_many:
         caption = "Each policy against no policy, on the same seeds." + _cut(entered)
-        yield _section("league", "The league", caption, policy_figures.league, entered[:MAX_ROWS])
+        yield figure_section("league", "The league", caption, policy_figures.league, entered[:MAX_ROWS])
 
 
 def _cut(rows: Sized) -> str:
@@ -61,7 +62,7 @@ def in_detail(samples: list[Sample], modes: dict[str, Sample], are_all: bool) ->
     if not are_all:
         caption += f" This and the following figures show the first {MAX_IN_DETAIL} scenarios."
     title = "Losses, cascades and volume"
-    yield _section("distributions", title, caption, figures.distributions, samples)
+    yield figure_section("distributions", title, caption, figures.distributions, samples)
     with_networks = [sample for sample in samples if sample.networks]
     if with_networks:
         yield from _of_networks(with_networks, modes)
@@ -71,16 +72,16 @@ def in_detail(samples: list[Sample], modes: dict[str, Sample], are_all: bool) ->
     ):
         if all(mode in modes for mode in wanted):
             caption, shown = "The same measures as above.", [modes[mode] for mode in wanted]
-            yield _section(file_name, title, caption, figures.distributions_and_debtranks, shown)
+            yield figure_section(file_name, title, caption, figures.distributions_and_debtranks, shown)
 
 
 def across_scenarios(samples: list[Sample], compared: list[sweeps.Comparison]) -> Iterator[Section]:
     """Yield the overview, risk against volume and the sensitivity, where there is enough data."""
     if len(samples) > 3:
         caption = "Means with 95% confidence intervals." + _cut(samples)
-        yield _section("overview", "All scenarios", caption, sweeps.overview, samples[:MAX_ROWS])
+        yield figure_section("overview", "All scenarios", caption, sweeps.overview, samples[:MAX_ROWS])
     if curves := sweeps.tax_curves(samples):
-        yield _section(
+        yield figure_section(
             "trade-off",
             "Risk against volume",
             "Each point is one level of a tax. Down is safer, and right keeps more lending. "
@@ -89,7 +90,7 @@ def across_scenarios(samples: list[Sample], compared: list[sweeps.Comparison]) -
             curves,
         )
     if len(compared) > 1:
-        yield _section(
+        yield figure_section(
             "sensitivity",
             "What the result depends on",
             "Each policy against none in the same economy, with 95% confidence intervals."
@@ -100,7 +101,7 @@ def across_scenarios(samples: list[Sample], compared: list[sweeps.Comparison]) -
 
 
 def _of_networks(samples: list[Sample], modes: dict[str, Sample]) -> Iterator[Section]:
-    yield _section(
+    yield figure_section(
         "networks",
         "The interbank network",
         "Net liabilities at step 100, in the run with the median DebtRank. A bank's size is its "
@@ -109,14 +110,14 @@ def _of_networks(samples: list[Sample], modes: dict[str, Sample]) -> Iterator[Se
         figures.networks,
         samples,
     )
-    yield _section(
+    yield figure_section(
         "debtrank",
         "DebtRank and expected systemic loss",
         "Means at step 100. The bands hold the middle half of the runs.",
         figures.debtranks,
         samples,
     )
-    yield _section(
+    yield figure_section(
         "marginal-contributions",
         "Marginal contribution against loan size",
         "Each point is a liability at step 100, added once more to the net network. The lines "
@@ -125,7 +126,7 @@ def _of_networks(samples: list[Sample], modes: dict[str, Sample]) -> Iterator[Se
         samples,
     )
     full_srt = [modes["full_srt"]] if "full_srt" in modes and modes["full_srt"].networks else []
-    yield _section(
+    yield figure_section(
         "topology",
         "Weighted degrees and clustering",
         "On the net network at step 100, with links from borrower to lender.",

@@ -1,7 +1,7 @@
 """What Poledna and Thurner (2016) ran, and the table that they published."""
 
-from crisis_abm.experiments.plan import DEFAULT_SETTINGS
-from crisis_abm.experiments.policies import POLICY_SETTINGS, economy_of
+from crisis_abm.experiments.plan import DEFAULT_SETTINGS, describe_changes
+from crisis_abm.experiments.policies import POLICY_SETTINGS
 from crisis_abm.parameters import PARAMETERS
 from crisis_abm.reporting.experiments.samples import Sample
 
@@ -67,6 +67,5 @@ def find_modes(samples: list[Sample]) -> dict[str, Sample]:
             sample.settings[name] == DEFAULT_SETTINGS[name] for name in [*from_paper, "net_risk"]
         ):
             for mode in (mode for mode, tax in MODES.items() if tax == sample.tax):
-                economies.setdefault(repr(sample.economy), {}).setdefault(mode, sample)
-    default = repr(economy_of(DEFAULT_SETTINGS))
-    return economies.get(default) or max(economies.values(), key=len, default={})
+                economies.setdefault(describe_changes(sample.economy), {}).setdefault(mode, sample)
+    return economies.get("") or max(economies.values(), key=len, default={})

@@ -20,7 +20,7 @@ from crisis_abm.reporting.document import (
     Section,
     text_table,
 )
-from crisis_abm.reporting.experiments import documents, gallery, paper, scorecard, sweeps, tables
+from crisis_abm.reporting.experiments import aftermath_report, documents, gallery, paper, scorecard, sweeps, tables
 from crisis_abm.reporting.experiments.samples import Sample, give_colours, samples_of
 
 
@@ -35,7 +35,7 @@ def report_document(results: Results, page: Path) -> Document:
         )
     report = _OnScenarios(results)
     return report.document(
-        [*scorecard.as_lines(report.scores), *report.findings],
+        [*scorecard.as_lines(report.scores), *report.findings, *report.aftermath],
         lambda: {"page": str(page), "scorecard": scorecard.as_records(report.scores)},
     )
 
@@ -87,11 +87,13 @@ class _OnScenarios:
         modes = paper.find_modes(self._samples)
         self._modes = modes if {"none", "ftt", "srt"} <= modes.keys() else {}
         # Of several economies, the one with the most policies.
-        self._rivals = max(league.by_economy(results._entrants), key=len)
+        self._rivals = max(league.by_economy(league.without_twins(results._stopping)), key=len, default=[])
         self._curves = _strength_curves(self._rivals)
         self.scores = scorecard.score(self._modes)
         self.findings = tables.at_equal_volume(self._curves)
         self.findings += tables.frontiers(self._rivals) if self._curves else []
+        going_on = results._going_on
+        self.aftermath = list(aftermath_report.blocks(results, going_on)) if going_on else []
 
     def document(self, in_terminal: list[Block], records: Callable[[], dict]) -> Document:
         """Return the whole report for a page, with these blocks for the terminal."""
@@ -102,11 +104,21 @@ class _OnScenarios:
         )
 
     def _page(self) -> Iterator[Block]:
+        yield from _opening(self._results)
+        yield from self.aftermath
+        if self._samples:
+            yield from self._up_to_the_first_crisis()
+        scenarios = [entrant.scenario for entrant in self._results._entrants]
+        changes = [(s.name, describe_changes(s.settings) or "none") for s in scenarios]
+        table = text_table(["Scenario", "Changes from the defaults"], changes, names=(0, 1))
+        yield Section("Parameters", blocks=[table])
+
+    def _up_to_the_first_crisis(self) -> Iterator[Block]:
         results, samples, modes = self._results, self._samples, self._modes
         in_detail = [modes[mode] for mode in paper.MODES if mode in modes]
         in_detail = in_detail or samples[: gallery.MAX_IN_DETAIL]
         give_colours(in_detail)
-        compared = sweeps.comparisons(results._entrants)
+        compared = sweeps.comparisons(results._stopping)
         are_all = bool(modes) or len(in_detail) == len(samples)
         figures = [
             *gallery.of_policies(self._rivals, self._curves, len(compared) > 1),
@@ -115,11 +127,10 @@ class _OnScenarios:
         ]
         n_leading = 1 if self.findings else 0
 
-        yield from _opening(results)
         yield from scorecard.headline(self.scores)
         yield from [*figures[:n_leading], *self.findings]
-        yield tables.summary(results.runs)
-        yield from tables.league_in_full(results._entrants)
+        yield tables.summary(results.runs[results.runs["resolution"] == "stop"])
+        yield from tables.league_in_full(results._stopping)
         if len(compared) > 1:
             yield tables.under_own_law([entrant for _, taxed in compared for entrant in taxed])
         yield from figures[n_leading:]
@@ -127,9 +138,6 @@ class _OnScenarios:
             yield _network_measures(with_networks)
         if self.scores:
             yield scorecard.as_section(self.scores, describe_changes(in_detail[0].economy))
-        changes = [(sample.name, describe_changes(sample.settings) or "none") for sample in samples]
-        table = text_table(["Scenario", "Changes from the defaults"], changes, names=(0, 1))
-        yield Section("Parameters", blocks=[table])
 
 
 def _strength_curves(rivals: list[Entrant]) -> list[Curve]:

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from crisis_abm.experiments.policies import NO_POLICY, economy_of, kind_of
+from crisis_abm.experiments.policies import NO_POLICY, NOT_RATIONING, economy_of, kind_of
 from crisis_abm.experiments.results import Results
 from crisis_abm.experiments.statistics import Estimate, measure
 from crisis_abm.policies.catalogue import POLICIES, TAX_RATES
@@ -21,6 +21,7 @@ from crisis_abm.risk.links import net_exposures
 MAX_NETWORKS = 1000  # as many as the paper averages over
 MAX_LIABILITIES = 2000  # the largest of a network, for marginal contributions
 
+_SWITCH = "threshold_includes_tax"
 _PAPERS = {NO_POLICY: "none", **{POLICIES[tax].in_tables: tax for tax in ("ftt", "srt")}}
 # Further scenarios with the same tax stay in its family of colours.
 _SHADES = {
@@ -57,13 +58,13 @@ class Sample:
 
     @property
     def economy(self) -> dict[str, Any]:
-        """The settings other than the policy."""
-        return economy_of(self.settings)
+        """The settings other than the policy. Whether a tax rations credit counts as one."""
+        return economy_of(self.settings) | {_SWITCH: self.settings[_SWITCH]}
 
     @property
     def tax(self) -> tuple[str, float]:
         """Which of the paper's taxes this is, and its level. Any other policy is "other"."""
-        tax = _PAPERS.get(kind_of(self.settings), "other")
+        tax = _PAPERS.get(kind_of(self.settings).removesuffix(NOT_RATIONING), "other")
         return tax, self.settings[TAX_RATES[tax]] if tax in TAX_RATES else 0.0
 
     @cached_property
@@ -129,12 +130,12 @@ def _describe(network: Network) -> dict[str, Any]:
 
 
 def samples_of(results: Results) -> list[Sample]:
-    """One for each scenario that has any runs."""
+    """One for each scenario whose runs stop at a crisis, if it has any."""
     by_name = dict(list(results.runs.groupby("scenario", sort=False)))
     samples = [
         Sample(scenario.name, scenario.settings, by_name[scenario.name], results)
         for scenario in results._plan.scenarios
-        if scenario.name in by_name
+        if scenario.name in by_name and scenario.settings["resolution"] == "stop"
     ]
     give_colours(samples)
     return samples

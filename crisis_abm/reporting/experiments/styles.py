@@ -6,12 +6,12 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from crisis_abm.experiments.policies import NO_POLICY, ON_GROSS
+from crisis_abm.experiments.policies import CONTROL, NO_POLICY, ON_GROSS
 from crisis_abm.experiments.statistics import Estimate
 from crisis_abm.policies.catalogue import POLICIES, PRESETS
 from crisis_abm.reporting.style import TAX_COLOURS
 
-_COLOURS = {NO_POLICY: TAX_COLOURS["none"]} | {
+_COLOURS = {NO_POLICY: TAX_COLOURS["none"], CONTROL: "#8C6D31"} | {
     " + ".join(part.in_tables for part in PRESETS[name].policies): policy.colour
     for name, policy in POLICIES.items()
 }

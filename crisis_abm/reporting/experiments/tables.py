@@ -10,7 +10,7 @@ import pandas as pd
 from crisis_abm.experiments import contest as contests
 from crisis_abm.experiments import league, statistics
 from crisis_abm.experiments.contest import FLOORS, STATES, Contest
-from crisis_abm.experiments.league import MEASURES, UNITS, Entrant
+from crisis_abm.experiments.league import ALL_MEASURES, UNITS, Entrant
 from crisis_abm.experiments.paired import Statistic
 from crisis_abm.experiments.runs import LAWS
 from crisis_abm.experiments.statistics import Estimate, show
@@ -26,12 +26,20 @@ RISKS = [
 ]
 MAIN_RISKS = ["crisis_rate", *(f"{law}_losses_per_step" for law in LAWS)]
 COSTS = ["volume", "volume_all_runs", "firm_rate", "firm_credit", "credit_granted", "tax"]
+PAIRED = "Ratios with 95% intervals, on shared seeds. Below 1 is better than no policy."
+RATIONING = (
+    "A firm borrows less when its rate is above r_max, so a tax that its bank passes on also "
+    "rations credit. Each tax was run again with threshold_includes_tax off, where it is paid but "
+    "rations nothing. 100% of its effect left means that it works through the network alone. It "
+    "is n/a where the tax had no clear effect to begin with. Intervals are 95%."
+)
+CONTROL = " The control has no interbank policy, and only rations credit, by a lower r_max."
 
 
-def _section(
+def section(
     title: str, headings: Sequence[tuple[str, str]], rows: Iterable[Sequence[str]], note: str = ""
 ) -> Section:
-    """`headings` has a group and a label for each column after the names."""
+    """Make a section of one table. `headings` has a group and a label for each column after the names."""
     groups, labels = zip(("", ""), *headings, strict=True)
     blocks: list[Block] = [text_table(labels, rows, groups=groups)]
     return Section(title, blocks=blocks + [Paragraph(note, is_note=True)] * bool(note))
@@ -60,7 +68,7 @@ def compared(entrants: Sequence[Entrant]) -> list[Entrant]:
 
 
 def _headings(measures: Sequence[str]) -> list[tuple[str, str]]:
-    return [(MEASURES[name].group, MEASURES[name].label) for name in measures]
+    return [(ALL_MEASURES[name].group, ALL_MEASURES[name].label) for name in measures]
 
 
 def _ratio(value: Statistic, measure: str = "") -> str:
@@ -78,10 +86,10 @@ def levels(
 
     def cell(entrant: Entrant, name: str) -> str:
         value = entrant[name].interval() if intervals else Estimate(entrant[name].value)
-        return show(value, MEASURES[name].style)
+        return show(value, ALL_MEASURES[name].style)
 
     rows = [[entrant.name, *(cell(entrant, name) for name in measures)] for entrant in entrants]
-    return _section(title, _headings(measures), rows, note)
+    return section(title, _headings(measures), rows, note)
 
 
 def ratios(
@@ -92,16 +100,17 @@ def ratios(
         [entrant.name, *(_ratio(entrant.ratio(name), name) for name in measures)]
         for entrant in compared(entrants)
     ]
-    return [_section(title, _headings(measures), rows, note)] if rows else []
+    return [section(title, _headings(measures), rows, note)] if rows else []
 
 
 def league_in_brief(entrants: Sequence[Entrant]) -> list[Section]:
     """Give the league for the terminal, where only the main ratios have intervals."""
-    entrants = ranked(entrants)
+    shown = ranked(league.without_twins(entrants))
     return [
-        levels("Risk", entrants, RISKS, intervals=False),
-        levels("Costs", entrants, COSTS, intervals=False),
-        *ratios("Relative to no policy", entrants, [*MAIN_RISKS, "volume"], league.NOTE),
+        *ratios("Relative to no policy", shown, [*MAIN_RISKS, "volume"]),
+        *rationing(ranked(entrants), MAIN_RISKS),
+        levels("Risk", shown, RISKS, intervals=False),
+        levels("Costs", shown, COSTS, league.NOTE, intervals=False),
     ]
 
 
@@ -112,7 +121,23 @@ def league_in_full(entrants: Sequence[Entrant]) -> list[Section]:
         levels("Risk", entrants, RISKS),
         levels("Costs", entrants, COSTS, league.NOTE),
         *ratios("Relative to no policy", entrants, [*RISKS, "volume", "firm_rate", "firm_credit"]),
+        *rationing(entrants, MAIN_RISKS),
     ]
+
+
+def rationing(entrants: Sequence[Entrant], measures: Sequence[str]) -> list[Section]:
+    """Tabulate how much of each tax's effect on `measures` is left when it rations no credit."""
+
+    def cell(entrant: Entrant, twin: Entrant, measure: str) -> str:
+        return show(league.effect_left(entrant, twin, measure).symmetric_interval(), "z.0%")
+
+    rows = [
+        [entrant.name, *(cell(entrant, twin, name) for name in measures)]
+        for entrant, twin in league.rationing_pairs(entrants)
+    ]
+    note = RATIONING + CONTROL * any(e.scenario.settings["control_for"] for e in entrants)
+    title = "Effect left when the tax rations no credit"
+    return [section(title, _headings(measures), rows, note)] if rows and measures else []
 
 
 def under_own_law(entrants: Sequence[Entrant]) -> Section:
@@ -136,7 +161,7 @@ def at_equal_volume(curves: Sequence[Curve]) -> list[Section]:
         cells = {c.name: [_ratio(c.at_volume(v, measure)) for v in VOLUMES] for c in curves}
         if rows := [[name, *row] for name, row in cells.items() if set(row) != {"n/a"}]:
             title = f"{law.capitalize()} losses per {unit}, at equal volume"
-            tables.append(_section(title, headings, rows, "" if tables else note))
+            tables.append(section(title, headings, rows, "" if tables else note))
     return tables
 
 
@@ -170,7 +195,7 @@ def of_contest(contest: Contest) -> list[Section]:
     """Count the sampled economies, and then give who wins in them and what decides it."""
     if contest.economies.empty:
         return []
-    tables = [_section("Economies", [("", "Count")], economies_by_state(contest).items())]
+    tables = [section("Economies", [("", "Count")], economies_by_state(contest).items())]
     shares = contest.shares()
     columns = [(law, outcome) for law in LAWS for outcome in ("wins", "ties", "lowest")]
     for floor in FLOORS:
@@ -182,14 +207,15 @@ def of_contest(contest: Contest) -> list[Section]:
         headings = [(f"{law.capitalize()} cascades", name.capitalize()) for law, name in columns]
         title = f"Share of economies, with a floor of {floor:.0%}"
         rule = contests.RULE * (floor == FLOORS[-1])
-        tables.append(_section(title, [("", "Qualifies"), *headings], rows, rule))
+        tables.append(section(title, [("", "Qualifies"), *headings], rows, rule))
     measures = [*MAIN_RISKS, "volume_all_runs", "firm_credit"]
+    measures = ["unemployment", "public_money"] * contest.goes_on + measures
     medians = [
         [str(policy), *(show(Estimate(value), ".2f") for value in row)]
         for policy, row in contest.median_ratios(measures).iterrows()
     ]
     note = "Over the economies in which the measure is above zero without a policy."
-    tables.append(_section("Median ratio to no policy", _headings(measures), medians, note))
+    tables.append(section("Median ratio to no policy", _headings(measures), medians, note))
     return [*tables, *(_head_to_head(contest, law) for law in LAWS), _deciders(contest.deciders())]
 
 
@@ -201,7 +227,7 @@ def _head_to_head(contest: Contest, law: str) -> Section:
     ]
     headings = [("Has smaller losses per step than", str(n + 1)) for n in range(len(rows))]
     note = "Shares of all economies, by any margin and whatever it costs." * (law == LAWS[-1])
-    return _section(f"Head to head, under {law} cascades", headings, rows, note)
+    return section(f"Head to head, under {law} cascades", headings, rows, note)
 
 
 def _deciders(found: pd.DataFrame) -> Section:
@@ -225,7 +251,7 @@ def _deciders(found: pd.DataFrame) -> Section:
     )
     if not rows:
         note = "No parameter makes a difference that can be told from chance."
-    return _section("What decides it", headings, rows, note)
+    return section("What decides it", headings, rows, note)
 
 
 def _condition(parameter: str, split: Any) -> str:
