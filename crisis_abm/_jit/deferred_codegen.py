@@ -12,6 +12,7 @@ from llvmlite import binding
 from numba.core import codegen, compiler, registry
 
 from crisis_abm._jit.cache_files import Cache
+from crisis_abm._jit.versions import config
 
 
 class _Draft(codegen.JITCodeLibrary):
@@ -31,13 +32,26 @@ class _Draft(codegen.JITCodeLibrary):
 
 
 class _Whole(codegen.JITCodeLibrary):
+    is_kernel = False
+
     def _optimize_final_module(self) -> None:
         """No other code calls these drafts, so LLVM may merge them and drop unused arguments."""
         for function in self._final_module.functions:
             is_runtime = function.name.startswith("NRT_")
             if function.linkage == binding.Linkage.linkonce_odr and not is_runtime:
                 function.linkage = binding.Linkage.internal
-        super()._optimize_final_module()
+        if self.is_kernel and config.OPT != 0:
+            self._optimize_kernel()
+        else:
+            super()._optimize_final_module()
+
+    def _optimize_kernel(self) -> None:
+        """Our loops are too short to unroll. Not doing so saves a tenth of a large step."""
+        tuning = binding.create_pipeline_tuning_options(speed_level=3)
+        tuning.loop_vectorization, tuning.slp_vectorization = True, False
+        tuning.loop_unrolling = tuning.loop_interleaving = False
+        builder = binding.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _Finishing(compiler.Compiler):
@@ -45,6 +59,7 @@ class _Finishing(compiler.Compiler):
         library = _Whole(target.codegen(), "whole")
         library.enable_object_caching()
         super().__init__(typing, target, library, *rest)
+        library.is_kernel = not self.state.flags.nrt
 
 
 class _Drafting(compiler.Compiler):
