@@ -51,7 +51,9 @@ def execute(args: argparse.Namespace) -> int:
             raise InputError(sentence)
     if args.policy and "net_cascades" in given and not goes_on:
         raise InputError("--net-cascades has no effect with --policy, which reports both laws")
-    experiment = policy_option.experiment_for(args.policy, given) if args.policy else _of_taxes(given)
+    experiment = (
+        policy_option.experiment_for(args.policy, given) if args.policy else _of_taxes(given)
+    )
     runs = args.runs or (LONG_RUNS if goes_on else LEAGUE_RUNS if args.policy else DEFAULT_RUNS)
 
     from crisis_abm.experiments import league, run_experiment

@@ -1,4 +1,4 @@
-"""Read --policy, as the scenarios of `compare` or the custom policies of `run`, and --resolution."""
+"""Read --policy as the scenarios of `compare`, and the user's classes that `run` is given."""
 
 import sys
 from collections.abc import Sequence

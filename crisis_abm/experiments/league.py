@@ -210,7 +210,7 @@ def as_frame(entrants: Iterable[Entrant]) -> pd.DataFrame:
 
 
 def rationing_frame(entrants: Iterable[Entrant]) -> pd.DataFrame:
-    """A row for each of `rationing_pairs` and each measure of harm, with the effect that is left."""
+    """A row for each of `rationing_pairs` and each measure of harm, with the effect left."""
     rows = [
         (entrant.name, measure, *effect_left(entrant, twin, measure).symmetric_interval())
         for entrant, twin in rationing_pairs(entrants)

@@ -68,7 +68,9 @@ def _body_of_aftermath(summary: dict[str, Any]) -> Iterator[Block]:
         "Interbank volume per step": f"{summary['volume']:.1f}",
         "Firm bankruptcies": summary["firm_defaults"],
     }
-    ending = f"{len(crises):,} cris{'i' if len(crises) == 1 else 'e'}s in {summary['steps']:,} steps"
+    ending = (
+        f"{len(crises):,} cris{'i' if len(crises) == 1 else 'e'}s in {summary['steps']:,} steps"
+    )
     title = f"{_name_policies(summary)}, seed {summary['seed']}, resolution {resolution}: {ending}"
     yield Section(title, in_terminal=title)
     yield text_table(["", ""], rows.items(), names=(0, 1))
@@ -76,11 +78,17 @@ def _body_of_aftermath(summary: dict[str, Any]) -> Iterator[Block]:
         cells = [
             [c["step"], c["cascade_size"], *(f"{c[name]:,.1f}" for name in PAYERS)] for c in largest
         ]
-        headings = ["Step", "Banks that fell", *(name.split("_")[-1].capitalize() for name in PAYERS)]
+        headings = [
+            "Step",
+            "Banks that fell",
+            *(name.split("_")[-1].capitalize() for name in PAYERS),
+        ]
         table = text_table(headings, cells, names=(), groups=["", "", *["Paid by"] * len(PAYERS)])
         yield Section("The largest crises", blocks=[table])
     if unfunded := sum(crisis["unfunded"] for crisis in crises):
-        yield Notice(f"The fund and the households ran out: failed banks lacked {unfunded:,.1f} more.")
+        yield Notice(
+            f"The fund and the households ran out: failed banks lacked {unfunded:,.1f} more."
+        )
 
 
 def _name_policies(summary: dict[str, Any]) -> str:

@@ -24,7 +24,7 @@ _RESCUES = ("bailout", "bailin")  # no bank stops lending, so jobs hardly differ
 
 
 def is_about_jobs(entrants: Sequence[Entrant]) -> bool:
-    """Whether to rank by unemployment. If every failed bank is rescued, it is by what that costs."""
+    """Whether to rank by unemployment. If all failed banks are rescued, it is by the cost."""
     return any(entrant.scenario.settings["resolution"] not in _RESCUES for entrant in entrants)
 
 
@@ -55,7 +55,10 @@ def answer(entrants: Sequence[Entrant]) -> list[Answer]:
         return []
     best, untaxed = rivals[0], rivals[0].baseline or rivals[0]
     if is_about_jobs(entrants):
-        what, figures = "unemployment is", [f"{e['unemployment'].value:.2%}" for e in (untaxed, best)]
+        what, figures = (
+            "unemployment is",
+            [f"{e['unemployment'].value:.2%}" for e in (untaxed, best)],
+        )
     else:
         what = "failed banks cost, in 1,000 steps,"
         figures = [f"{entrant['cost'].value:,.0f}" for entrant in (untaxed, best)]

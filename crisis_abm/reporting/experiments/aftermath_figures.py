@@ -92,7 +92,9 @@ def _strength_axis(panel: Axes, curves: Sequence[Curve]) -> None:
     strengths = sorted({curve.strength(level) for curve in curves for level in curve.levels})
     if 0 < 5 * strengths[0] < strengths[-1]:
         panel.set_xscale("log")
-    shown = strengths if len(strengths) < 4 else [*strengths[:: len(strengths) // 2][:2], strengths[-1]]
+    shown = (
+        strengths if len(strengths) < 4 else [*strengths[:: len(strengths) // 2][:2], strengths[-1]]
+    )
     panel.set_xticks(shown, [f"{strength:g}" for strength in shown])
     panel.xaxis.set_minor_locator(NullLocator())
     panel.set_xlabel(as_label(curves[0].swept), fontsize=8)

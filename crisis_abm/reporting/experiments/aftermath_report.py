@@ -67,7 +67,9 @@ def _across_economies(economies: dict[str, list[Entrant]]) -> Section:
 def _employment(results: Results, groups: list[list[Entrant]]) -> Section:
     """All scenarios if they fit, and otherwise the economy with the most policies."""
     entrants = [entrant for group in groups for entrant in group]
-    shown = aftermath.in_panels(entrants if len(entrants) <= aftermath.MAX_PANELS else max(groups, key=len))
+    shown = aftermath.in_panels(
+        entrants if len(entrants) <= aftermath.MAX_PANELS else max(groups, key=len)
+    )
     caption = (
         "The typical run has the median employment of the first panel's runs, and the same seed "
         "in every panel. A triangle marks each of its crises."

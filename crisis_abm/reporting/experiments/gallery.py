@@ -46,7 +46,9 @@ def of_policies(
         )
     elif len(entered) > 1 and not is_one_of_many:
         caption = "Each policy against no policy, on the same seeds." + _cut(entered)
-        yield figure_section("league", "The league", caption, policy_figures.league, entered[:MAX_ROWS])
+        yield figure_section(
+            "league", "The league", caption, policy_figures.league, entered[:MAX_ROWS]
+        )
 
 
 def _cut(rows: Sized) -> str:
@@ -72,14 +74,18 @@ def in_detail(samples: list[Sample], modes: dict[str, Sample], are_all: bool) ->
     ):
         if all(mode in modes for mode in wanted):
             caption, shown = "The same measures as above.", [modes[mode] for mode in wanted]
-            yield figure_section(file_name, title, caption, figures.distributions_and_debtranks, shown)
+            yield figure_section(
+                file_name, title, caption, figures.distributions_and_debtranks, shown
+            )
 
 
 def across_scenarios(samples: list[Sample], compared: list[sweeps.Comparison]) -> Iterator[Section]:
     """Yield the overview, risk against volume and the sensitivity, where there is enough data."""
     if len(samples) > 3:
         caption = "Means with 95% confidence intervals." + _cut(samples)
-        yield figure_section("overview", "All scenarios", caption, sweeps.overview, samples[:MAX_ROWS])
+        yield figure_section(
+            "overview", "All scenarios", caption, sweeps.overview, samples[:MAX_ROWS]
+        )
     if curves := sweeps.tax_curves(samples):
         yield figure_section(
             "trade-off",

@@ -20,7 +20,15 @@ from crisis_abm.reporting.document import (
     Section,
     text_table,
 )
-from crisis_abm.reporting.experiments import aftermath_report, documents, gallery, paper, scorecard, sweeps, tables
+from crisis_abm.reporting.experiments import (
+    aftermath_report,
+    documents,
+    gallery,
+    paper,
+    scorecard,
+    sweeps,
+    tables,
+)
 from crisis_abm.reporting.experiments.samples import Sample, give_colours, samples_of
 
 
@@ -87,7 +95,9 @@ class _OnScenarios:
         modes = paper.find_modes(self._samples)
         self._modes = modes if {"none", "ftt", "srt"} <= modes.keys() else {}
         # Of several economies, the one with the most policies.
-        self._rivals = max(league.by_economy(league.without_twins(results._stopping)), key=len, default=[])
+        self._rivals = max(
+            league.by_economy(league.without_twins(results._stopping)), key=len, default=[]
+        )
         self._curves = _strength_curves(self._rivals)
         self.scores = scorecard.score(self._modes)
         self.findings = tables.at_equal_volume(self._curves)

@@ -30,7 +30,7 @@ PAIRED = "Ratios with 95% intervals, on shared seeds. Below 1 is better than no 
 RATIONING = (
     "A firm borrows less when its rate is above r_max, so a tax that its bank passes on also "
     "rations credit. Each tax was run again with threshold_includes_tax off, where it is paid but "
-    "rations nothing. 100% of its effect left means that it works through the network alone. It "
+    "rations nothing. At 100%, rationing had no part in its effect, and at 0% it was all. It "
     "is n/a where the tax had no clear effect to begin with. Intervals are 95%."
 )
 CONTROL = " The control has no interbank policy, and only rations credit, by a lower r_max."
@@ -39,7 +39,7 @@ CONTROL = " The control has no interbank policy, and only rations credit, by a l
 def section(
     title: str, headings: Sequence[tuple[str, str]], rows: Iterable[Sequence[str]], note: str = ""
 ) -> Section:
-    """Make a section of one table. `headings` has a group and a label for each column after the names."""
+    """Make a section of one table. After the names, each column has a group and a label."""
     groups, labels = zip(("", ""), *headings, strict=True)
     blocks: list[Block] = [text_table(labels, rows, groups=groups)]
     return Section(title, blocks=blocks + [Paragraph(note, is_note=True)] * bool(note))
