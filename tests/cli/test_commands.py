@@ -97,8 +97,10 @@ SMALL = "--runs 4 --processes 1 --n-banks 6 --n-firms 12 --n-workers 156 --initi
 def test_compare_ranks_all_policies_and_saves_a_figure(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert main(["compare", "--policy", "all", *SMALL.split()]) == 0
-    rows = capsys.readouterr().out.split("\n\n")[1].splitlines()[3:]
-    assert len(rows) == 8
+    tables = {part.split("\n")[0]: part for part in capsys.readouterr().out.split("\n\n")}
+    rows = tables["Risk"].splitlines()[3:]
+    assert len(rows) == 9  # with no policy, and the control
+    assert "Tobin tax" in tables["Effect left when the tax rations no credit"]
     gross_losses_per_step = [float(row.split()[-3]) for row in rows]
     assert gross_losses_per_step == sorted(gross_losses_per_step)
     assert (tmp_path / "comparison.png").read_bytes().startswith(b"\x89PNG")
@@ -143,6 +145,12 @@ def test_compare_enters_your_own_policy_with_its_numbers(tmp_path, monkeypatch, 
         ("compare --policy ftt --zeta 1", "--zeta has no effect"),
         ("compare --policy ftt --no-net-cascades", "both laws"),
         ("compare --policy nowhere:Mine", "cannot import"),
+        ("compare --policy srt+control", "part of a mix"),
+        ("compare --policy control(zeta=1)", "unknown number 'zeta'"),
+        ("compare --policy limit --no-threshold-includes-tax", "has no effect"),
+        ("compare --resolution bailout --closure-steps 2", "no effect with --resolution bailout"),
+        ("compare --resolution nowhere:Mine", "cannot import"),
+        ("run --resolution close", "closure"),
         ("batch missing.toml --out out", "missing.toml: No such file"),
         ("report missing", "missing is not a folder"),
     ],

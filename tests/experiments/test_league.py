@@ -5,29 +5,17 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+from experiments.made_up import made_up
 from scipy import special, stats
 
 from crisis_abm.cli import main
 from crisis_abm.experiments import run_experiment
 from crisis_abm.experiments.contest import Contest
-from crisis_abm.experiments.league import entrants_of
 from crisis_abm.experiments.paired import mean_of_worst, per
-from crisis_abm.experiments.plan import plan_experiment
 from crisis_abm.experiments.strength import curves_of, frontier
 from crisis_abm.reporting.experiments import gallery
 
 SMALL = {"n_banks": 6, "n_firms": 12, "n_workers": 156, "max_steps": 101}
-
-
-def made_up(table, outcome):
-    """A plan, and its entrants with whatever runs `outcome` gives each scenario."""
-    plan, parts = plan_experiment(table), []
-    for scenario in plan.scenarios:
-        usual = {"steps": 100, "crisis": True, "volume": 1.0, "total_volume": 100.0}
-        usual |= {"firm_credit": 100.0, "employment": 1.0, "net_losses": 1.0, "gross_losses": 1.0}
-        keys = {"scenario": scenario.name, "seed": plan.seeds(scenario)}
-        parts.append(pd.DataFrame(keys | usual | outcome(scenario)))
-    return plan, entrants_of(plan.scenarios, pd.concat(parts))
 
 
 def test_runs_without_a_crisis_count_with_their_steps():

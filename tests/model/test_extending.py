@@ -95,6 +95,7 @@ def test_a_tax_that_is_negative_or_fails_stops_the_run():
         ("own_agents", "losses", "extending"),
         ("own_tax", "collected", "policies"),
         ("own_policy", "collected", "policies"),
+        ("own_resolution", "public money", "aftermath"),
     ],
 )
 def test_the_examples_run_and_are_the_ones_in_the_docs(example, output, page, capsys):

@@ -21,11 +21,16 @@ NOTE = (
 )
 MAX_PANELS = 12  # in the figure of employment
 _RESCUES = ("bailout", "bailin")  # no bank stops lending, so jobs hardly differ
+_FEW_JOBLESS, _COLLAPSE = 0.01, 0.5  # unemployment
 
 
 def is_about_jobs(entrants: Sequence[Entrant]) -> bool:
-    """Whether to rank by unemployment. If all failed banks are rescued, it is by the cost."""
-    return any(entrant.scenario.settings["resolution"] not in _RESCUES for entrant in entrants)
+    """Whether to rank by unemployment. If rescues keep all in work, it is by their cost."""
+    return any(
+        entrant.scenario.settings["resolution"] not in _RESCUES
+        or entrant["unemployment"].value > _FEW_JOBLESS
+        for entrant in entrants
+    )
 
 
 def _leading(entrants: Sequence[Entrant]) -> list[str]:
@@ -104,6 +109,11 @@ def caveats(entrants: Sequence[Entrant]) -> Iterator[Notice]:
         yield Notice(
             "In this model a rescue costs no output, and makes no bank bolder. So these figures "
             "cannot show that rescues are best."
+        )
+    if fallen := [e.name for e in entrants if e["unemployment"].value > _COLLAPSE]:
+        yield Notice(
+            "Most workers have no job in these economies. After such a collapse, small losses "
+            f"are no success: {'; '.join(fallen)}."
         )
     if short := [entrant.name for entrant in entrants if entrant.runs["unfunded"].any()]:
         yield Notice(

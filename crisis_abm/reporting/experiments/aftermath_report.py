@@ -46,7 +46,7 @@ def _on_strengths(sweeps: dict[str, list[Curve]]) -> Iterator[Block]:
         taxes = [c for c in curves if all(level["tax_paid"].value for level in c.levels[1:])]
         if name in on_jobs:
             yield aftermath.best_doses(name, curves, note=name == list(on_jobs)[-1])
-        elif taxes and any(level["public_money"].value for level in taxes[0].levels):
+        if taxes and taxes[0].levels[0].scenario.settings["resolution"] == "bailout":
             file_name = "tax-and-cost" + f"-{number}" * (len(sweeps) > 1)
             title, caption = "Tax against public money", f"Means with 95% intervals. {name}".strip()
             figure = figure_section(file_name, title, caption, figures.tax_against_cost, taxes)
@@ -56,8 +56,8 @@ def _on_strengths(sweeps: dict[str, list[Curve]]) -> Iterator[Block]:
 
 def _across_economies(economies: dict[str, list[Entrant]]) -> Section:
     entrants = [entrant for group in economies.values() for entrant in group]
-    is_rescued = not all(aftermath.is_about_jobs([entrant]) for entrant in entrants)
-    draw = partial(figures.across_economies, measure="cost" if is_rescued else "unemployment")
+    measure = "unemployment" if aftermath.is_about_jobs(entrants) else "cost"
+    draw = partial(figures.across_economies, measure=measure)
     caption = "Means with 95% intervals, on a logarithmic scale. Left is better."
     caption += f" Only the first {MAX_ROWS} economies are drawn." * (len(economies) > MAX_ROWS)
     drawn = dict(list(economies.items())[:MAX_ROWS])
