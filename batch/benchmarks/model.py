@@ -213,6 +213,48 @@ def policies(_):
         report(f"Step, {name}", f"{1e3 * step[name]:.3f} ms = {ratio:.1f} x {unit}", *target)
 
 
+def aftermath(race):
+    """Runs that go on, against the same seeds up to their first crisis."""
+    warm_up()
+    for tax in "none", "srt":
+        elapsed = dict.fromkeys(["stop", "closure", "bailout", "bailin"], 0.0)
+        steps = dict.fromkeys(elapsed, 0)
+        for seed, resolution in itertools.product(range(12), elapsed):
+            model = CrisisModel(tax, run_seed=seed, resolution=resolution, max_steps=1000)
+            start = time.process_time()
+            model.run_model()
+            elapsed[resolution] += time.process_time() - start
+            steps[resolution] += model.steps
+        stopping = elapsed.pop("stop") / steps["stop"]
+        for resolution, seconds in elapsed.items():
+            ratio = seconds / steps[resolution] / stopping
+            shown = f"{show(ratio * stopping)} = {ratio:.2f} x stopping"
+            report(f"Step, tax {tax}, {resolution}", shown, "<= 1.5 x", ratio <= 1.5)
+
+    league = ["compare", "--policy", "all"]
+    race.warm_up(methodcaller("commands", [*league, "--runs", 1]))
+    before, _ = race.baseline.commands(league)
+    for name, options in [("to the first crisis", []), ("in jobs", ["--resolution", "closure"])]:
+        now, _ = race.ours.commands([*league, *options])
+        shown = f"{show(before)} -> {show(now)}: {now / before:.2f} x"
+        report(f"The league {name}", shown, "<= 1.5 x", now <= 1.5 * before)
+
+
+def long_run(_):
+    """What a run keeps, other than its collected rows and its crises, must not grow."""
+    warm_up()
+    model, megabytes = CrisisModel(run_seed=0, resolution="closure", max_steps=100_000), []
+    while model.running:
+        for _ in range(10_000):
+            model.step()
+        megabytes.append(psutil.Process().memory_info().rss / 1e6)
+        for collected in [*model.datacollector.model_vars.values(), model.crises]:
+            collected.clear()
+    growth = megabytes[-1] / megabytes[1] - 1
+    shown = f"{megabytes[-1]:.0f} MB, {growth:+.1%} since 20,000"
+    report("Memory after 100,000 steps", shown, "< 2%", growth < 0.02)
+
+
 def memory(_):
     def run():
         with tempfile.TemporaryDirectory() as folder:
@@ -237,7 +279,8 @@ def memory(_):
 
 
 if __name__ == "__main__":
-    parts = {p.__name__: p for p in (steps, banks, stored, commands, quotes, policies, memory)}
+    every_part = steps, banks, stored, commands, quotes, policies, aftermath, long_run, memory
+    parts = {part.__name__: part for part in every_part}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(parts)}")
     parser.add_argument("--baseline", default=RELEASE, metavar="COMMIT", help=f"default {RELEASE}")
