@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import mesa
+
 from crisis_abm._mesa.keywords import OTHER_KEYWORDS, Configuration, fits
 from crisis_abm._mesa.seeds import read_seed
 from crisis_abm._mesa.slips import warn_of_patches, warn_of_replaced_methods
-from crisis_abm.errors import InputError, users_frame, warn
+from crisis_abm.errors import InputError, is_users, users_frame, warn
 from crisis_abm.ledger import with_parameters
 from crisis_abm.parameters import PARAMETERS, Parameters
 from crisis_abm.policies.base import as_list, is_policy, overridden
@@ -102,8 +104,15 @@ class Settings:
         object.__setattr__(self._model, name, value)
 
     def _is_assigned_by_subclass(self) -> bool:
+        """Whether a method of the model or of an agent assigns, itself or through a helper."""
         frame, _ = users_frame()
-        return frame is not None and frame.f_locals.get("self") is self._model
+        while frame and is_users(frame.f_globals.get("__name__", "")):
+            code = frame.f_code
+            owner = frame.f_locals.get(code.co_varnames[0]) if code.co_argcount else None
+            if isinstance(owner, mesa.Model | mesa.Agent) and hasattr(type(owner), code.co_name):
+                return True
+            frame = frame.f_back
+        return False
 
     def _assign_ambiguous(self, name: str, value: Any) -> None:
         """The subclass may mean the parameter, or an attribute of its own."""

@@ -235,7 +235,7 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
         classes[key] = str(as_text(given[key]))
         import_class(key, classes[key], AGENT_CLASSES[key])
     for key in POLICY_CLASSES.keys() & given.keys():
-        if isinstance(given[key], Policy | Tax):
+        if isinstance(given[key], Policy):
             raise InputError(f"give a {key} of your own as its class, so that results can name it")
         text = str(as_text(given[key]))
         if key == "policy" and given[key] in (None, "none"):

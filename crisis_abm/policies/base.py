@@ -50,22 +50,39 @@ class CompiledPolicy(Policy):
     """
 
 
-class Tax(Policy, abc.ABC):
+class _TaxClass(abc.ABCMeta):
+    """A class may derive from both `Policy` and `Tax`, in any order. It is then a full policy."""
+
+    def __new__(cls, name: str, bases: tuple[type, ...], body: dict[str, Any], **more: Any) -> Any:
+        policies = [base for base in bases if issubclass(base, Policy)]
+        if 0 < sum(isinstance(base, _TaxClass) for base in policies) < len(policies):
+            bases = tuple(base for base in bases if base is not Policy)
+            body = body | {"_only_charges": False}
+        return super().__new__(cls, name, bases, body, **more)
+
+
+class Tax(Policy, metaclass=_TaxClass):
     """A `Policy` of which only `charge` is called.
 
     Given to the model as `tax`, it replaces the built-in taxes, and is not copied.
     """
 
     _stored_as = "crisis_abm.taxes"  # the module by which stored results know it
+    _only_charges = True
 
     @abc.abstractmethod
     def charge(self, loan: ProposedLoan) -> float:
         """The tax on `loan`, as an amount of money of at least 0."""
 
 
+def only_charges(policy: Policy) -> bool:
+    """Whether this is a plain `Tax`, of which no other method is called."""
+    return isinstance(policy, Tax) and policy._only_charges
+
+
 def overridden(policy: Policy, names: tuple[str, ...]) -> list[str]:
     """Those of these methods that the policy defines, and the model calls."""
-    called = [name for name in names if name == "charge" or not isinstance(policy, Tax)]
+    called = [name for name in names if name == "charge" or not only_charges(policy)]
     return [name for name in called if getattr(type(policy), name) is not getattr(Policy, name)]
 
 
@@ -114,7 +131,7 @@ def _class_of(given: Any) -> type:
 def _fresh(given: Any) -> Any:
     policy = instance_of(given) if isinstance(given, type) else _copy(given)
     kind = type(policy)
-    if isinstance(policy, Tax):
+    if only_charges(policy):
         for name in _METHODS[1:]:
             if callable(getattr(kind, name)) and getattr(kind, name) is not getattr(Policy, name):
                 warn(f"the model never calls {kind.__name__}.{name}(): subclass Policy, not Tax")

@@ -12,7 +12,13 @@ import numpy as np
 from crisis_abm._jit import compiled, fully_compiled, kernel
 from crisis_abm._jit.versions import IF_UNTESTED, IS_TESTED, USES_INTERNALS
 from crisis_abm.errors import InputError, warn
-from crisis_abm.policies.base import QUESTIONS, CompiledPolicy, Policy, Tax, overridden
+from crisis_abm.policies.base import (
+    QUESTIONS,
+    CompiledPolicy,
+    Policy,
+    only_charges,
+    overridden,
+)
 from crisis_abm.policies.regime import Regime
 from crisis_abm.policies.views import Window, show_lender, show_loan, window_on
 
@@ -114,7 +120,7 @@ def _ask_in_python(row: int, borrower: int, lender: int, amount: float) -> float
     answer = getattr(policy, name)(_SHOWN[QUESTIONS.index(name)](window, borrower, lender, amount))
     if isinstance(answer, np.ndarray) and answer.shape == ():  # as np.where gives
         answer = answer.item()
-    if isinstance(answer, bool | np.bool_) and not isinstance(policy, Tax):
+    if isinstance(answer, bool | np.bool_) and not only_charges(policy):
         raise InputError(f"{type(policy).__name__}.{name}() must give an amount, not yes or no")
     number = float(answer) if isinstance(answer, float | numbers.Real) else math.nan
     # The market's search for the cheapest lender relies on a tax never being negative.

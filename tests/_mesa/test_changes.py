@@ -229,6 +229,26 @@ def test_a_subclass_that_may_mean_an_attribute_of_its_own_is_warned(name):
     assert getattr(model.parameters, name) == 0.25
 
 
+def test_a_helper_of_a_subclass_or_an_agent_is_warned_too():
+    def configure(model):
+        model.capital_ratio = 0.5
+
+    class Own(CrisisModel):
+        def __init__(this, **arguments):
+            super().__init__(**arguments)
+            configure(this)
+
+    class Meddler(Bank):
+        def step(self):
+            configure(self.model)
+
+    for build in Own, lambda: CrisisModel(bank_class=Meddler):
+        with pytest.warns(UserWarning, match="changes the model's parameter capital_ratio"):
+            build().step()
+    configure(model := CrisisModel())  # from outside it means the parameter, and gets no warning
+    assert model.parameters.capital_ratio == 0.5
+
+
 def test_a_subclass_keeps_a_value_that_the_parameter_could_not_take():
     class Own(CrisisModel):
         def __init__(self, **arguments):

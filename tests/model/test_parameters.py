@@ -16,7 +16,7 @@ from crisis_abm.parameters import PARAMETERS, Parameters
         ({"n_banks": 2.5}, "n_banks must be a whole number"),
         ({"max_steps": True}, "max_steps must be"),
         ({"net_cascades": "false"}, "net_cascades must be true or false"),
-        ({"tax": "tobin"}, "tax must be none, ftt, srt, concentration or a sum .*, not 'tobin'"),
+        ({"tax": "tobin"}, "tax must be none, ftt, srt, concentration.* or a sum .*, not 'tobin'"),
         ({"tax": "srt+srt"}, "tax must be"),
         ({"tax": "none+srt"}, "tax must be"),
         ({"tax": "srt+"}, "tax must be"),

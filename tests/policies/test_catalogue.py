@@ -41,4 +41,4 @@ def test_a_forgotten_rule_or_line_is_named():
     with pytest.raises(ValueError, match="must be 0 by default"):
         dataclasses.replace(POLICIES["limit"], strength=POLICIES["srt"].strength)
     with pytest.raises(LookupError, match=r"list it in policies/catalogue\.py"):
-        parameters._of_policy("size")
+        parameters._of_policy("not in the catalogue")

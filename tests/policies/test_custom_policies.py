@@ -11,7 +11,7 @@ import sys
 import numpy as np
 import pytest
 
-from crisis_abm import CompiledPolicy, CrisisModel, InputError, Policy
+from crisis_abm import CompiledPolicy, CrisisModel, InputError, Policy, Tax
 from crisis_abm._jit.fingerprint import fingerprint
 from crisis_abm.cli import main
 from crisis_abm.markets import credit
@@ -258,3 +258,22 @@ def test_the_command_takes_a_policy_and_tells_both_laws(tmp_path, monkeypatch, c
     for name, cause in ("srt", "module:Class"), ("my_cap:Cop", "import"), ("os:sep", "subclass"):
         assert main(["run", "--policy", name]) == 2
         assert cause in capsys.readouterr().err
+
+
+class Capped(Policy):
+    def max_interbank_loan(self, loan):
+        return 0.1
+
+
+@pytest.mark.parametrize("keyword", ["tax", "policy"])
+@pytest.mark.parametrize("bases", [(Tax, Policy), (Policy, Tax), (Capped, Tax), (Tax, Capped)])
+def test_a_class_that_is_both_a_tax_and_a_policy_keeps_its_cap(bases, keyword):
+    class Both(*bases):
+        max_interbank_loan = Capped.max_interbank_loan
+
+        def charge(self, loan):
+            return 0.002 * loan.amount
+
+    model = CrisisModel(run_seed=1, max_steps=25, **{keyword: Both()})
+    model.run_model()
+    assert model.central_bank.fund == pytest.approx(0.244428, abs=1e-6)
