@@ -16,6 +16,7 @@ from crisis_abm.agents.firm import Firm
 from crisis_abm.agents.household import Household
 from crisis_abm.errors import InputError, warn
 from crisis_abm.experiments.classes import as_text, build, import_class, read_calls, write_calls
+from crisis_abm.experiments.policies import NOT_RATIONING
 from crisis_abm.experiments.ranges import confounding, remedy_for_confounding, sample_economies
 from crisis_abm.parameters import CUSTOM, FIRST_SEED, PARAMETERS, RUNS, Parameters, unused
 from crisis_abm.policies.base import Policy, Tax
@@ -25,6 +26,7 @@ from crisis_abm.validation import check_names
 
 MAX_SCENARIOS = 10_000
 SEEDS_APART = 1_000  # from one sampled economy's first seed to the next one's
+_SWITCH_IN_NAMES = {"true": "", "false": NOT_RATIONING}
 
 # These settings can name a class of the user's, as "module:Class".
 AGENT_CLASSES = {"household_class": Household, "firm_class": Firm, "bank_class": Bank}
@@ -204,7 +206,10 @@ def _expand(
                 raise InputError(f"economy {economy}: " * bool(sampled) + str(error)) from None
             named = [str(entry["name"])] if "name" in entry else []
             shown = [f"{key}={_show(settings[key])}" for key in (swept if named else own | swept)]
-            name = (", ".join(named + shown) or "default") + f", economy {economy}" * bool(sampled)
+            name = ", ".join(named + shown) or "default"
+            for setting, words in _SWITCH_IN_NAMES.items():
+                name = name.replace(f", threshold_includes_tax={setting}", words)
+            name += f", economy {economy}" * bool(sampled)
             yield Scenario(name, RUNS.check(runs), settings, economy)
 
 
