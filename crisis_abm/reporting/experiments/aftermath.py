@@ -59,16 +59,16 @@ def answer(entrants: Sequence[Entrant]) -> list[Answer]:
     if not rivals or len(league.by_economy(entrants)) > 1:
         return []
     best, untaxed = rivals[0], rivals[0].baseline or rivals[0]
-    if is_about_jobs(entrants):
-        what, figures = (
-            "unemployment is",
-            [f"{e['unemployment'].value:.2%}" for e in (untaxed, best)],
+    measure, sentence = (
+        ("unemployment", "Without a policy, unemployment is {:.2%}. It is {:.2%} under {}.")
+        if is_about_jobs(entrants)
+        else (
+            "cost",
+            "Without a policy, failed banks cost {:,.0f} in 1,000 steps, and {:,.0f} under {}.",
         )
-    else:
-        what = "failed banks cost, in 1,000 steps,"
-        figures = [f"{entrant['cost'].value:,.0f}" for entrant in (untaxed, best)]
-    which = f"{best.name}:" if len(rivals) == 1 else f"The lowest of the policies is {best.name}:"
-    return [Answer([f"Without a policy, {what} {figures[0]}. {which} {figures[1]}."])]
+    )
+    name = f"the best policy here ({best.name})" if len(rivals) > 1 else best.name
+    return [Answer([sentence.format(untaxed[measure].value, best[measure].value, name)])]
 
 
 def in_brief(entrants: Sequence[Entrant]) -> Iterator[Block]:

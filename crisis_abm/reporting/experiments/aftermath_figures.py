@@ -87,14 +87,14 @@ def _area(share_of_banks: Any) -> Any:
     return 5 + 55 * share_of_banks
 
 
-def _strength_axis(panel: Axes, curves: Sequence[Curve]) -> None:
-    """Mark the strengths that were run, on a logarithmic scale if they are far apart."""
+def _strength_axis(panel: Axes, curves: Sequence[Curve], room: int = 3) -> None:
+    """Mark `room` of the strengths that were run, on a logarithmic scale if they are far apart."""
     strengths = sorted({curve.strength(level) for curve in curves for level in curve.levels})
     if 0 < 5 * strengths[0] < strengths[-1]:
         panel.set_xscale("log")
-    shown = (
-        strengths if len(strengths) < 4 else [*strengths[:: len(strengths) // 2][:2], strengths[-1]]
-    )
+    shown = strengths
+    if len(strengths) > room:  # the two ends, and the middle
+        shown = [strengths[0], strengths[len(strengths) // 2], strengths[-1]]
     panel.set_xticks(shown, [f"{strength:g}" for strength in shown])
     panel.xaxis.set_minor_locator(NullLocator())
     panel.set_xlabel(as_label(curves[0].swept), fontsize=8)
@@ -148,11 +148,11 @@ def tax_against_cost(curves: Sequence[Curve]) -> Figure:
     for panel, curve in zip(axes, curves, strict=True):
         _follow(panel, curve, "tax_paid", **styles[curve.kind], label="Tax paid")
         cost = {"color": _INK, "marker": "s", "markersize": 3.5}
-        _follow(panel, curve, "public_money", **cost, label="Public money for failed banks")
+        _follow(panel, curve, "public_money", **cost, label="Public money")
         untaxed = (curve.levels[0].baseline or curve.levels[0])["public_money"].value
-        label = "The same without a policy"
+        label = "Public money without a policy"
         panel.axhline(untaxed, color=TAX_COLOURS["none"], linewidth=0.8, label=label)
-        _strength_axis(panel, [curve])
+        _strength_axis(panel, [curve], room=max(3, 8 // len(curves)))
         if not math.isnan(strength := doses.break_even(curve).value):
             panel.axvline(strength, color="#777777", linewidth=0.7, linestyle=":")
             where = (strength, 0.6), (4, 0), panel.get_xaxis_transform(), "offset points"
