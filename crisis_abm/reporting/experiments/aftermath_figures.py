@@ -16,11 +16,11 @@ from crisis_abm.experiments.policies import NO_POLICY, kind_of
 from crisis_abm.experiments.results import Results
 from crisis_abm.experiments.strength import Curve
 from crisis_abm.reporting.experiments.styles import draw_interval, error_bars, styles_of
-from crisis_abm.reporting.plotting import as_label, label_rows, panels
+from crisis_abm.reporting.plotting import as_label, label_rows, panels, round_ticks
 from crisis_abm.reporting.style import TAX_COLOURS
 
 _INK = "#222222"
-_LINES = ("-", "--", ":", "-.")  # one for each economy
+_LINES: tuple[Any, ...] = ("-", "--", ":", "-.")  # one for each economy
 MAX_ECONOMIES = len(_LINES)
 
 
@@ -64,7 +64,7 @@ def employment(results: Results, entrants: Sequence[Entrant]) -> Figure:
         panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10], integer=True))
         panel.grid(axis="y")
         lowest = min(lowest, run["employment"].min(), mean.min())
-    ticks = MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]).tick_values(lowest, 1)
+    ticks = round_ticks(lowest, 1, 4)
     axes[0].set_yticks(ticks[(ticks >= 0) & (ticks <= 1 + 1e-9)])
     axes[0].set_ylim(max(0, ticks[0]), 1 + 0.14 * (1 - ticks[0]))  # with room for the crises
     axes[0].yaxis.set_major_formatter(PercentFormatter(1))
