@@ -34,6 +34,7 @@ N_TABS, STEPS_PER_SECOND, SECONDS = 30, 10, 30
 OPENING_STEP = 50
 QUIET_STEPS = 280  # the browser plays a seed on which all three economies last this long
 LONGEST_RUN = "?n_banks=50&initial_equity=60&net_cascades=false&max_steps=2000&step=2000"
+GOING_ON = "?seed=20&resolution=closure&max_steps=1000"
 # As in run-player.vue.
 STEPS_AHEAD, QUICK_ANSWER, LONGEST_REST = 10 + 3 * STEPS_PER_SECOND, 0.025, 5
 
@@ -183,6 +184,15 @@ def one_tab(window: BrowserContext, url: str) -> Iterator[Check]:
     page.close()
 
 
+def going_on(window: BrowserContext, url: str) -> Iterator[Check]:
+    """Played while the server is still making the run, through dozens of crises."""
+    page = open_tab(window, url + GOING_ON, 60)
+    frames, steps, seconds = page.evaluate(PLAY_TO, 980)
+    figure = f"{frames / seconds:.1f}, at {steps / seconds:.0f} steps/s"
+    yield "frames a second at 60 steps/s (at least 30)", figure, frames / seconds >= 30
+    page.close()
+
+
 def pauses(page: Page) -> Check:
     waits = []
     for attempt in range(10):
@@ -255,6 +265,7 @@ def main() -> int:
                 print(f"Chromium {browser.version} and the server, on {available_cores()} cores")
                 seed = quiet_seed()
                 met = report("One tab, three economies", one_tab(window, f"{url}?seed={seed}"))
+                met &= report("1,000 steps under closure", going_on(window, url))
                 process = psutil.Process(server.pid)
                 title = f"{N_TABS} tabs on their own seeds, at {STEPS_PER_SECOND} steps a second"
                 met &= report(title, a_class(window, url, seed, process))

@@ -33,6 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "MODULE:CLASS",
         "also offer this Policy or Tax of your own in the panels; can be repeated",
     )
+    add.repeated(
+        "--resolution",
+        "MODULE:CLASS",
+        "also offer this Resolution of your own after a default; can be repeated",
+    )
     add.text(
         "--link",
         "LINK",
@@ -61,16 +66,18 @@ def execute(args: argparse.Namespace) -> None:
 
     host = DEFAULT_HOST if args.host is None else args.host
     with listen(host, DEFAULT_PORT if args.port is None else args.port) as listener:
-        _load_policies(args.policy)
+        _load_classes(args)
         serve(listener, host, not args.no_browser, args.allow_host, query)
 
 
-def _load_policies(names: list[str]) -> None:
-    if names:
-        from crisis_abm.dashboard.controls.custom_policies import add_custom_policy
+def _load_classes(args: argparse.Namespace) -> None:
+    if args.policy or args.resolution:
+        from crisis_abm.dashboard.controls import custom
 
-        for name in names:
-            add_custom_policy(name)
+        for name in args.policy:
+            custom.add_custom_policy(name)
+        for name in args.resolution:
+            custom.add_custom_resolution(name)
 
 
 def _export(args: argparse.Namespace, query: str) -> None:
@@ -78,12 +85,12 @@ def _export(args: argparse.Namespace, query: str) -> None:
         if getattr(args, name) not in (None, []):
             raise InputError(f"{flag(name)} has no effect with --export, which starts no server")
     check_destination(args.export, (".html", ".htm"))
-    _load_policies(args.policy)
+    _load_classes(args)
 
     from crisis_abm.dashboard.session.lesson import export
 
     if sys.stderr.isatty():
-        print("Recording the lesson, which takes about half a minute...", file=sys.stderr)
+        print("Recording the lesson, which takes about a minute...", file=sys.stderr)
     content = export(query).content
     with replacing(args.export) as scratch:
         scratch.write_bytes(content)

@@ -11,10 +11,11 @@ from crisis_abm.risk.links import net_exposures
 
 
 def network_figure(model: CrisisModel) -> Figure:
-    """Draw the model's net interbank network as it stands, and mark the banks that defaulted."""
+    """Draw the model's net interbank network as it stands, and mark failed and closed banks."""
     banks, owed = model.ledger.banks, model.ledger.interbank_loans["principal"]
-    # After a crisis, show the network as the cascade found it.
-    capital = model.crisis.equity_before if model.crisis else banks["equity"]
+    # If a crisis ended the run, show the network as the cascade found it.
+    crisis = model.crisis
+    capital = crisis.equity_before if crisis and crisis.ends_run else banks["equity"]
     figure = Figure(figsize=(5.4, 4.2), layout="constrained")  # fits a cell of Mesa's grid
     axes = figure.add_subplot()
     scale = draw_network(
@@ -25,10 +26,16 @@ def network_figure(model: CrisisModel) -> Figure:
         range(len(banks)),
         largest_capital=max(2 * model.parameters.initial_equity, *capital),
     )
-    for label, defaulted in zip(axes.texts, banks["defaulted"], strict=False):
-        if defaulted:
-            label.set(color="white", bbox={"boxstyle": "round", "color": DEBTRANK_COLOURS[-1]})
+    for label, bank in zip(axes.texts, banks, strict=False):
+        if bank["defaulted"] or bank["is_closed"]:
+            colour = DEBTRANK_COLOURS[-1] if bank["defaulted"] else "dimgrey"
+            label.set(color="white", bbox={"boxstyle": "round", "color": colour})
     figure.colorbar(scale, ax=axes, label="DebtRank", shrink=0.7)
     figure.suptitle(status(model).capitalize(), fontsize=11)
-    figure.supxlabel("Arrows run from borrower to lender. Size shows equity.", fontsize=9)
+    key = "Arrows run from borrower to lender. Size shows equity."
+    if model.parameters.resolution != "stop":
+        key += (
+            f"\nA red label has just failed. A grey one is closed ({banks['is_closed'].sum()} now)."
+        )
+    figure.supxlabel(key, fontsize=9)
     return figure

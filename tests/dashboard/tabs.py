@@ -26,8 +26,11 @@ def unpack(packed):
     found = [json.loads(line) for line in zlib.decompress(base64.b64decode(packed)).splitlines()]
     for shown in found:
         cells, size = base64.b64decode(shown["owed"]), len(shown["capital"])
-        kind = "<u2" if len(cells) == 2 * size**2 else "<f8"
-        shown["owed"] = np.frombuffer(cells, kind).reshape(size, size).tolist()
+        if len(cells) == 2 * size**2:
+            owed = np.array([1, 256]) @ np.frombuffer(cells, np.uint8).reshape(2, -1)
+        else:
+            owed = np.frombuffer(cells, "<f8")
+        shown["owed"] = owed.reshape(size, size).tolist()
     return found
 
 

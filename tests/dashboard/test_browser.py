@@ -20,7 +20,8 @@ from dashboard.pages import (
 )
 from dashboard.servers import DASHBOARD
 
-from crisis_abm.dashboard.controls.settings import OPENING_SEED, OPENING_STEP
+from crisis_abm.dashboard.controls.settings import OPENING_SEED, OPENING_STEP, RECESSION_SEED
+from crisis_abm.files.text import counted
 from crisis_abm.reporting.style import TAX_NAMES
 
 CALM = "/?initial_equity=100&max_steps=400"  # no early crisis to end the play
@@ -304,3 +305,44 @@ def test_it_says_so_while_it_compiles(start_server, open_tab, tmp_path):
         page = open_tab(running.url, ready=".waiting")
         expect(page.get_by_role("status")).to_contain_text("Compiling the model")
         page.close()
+
+
+def test_a_run_goes_on_into_a_recession_and_plays_through_its_crises(server, open_tab):
+    model = run("none", 160, RECESSION_SEED, resolution="closure")
+    crisis = max(model.crises, key=lambda crisis: crisis.cascade_size)
+    page = open_tab(f"{server.url}/?seed={RECESSION_SEED}&max_steps=160")
+    untaxed = panel(page, "none")
+    page.get_by_role("combobox", name="After a default").select_option("closure")
+    page.wait_for_url(re.compile("resolution=closure"))
+    expect(page.get_by_role("button", name=re.compile(": No tax, "))).to_have_count(
+        len(model.crises)
+    )
+    page.get_by_role("button", name="Next crisis").click()
+    expect(untaxed).to_contain_text(f"Crisis in step {model.crises[0].step}")
+    press(
+        page,
+        f"Crisis in step {model.crisis.step}: No tax, {counted(model.crisis.cascade_size, 'bank')}",
+    )
+    expect(untaxed).to_contain_text(f"Crisis in step {model.crisis.step}")
+
+    calm = set(range(crisis.step + 2, 160)) - {other.step for other in model.crises}
+    then = run("none", min(calm), RECESSION_SEED, resolution="closure")
+    page.get_by_label("Timeline").fill(str(then.steps))
+    expect(untaxed).to_contain_text("Recession")
+    expect(panel(page, "srt")).not_to_contain_text("Recession")
+    expect(untaxed).to_contain_text(f"{1 - then.datacollector.model_vars['employment'][-1]:.1%}")
+    closed = banks(untaxed, ".node.closed")
+    assert closed == tuple(bank.index for bank in then.banks if bank.is_closed)
+    assert overflow(page) == [0, 0]
+    press(untaxed, f"Bank {closed[0]}")
+    expect(page.locator(".sheet")).to_contain_text("Closed: it makes no loan")
+
+    press(page, "Reset")
+    page.get_by_label("Speed").select_option("300")
+    page.get_by_role("button", name="Play", exact=True).click()
+    expect(clock(page)).to_have_text("160")
+    expect(untaxed).to_contain_text(f"{sum(c.public_money for c in model.crises):,.0f}")
+    page.set_viewport_size({"width": 390, "height": 844})
+    press(page, "Show all three")
+    expect(page.get_by_role("combobox", name="After a default")).to_be_in_viewport(ratio=0.99)
+    assert overflow(page)[0] == 0

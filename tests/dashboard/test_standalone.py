@@ -1,6 +1,7 @@
 """The page away from its server: as a lesson in one file, and in a notebook."""
 
 import json
+import re
 import sys
 import uuid
 from pathlib import Path
@@ -90,6 +91,36 @@ def test_a_lesson_plays_from_disk_with_the_network_off(new_window, teacher):
     assert complaints == []
 
 
+def test_a_lesson_goes_on_under_each_rule_that_it_has_room_for(new_window, teacher, monkeypatch):
+    link, file = "max_steps=30&step=30&initial_equity=3&resolution=closure", teacher / "lesson.html"
+
+    file.write_bytes(lesson.export(link).content)
+    with new_window(offline=True) as context:
+        page = context.new_page()
+        page.goto(file.as_uri() + "?step=29")
+        choice = page.get_by_role("combobox", name="After a default")
+        choice.select_option("stop")
+        expect(panel(page, "none")).to_contain_text("Crisis in step")
+        page.wait_for_url(re.compile("resolution=stop"))
+        page.reload()
+        expect(choice).to_have_value("stop")
+        for rule in "bailin", "closure":
+            choice.select_option(rule)
+            steps = [c.step for c in run("none", 30, initial_equity=3, resolution=rule).crises]
+            calm = max(set(range(30)) - set(steps))
+            page.get_by_label("Timeline").fill(str(calm))
+            count = sum(step < calm for step in steps)
+            expect(panel(page, "none")).to_contain_text(f"in {count} crises")
+        press(page, "Many runs")
+        expect(page.get_by_role("figure", name="No tax: Unemployment")).to_contain_text("mean")
+
+        monkeypatch.setattr(lesson, "MAX_BYTES", file.stat().st_size * 2 // 3)
+        file.write_bytes(lesson.export(link).content)
+        page.goto(file.as_uri() + "?resolution=bailin&net_cascades=false")
+        expect(page.get_by_role("alert")).to_contain_text("needs the live dashboard")
+        expect(choice).to_have_value("closure")
+
+
 def test_a_lessons_link_can_name_a_mix_with_a_plus(new_window, teacher):
     link, file = "?panel2=srt+concentration&tax=srt+concentration", teacher / "lesson.html"
     file.write_bytes(lesson.export(f"{link}&max_steps=2").content)
@@ -122,6 +153,8 @@ def test_a_lesson_gives_up_stops_to_fit_and_is_refused_if_it_cannot(teacher, mon
         ("--export lesson.html --link ?zeta=-1", "zeta must be a number"),
         ("--export lesson.html --link ?step=x", "step must be a whole number"),
         ("--export lesson.html --policy teachers_own:Levy", "no panel shows Levy"),
+        ("--port 0 --resolution teachers_own:Levy", "not a subclass of Resolution"),
+        ("--port 0 --resolution closure", "use --link resolution=closure"),
         ("--port 0 --policy teachers_own:Nothing", "cannot import"),
     ],
 )

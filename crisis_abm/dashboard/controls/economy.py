@@ -6,7 +6,9 @@ from functools import cached_property
 from typing import Any
 
 from crisis_abm.dashboard.controls.policies import Choice
+from crisis_abm.dashboard.controls.resolutions import RESOLUTIONS
 from crisis_abm.model import CrisisModel
+from crisis_abm.parameters import PARAMETERS, unused
 
 Values = tuple[tuple[str, Any], ...]
 
@@ -20,6 +22,14 @@ class Economy:
     policy: Choice
     strengths: Values
     start: int  # the first step under the policy
+    # A teacher's own takes the place of the parameter `resolution`.
+    resolution: Choice = RESOLUTIONS["stop"]
+    resolution_numbers: Values = ()
+
+    @property
+    def goes_on(self) -> bool:
+        """Whether the run goes on after a default."""
+        return self.resolution.name != "stop"
 
     @cached_property
     def key(self) -> str:
@@ -29,6 +39,7 @@ class Economy:
     def build(self, kind: type[CrisisModel] = CrisisModel, **options: Any) -> CrisisModel:
         """Return a model of class `kind` at step 0. `options` are more keywords for it."""
         arguments = dict(self.parameters) | (self._policy_arguments() if self.start == 1 else {})
+        arguments |= self.resolution.arguments(dict(self.resolution_numbers), "resolution")
         return kind(run_seed=self.seed, **arguments, **options)
 
     def step(self, model: CrisisModel) -> None:
@@ -40,6 +51,12 @@ class Economy:
         """Advance `model` by a stage, as `step` does by a step, and return the stage's name."""
         self._bring_in_policy(model)
         return model.step_stage()
+
+    def unused(self) -> dict[str, str]:
+        """Return the parameters that this run never reads, each with the one that makes it so."""
+        values = {name: field.default for name, field in PARAMETERS.items()} | dict(self.parameters)
+        is_custom = self.policy.custom_class is not None
+        return unused(values | ({} if is_custom else self._policy_arguments()), is_custom)
 
     def _bring_in_policy(self, model: CrisisModel) -> None:
         if self.start > 1 and model.running and model.ledger.economy["step"] == self.start - 1:

@@ -14,7 +14,7 @@ LONGEST_SHORT = 7  # letters that fit beside a line in a chart
 
 @dataclasses.dataclass(frozen=True)
 class Choice:
-    """A policy as a panel offers it: its names, its caption and the numbers that can be set."""
+    """A policy or a resolution on offer: its names, its caption and the numbers that can be set."""
 
     name: str  # in links
     title: str
@@ -25,12 +25,15 @@ class Choice:
     fixed: tuple[tuple[str, Any], ...] = dataclasses.field(default=(), hash=False)
     custom_class: type | None = None
 
-    def arguments(self, strengths: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the keywords that give `CrisisModel` this policy at these strengths."""
+    def arguments(self, strengths: Mapping[str, Any], keyword: str = "policy") -> dict[str, Any]:
+        """Return the keywords that give `CrisisModel` this choice at these strengths.
+
+        A teacher's class goes under `keyword`.
+        """
         values = dict(self.fixed) | dict(strengths)
         if self.custom_class is None:
             return values
-        return {"policy": self.custom_class(**values)}
+        return {keyword: self.custom_class(**values)}
 
     def describe(self, strengths: Mapping[str, Any]) -> str:
         """Word these strengths for a panel's heading, as in "ζ = 0.02" or "0.2%"."""

@@ -10,14 +10,18 @@ from urllib.parse import parse_qsl, urlencode
 from crisis_abm.dashboard.controls.economy import Economy
 from crisis_abm.dashboard.controls.fields import LIMITS, as_text, control, read
 from crisis_abm.dashboard.controls.panels import Panel
+from crisis_abm.dashboard.controls.resolutions import RESOLUTIONS
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
-from crisis_abm.parameters import PARAMETERS, SEED, TAXES, Parameters
+from crisis_abm.parameters import CUSTOM, PARAMETERS, SEED, TAXES, Parameters
 from crisis_abm.policies.catalogue import TAX_RATES
 from crisis_abm.validation import Parameter, check_names
 
 OPENING_SEED = 102
 OPENING_STEP = 50
+# Under closure, the opening seed has a recession under the SRT too, which few seeds have. On this
+# one, only the untaxed economy has recessions, and its unemployment is near the mean of all seeds.
+RECESSION_SEED = 20
 
 FIELDS: dict[str, Parameter] = {
     "seed": dataclasses.replace(SEED, name="seed", default=OPENING_SEED),
@@ -29,6 +33,7 @@ FIELDS: dict[str, Parameter] = {
 }
 # The controls that are shown first: among them, the strengths of the paper's two taxes.
 MAIN_FIELDS = ("net_cascades", "zeta", "ftt_rate", "initial_equity", "n_banks")
+AFTERMATH_FIELDS = ("resolution", "closure_steps", "fund_target")
 # The keys of a link that say what to look at. The browser reads them, in page-link.vue.
 PLACE = ("view", "tax", "step", "stage", "bank", "what_if", "amount", "predict")
 
@@ -37,7 +42,8 @@ class Settings:
     """A tab's values in force, and the entries that were refused, each with its error."""
 
     def __init__(self) -> None:
-        self.values: dict[str, Any] = {name: field.default for name, field in FIELDS.items()}
+        self._fields = FIELDS | _resolution_fields()
+        self.values: dict[str, Any] = {name: field.default for name, field in self._fields.items()}
         self.errors: dict[str, str] = {}
         self._refused: dict[str, str] = {}
         self.panels = [Panel(number, name) for number, name in enumerate(TAXES, 1)]
@@ -50,10 +56,15 @@ class Settings:
     def economies(self) -> dict[str, Economy]:
         """Return each panel's economy by its policy's name, or as "srt-3" if that is taken."""
         labelled: dict[str, Economy] = {}
+        rule = RESOLUTIONS[self.values["resolution"]]
+        numbers = tuple((f.name, self.values[f"{rule.name}.{f.name}"]) for f in rule.strengths)
         for number, panel in enumerate(self.panels, 1):
             name = panel.policy.name
             label = f"{name}-{number}" if name in labelled else name
-            labelled[label] = panel.economy(self.values["seed"], self.parameters)
+            economy = panel.economy(self.values["seed"], self.parameters)
+            labelled[label] = dataclasses.replace(
+                economy, resolution=rule, resolution_numbers=numbers
+            )
         return labelled
 
     def enter_one(self, name: str, text: str) -> None:
@@ -61,7 +72,7 @@ class Settings:
         if panel := self._panel_of(name):
             panel.enter(name, text)
         else:
-            check_names([printable(name, 40)], FIELDS, "parameter")
+            check_names([printable(name, 40)], self._fields, "parameter")
             self.enter({name: text})
 
     def enter(self, texts: Mapping[str, str]) -> None:
@@ -72,7 +83,7 @@ class Settings:
         texts, self.errors, changes = {**self._refused, **texts}, {}, {}
         for name, text in texts.items():
             try:
-                changes[name] = read(FIELDS[name], text)
+                changes[name] = read(self._fields[name], text)
             except InputError as error:
                 self.errors[name] = str(error)
         while changes:
@@ -89,20 +100,20 @@ class Settings:
 
     def restore_defaults(self) -> None:
         """Put every parameter and panel back to its default. The seed stays."""
-        self.enter({name: as_text(FIELDS[name].default) for name in FIELDS if name != "seed"})
+        self.enter({name: as_text(f.default) for name, f in self._fields.items() if name != "seed"})
         for panel in self.panels:
             panel.restore_defaults()
 
     def follow_link(self, query: str) -> list[str]:
         """Set the values in a link's query. Returns the errors that no control can show."""
         texts, faults = {}, []
-        known = [*FIELDS, *PLACE, *(panel.name for panel in self.panels)]
+        known = [*self._fields, *PLACE, *(panel.name for panel in self.panels)]
         entries = dict(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
         for name in sorted(entries, key=lambda name: "." in name):  # a policy before its strength
             try:
                 if panel := self._panel_of(name):
                     panel.enter(name, entries[name])
-                elif name in FIELDS:
+                elif name in self._fields:
                     texts[name] = entries[name]
                 elif name not in known:
                     faults.append(_unknown(printable(name, 40), known))
@@ -116,30 +127,49 @@ class Settings:
         given = {
             name: as_text(value)
             for name, value in self.values.items()
-            if name == "seed" or value != FIELDS[name].default
+            if name == "seed" or value != self._fields[name].default
         }
         for panel in self.panels:
             given |= panel.link()
         return "?" + urlencode(given)
 
     def form(self) -> dict[str, Any]:
-        """Return all the controls: the seed, the main and the other parameters, and the panels."""
+        """Return all the controls: the seed, the parameters in three groups, and the panels."""
+        idle = self._idle()
+        controls = {name: self._control(name, idle.get(name, "")) for name in self._fields}
+        titles = {name: rule.title for name, rule in RESOLUTIONS.items()}
+        controls["resolution"]["titles"] = titles
+        own_numbers = [name for name in self._fields if name not in FIELDS]
         return {
-            "seed": self._control("seed"),
-            "main": [self._control(name) for name in MAIN_FIELDS],
-            "more": [self._control(name) for name in FIELDS if name not in ("seed", *MAIN_FIELDS)],
+            "seed": controls.pop("seed"),
+            "main": [controls.pop(name) for name in MAIN_FIELDS],
+            "aftermath": [controls.pop(name) for name in (*AFTERMATH_FIELDS, *own_numbers)],
+            "more": list(controls.values()),
             "panels": [panel.form(self.parameters) for panel in self.panels],
         }
 
-    def _control(self, name: str) -> dict[str, Any]:
+    def _control(self, name: str, idle: str) -> dict[str, Any]:
         refusal = self._refused.get(name, ""), self.errors.get(name, "")
-        shown = control(FIELDS[name], self.values[name], *refusal)
-        is_idle = name in TAX_RATES.values() and not any(
-            panel.follows(name) for panel in self.panels
-        )
-        if is_idle and shown["is_changed"]:
-            shown["warning"] = "No panel uses this value. See Policies."
-        return shown
+        shown = control(self._fields[name], self.values[name], *refusal)
+        return shown | ({"warning" if shown["is_changed"] else "idle": idle} if idle else {})
+
+    def _idle(self) -> dict[str, str]:
+        """The fields that none of the three runs reads, each with the reason."""
+        first, *others = (economy.unused() for economy in self.economies().values())
+        causes = {name: cause for name, cause in first.items() if all(name in o for o in others)}
+        for name in self._fields.keys() - FIELDS.keys():
+            if name.partition(".")[0] != self.values["resolution"]:
+                causes[name] = "resolution"
+        idle = {
+            name: "No effect under the panels' policies."
+            if cause == "tax"
+            else f"No effect on the runs while {cause} is {as_text(self.values[cause])}."
+            for name, cause in causes.items()
+        }
+        for rate in TAX_RATES.values():  # a panel that has the tax may have a rate of its own
+            is_followed = any(panel.follows(rate) for panel in self.panels)
+            idle[rate] = "" if is_followed else "No panel uses this value. See Policies."
+        return idle
 
     def _panel_of(self, name: str) -> Panel | None:
         return next((p for p in self.panels if p.name == name.partition(".")[0]), None)
@@ -151,5 +181,16 @@ def _unknown(key: str, known: list[str]) -> str:
     return f"unknown parameter {key!r}" + (f"; did you mean {close[0]!r}?" if close else "")
 
 
+def _resolution_fields() -> dict[str, Parameter]:
+    """The choice, with the teacher's own rules, and their numbers, such as `Rescue.threshold`."""
+    fields = {"resolution": dataclasses.replace(FIELDS["resolution"], choices=tuple(RESOLUTIONS))}
+    for rule in RESOLUTIONS.values():
+        for number in rule.strengths:
+            name = f"{rule.name}.{number.name}"
+            fields[name] = dataclasses.replace(number, name=name, symbol="")
+    return fields
+
+
 def _model_parameters(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if name in PARAMETERS}
+    own = {"resolution": CUSTOM} if RESOLUTIONS[values["resolution"]].custom_class else {}
+    return {name: value for name, value in values.items() if name in PARAMETERS} | own

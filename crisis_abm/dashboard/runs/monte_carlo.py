@@ -22,7 +22,8 @@ def run_seed(economies: Mapping[str, Economy], seed: int, step: int) -> list[dic
     rows = []
     for label, economy in economies.items():
         try:
-            row = _run(dataclasses.replace(economy, seed=seed), step)
+            seeded = dataclasses.replace(economy, seed=seed)
+            row = _run_on(seeded) if economy.goes_on else _run(seeded, step)
         except Exception as error:
             row = {"seed": seed, "error": f"{type(error).__name__}: {error}"}
         rows.append({"tax": label} | row)
@@ -38,6 +39,23 @@ def _run(economy: Economy, step: int) -> dict[str, Any]:
             shown = {"loss_at_step": loss, "volume_at_step": recent_volume(model)}
     outcome = model.datacollector.model_vars["outcome"][-1]
     return {name: outcome[name] for name in OUTCOMES if name in outcome} | shown
+
+
+def _run_on(economy: Economy) -> dict[str, Any]:
+    """A run that goes on is judged as a whole. Unemployment and recession are in per cent."""
+    model = economy.build(MeasuredModel)
+    while model.running:
+        economy.step(model)
+    outcome = model.datacollector.model_vars["outcome"][-1]
+    return {
+        **{name: outcome[name] for name in ("seed", "steps", "n_crises")},
+        "unemployment": 100 * (1 - outcome["employment"]),
+        "recession": 100 * outcome["recession_steps"] / outcome["steps"],
+        "public_money": outcome["paid_by_fund"] + outcome["paid_by_households"],
+        "private_losses": outcome["losses"] + outcome["paid_by_depositors"],
+        "paid_by_banks": outcome["losses"],
+        **{name: outcome[name] for name in ("paid_by_depositors", "unfunded", "tax_paid")},
+    }
 
 
 class MonteCarlo:

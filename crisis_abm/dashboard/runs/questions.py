@@ -7,7 +7,7 @@ from crisis_abm.dashboard.controls.economy import Economy
 from crisis_abm.dashboard.controls.fields import LIMITS
 from crisis_abm.dashboard.runs.recordings import STEPS_PER_PIECE, library
 from crisis_abm.dashboard.runs.scheduler import deadline
-from crisis_abm.dashboard.views import cascades, desk, frames, stages
+from crisis_abm.dashboard.views import aftermath, cascades, desk, frames, stages
 from crisis_abm.errors import InputError
 from crisis_abm.model import CrisisModel
 from crisis_abm.validation import Parameter
@@ -46,11 +46,11 @@ class Questions:
             return {"frames": frames.pack(stages.stage_frames(recording.model_at, step))}
 
     def about_what_if(self, run: str, step: int, bank: int, stage: int = 0) -> dict[str, Any]:
-        """Return the cascade if `bank` failed at that moment. After a crisis there is none."""
+        """Return the cascade if `bank` failed at that moment. A failed economy has none."""
         at, bank = moment(step, stage), self._bank(run, bank)
         with library.borrow(self._economy(run)) as recording:
             model = recording.model_at(*at)
-            crisis = None if model.crisis else cascades.what_if(model, bank)
+            crisis = None if aftermath.has_failed(model) else cascades.what_if(model, bank)
         return {"cascade": crisis and cascades.replay(crisis, is_real=False)}
 
     def about_desk(

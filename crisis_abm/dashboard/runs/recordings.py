@@ -19,6 +19,7 @@ MAX_BYTES = 300_000_000  # of all recordings together
 # Measured with tracemalloc, and rounded up.
 _BYTES_PER_AGENT = 800
 _BYTES_PER_COLLECTED_STEP = 600
+_BYTES_PER_CRISIS = 2000  # and 48 for each loan that it can hit, in its three cascades
 
 _scheduler = Scheduler()
 
@@ -99,6 +100,8 @@ class Recording:
 
 def _size_of(model: CrisisModel) -> int:
     books = sum(table.nbytes for table in model.ledger)
+    books += _BYTES_PER_CRISIS * len(model.crises)
+    books += 48 * sum(len(crisis.gross.interbank_losses) for crisis in model.crises)
     return books + _BYTES_PER_AGENT * len(model.agents) + _BYTES_PER_COLLECTED_STEP * model.steps
 
 

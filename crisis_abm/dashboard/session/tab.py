@@ -9,6 +9,7 @@ import pandas as pd
 
 from crisis_abm.dashboard.controls.fields import read
 from crisis_abm.dashboard.controls.policies import CHOICES
+from crisis_abm.dashboard.controls.resolutions import RESOLUTIONS
 from crisis_abm.dashboard.controls.settings import OPENING_STEP, Settings
 from crisis_abm.dashboard.runs import questions
 from crisis_abm.dashboard.runs.monte_carlo import SEEDS, MonteCarlo
@@ -133,7 +134,8 @@ class Tab:
 
     def on_export(self, query: str) -> None:
         """Have a worker make the lesson in one file. It is downloaded once it is ready."""
-        self._lesson = self._lesson or workers.submit(lesson.export, query, dict(CHOICES))
+        offered = dict(CHOICES), dict(RESOLUTIONS)
+        self._lesson = self._lesson or workers.submit(lesson.export, query, *offered)
 
     def show_economies(self) -> dict[str, Any]:
         """Add nothing to the screen: the three economies are drawn from frames."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from crisis_abm._jit import compiled
 from crisis_abm.crisis import Crisis, unfold
+from crisis_abm.dashboard.views.aftermath import bill
 from crisis_abm.files.text import counted
 from crisis_abm.ledger import DUST
 from crisis_abm.markets.settlement import WRITE_OFF
@@ -16,7 +17,7 @@ from crisis_abm.risk.links import Links
 
 
 def what_if(model: CrisisModel, bank: int) -> Crisis:
-    """The model's own cascade if `bank` failed now, run on a copy of the banks' books."""
+    """The model's cascade if `bank` failed now and nobody stepped in, on a copy of the books."""
     books = model.ledger._replace(banks=model.ledger.banks.copy())
     # Between two stages another bank can be insolvent already. That is not this one's doing.
     books.banks["equity"] = np.maximum(books.banks["equity"], 0)
@@ -39,6 +40,15 @@ def largest_possible(at_stake: Links, capital: np.ndarray) -> tuple[int, int]:
     return worst, largest
 
 
+def replay_step(crises: Sequence[Crisis]) -> dict[str, Any]:
+    """Return the largest of a step's crises as scenes. Its `size` counts the others' banks too."""
+    largest = max(crises, key=lambda crisis: crisis.cascade_size)
+    shown, size = replay(largest, is_real=True), sum(crisis.cascade_size for crisis in crises)
+    if others := size - largest.cascade_size:
+        shown["scenes"][-1]["caption"] += f" This step's other crisis felled {others}."
+    return shown | {"size": size}
+
+
 def replay(crisis: Crisis, is_real: bool) -> dict[str, Any]:
     """Return a crisis as scenes: one for each round, and a last one in which it stops."""
     first, n_rounds = crisis.rounds[0], len(crisis.rounds)
@@ -51,6 +61,10 @@ def replay(crisis: Crisis, is_real: bool) -> dict[str, Any]:
         if others
         else "The lenders bore the losses: no other bank fell."
     )
+    if not crisis.ends_run:
+        if not crisis.losses:
+            captions[0] = "No other bank loses anything."
+        captions[-1] = f"{captions[-1] if others else 'No other bank fell.'} {bill(crisis)}"
     return {
         "key": f"{is_real} {crisis.step} {first} {crisis.losses}",  # a new one starts the replay
         "is_real": is_real,

@@ -3,6 +3,7 @@
 from typing import Any
 
 from crisis_abm.dashboard.controls.fields import read
+from crisis_abm.dashboard.views.aftermath import closed_until, has_failed
 from crisis_abm.dashboard.views.frames import standing_network
 from crisis_abm.errors import InputError
 from crisis_abm.model import CrisisModel
@@ -23,13 +24,16 @@ def desk(model: CrisisModel, borrower: int | None, typed: str) -> dict[str, Any]
     except InputError as fault:
         amount, error = AMOUNT.default, f"{fault}. The quotes are for {AMOUNT.default:g}."
     shown = {"borrower": borrower, "error": error}
-    if model.crisis:
+    if has_failed(model):
         return shown | {
-            "closed": f"This economy's banks failed in step {model.crisis.step}, and its "
+            "closed": f"This economy's banks failed in step {model.steps}, and its "
             "market is closed. Go back on the timeline, or choose another economy."
         }
     offers = _offers(model, borrower, amount)
-    able = [offer for offer in offers if offer["has_cash"]] or offers
+    lending = [offer for offer in offers if not offer["is_closed"]]
+    if not lending:
+        return shown | {"closed": "Every other bank is closed. Go on a few steps."}
+    able = [offer for offer in lending if offer["has_cash"]] or lending
     allowed = [offer for offer in able if offer["is_allowed"]] or able
     untaxed = min(able, key=lambda offer: offer["interest"])
     taxed = min(allowed, key=lambda offer: offer["total"])
@@ -44,18 +48,19 @@ def desk(model: CrisisModel, borrower: int | None, typed: str) -> dict[str, Any]
 
 
 def _offers(model: CrisisModel, borrower: int, amount: float) -> list[dict[str, Any]]:
-    """Lenders with the cash first, and among them the lowest interest first."""
+    """Open lenders with the cash first, and among them the lowest interest first."""
     lenders = [bank for bank in model.banks if bank.index != borrower]
     added_risks = model.central_bank.network().marginal_effects(
         borrower, [lender.index for lender in lenders], amount, model.parameters.net_quotes
     )
-    offers = []
+    offers, closed = [], closed_until(model)
     for lender, added_risk in zip(lenders, added_risks.tolist(), strict=True):
         quote = model.central_bank.quote(borrower, lender.index, amount)
         offers.append(
             {
                 "lender": lender.index,
                 "cash": lender.cash,
+                "is_closed": lender.index in closed,
                 "has_cash": lender.cash >= amount,
                 "is_allowed": quote.max_amount >= amount,
                 "interest": quote.interest_rate,
@@ -64,4 +69,4 @@ def _offers(model: CrisisModel, borrower: int, amount: float) -> list[dict[str, 
                 "added_risk": added_risk,
             }
         )
-    return sorted(offers, key=lambda offer: (not offer["has_cash"], offer["interest"]))
+    return sorted(offers, key=lambda o: (o["is_closed"], not o["has_cash"], o["interest"]))

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crisis_abm.dashboard.views import cascades
+from crisis_abm.dashboard.views import aftermath, cascades
 from crisis_abm.ledger import BANK, deposits_in_python
 from crisis_abm.model import CrisisModel
 from crisis_abm.parameters import Parameters
@@ -39,7 +39,7 @@ class Snapshot(NamedTuple):
 
 
 def standing_network(model: CrisisModel) -> ExposureNetwork:
-    """Return the debts that a bankruptcy honours, with equity now or as a crisis found it."""
+    """Return the debts that a bankruptcy honours, with equity now or as its end found it."""
     banks, owed = model.ledger.banks, model.ledger.interbank_loans["principal"]
     net = model.parameters.net_cascades
     return ExposureNetwork(owed, _capital(model), banks["default_probability"], net=net)
@@ -58,8 +58,10 @@ def snapshot(model: CrisisModel) -> Snapshot:
         "firm_rate": _firm_rate(model),
         "is_last": not model.running,
     }
-    if model.crisis:
-        figures["cascade"] = cascades.replay(model.crisis, is_real=True)
+    if model.parameters.resolution != "stop":
+        figures |= aftermath.figures(model)
+    if crises := aftermath.crises_now(model):
+        figures["cascade"] = cascades.replay_step(crises)
     return Snapshot(
         banks=ledger.banks.tobytes(),
         owed=ledger.interbank_loans["principal"].copy(),
@@ -105,16 +107,19 @@ def frames(snapshots: Sequence[Snapshot], parameters: Parameters) -> Iterator[di
             "unit": parameters.initial_equity,  # sizes keep one scale throughout a run
             "books": {name: amounts[step] for name, amounts in books.items()},
             "fatal": np.array(is_fatal[step].nonzero()).T.tolist(),
-            "loss": None,  # once it has happened, a loss is no longer expected
+            "loss": None,  # once a crisis has ended the run, no loss is expected
         }
-        if "cascade" not in shown:
+        if "cascade" not in shown or parameters.resolution != "stop":
             shown["loss"] = float(probability[step] @ losses[step])
             shown["worst"] = worst[step]
         yield shown
 
 
 def _capital(model: CrisisModel) -> np.ndarray:
-    return np.array(model.crisis.equity_before if model.crisis else model.ledger.banks["equity"])
+    """A run that goes on has written its loans down, so its equity is that after the crisis."""
+    if model.crisis and model.crisis.ends_run:
+        return np.array(model.crisis.equity_before)
+    return np.array(model.ledger.banks["equity"])
 
 
 def _failures(owed: np.ndarray, buffer: np.ndarray, lost: float) -> tuple[np.ndarray, list[Any]]:
@@ -148,9 +153,13 @@ def _books(
 
 
 def _as_bytes(matrices: np.ndarray) -> list[str]:
-    """Each in base 64, with two bytes for a number if that will do. JSON takes far longer."""
-    cells = matrices.astype("<u2")
-    if (cells != matrices).any():
+    """Each in base 64, with two bytes for a number if that will do. JSON takes far longer.
+
+    All the low bytes come first, and then the high ones: these are mostly 0, and compress well.
+    """
+    if 0 <= matrices.min() <= matrices.max() < 2**16:
+        cells = np.stack([matrices % 256, matrices // 256], axis=1).astype(np.uint8)
+    else:
         cells = matrices.astype("<f8")
     return [base64.b64encode(matrix.tobytes()).decode() for matrix in cells]
 
@@ -166,3 +175,8 @@ def pack(values: Iterable[Any]) -> str:
     """Return the values as lines of JSON, compressed with zlib and in base 64."""
     lines = "\n".join(map(_JSON.encode, values))
     return base64.b64encode(zlib.compress(lines.encode(), 2)).decode()
+
+
+def tighten(packed: str) -> str:
+    """Return what `pack` gave an eighth shorter, which takes too long for the live page."""
+    return base64.b64encode(zlib.compress(zlib.decompress(base64.b64decode(packed)), 9)).decode()

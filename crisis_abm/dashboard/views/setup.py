@@ -5,8 +5,16 @@ from typing import Any
 
 from crisis_abm.dashboard.controls.economy import Economy
 from crisis_abm.dashboard.controls.fields import LIMITS
-from crisis_abm.dashboard.controls.settings import OPENING_STEP, PLACE, Settings
+from crisis_abm.dashboard.controls.settings import (
+    OPENING_SEED,
+    OPENING_STEP,
+    PLACE,
+    RECESSION_SEED,
+    Settings,
+)
 from crisis_abm.dashboard.views import frames, stages
+from crisis_abm.experiments.runs import RECESSION
+from crisis_abm.files.text import counted
 from crisis_abm.model import CrisisModel
 from crisis_abm.parameters import PARAMETERS, TAXES
 from crisis_abm.policies.catalogue import LIMITS as POLICY_LIMITS
@@ -15,11 +23,15 @@ from crisis_abm.reporting.style import DEBTRANK_COLOURS, TAX_COLOURS
 
 def setup(settings: Settings) -> dict[str, Any]:
     """Return the part of the screen that every view has, for a tab with these settings."""
-    values = settings.values
+    values, economies, link = settings.values, settings.economies(), settings.link()
     return {
-        "economies": headings(settings.economies()),
+        "economies": headings(economies),
+        "aftermath": aftermath(next(iter(economies.values()))),
         "form": settings.form(),
-        "link": settings.link(),
+        "link": link,
+        "usual_seed": RECESSION_SEED
+        if link == f"?seed={OPENING_SEED}&resolution=closure"
+        else None,
         "place": PLACE,
         "longest_run": LIMITS["max_steps"],
         "opening_step": OPENING_STEP,
@@ -40,6 +52,21 @@ def setup(settings: Settings) -> dict[str, Any]:
 def law(parameters: Mapping[str, Any]) -> str:
     """Return "net" or "gross": the debts that a bankruptcy honours under these parameters."""
     return "net" if parameters["net_cascades"] else "gross"
+
+
+def aftermath(economy: Economy) -> dict[str, Any] | None:
+    """Return the rule under which a run goes on, and its figures' yardsticks. None if it stops."""
+    if not economy.goes_on:
+        return None
+    parameters, rule = dict(economy.parameters), economy.resolution
+    return {
+        "title": rule.title,
+        "caption": rule.caption.replace("{steps}", counted(parameters["closure_steps"], "step")),
+        "can_close": "closure_steps" not in economy.unused(),
+        "recession": 100 * RECESSION,
+        "wage": parameters["wage"],
+        "steps": parameters["max_steps"],
+    }
 
 
 def headings(economies: Mapping[str, Economy]) -> list[dict[str, Any]]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+from crisis_abm.dashboard.views.aftermath import crises_now
 from crisis_abm.dashboard.views.frames import frames, snapshot
 from crisis_abm.files.text import counted
 from crisis_abm.ledger import DUST
@@ -26,6 +27,8 @@ def stage_frames(
         if model.running:
             before, model = _debts(model), model_at(step, number)
             [frame] = frames([snapshot(model)], model.parameters)
+            if stage != "loans_are_repaid":  # a crisis is told in its own stage
+                frame.pop("cascade", None)
             yield frame | {"caption": _caption(stage, model, before)}
 
 
@@ -73,9 +76,11 @@ def _caption(stage: str, model: CrisisModel, before: _Debts) -> str:
         case "dividends_and_bankruptcies":
             return "Owners got their dividends, and no firm went bankrupt."
         case "loans_are_repaid":
+            crises = crises_now(model)
+            bank_credit -= sum(crisis.losses for crisis in crises if not crisis.ends_run)
             return (
-                f"Firms repaid {firm_credit:,.1f} and banks {bank_credit:,.1f}, with "
-                f"{economy['tax_paid']:,.2f} in tax; {'a' if model.crisis else 'no'} bank failed."
+                f"Firms repaid {firm_credit:,.1f} and banks {bank_credit:z,.1f}, with "
+                f"{economy['tax_paid']:,.2f} in tax; {'a' if crises else 'no'} bank failed."
             )
         case "banks_cover_overdrafts":
             return f"Banks that were left short of cash borrowed {bank_credit:,.1f} from others."

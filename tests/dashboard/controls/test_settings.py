@@ -1,6 +1,7 @@
 """Typed values and links."""
 
 import pytest
+from dashboard.tabs import frames, opened
 
 from crisis_abm.dashboard.controls.fields import LIMITS
 from crisis_abm.dashboard.controls.settings import Settings
@@ -15,7 +16,7 @@ def following(query):
 
 def test_every_parameter_but_the_tax_has_one_control_with_its_help():
     form = Settings().form()
-    controls = [(control["name"], control["help"]) for control in form["main"] + form["more"]]
+    controls = [(c["name"], c["help"]) for c in form["main"] + form["aftermath"] + form["more"]]
     expected = [(name, p.description) for name, p in PARAMETERS.items() if name != "tax"]
     assert sorted(controls) == sorted(expected)
 
@@ -30,6 +31,27 @@ def test_a_link_gives_back_the_same_values():
     assert (copy.economies(), faults, copy.errors) == (settings.economies(), [], {})
     assert copy.values["seed"] == MAX_SEED
     assert copy.values["net_cascades"] is False
+
+
+# Each link as the second release wrote it, and the steps at which its three runs ended there.
+@pytest.mark.parametrize(
+    ("link", "ends"),
+    [
+        ("?seed=102", [87, 416, 100]),
+        ("?seed=7&zeta=1&net_cascades=false", [75, 100, 190]),
+        ("?seed=102&panel2=concentration&panel2.kappa=0.02&panel2.from=20", [87, 130, 100]),
+        (
+            "?seed=102&initial_equity=8&default_before_repayment=true&recovery_rate=0.2"
+            "&panel1=surcharge",
+            [4, 116, 210],
+        ),
+    ],
+)
+def test_a_released_link_opens_the_same_runs(link, ends):
+    tab = opened(link)
+    screen = tab.answer("refresh")
+    assert (screen["link"], screen["link_faults"], screen["aftermath"]) == (link, [], None)
+    assert [len(frames(tab, label)) - 1 for label in tab.settings.economies()] == ends
 
 
 @pytest.mark.parametrize("text", ["", "many", "nan", "inf", "-1", "2.5", "0,5", "true", "9" * 5000])

@@ -19,6 +19,14 @@
       <dd>New lending between banks in a step. One worker's wage is 1 by default.</dd>
       <dt>Worst cascade</dt>
       <dd>The most banks that would fall if one failed now, that one included.</dd>
+      <dt>After a default</dt>
+      <dd>
+        The paper stops there. Closure, bail-out and bail-in are our own rules for going on. How deep a recession gets
+        rests on <i>closure_steps</i>. No rule makes a rescue cost output, or a rescued bank bolder, so they cannot show
+        that rescues are best.
+      </dd>
+      <dt>Public money</dt>
+      <dd>What the bailout fund pays to restore failed banks, and then households, once the fund is empty.</dd>
       <dt>Tobin tax</dt>
       <dd>The same rate on every loan between banks.</dd>
       <dt>Systemic risk tax (SRT)</dt>

@@ -25,17 +25,19 @@ module.exports = {
     nodes() {
       const {banks, unit} = this.network;
       const rounds = this.cascade ? this.cascade.rounds.slice(0, this.scene + 1) : [];
+      // A replay must not show beforehand who is going to fall.
+      const toFall = this.cascade?.is_real ? this.cascade.rounds.flat() : [];
       return banks.map((bank, number) => {
         const angle = 2 * Math.PI * number / banks.length, way = {x: Math.sin(angle), y: -Math.cos(angle)};
         const fellIn = rounds.findIndex(fallen => fallen.includes(number));
-        const state = fellIn < 0 ? '' : fellIn === this.scene ? 'fallen falling' : 'fallen';
+        const state = fellIn < 0 ? (bank.closedUntil && !toFall.includes(number) ? 'closed' : '') : fellIn === this.scene ? 'fallen falling' : 'fallen';
         const share = Math.min(1, Math.max(state ? 0.4 : 0.04, bank.capital / (2 * unit)));
         const radius = Math.round(4 * this.room * Math.sqrt(share)) / 4; // so that few change in a frame
         const fits = radius >= SMALLEST_WITH_LABEL, distance = fits ? 0 : radius + 6;
-        const colour = fits && (state || bank.debtrank > 0.62) ? 'white' : '#1f2328';
+        const colour = fits && (state ? state !== 'closed' : bank.debtrank > 0.62) ? 'white' : '#1f2328';
         const label = {x: distance * way.x, y: distance * way.y, fill: colour};
-        const {debtrank, capital, rgb} = bank;
-        return {debtrank, capital, rgb, x: RING * way.x, y: RING * way.y, radius, state, label, ink: ink(bank)};
+        const {debtrank, capital, rgb, closedUntil} = bank;
+        return {debtrank, capital, rgb, closedUntil, x: RING * way.x, y: RING * way.y, radius, state, label, ink: ink(bank)};
       });
     },
     arrows() {

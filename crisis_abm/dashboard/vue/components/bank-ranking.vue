@@ -3,7 +3,8 @@
     <div>
       <h2>Banks by DebtRank</h2>
       <p class="muted small">
-        The share of the system's value that each one's failure would put at risk{{ isOver ? ', as the crisis began' : '' }}.
+        The share of the system's value that each one's failure would put at risk{{ isOver && !goesOn ? ', as the crisis began' : '' }}.
+        {{ banks.some(bank => bank.closedUntil) ? 'Grey banks are closed.' : '' }}
         Click a bank to look inside.
       </p>
     </div>
@@ -11,9 +12,9 @@
       <div v-for="level in [0, 0.25, 0.5, 0.75, 1]" class="level" :style="{bottom: 100 * level + '%'}">
         <span>{{ level }}</span>
       </div>
-      <button v-for="bank in ranked" :aria-label="`Bank ${bank.number}: DebtRank ${bank.debtrank.toFixed(2)}`"
-        :title="`Bank ${bank.number}: DebtRank ${bank.debtrank.toFixed(2)}`" @click="$emit('pick', bank.number)">
-        <i :style="{height: 100 * bank.debtrank + '%', background: `rgb(${bank.rgb})`}"></i>
+      <button v-for="bank in ranked" :class="{closed: bank.closedUntil}" :aria-label="label(bank)" :title="label(bank)"
+        @click="$emit('pick', bank.number)">
+        <i :style="{height: 100 * bank.debtrank + '%', background: bank.closedUntil ? 'var(--closed)' : `rgb(${bank.rgb})`}"></i>
         <span v-if="ranked.length <= 25">{{ bank.number }}</span>
       </button>
     </div>
@@ -23,7 +24,7 @@
 
 <script>
 module.exports = {
-  props: ['banks', 'cascade'],
+  props: ['banks', 'cascade', 'goesOn'],
   computed: {
     isOver() {
       return this.cascade && this.cascade.is_real;
@@ -31,6 +32,9 @@ module.exports = {
     ranked() {
       return this.banks.map((bank, number) => ({...bank, number})).sort((a, b) => b.debtrank - a.debtrank);
     },
+  },
+  methods: {
+    label: ({number, debtrank, closedUntil}) => `Bank ${number}: DebtRank ${debtrank.toFixed(2)}${closedUntil ? ', closed' : ''}`,
   },
 };
 </script>
@@ -42,4 +46,5 @@ module.exports = {
 .ranking button:hover { background: #2f7de11a; }
 .ranking button i { position: absolute; inset: auto 10% 0; border: 1px solid #39414a66; }
 .ranking button span { position: absolute; inset: 101% 0 auto; font-size: .8rem; }
+.ranking .closed span { background: var(--closed); }
 </style>

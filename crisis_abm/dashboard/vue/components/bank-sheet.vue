@@ -11,6 +11,7 @@
         <i class="mdi mdi-close" aria-hidden="true"></i>
       </button>
     </header>
+    <p v-if="closedUntil" class="small closed">Closed: it makes no loan until step {{ closedUntil + 1 }}.</p>
     <slot></slot>
     <div v-if="!$slots.default" class="sides">
       <table v-for="(rows, heading) in {'Assets': sheet.assets, 'Liabilities and equity': sheet.liabilities}" :aria-label="heading">
@@ -46,6 +47,9 @@ module.exports = {
     hasFailed() {
       return this.frame.cascade && this.frame.cascade.rounds.flat().includes(this.bank);
     },
+    closedUntil() {
+      return this.frame.network.banks[this.bank].closedUntil;
+    },
     sheet() {
       const {bank, frame: {books, owed, fatal, debtrank, decimals}} = this;
       const format = new Intl.NumberFormat('en', {minimumFractionDigits: decimals});
@@ -75,6 +79,7 @@ module.exports = {
 <style>
 .dash .sheet { padding: .5rem .9rem; gap: .45rem; }
 .dash .sheet .predict { flex: none; }
+.sheet .closed { padding: .1rem .5rem; background: var(--closed); border-radius: .3rem; }
 .sheet .sides { display: grid; grid-template-columns: 1fr 1fr; gap: 1.6rem; }
 .sheet th, .sheet h3 { border-bottom: 1px solid var(--rule); }
 .sheet tr:last-child { font-weight: 700; }

@@ -38,7 +38,7 @@
             This view needs the live dashboard: <code>crisis-abm dashboard</code>.
           </p>
           <live-economies v-else-if="place.view === 'economies'" :screen="screen" :place="place" :player="player"
-            :ask="askAndWait" @typical="placeAmongMany(place, player.step)"></live-economies>
+            :ask="askAndWait" :send="send" @typical="placeAmongMany(place, player.step)"></live-economies>
           <quote-desk v-else-if="place.view === 'desk'" :screen="screen" :place="place" :player="player"
             :ask="askAndWait"></quote-desk>
           <many-runs v-else-if="place.view === 'runs' && screen.runs" :screen="screen" :step="player.step"
@@ -53,7 +53,7 @@
             </button>
           </div>
           <policy-form v-if="drawer === 'policies'" :screen="screen" :send="send" :is-live="isLive"></policy-form>
-          <parameter-form v-if="drawer === 'parameters'" :form="screen.form" :send="send" :is-live="isLive"></parameter-form>
+          <parameter-form v-if="drawer === 'parameters'" :screen="screen" :send="send" :is-live="isLive"></parameter-form>
           <share-run v-if="drawer === 'share'" :screen="screen" :address="address" :player="player" :send="send"
             :home="home"></share-run>
           <about-model v-if="drawer === 'about'"></about-model>
@@ -92,9 +92,9 @@ module.exports = {
     },
     // The drawer that holds a refused value.
     refused() {
-      const {main = [], more = [], panels = []} = this.screen ? this.screen.form : {};
+      const {main = [], aftermath = [], more = [], panels = []} = this.screen ? this.screen.form : {};
       const hasError = fields => fields.some(field => field.error);
-      return hasError([...main, ...more]) ? 'parameters' : hasError(panels.flat()) ? 'policies' : null;
+      return hasError([...main, ...aftermath, ...more]) ? 'parameters' : hasError(panels.flat()) ? 'policies' : null;
     },
   },
   watch: {

@@ -1,21 +1,24 @@
 <template>
-  <section class="economy card" :class="{'in-crisis': cascade && cascade.is_real, alone: isAlone}" :aria-label="economy.name"
-    :style="{'--tax': economy.colour}">
+  <section class="economy card" :class="{'in-crisis': cascade && cascade.is_real, 'in-recession': isInRecession, alone: isAlone}"
+    :aria-label="economy.name" :style="{'--tax': economy.colour}">
     <header>
       <h2>{{ economy.name }}</h2>
-      <span v-if="!cascade" class="muted strength" :title="economy.strength">{{ economy.strength }}</span>
-      <span v-else class="badge small" role="status">{{ cascade.heading }}</span>
+      <span v-if="cascade" class="badge small" role="status">{{ cascade.heading }}</span>
+      <span v-else-if="isInRecession" class="badge small">Recession</span>
+      <span v-else class="muted strength" :title="economy.strength">{{ economy.strength }}</span>
       <button class="control quiet slim push" :aria-label="resizing" :title="resizing" @click="$emit('resize')">
         <i class="mdi" :class="isAlone ? 'mdi-arrow-collapse' : 'mdi-arrow-expand'" aria-hidden="true"></i>
       </button>
     </header>
     <p v-if="cascade" class="story" :title="cascade.write_offs.join('\n')">
       <b>{{ cascade.cause }}</b> <span>{{ now.caption }}</span>
+      <span v-if="aftermath && !cascade.is_real" class="muted">This is the cascade if nobody steps in.</span>
     </p>
     <p v-else-if="frame.caption && !isUnguessed" class="story">{{ frame.caption }}</p>
+    <p v-else-if="frame.news && !isUnguessed" class="story">{{ frame.news }}</p>
     <p v-else class="story muted"><b v-if="economy.start > 1">From step {{ economy.start }} on.</b>
       {{ caption }} <b v-if="!isUnguessed" class="mismatch">{{ economy.mismatch }}</b></p>
-    <predict-first v-if="isCovered" :key="economy.run" :questions="questions" @reveal="$emit('reveal', $event)"></predict-first>
+    <predict-first v-if="isCovered" :key="economy.run" :questions="questions" @reveal="reveal"></predict-first>
     <div v-else class="picture">
       <bank-network :network="frame.network" :selected="selected" :cascade="cascade" :scene="scene"
         @pick="$emit('pick', $event)"></bank-network>
@@ -42,23 +45,38 @@
 <script>
 const MILLISECONDS_PER_ROUND = 1500;
 const CHANGES = ['much lower', 'a little lower', 'about the same', 'a little higher', 'much higher'];
-const [ONE_DECIMAL, TWO_DECIMALS] = [1, 2].map(digits => (
+const [WHOLE, ONE_DECIMAL, TWO_DECIMALS] = [0, 1, 2].map(digits => (
   new Intl.NumberFormat('en', {minimumFractionDigits: digits, maximumFractionDigits: digits})
 ));
 
 module.exports = {
   // `base` is the first panel, to compare with, and `supposed` the cascade of a what-if.
-  props: ['economy', 'frame', 'base', 'selected', 'isAlone', 'supposed', 'isPredicting', 'isCovered', 'isUnguessed', 'guess'],
+  // `aftermath` is there if runs go on after a crisis.
+  props: [
+    'economy', 'frame', 'base', 'selected', 'isAlone', 'supposed', 'aftermath', 'isMoving',
+    'isPredicting', 'isCovered', 'isUnguessed', 'guess',
+  ],
   data: () => ({scene: 0}),
   computed: {
+    // After a change of rule, the frame can be the old one for a moment.
+    goesOn() {
+      return 'unemployment' in this.frame;
+    },
+    // A crisis that the play goes past is not replayed: it would only flicker.
     cascade() {
-      return this.isCovered ? null : this.frame.cascade || this.supposed;
+      return this.isCovered || (this.goesOn && this.isMoving) ? null : this.frame.cascade || this.supposed;
+    },
+    isInRecession() {
+      return !this.isUnguessed && this.frame.unemployment > this.aftermath?.recession;
     },
     caption() {
-      return this.frame.is_last && !this.isCovered ? 'The run has ended, and no bank failed.' : this.economy.caption;
+      return this.frame.is_last && !this.frame.n_crises && !this.isCovered ? 'The run has ended, and no bank failed.' : this.economy.caption;
+    },
+    toGuess() {
+      return this.goesOn ? ['Unemployment', 'Public money'] : ['Expected loss', 'Volume'];
     },
     questions() {
-      return ['Expected loss', 'Volume'].map(name => ({text: `${name}, against ${this.base.name}`, options: CHANGES}));
+      return this.toGuess.map(name => ({text: `${name}, against ${this.base.name}`, options: CHANGES}));
     },
     now() {
       return this.cascade.scenes[this.scene];
@@ -69,13 +87,24 @@ module.exports = {
     resizing() {
       return this.isAlone ? 'Show all three' : 'Fill the screen';
     },
+    costs() {
+      const {unemployment, mean_unemployment: mean, public_money, n_crises} = this.frame;
+      return [
+        {label: 'Unemployment', value: ONE_DECIMAL.format(unemployment) + '%', note: `mean ${ONE_DECIMAL.format(mean)}%`},
+        {label: 'Public money', value: (public_money < 100 ? ONE_DECIMAL : WHOLE).format(public_money), note: `in ${n_crises} ${n_crises === 1 ? 'crisis' : 'crises'}`},
+      ];
+    },
     figures() {
       const {loss, volume, worst, debtrank: {length: nBanks}} = this.frame;
       if (!this.cascade) {
-        if (this.isUnguessed) return ['Expected loss', 'Volume'].map(label => ({label, value: '?', note: 'not yet guessed'}));
+        if (this.isUnguessed) return this.toGuess.map(label => ({label, value: '?', note: 'not yet guessed'}));
+        const expected = {label: 'Expected loss', value: TWO_DECIMALS.format(loss), note: this.against('loss')};
+        // Where banks can close, a low expected loss may only mean that nobody lends.
+        const closed = {label: 'Banks closed', value: Object.keys(this.frame.closed ?? {}).length, note: `of ${nBanks}`};
+        if (this.goesOn) return [...this.costs, this.aftermath?.can_close ? closed : expected];
         const [bank, size] = worst;
         return [
-          {label: 'Expected loss', value: TWO_DECIMALS.format(loss), note: this.against('loss')},
+          expected,
           {label: 'Volume', value: ONE_DECIMAL.format(volume), note: this.against('volume')},
           // It would answer a what-if.
           ...this.isPredicting ? [] : [{label: 'Worst cascade', value: `${size} of ${nBanks}`, note: size > 1 ? `from bank ${bank}` : ''}],
@@ -96,9 +125,12 @@ module.exports = {
   methods: {
     against(name) {
       const {base} = this;
-      if (!base || base.frame.cascade || !base.frame[name]) return '';
+      if (!base || base.frame.loss === null || !base.frame[name]) return '';
       const change = Math.round(100 * (this.frame[name] / base.frame[name] - 1));
       return `${change < 0 ? '−' : '+'}${Math.abs(change)}% vs ${base.name}`;
+    },
+    reveal(guesses) {
+      this.$emit('reveal', this.toGuess.map((name, number) => `${name.toLowerCase()} ${guesses[number]}`).join(', '));
     },
     hold(scene) {
       clearInterval(this.timer);
@@ -127,7 +159,8 @@ module.exports = {
 .economy .mismatch { color: var(--alarm); }
 .economy .guess { align-self: flex-start; padding: 0 .5rem; background: #fff6dd; border-radius: .3rem; }
 .economy .badge { padding: .1rem .5rem; font-weight: 500; color: white; background: var(--accent); border-radius: 1rem; }
-.economy.in-crisis .badge { background: var(--alarm); }
+.economy.in-recession:not(.in-crisis) .figures > :first-child dd b { color: var(--alarm); }
+.economy:is(.in-crisis, .in-recession) .badge { background: var(--alarm); }
 .economy .story { min-height: 2.6em; font-size: .95rem; }
 .economy .story b { font-weight: 500; }
 .economy .story span { display: block; }

@@ -3,6 +3,7 @@
     <figcaption><h3>{{ chart.title }}</h3> <span class="small muted">{{ chart.note }}</span></figcaption>
     <div class="plot">
       <div v-for="tick in axis(levels, levels[0], levels.at(-1))" class="level" :style="{bottom: tick.at + '%'}"><span>{{ tick.label }}</span></div>
+      <div v-if="chart.mark" class="mark" :style="{bottom: 100 * chart.mark.level / levels.at(-1) + '%'}"><span>{{ chart.mark.label }}</span></div>
       <svg viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden="true">
         <polyline v-for="line in lines" :points="line.points" :stroke="line.colour" :opacity="line.opacity"></polyline>
       </svg>
@@ -44,7 +45,7 @@ module.exports = {
     levels() {
       const settled = this.screen.window + 3, first = this.chart.settles && this.step > settled + 1 ? settled + 1 : 1;
       const values = [].concat(...this.series.map(line => line.slice(first))).filter(value => value !== null);
-      if (!this.chart.isZoomed || !values.length) values.push(0);
+      if (!this.chart.isZoomed || !values.length) values.push(0, this.chart.reaches ?? 0);
       return Object.freeze(roundTicks(Math.min(...values), Math.max(...values)));
     },
     // Each line is named at its own height, so that nobody has to tell the colours apart.
@@ -52,17 +53,20 @@ module.exports = {
       const low = this.levels[0], high = this.levels.at(-1), stride = Math.ceil(this.lastStep / MAX_POINTS);
       const lines = this.series.flatMap((values, panel) => {
         const points = [];
-        // The last two points stay, so that a crisis is a drop and not a slope.
+        // A series that jumps keeps every change, or a short recession could fall between two points.
+        const isSkipped = this.chart.isJumpy
+          ? step => step > 1 && values[step - 1] === values[step] && values[step] === values[step + 1]
+          : step => (step - 1) % stride && step < values.length - 2; // so a last crisis is a drop, not a slope
         values.forEach((value, step) => {
-          if (!step || value === null || ((step - 1) % stride && step < values.length - 2)) return;
+          if (!step || value === null || isSkipped(step)) return;
           points.push(Math.round(1000 * step / this.lastStep) / 10, Math.round(1000 * (high - value) / (high - low)) / 10);
         });
         if (!points.length) return [];
-        const {colour, short} = this.screen.economies[panel], {crisis} = this.player.tapes[panel];
+        const {colour, short} = this.screen.economies[panel], [crisis] = this.player.tapes[panel].crises;
         const x = points.at(-2), y = Math.min(100, Math.max(0, points.at(-1)));
         const opacity = this.focus !== null && this.focus !== panel ? 0.35 : 1;
         const end = {left: x + '%', top: y + '%', color: colour, opacity};
-        return {points: points.join(' '), crashed: crisis && crisis <= this.step, colour, short, opacity, end, x, y};
+        return {points: points.join(' '), crashed: !this.screen.aftermath && crisis?.step <= this.step, colour, short, opacity, end, x, y};
       });
       let above = '-1em';
       [...lines].sort((a, b) => a.y - b.y).forEach((line, place) => {
@@ -88,6 +92,8 @@ module.exports = {
 .chart .ticks { margin: 0 2.9rem 0 2.1rem; white-space: nowrap; }
 .chart .ticks span:first-child { transform: translateX(-88%); }
 .chart svg { position: absolute; inset: 0; width: 100%; height: 100%; overflow: visible; clip-path: inset(-2px); }
+.chart .mark { position: absolute; left: 0; right: 0; border-top: 1px dashed var(--alarm); }
+.chart .mark span { position: absolute; bottom: 0; left: .15rem; font-size: .75rem; line-height: 1.1; color: var(--alarm); }
 .chart polyline { fill: none; stroke-width: .14rem; stroke-linejoin: round; vector-effect: non-scaling-stroke; }
 .chart .end { position: absolute; transform: translate(-50%, -50%); font-weight: 900; line-height: 1; }
 .chart .end:empty { width: .45rem; height: .45rem; border-radius: 50%; background: currentColor; }

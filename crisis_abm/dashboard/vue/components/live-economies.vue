@@ -1,21 +1,25 @@
 <template>
-  <div v-if="player.frames" class="live stack">
+  <div v-if="player.frames" class="live stack" :class="{'goes-on': screen.aftermath}">
     <ol v-if="player.stage" class="stages small" aria-label="Stages">
       <li v-for="(title, number) in screen.stages" :aria-current="number + 1 === player.stage && 'step'">
         {{ number + 1 }} {{ title }}
       </li>
     </ol>
     <p v-else class="lead">
-      <span class="wide">{{ lead }}</span>
+      <resolution-choice class="narrow" :screen="screen" :send="send"></resolution-choice>
+      <span :class="{wide: !screen.aftermath}">{{ lead }}</span>
       <b v-if="screen.shared_policies.length">All three have {{ screen.shared_policies.join(' and ') }}.</b>
-      <button class="link push" @click="$emit('typical')">Is seed {{ screen.form.seed.in_force }} typical?</button>
+      <button v-if="isOfferingSeed" class="link push" @click="send('set', {name: 'seed', text: String(screen.usual_seed)})">
+        This seed is unlucky under the SRT: try seed {{ screen.usual_seed }}
+      </button>
+      <button v-else class="link push" @click="$emit('typical')">Is seed {{ screen.form.seed.in_force }} typical?</button>
     </p>
     <server-answer class="panels" :class="{alone: place.focus !== null}" :ask="ask" action="what_if" :details="supposition"
       v-slot="{answer}">
       <economy-panel v-for="panel in shown" :key="panel" :economy="screen.economies[panel]" :frame="player.frames[panel]"
         :base="panel ? base : null" :selected="bank" :is-alone="place.focus !== null"
         :supposed="answer && !mustGuessCascade ? answer.cascade : null" :is-predicting="place.predict"
-        :is-covered="covered[panel]" :is-unguessed="unguessed[panel]"
+        :aftermath="screen.aftermath" :is-moving="Boolean(player.motion)" :is-covered="covered[panel]" :is-unguessed="unguessed[panel]"
         :guess="answer && guessedCascade || guesses[screen.economies[panel].run]"
         @reveal="guessPanel(panel, $event)" @pick="pick(panel, $event)" @resize="resize(panel)"></economy-panel>
       <template v-if="place.focus !== null && !covered[place.focus]">
@@ -26,10 +30,10 @@
           <predict-first v-else-if="answer && mustGuessCascade" :questions="cascadeQuestions" @reveal="guessCascade"></predict-first>
         </bank-sheet>
         <bank-ranking v-else :banks="player.frames[place.focus].network.banks" :cascade="player.frames[place.focus].cascade"
-          @pick="pick(place.focus, $event)"></bank-ranking>
+          :goes-on="Boolean(screen.aftermath)" @pick="pick(place.focus, $event)"></bank-ranking>
       </template>
     </server-answer>
-    <network-legend :colours="screen.debtrank_colours" :law="screen.law"></network-legend>
+    <network-legend :colours="screen.debtrank_colours" :law="screen.law" :aftermath="screen.aftermath"></network-legend>
     <div class="charts">
       <line-chart v-for="(chart, number) in charts" :key="chart.series" :chart="chart" :screen="screen" :player="player"
         :step="chartSteps[number]" :focus="place.focus" :covered="unguessed"></line-chart>
@@ -42,7 +46,7 @@
 const MILLISECONDS_BETWEEN_CHARTS = 25;
 
 module.exports = {
-  props: ['screen', 'place', 'player', 'ask'],
+  props: ['screen', 'place', 'player', 'ask', 'send'],
   data: () => ({
     guesses: {}, // by what they are about
     chartSteps: [],
@@ -68,13 +72,28 @@ module.exports = {
       const {focus, bank} = this.place;
       return focus !== null && bank < this.player.frames[focus].debtrank.length ? bank : null;
     },
+    isOfferingSeed() {
+      return this.screen.usual_seed && !this.screen.recorded && !this.place.predict;
+    },
     lead() {
       if (this.player.isOver) return 'The run is over. Go back on the timeline, or try another seed.';
+      const {aftermath} = this.screen;
+      if (aftermath) return `${aftermath.caption} A dot is a crisis, sized by the banks that fell.`;
       if (this.player.frames.some(frame => frame.cascade)) return "A bank's failure ends its economy's run, and the others go on.";
       return 'One economy, three times, with the same luck: only the policy differs. The redder a bank, the more its failure would hurt the others.';
     },
     charts() {
-      const mean = `${this.screen.window}-step mean`;
+      const {aftermath} = this.screen, mean = `${this.screen.window}-step mean`;
+      if (aftermath) {
+        const money = {note: `so far; a wage is ${aftermath.wage}`, isJumpy: true, reaches: 4 * aftermath.wage};
+        const recession = {level: aftermath.recession, label: 'recession'};
+        return Object.freeze([
+          {series: 'unemployment', title: 'Unemployment', note: '% of workers', isJumpy: true, reaches: 2 * recession.level, mark: recession},
+          {series: 'public_money', title: 'Paid by the public', ...money},
+          {series: 'paid_by_banks', title: 'Lost by banks', ...money},
+          {series: 'paid_by_depositors', title: 'Lost by depositors', ...money},
+        ]);
+      }
       return Object.freeze([
         {series: 'loss', title: 'Expected systemic loss', note: `${this.screen.law} debts`},
         // Firms borrow all their first wages, a burst that would flatten the rest of these two.
@@ -126,8 +145,8 @@ module.exports = {
       this.player.pause();
       this.place.what_if = !this.place.what_if;
     },
-    guessPanel(panel, [loss, volume]) {
-      this.$set(this.guesses, this.screen.economies[panel].run, `expected loss ${loss}, volume ${volume}`);
+    guessPanel(panel, guess) {
+      this.$set(this.guesses, this.screen.economies[panel].run, guess);
     },
     guessCascade([others]) {
       this.$set(this.guesses, JSON.stringify(this.supposition), `${others} more`);
@@ -144,6 +163,7 @@ module.exports = {
 .live > * { flex: none; }
 .live .lead, .live .stages { min-height: 1.5rem; line-height: 1.5rem; }
 .live .lead { display: flex; flex-wrap: wrap; gap: 0 .5rem; }
+.live .lead > span { align-self: center; }
 .live .lead b { font-weight: 500; }
 .dash .live .stages { display: flex; gap: .15rem; padding: 0; list-style: none; }
 .live .stages li { flex: auto; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; padding: 0 .3rem; text-align: center; color: var(--muted); background: #e2e7ec; border-radius: .3rem; }
@@ -158,9 +178,10 @@ module.exports = {
 }
 @container main (max-width: 40rem) {
   /* All three fit the screen, between the controls and the line below them. */
-  .live .panels { flex: none; gap: .3rem; grid-template-columns: minmax(0, 1fr); grid-auto-rows: max(10.5rem, (100dvh - 11.8rem) / 3); }
+  .live .panels { flex: none; gap: .3rem; grid-template-columns: minmax(0, 1fr); grid-auto-rows: max(10.5rem, (100dvh - var(--taken, 13.2rem)) / 3); }
+  .live.goes-on { --taken: 15.6rem; }
   .live .panels.alone { flex: none; grid-template-rows: 28rem 26rem; }
-  .live .lead { order: 1; }
+  .live .lead { order: 1; align-items: center; line-height: 1.3; gap: .3rem .5rem; }
   .live .legend, .live .charts { order: 2; }
   .live .charts { flex: none; grid-template-columns: minmax(0, 1fr); grid-auto-rows: 9rem; }
 }

@@ -1,7 +1,8 @@
 <template>
   <div class="runs stack">
-    <p v-if="!isLive" class="muted">
+    <p v-if="!isLive" class="muted line">
       This file has {{ study.total }} seeds, from seed {{ study.first_seed }}. Others need the live dashboard.
+      <resolution-choice class="push" :screen="screen" :send="send"></resolution-choice>
     </p>
     <form v-else class="line" @submit.prevent="send('start_runs', {text: seeds, step})">
       <button v-if="runs.running" key="cancel" type="button" class="control strong go" @click="send('cancel_runs')">Cancel</button>
@@ -10,7 +11,7 @@
         :aria-invalid="String(Boolean(runs.seeds.error))">
       <label for="seeds">seeds, each under all three policies</label>
       <span v-if="runs.seeds.error" class="fault" role="alert">{{ runs.seeds.error }}</span>
-      <span class="push"></span>
+      <resolution-choice class="push" :screen="screen" :send="send"></resolution-choice>
       <template v-if="study">
         <span class="count">{{ runs.done }} of {{ study.total }} done{{ !runs.running && runs.done < study.total ? ', stopped' : '' }}</span>
         <span class="muted">from seed {{ study.first_seed }}</span>
@@ -54,6 +55,10 @@
     <p class="small muted">
       Bars show shares of runs, on one scale in each column. The dashed line is the mean; ± is its standard error.
       <template v-if="study">◆ is seed {{ study.seed }}, where a chart counts its run.</template>
+      <template v-if="aftermath">
+        Runs last {{ aftermath.steps }} steps, and a wage is {{ aftermath.wage }}. {{ aftermath.caption }}
+        A recession is unemployment above {{ aftermath.recession }}%{{ aftermath.can_close ? ', which grows steeply with closure_steps' : '' }}.
+      </template>
       Cascades run on {{ (study || screen).law }} debts: <i>net_cascades</i>, under Parameters.
     </p>
   </div>
@@ -73,6 +78,9 @@ module.exports = {
   computed: {
     runs() {
       return this.screen.runs;
+    },
+    aftermath() {
+      return (this.study || this.screen).aftermath;
     },
     study() {
       return this.runs.study;

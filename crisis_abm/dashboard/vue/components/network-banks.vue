@@ -28,10 +28,11 @@ module.exports = {
     },
     latestMarks() {
       const ringed = [this.selected, this.visited, this.hovered];
-      return this.nodes.map(({x, y, state, label, radius, debtrank, capital}, bank) => ({
+      return this.nodes.map(({x, y, state, label, radius, debtrank, capital, closedUntil}, bank) => ({
         x, y, state, label,
         radius: state || ringed.includes(bank) ? radius : null,
-        title: bank === this.hovered && `Bank ${bank}: DebtRank ${debtrank.toFixed(2)}, equity ${capital.toFixed(1)}`,
+        title: bank === this.hovered && `Bank ${bank}: DebtRank ${debtrank.toFixed(2)}, equity ${capital.toFixed(1)}`
+          + (closedUntil ? `, closed through step ${closedUntil}` : ''),
       }));
     },
   },
@@ -52,7 +53,7 @@ module.exports = {
       const nodes = event.currentTarget.querySelectorAll('.node');
       nodes[(this.stop + MOVES[event.key] + nodes.length) % nodes.length].focus();
     },
-    // A failed bank is square: to some eyes, black is no different from dark red.
+    // A failed or closed bank is square: to some eyes, black is no different from dark red.
     shape({radius, state}, margin) {
       const half = radius * (state ? 0.88 : 1) + margin;
       return {x: -half, y: -half, width: 2 * half, height: 2 * half, rx: state ? 1 + margin : half};
@@ -65,6 +66,7 @@ module.exports = {
 .dash .network .node { cursor: pointer; outline: none; }
 .network .reach { fill: transparent; }
 .network .failed { fill: var(--ink); }
+.network .closed .failed { fill: var(--closed); stroke: var(--ink); stroke-width: .7; }
 .network svg { will-change: transform; } /* it seldom changes, and need not be drawn again with the canvas */
 .network .halo { fill: none; stroke-width: 1.8; }
 .network .node:hover .halo { stroke: #2f7de1; }

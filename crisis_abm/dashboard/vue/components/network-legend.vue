@@ -12,13 +12,16 @@
       {{ law === 'net' ? 'Net' : 'Gross' }} debt, from borrower to lender, in the borrower's colour; small debts fade
     </span>
     <span><svg viewBox="9 0 18 18" class="square"><rect x="11" y="2" width="14" height="14" rx="1"></rect></svg> Failed</span>
+    <span v-if="aftermath && aftermath.can_close">
+      <svg viewBox="9 0 18 18" class="square closed"><rect x="11" y="2" width="14" height="14" rx="1"></rect></svg> Closed
+    </span>
     <span :class="law === 'net' ? 'muted' : 'fault'">Cascades and risk are on {{ law }} debts</span>
-    <span class="muted">Click a bank</span>
+    <span v-if="!aftermath" class="muted">Click a bank</span>
   </div>
 </template>
 
 <script>
-module.exports = {props: ['colours', 'law']};
+module.exports = {props: ['colours', 'law', 'aftermath']};
 </script>
 
 <style>
@@ -30,5 +33,6 @@ module.exports = {props: ['colours', 'law']};
 .legend svg.square { width: 1.15rem; }
 .legend circle { fill: white; stroke: #39414a; }
 .legend rect { fill: var(--ink); }
+.legend .closed rect { fill: var(--closed); stroke: var(--ink); }
 .legend path { fill: #6b7580; }
 </style>

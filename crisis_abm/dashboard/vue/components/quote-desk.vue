@@ -33,7 +33,7 @@
             </thead>
             <tbody>
               <tr v-for="offer in desk.offers" :key="offer.lender" :class="{short: hindrance(offer), wins: won(offer)}">
-                <td>Bank {{ offer.lender }} <small v-if="won(offer)" class="narrow">{{ won(offer) }}</small></td>
+                <td>Bank {{ offer.lender }} <small v-if="won(offer) || offer.is_closed" class="narrow">{{ won(offer) || 'closed' }}</small></td>
                 <td class="number">{{ Math.max(0, offer.cash).toFixed(1) }}</td>
                 <td class="number">{{ signed(offer.added_risk) }}</td>
                 <td class="number">{{ percent(offer.interest) }}</td>
@@ -67,7 +67,7 @@
         <p class="verdict">
           {{ verdict }}
           <span v-if="place.predict">You said: {{ guesses[topic] }}.</span>
-          <span v-if="desk.is_short" class="muted">No bank has this much cash, so the market would split the loan.</span>
+          <span v-if="desk.is_short" class="muted">No open bank has this much cash, so the market would split the loan.</span>
         </p>
       </template>
       <bank-network :network="player.frames[panel].network" :selected="borrower" :proposals="winners"
@@ -110,7 +110,7 @@ module.exports = {
       return this.place.predict && !this.guesses[this.topic];
     },
     questions() {
-      const lenders = this.desk.offers.map(offer => offer.lender).sort((a, b) => a - b);
+      const lenders = this.desk.offers.filter(offer => !offer.is_closed).map(offer => offer.lender).sort((a, b) => a - b);
       const under = this.economy.tax === 'none' ? '' : ` with the ${this.policy}`;
       return [{text: `Who lends to bank ${this.desk.borrower}${under}?`, options: lenders.map(lender => `bank ${lender}`)}];
     },
@@ -146,7 +146,8 @@ module.exports = {
       this.desk = answer;
       if (this.place.bank === null) this.place.bank = answer.borrower ?? null;
     },
-    hindrance({has_cash, is_allowed}) {
+    hindrance({has_cash, is_allowed, is_closed}) {
+      if (is_closed) return 'closed';
       return !has_cash && !this.desk.is_short ? 'too little cash' : is_allowed || this.isCovered ? '' : 'not allowed';
     },
     won({lender}) {

@@ -8,8 +8,8 @@
       <button class="control" :disabled="player.isOver" title="Take one step" @click="player.nextStep()">Step</button>
       <button v-if="place.view === 'economies'" class="control extra" :disabled="player.isOver"
         title="Take one of a step's seven stages" @click="player.nextStage()">Stage</button>
-      <button class="control" :disabled="player.nextCrisis === null" aria-label="Run to the crisis" @click="player.move('crisis')">
-        <span class="wide">Run to the crisis</span><span class="narrow">To the crisis</span>
+      <button class="control" :disabled="player.nextCrisis === null" :aria-label="toCrisis" @click="player.move('crisis')">
+        <span class="wide">{{ toCrisis }}</span><span class="narrow">{{ screen.aftermath ? toCrisis : 'To the crisis' }}</span>
       </button>
       <button class="control quiet narrow push" aria-label="More controls" :aria-expanded="String(isUnfolded)" @click="isUnfolded = !isUnfolded">
         <i class="mdi mdi-dots-horizontal" aria-hidden="true"></i>
@@ -40,6 +40,7 @@
     </div>
     <div class="line timing">
       <run-timeline :screen="screen" :place="place" :player="player"></run-timeline>
+      <resolution-choice class="wide" :screen="screen" :send="send"></resolution-choice>
       <label class="line wide" title="Hide each result until you have guessed it"><input type="checkbox" v-model="place.predict">Predict first</label>
     </div>
   </div>
@@ -52,6 +53,9 @@ module.exports = {
   computed: {
     seed() {
       return this.screen.form.seed;
+    },
+    toCrisis() {
+      return this.screen.aftermath ? 'Next crisis' : 'Run to the crisis';
     },
     shown() {
       return this.place.view === 'desk' ? this.place.focus ?? this.screen.economies.length - 1 : this.place.focus;

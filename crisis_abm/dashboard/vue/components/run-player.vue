@@ -5,7 +5,7 @@
 <script>
 // Fetches each economy's frames ahead of the step shown, and moves through them.
 // A tape keeps its frames as lines of JSON, which take far less room than parsed ones.
-const SERIES = ['loss', 'volume', 'equity', 'firm_rate'];
+const SERIES = ['loss', 'volume', 'equity', 'firm_rate', 'unemployment', 'public_money', 'paid_by_banks', 'paid_by_depositors'];
 const SECONDS_AHEAD = 3; // fetched at once. The rest of the run comes when the server has time.
 const STEPS_AHEAD = 10;
 const [QUICK_ANSWER, LONGEST_REST] = [25, 5000]; // milliseconds
@@ -25,7 +25,8 @@ function bytesOf(base64) {
 
 // As `_as_bytes` in frames.py writes it.
 function readMatrix(base64, size) {
-  const {buffer} = bytesOf(base64), cells = new (buffer.byteLength === 2 * size ** 2 ? Uint16Array : Float64Array)(buffer);
+  const bytes = bytesOf(base64), count = size ** 2;
+  const cells = bytes.length === 2 * count ? new Uint16Array(count).map((_, i) => bytes[i] + 256 * bytes[count + i]) : new Float64Array(bytes.buffer);
   return Array.from({length: size}, (_, row) => cells.subarray(row * size, (row + 1) * size));
 }
 
@@ -34,7 +35,9 @@ function readFrame(line, ramp) {
   const frame = JSON.parse(line), scale = 10 ** frame.decimals, links = [];
   frame.owed = readMatrix(frame.owed, frame.capital.length);
   frame.owed.forEach((row, borrower) => row.forEach((amount, lender) => amount && links.push({borrower, lender, amount: amount / scale})));
-  const banks = frame.debtrank.map((debtrank, bank) => ({debtrank, capital: frame.capital[bank] / scale, rgb: colourAt(debtrank, ramp)}));
+  const banks = frame.debtrank.map((debtrank, bank) => (
+    {debtrank, capital: frame.capital[bank] / scale, rgb: colourAt(debtrank, ramp), closedUntil: frame.closed?.[bank]}
+  ));
   frame.network = Object.freeze({unit: frame.unit, banks, links: links.sort((a, b) => a.amount - b.amount)});
   return Object.freeze(frame);
 }
@@ -108,7 +111,7 @@ module.exports = {
     },
     nextCrisis() {
       const watched = this.tapes.filter((_, panel) => this.place.focus === null || panel === this.place.focus);
-      const steps = watched.map(tape => tape.crisis).filter(step => step > this.step);
+      const steps = watched.flatMap(tape => tape.crises.map(crisis => crisis.step)).filter(step => step > this.step);
       return steps.length ? Math.min(...steps) : watched.every(tape => tape.isComplete) ? null : Infinity;
     },
   },
@@ -126,7 +129,7 @@ module.exports = {
       this.pause();
       this.hasFailed = false;
       this.tapes = this.screen.economies.map(({run}) => this.tapes.find(tape => tape.run === run) || {
-        run, last: -1, isComplete: false, crisis: null,
+        run, last: -1, isComplete: false, crises: [],
         // Sealed, so that Vue leaves it alone.
         fixed: Object.seal({pieces: 0, lines: [], shown: {}, series: Object.fromEntries(SERIES.map(name => [name, []]))}),
       });
@@ -149,7 +152,7 @@ module.exports = {
         const frame = JSON.parse(line);
         tape.last = fixed.lines.push(line) - 1;
         for (const name of SERIES) fixed.series[name].push(frame[name]);
-        if (frame.cascade) tape.crisis = tape.last;
+        if (frame.cascade) tape.crises.push(Object.freeze({step: tape.last, size: frame.cascade.size}));
         tape.isComplete = frame.is_last;
       }
       if (!answer.fault) fixed.pieces++;

@@ -2,7 +2,9 @@
   <section class="standing card" aria-label="This seed among the others">
     <div>
       <h2>Is seed {{ study.seed }} typical?</h2>
-      <p class="small muted">A dot for each seed at step {{ study.step }}, in per cent against {{ study.economies[0].name }}.
+      <p v-if="study.aftermath" class="small muted">A dot for each seed: its whole run, less that under {{ study.economies[0].name }}.
+        Unemployment is in percentage points.</p>
+      <p v-else class="small muted">A dot for each seed at step {{ study.step }}, in per cent against {{ study.economies[0].name }}.
         Seeds with a crisis by then have none.</p>
     </div>
     <figure v-for="standing in standings">

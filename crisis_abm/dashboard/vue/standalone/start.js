@@ -3,24 +3,32 @@
 
 const NEEDS_LIVE = 'needs the live dashboard (crisis-abm dashboard)';
 
-function recordedServer({screens, answers, stops, ends, amount}) {
+function recordedServer({screens, answers, texts, stops, ends, amount}) {
   const {unpack} = Vue.component('run-player').options.methods;
+  const answerTo = question => texts[answers[question]];
+  const ruleOf = ({form}) => form.aftermath[0].in_force;
+  const stopsOf = run => stops.filter(stop => answerTo(`desk ${run} ${stop}`));
   let [screen] = screens;
 
   function open(query) {
     const asked = new URLSearchParams(query);
-    const law = {true: 'net', false: 'gross'}[(asked.get('net_cascades') || '').toLowerCase()];
-    screen = screens.find(other => other.law === law) || screens[0];
-    const {seed, main, more, panels} = screen.form;
-    const inForce = new Map([seed, ...main, ...more, ...panels.flat()].map(field => [field.name, field.in_force]));
+    const law = {true: 'net', false: 'gross'}[(asked.get('net_cascades') || '').toLowerCase()] || screens[0].law;
+    const underRule = screens.filter(other => ruleOf(other) === (asked.get('resolution') || ruleOf(screens[0])));
+    screen = [...underRule, ...screens].find(other => other.law === law);
+    const {seed, main, aftermath, more, panels} = screen.form;
+    const inForce = new Map([seed, ...main, ...aftermath, ...more, ...panels.flat()].map(field => [field.name, field.in_force]));
     const isInForce = (name, text) => inForce.get(name) === (/^panel\d$/.test(name) ? text.replace(/[+ ]/g, '-') : text);
     const others = [...asked].filter(([name, text]) => !screen.place.includes(name) && !isInForce(name, text));
     return {...screen, link_faults: others.map(([name, text]) => `${name}=${text} ${NEEDS_LIVE}`)};
   }
 
+  function change({name, text}) {
+    return open(new URLSearchParams({net_cascades: screen.law === 'net', resolution: ruleOf(screen), [name]: text}));
+  }
+
   async function aboutBank(action, {run, step, stage, bank, amount: asked = amount}) {
-    const packed = !stage && answers[`${action} ${run} ${step}`];
-    const whileRunning = stops.filter(stop => stop < ends[run]);
+    const packed = !stage && answerTo(`${action} ${run} ${step}`);
+    const whileRunning = stopsOf(run).filter(stop => stop < ends[run]);
     if (!packed) return {missing: `At this step, that ${NEEDS_LIVE}. This file has it at these steps:`, stops: whileRunning};
     if (asked !== amount) return {missing: `An amount other than ${amount} ${NEEDS_LIVE}.`, stops: []};
     return JSON.parse((await unpack(packed)).at(bank ?? -1));
@@ -29,12 +37,12 @@ function recordedServer({screens, answers, stops, ends, amount}) {
   return async (action, details) => {
     if (action === 'open') return open(details.query);
     if (action === 'view') return screen;
-    if (action === 'set' && details.name === 'net_cascades') return open(`net_cascades=${details.text}`);
-    if (action === 'piece') return {frames: answers[`piece ${details.run} ${details.number}`]};
+    if (action === 'set' && ['net_cascades', 'resolution'].includes(details.name)) return change(details);
+    if (action === 'piece') return {frames: answerTo(`piece ${details.run} ${details.number}`)};
     if (action === 'what_if' || action === 'desk') return aboutBank(action, details);
     if (action !== 'stages') return {fault: `That ${NEEDS_LIVE}.`};
-    const frames = answers[`stages ${details.run} ${details.step}`];
-    return frames ? {frames} : {fault: `Stage ${NEEDS_LIVE} here. This file has it from steps ${stops.join(', ')}.`};
+    const frames = answerTo(`stages ${details.run} ${details.step}`);
+    return frames ? {frames} : {fault: `Stage ${NEEDS_LIVE} here. This file has it from steps ${stopsOf(details.run).join(', ')}.`};
   };
 }
 

@@ -1,13 +1,15 @@
-"""A teacher's own policies. Only the command line names a class: never a link, or an upload."""
+"""A teacher's own policies and resolutions. Only the command line names a class, never a link."""
 
 import inspect
 import sys
 from pathlib import Path
 
 from crisis_abm.dashboard.controls.policies import CHOICES, LONGEST_SHORT, Choice
+from crisis_abm.dashboard.controls.resolutions import RESOLUTIONS
 from crisis_abm.errors import InputError
 from crisis_abm.experiments.classes import build, read_calls
 from crisis_abm.policies.base import Policy
+from crisis_abm.resolution import Resolution
 from crisis_abm.taxes import Tax
 from crisis_abm.validation import Parameter
 
@@ -19,15 +21,26 @@ def add_custom_policy(text: str) -> None:
 
     The numbers that its constructor takes become its strengths, and its docstring the caption.
     """
+    _add("policy", text, (Policy, Tax), CHOICES)
+
+
+def add_custom_resolution(text: str) -> None:
+    """Add a `Resolution` to what can follow a default. It is named and read as a policy is."""
+    if text in RESOLUTIONS:
+        raise InputError(f"{text} is built in; to open with it, use --link resolution={text}")
+    _add("resolution", text, (Resolution,), RESOLUTIONS)
+
+
+def _add(noun: str, text: str, bases: tuple[type, ...], choices: dict[str, Choice]) -> None:
     call, *more = read_calls(text)
     if more:
-        raise InputError(f"--policy takes one class, not the sum {text!r}; repeat it for several")
+        raise InputError(f"--{noun} takes one class, not the sum {text!r}; repeat it for several")
     if str(Path.cwd()) not in sys.path:
         sys.path.append(str(Path.cwd()))
-    kind = type(build("--policy", call, (Policy, Tax)))
+    kind = type(build(f"--{noun}", call, bases))
     name = kind.__name__
-    if name in CHOICES:
-        raise InputError(f"--policy: there is already a policy called {name}")
+    if name in choices:
+        raise InputError(f"--{noun}: there is already a {noun} called {name}")
 
     arguments = inspect.signature(kind).parameters.values()
     values = {a.name: a.default for a in arguments if a.default is not a.empty} | call.numbers
@@ -38,8 +51,8 @@ def add_custom_policy(text: str) -> None:
         if type(value) in (int, float) and abs(value) <= LARGEST_STRENGTH
     }
     fixed = {key: value for key, value in call.numbers.items() if key not in strengths}
-    caption = (kind.__doc__ or f"The teacher's own policy, {name}.").strip().splitlines()[0]
-    CHOICES[name] = Choice(
+    caption = (kind.__doc__ or f"The teacher's own {noun}, {name}.").strip().splitlines()[0]
+    choices[name] = Choice(
         name,
         name,
         name[:LONGEST_SHORT],
