@@ -309,7 +309,7 @@ def test_it_says_so_while_it_compiles(start_server, open_tab, tmp_path):
 
 def test_a_run_goes_on_into_a_recession_and_plays_through_its_crises(server, open_tab):
     model = run("none", 160, RECESSION_SEED, resolution="closure")
-    crisis = max(model.crises, key=lambda crisis: crisis.cascade_size)
+    crisis = next(crisis for crisis in model.crises if crisis.cascade_size > 10)
     page = open_tab(f"{server.url}/?seed={RECESSION_SEED}&max_steps=160")
     untaxed = panel(page, "none")
     page.get_by_role("combobox", name="After a default").select_option("closure")

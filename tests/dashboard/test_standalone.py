@@ -13,6 +13,7 @@ from dashboard.tabs import frame, opened
 from crisis_abm.cli import main
 from crisis_abm.dashboard.controls.policies import CHOICES
 from crisis_abm.dashboard.session import lesson
+from crisis_abm.files.text import counted
 
 NOTEBOOK = Path(__file__).parents[2] / "examples" / "dashboard.ipynb"
 OWN_POLICY = '''
@@ -110,7 +111,7 @@ def test_a_lesson_goes_on_under_each_rule_that_it_has_room_for(new_window, teach
             calm = max(set(range(30)) - set(steps))
             page.get_by_label("Timeline").fill(str(calm))
             count = sum(step < calm for step in steps)
-            expect(panel(page, "none")).to_contain_text(f"in {count} crises")
+            expect(panel(page, "none")).to_contain_text(f"in {counted(count, 'crisis', 'crises')}")
         press(page, "Many runs")
         expect(page.get_by_role("figure", name="No tax: Unemployment")).to_contain_text("mean")
 

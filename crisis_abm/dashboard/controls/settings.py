@@ -140,6 +140,8 @@ class Settings:
         titles = {name: rule.title for name, rule in RESOLUTIONS.items()}
         controls["resolution"]["titles"] = titles
         own_numbers = [name for name in self._fields if name not in FIELDS]
+        for name in own_numbers:
+            controls[name]["label"] = name.partition(".")[2]
         return {
             "seed": controls.pop("seed"),
             "main": [controls.pop(name) for name in MAIN_FIELDS],
@@ -187,7 +189,7 @@ def _resolution_fields() -> dict[str, Parameter]:
     for rule in RESOLUTIONS.values():
         for number in rule.strengths:
             name = f"{rule.name}.{number.name}"
-            fields[name] = dataclasses.replace(number, name=name, symbol="")
+            fields[name] = dataclasses.replace(number, name=name, description=f"Of {rule.name}")
     return fields
 
 

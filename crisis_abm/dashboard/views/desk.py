@@ -6,6 +6,7 @@ from crisis_abm.dashboard.controls.fields import read
 from crisis_abm.dashboard.views.aftermath import closed_until, has_failed
 from crisis_abm.dashboard.views.frames import standing_network
 from crisis_abm.errors import InputError
+from crisis_abm.ledger import DUST
 from crisis_abm.model import CrisisModel
 from crisis_abm.validation import Parameter
 
@@ -30,9 +31,11 @@ def desk(model: CrisisModel, borrower: int | None, typed: str) -> dict[str, Any]
             "market is closed. Go back on the timeline, or choose another economy."
         }
     offers = _offers(model, borrower, amount)
-    lending = [offer for offer in offers if not offer["is_closed"]]
+    lending = offers
+    if any(offer["is_closed"] for offer in offers):
+        lending = [offer for offer in offers if not offer["is_closed"] and offer["cash"] > DUST]
     if not lending:
-        return shown | {"closed": "Every other bank is closed. Go on a few steps."}
+        return shown | {"closed": "Nobody can lend: every other bank is closed or has no cash."}
     able = [offer for offer in lending if offer["has_cash"]] or lending
     allowed = [offer for offer in able if offer["is_allowed"]] or able
     untaxed = min(able, key=lambda offer: offer["interest"])

@@ -12,6 +12,7 @@ from crisis_abm import CrisisModel
 from crisis_abm.dashboard.controls.custom import add_custom_resolution
 from crisis_abm.dashboard.controls.resolutions import RESOLUTIONS
 from crisis_abm.dashboard.controls.settings import RECESSION_SEED
+from crisis_abm.dashboard.views import cascades
 from crisis_abm.datacollection import bank_columns
 from crisis_abm.errors import InputError
 from crisis_abm.reporting.live_network import network_figure
@@ -39,8 +40,8 @@ def own_rule(monkeypatch):
 @pytest.mark.parametrize("rule", ["closure", "bailout", "bailin"])
 def test_frames_have_every_crisis_the_jobs_and_who_paid(rule, early):
     settings = {"resolution": rule, "initial_equity": 4, "default_before_repayment": early}
-    tab = opened("seed=1&max_steps=140&" + "&".join(f"{k}={v}" for k, v in settings.items()))
-    shown, model = frames(tab, "none")[1:], run("none", 140, 1, **settings)
+    tab = opened("seed=7&max_steps=140&" + "&".join(f"{k}={v}" for k, v in settings.items()))
+    shown, model = frames(tab, "none")[1:], run("none", 140, 7, **settings)
     series = model.datacollector.get_model_vars_dataframe()
     series["public_money"] = series["paid_by_fund"] + series["paid_by_households"]
     assert len(model.crises) == shown[-1]["n_crises"] > 5
@@ -50,6 +51,13 @@ def test_frames_have_every_crisis_the_jobs_and_who_paid(rule, early):
     jobless = 100 * (1 - series["employment"])
     assert [f["unemployment"] for f in shown] == pytest.approx(list(jobless), abs=0.006)
     assert shown[-1]["mean_unemployment"] == pytest.approx(jobless.mean(), abs=0.006)
+
+
+def test_two_crises_in_one_step_are_both_counted():
+    small, large = run("none", 107, RECESSION_SEED, resolution="closure").crises
+    shown = cascades.replay_step([small, large])
+    assert (shown["rounds"], shown["size"]) == (large.rounds, 2 + 15)
+    assert shown["scenes"][-1]["caption"].endswith("other crisis felled 2.")
 
 
 def test_on_the_suggested_seed_only_the_untaxed_economy_has_a_recession():
@@ -79,12 +87,14 @@ def test_the_books_and_the_risk_are_those_after_the_resolution(crisis, later):
 
 
 @pytest.mark.parametrize("later", [0, 1])
-def test_the_desk_and_the_what_if_stay_open_but_a_closed_bank_wins_no_loan(crisis, later):
+def test_the_desk_and_the_what_if_stay_open_but_a_closed_bank_wins_no_loan(later):
+    crisis = run("none", 120, RECESSION_SEED, resolution="closure").crises[0]
     tab, step = opened(CLOSURE), crisis.step + later
     closed = set(map(int, frame(tab, "none", step)["closed"]))
     assert closed >= set(crisis.closed) != set()
     for bank in range(20):
         desk = ask(tab, "desk", "none", step=step, bank=bank)
+        assert desk["with_tax"]["cash"] > 0
         assert {o["lender"] for o in desk["offers"] if o["is_closed"]} == closed - {bank}
         assert not closed & {desk["with_tax"]["lender"], desk["without_tax"]["lender"]}
     assert ask(tab, "what_if", "none", step=step, bank=3)["cascade"]["rounds"][0] == (3,)
@@ -93,7 +103,7 @@ def test_the_desk_and_the_what_if_stay_open_but_a_closed_bank_wins_no_loan(crisi
 def test_the_desk_says_when_every_lender_is_closed():
     tab = opened("resolution=closure&net_cascades=false")
     assert len(frame(tab, "none", 87)["closed"]) == 20
-    assert "Every other bank is closed" in ask(tab, "desk", "none", step=88)["closed"]
+    assert "Nobody can lend" in ask(tab, "desk", "none", step=88)["closed"]
 
 
 def test_a_crisis_is_told_in_its_own_stage_and_a_write_down_is_no_repayment(crisis):
@@ -122,12 +132,13 @@ def test_a_policy_can_come_in_after_a_crisis(crisis):
 
 @pytest.mark.parametrize("rule", ["closure", "bailin"])
 def test_many_runs_answer_in_jobs_and_money(jobs, rule):
-    tab = opened(f"seed=1&resolution={rule}&initial_equity=4&max_steps=60")
+    tab = opened(f"seed=6&resolution={rule}&initial_equity=4&max_steps=60")
     tab.answer("start_runs", text="2")
     jobs.finish()
     runs = tab.answer("view", view="runs")["runs"]
-    models = [run("none", 60, seed, resolution=rule, initial_equity=4) for seed in (1, 2)]
+    models = [run("none", 60, seed, resolution=rule, initial_equity=4) for seed in (6, 7)]
     crises = [crisis for model in models for crisis in model.crises]
+    assert crises
     jobless = 1 - np.array([model.datacollector.model_vars["employment"] for model in models])
     assert [measure["taxes"]["none"]["mean"] for measure in runs["measures"]] == [
         f"{jobless.mean():.2%}",
@@ -166,11 +177,11 @@ def test_a_link_carries_the_new_settings():
 
 
 def test_a_teachers_own_rule_runs_with_its_numbers(own_rule):
-    link = "?seed=1&max_steps=60&initial_equity=4&resolution=RescueTheSystemic"
+    link = "?seed=7&max_steps=60&initial_equity=4&resolution=RescueTheSystemic"
     paid = set()
-    for more, threshold in ("", 0.3), ("&RescueTheSystemic.threshold=0", 0):
+    for more, threshold in ("", 0.3), ("&RescueTheSystemic.threshold=1", 1):
         tab = opened(link + more)
-        model = run("none", 60, 1, resolution=own_rule(threshold), initial_equity=4)
+        model = run("none", 60, 7, resolution=own_rule(threshold), initial_equity=4)
         paid.add(public := frames(tab, "none")[-1]["public_money"])
         assert public == pytest.approx(sum(c.public_money for c in model.crises), abs=1e-3)
         assert tab.settings.link() == link + more

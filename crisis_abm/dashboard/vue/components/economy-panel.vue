@@ -67,7 +67,7 @@ module.exports = {
       return this.isCovered || (this.goesOn && this.isMoving) ? null : this.frame.cascade || this.supposed;
     },
     isInRecession() {
-      return !this.isUnguessed && this.frame.unemployment > this.aftermath?.recession;
+      return !this.cascade && !this.isUnguessed && this.frame.unemployment > this.aftermath?.recession;
     },
     caption() {
       return this.frame.is_last && !this.frame.n_crises && !this.isCovered ? 'The run has ended, and no bank failed.' : this.economy.caption;
@@ -159,7 +159,7 @@ module.exports = {
 .economy .mismatch { color: var(--alarm); }
 .economy .guess { align-self: flex-start; padding: 0 .5rem; background: #fff6dd; border-radius: .3rem; }
 .economy .badge { padding: .1rem .5rem; font-weight: 500; color: white; background: var(--accent); border-radius: 1rem; }
-.economy.in-recession:not(.in-crisis) .figures > :first-child dd b { color: var(--alarm); }
+.economy.in-recession .figures > :first-child dd b { color: var(--alarm); }
 .economy:is(.in-crisis, .in-recession) .badge { background: var(--alarm); }
 .economy .story { min-height: 2.6em; font-size: .95rem; }
 .economy .story b { font-weight: 500; }

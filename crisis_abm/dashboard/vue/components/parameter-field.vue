@@ -36,7 +36,7 @@ module.exports = {
 
 <style>
 .parameter { display: grid; grid-template-columns: 1fr 5.5rem; align-items: center; gap: .1rem .5rem; padding: .35rem 0; border-top: 1px solid var(--rule); }
-.parameter label { font-weight: 500; overflow-wrap: anywhere; }
+.parameter label { font-weight: 500; }
 .parameter.changed label::after { content: " •"; color: #b86e00; }
 .parameter input { justify-self: end; text-align: right; }
 .dash .parameter input[type="text"] { width: 100%; height: 1.9rem; }

@@ -76,7 +76,7 @@ module.exports = {
 .run-controls .choice { display: flex; }
 .run-controls .choice .control:not(:first-child) { margin-left: -1px; border-top-left-radius: 0; border-bottom-left-radius: 0; }
 .run-controls .choice .control:not(:last-child) { border-top-right-radius: 0; border-bottom-right-radius: 0; }
-.dash .run-controls .timing { gap: 1rem; }
+.dash .run-controls .timing { gap: .2rem 1rem; }
 @media (max-width: 640px) {
   .dash .run-controls:not(.unfolded) .extra { display: none; }
   .run-controls .extra, .run-controls .choice { order: 1; }

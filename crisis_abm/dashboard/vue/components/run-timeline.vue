@@ -52,7 +52,7 @@ module.exports = {
 </script>
 
 <style>
-.timeline { flex: 1; display: flex; align-items: center; gap: .4rem; --thumb: 1.05rem; }
+.timeline { flex: 1 1 30rem; display: flex; align-items: center; gap: .4rem; --thumb: 1.05rem; }
 .timeline .clock { flex: none; width: 8.6rem; white-space: nowrap; contain: size layout; height: 1.6rem; }
 .timeline .clock b { font-size: 1.2rem; }
 .timeline .track { flex: 1; position: relative; height: 2rem; }

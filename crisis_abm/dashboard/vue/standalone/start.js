@@ -14,7 +14,8 @@ function recordedServer({screens, answers, texts, stops, ends, amount}) {
     const asked = new URLSearchParams(query);
     const law = {true: 'net', false: 'gross'}[(asked.get('net_cascades') || '').toLowerCase()] || screens[0].law;
     const underRule = screens.filter(other => ruleOf(other) === (asked.get('resolution') || ruleOf(screens[0])));
-    screen = [...underRule, ...screens].find(other => other.law === law);
+    const fitting = underRule.length ? underRule : screens;
+    screen = fitting.find(other => other.law === law) || fitting[0];
     const {seed, main, aftermath, more, panels} = screen.form;
     const inForce = new Map([seed, ...main, ...aftermath, ...more, ...panels.flat()].map(field => [field.name, field.in_force]));
     const isInForce = (name, text) => inForce.get(name) === (/^panel\d$/.test(name) ? text.replace(/[+ ]/g, '-') : text);
