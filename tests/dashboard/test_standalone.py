@@ -118,8 +118,8 @@ def test_a_lesson_goes_on_under_each_rule_that_it_has_room_for(new_window, teach
         monkeypatch.setattr(lesson, "MAX_BYTES", file.stat().st_size * 2 // 3)
         file.write_bytes(lesson.export(link).content)
         page.goto(file.as_uri() + "?resolution=bailin&net_cascades=false")
-        expect(page.get_by_role("alert")).to_contain_text("needs the live dashboard")
-        expect(choice).to_have_value("closure")
+        expect(page.get_by_role("alert")).to_contain_text("net_cascades=false needs the live")
+        expect(choice).to_have_value("bailin")
 
 
 def test_a_lessons_link_can_name_a_mix_with_a_plus(new_window, teacher):

@@ -59,12 +59,12 @@ def results(
     if n_short := int((runs["unfunded"] > 0).sum()):
         failure += f" In {counted(n_short, 'run')}, banks needed more than the public could pay."
     if first.goes_on:
-        samples, standings = dict.fromkeys(IF_RUNS_GO_ON, runs), IF_RUNS_GO_ON[:2]
+        samples, standings = dict.fromkeys(IF_RUNS_GO_ON, runs), list(IF_RUNS_GO_ON[:2])
         column, words = "recession", "{:.1f}% of steps in recession"
     else:
         crises = runs[runs["crisis"].astype(bool)]
         samples = {"losses": crises, "cascade_size": crises, "volume": runs.dropna(subset="volume")}
-        column, words, standings = "crisis", "{:.0%} of runs had a default", tuple(STANDINGS)
+        column, words, standings = "crisis", "{:.0%} of runs had a default", list(STANDINGS)
     return {
         "done": len(all_runs) // len(economies),
         "failure": failure,

@@ -52,7 +52,7 @@ module.exports = {
 </script>
 
 <style>
-.timeline { flex: 1 1 30rem; display: flex; align-items: center; gap: .4rem; --thumb: 1.05rem; }
+.timeline { flex: 1; display: flex; align-items: center; gap: .4rem; --thumb: 1.05rem; }
 .timeline .clock { flex: none; width: 8.6rem; white-space: nowrap; contain: size layout; height: 1.6rem; }
 .timeline .clock b { font-size: 1.2rem; }
 .timeline .track { flex: 1; position: relative; height: 2rem; }
@@ -70,6 +70,7 @@ module.exports = {
 .timeline input::-moz-range-thumb { width: var(--thumb); height: var(--thumb); border: 0; border-radius: 50%; background: var(--accent); }
 .timeline.goes-on .track { margin: 2.35rem 0 0 2.6rem; }
 .timeline .lanes { position: absolute; inset: auto 0 1.3rem; }
+@container main (max-width: 60rem) { .timeline { flex-basis: 100%; } }
 @media (max-width: 640px) {
   .timeline.goes-on .clock { width: 3.2rem; height: 3.8rem; white-space: normal; font-size: .87rem; line-height: 1.2; }
   .timeline.goes-on .clock > * { display: block; white-space: nowrap; }
