@@ -49,7 +49,7 @@ class Parameters:
     n_banks: int = _paper(20, "B", "Number of banks", 2, 5_000)
     n_firms: int = _paper(100, "F", "Number of firms", 1, 500_000)
     n_workers: int = _paper(1300, "H", "Number of worker households", 1, 5_000_000)
-    max_steps: int = _paper(500, "T", "Steps after which a run without a crisis ends", 1, 1_000_000)
+    max_steps: int = _paper(500, "T", "Steps after which a run ends at the latest", 1, 1_000_000)
 
     wage: float = _paper(1.0, "w", "Wage of one worker for one step", 0.001, 1_000)
     productivity: float = _paper(0.1, "α", "Goods that one worker makes in a step", 0.001, 1_000)
