@@ -67,6 +67,17 @@ def infer_totals_layouts(grids: list[Grid], options: Options, notes: Notes) -> L
     return _note_layouts(Layouts(totals, totals), options, notes)
 
 
+def infer_banks_layouts(grids: list[Grid], options: Options, notes: Notes) -> Layouts:
+    """Work out the layout of a table of banks that comes without any loans, and note it."""
+    grids = headers.on_sheet(grids, options.banks_sheet, "banks")
+    header = _bank_header(grids, ("capital",), "banks", options)
+    matcher = ColumnMatcher(
+        _table(header, set(), "bank and capital", options, notes), options, notes
+    )
+    banks = bank_layout(matcher, ("capital",), [], list(options.where))
+    return _note_layouts(Layouts(banks, banks), options, notes, "banks")
+
+
 def infer_loan_layout(grids: list[Grid], banks: Register, options: Options, notes: Notes) -> Layout:
     """Work out the layout of further loans between `banks` that are read already."""
     grids = [grid for grid in headers.on_sheet(grids, None, "exposures") if grid.unit != "node"]
@@ -194,10 +205,10 @@ def _filtered(table: Table, options: Options, notes: Notes) -> Table:
     return table
 
 
-def _note_layouts(layouts: Layouts, options: Options, notes: Notes) -> Layouts:
+def _note_layouts(layouts: Layouts, options: Options, notes: Notes, topic: str = "") -> Layouts:
     """Note the layouts, and whatever the user said that had no part in them."""
     exposures, banks = layouts
-    notes.state("totals" if options.reconstruct else "loans", str(exposures))
+    notes.state(topic or ("totals" if options.reconstruct else "loans"), str(exposures))
     if banks is not exposures:
         notes.state("banks", str(banks))
     for layout in dict.fromkeys(layouts):

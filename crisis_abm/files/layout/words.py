@@ -39,6 +39,11 @@ _OTHER_ROLES = {
     "distress": "distress level",
     "asset_shock": "asset_shock asset_share",
     "loss": "loss losses amount",
+    "price_shock": "price_shock price_fall price_drop",
+    "asset": "asset asset_id asset_name asset_class security isin instrument market",
+    "daily_volume": "daily_volume volume adv average_daily_volume daily_turnover",
+    "volatility": "volatility daily_volatility sigma",
+    "depth": "depth market_depth",
     "interbank_assets": "interbank_assets total_interbank_assets ib_assets lending "
     "interbank_lending claims due_from_banks",
     "interbank_liabilities": "interbank_liabilities total_interbank_liabilities ib_liabilities "
