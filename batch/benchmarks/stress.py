@@ -1,7 +1,7 @@
 """Time the contagion models and the ensembles: python batch/benchmarks/stress.py
 
-No peer can be installed from PyPI, so each model stands beside a plain NumPy version that takes
-one shock at a time, as the peers do. The exit status is 1 if a target is missed.
+Each model stands beside a plain NumPy version that takes one shock at a time. The exit status is 1
+if a target is missed.
 """
 
 import sys
@@ -15,17 +15,16 @@ import numpy as np
 import pandas as pd
 from risk import Check, banking_system, best_time, report
 
-from crisis_abm.analysis import DataWarning, ensemble, load
+from crisis_abm.analysis import DataWarning, ensemble, load, load_banks
 from crisis_abm.risk import contagion, shocks
 from crisis_abm.risk.links import links_of
 
-# The model, its recovery, and the CPU seconds of the fastest peer on a network of this size:
-# NetworkRiskMeasures 0.1.4 twice, neva 0.3 and systemicrisk 0.4.3.
+# The model and its recovery.
 CASES = {
-    "linear DebtRank": ("linear-debtrank", None, 0.27),
-    "cascade": ("cascade", 0.0, 0.05),
-    "Eisenberg-Noe": ("clearing", 1.0, 0.32),
-    "Rogers-Veraart": ("clearing", 0.5, 0.48),
+    "linear DebtRank": ("linear-debtrank", None),
+    "cascade": ("cascade", 0.0),
+    "Eisenberg-Noe": ("clearing", 1.0),
+    "Rogers-Veraart": ("clearing", 0.5),
 }
 
 
@@ -72,24 +71,20 @@ def two_hundred_banks() -> Iterator[Check]:
     sheets = balance_sheets(200, 1_200)
     radius = contagion.spectral_radius(links_of(sheets[0]), sheets[1])
     yield "spectral radius, which slows linear DebtRank", f"{radius:.2f}", True
-    for name, (model, recovery, peer) in CASES.items():
+    for name, (model, recovery) in CASES.items():
         gap = abs(ours(model, recovery, *sheets) - plain_numpy(model, recovery, *sheets)).max()
         fast = best_time(partial(ours, model, recovery, *sheets), 25)
         slow = best_time(partial(plain_numpy, model, recovery, *sheets), 3)
-        yield (
-            f"{name} (20x the peer's time)",
-            f"{fast * 1e3:.1f} ms: {peer / fast:.0f}x",
-            peer / fast >= 20,
-        )
-        figure = f"{slow * 1e3:.0f} ms: {slow / fast:.0f}x, differs by {gap:.0e}"
-        yield "  beside plain NumPy (20x, under 1e-8)", figure, slow / fast >= 20 and gap < 1e-8
+        figure = f"{fast * 1e3:.1f} ms, NumPy {slow * 1e3:.0f} ms: {slow / fast:.0f}x"
+        yield f"{name} (20x NumPy)", figure, slow / fast >= 20
+        yield "  largest difference (under 1e-8)", f"{gap:.0e}", gap < 1e-8
 
 
 def five_thousand_banks() -> Iterator[Check]:
     liabilities, capital, external_assets, _ = balance_sheets(5_000, 50_000)
     banks = pd.DataFrame({"capital": capital, "external_assets": external_assets})
     system = load(liabilities, banks, direction="borrower-to-lender")
-    for name, (model, recovery, _) in {"DebtRank": ("debtrank", None, 0), **CASES}.items():
+    for name, (model, recovery) in {"DebtRank": ("debtrank", None), **CASES}.items():
         tracemalloc.start()
         seconds = best_time(partial(system.stress, model, recovery=recovery, progress=True), 1)
         peak = tracemalloc.get_traced_memory()[1]
@@ -99,6 +94,33 @@ def five_thousand_banks() -> Iterator[Check]:
             f"{seconds:.1f} s, {peak / 1e6:.0f} MB",
             seconds < 60 and peak < 2e9,
         )
+
+
+def market(n_banks: int, n_assets: int = 200) -> tuple:
+    """Every bank holds every asset, and many are close to the limit, so that sales feed sales."""
+    rng = np.random.default_rng(n_banks)
+    names = pd.Index([f"bank {n}" for n in range(n_banks)], name="bank")
+    assets = [f"asset {n}" for n in range(n_assets)]
+    held = rng.lognormal(0, 1, (n_banks, 1)) * rng.lognormal(0, 1, (n_banks, n_assets))
+    total = held.sum(axis=1) / rng.uniform(0.1, 0.4, n_banks)
+    capital = total / rng.uniform(12, 32.9, n_banks)
+    volume = held.sum(axis=0) / rng.uniform(5, 60, n_assets)
+    markets = pd.DataFrame({"asset": assets, "daily_volume": volume, "volatility": 0.004})
+    system = load_banks(pd.DataFrame({"capital": capital, "total_assets": total}, names))
+    return system, {"holdings": pd.DataFrame(held, names, assets), "markets": markets}
+
+
+def fire_sales() -> Iterator[Check]:
+    """The whole call: reading the holdings, both equilibria, and the tables."""
+    for title, n_banks, shock in [
+        ("5,000 banks, one scenario", 5_000, {"asset_shock": 0.005}),
+        ("200 banks, each in turn", 200, {}),
+    ]:
+        system, tables = market(n_banks)
+        task = partial(system.stress, "fire-sale", **tables, **shock)
+        outcome, seconds = task().scenarios, best_time(task, 3)
+        figure = f"{seconds:.2f} s, {outcome['sellers'].mean():,.0f} banks sell"
+        yield f"{title} (under 1 s)", figure, seconds < 1 and outcome["is_settled"].all()
 
 
 def a_hundred_draws() -> Iterator[Check]:
@@ -122,6 +144,7 @@ if __name__ == "__main__":
     parts = {
         "200 banks, 1,200 links, each bank in turn": two_hundred_banks,
         "5,000 banks, 50,000 links, each bank in turn": five_thousand_banks,
+        "fire sales of 200 assets": fire_sales,
         "100 draws of 200 banks": a_hundred_draws,
     }
     sys.exit(report(parts))

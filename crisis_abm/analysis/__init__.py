@@ -9,6 +9,7 @@ system.quote("Alpha", 5.0)
 import importlib
 from typing import Any
 
+from crisis_abm.analysis.banks_alone import load_banks
 from crisis_abm.analysis.draws import Ensemble
 from crisis_abm.analysis.history import History
 from crisis_abm.analysis.loading import by_period, ensemble, load, reconstruct
@@ -28,6 +29,7 @@ __all__ = [
     "ensemble",
     "html_report",
     "load",
+    "load_banks",
     "reconstruct",
 ]
 

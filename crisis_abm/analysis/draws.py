@@ -18,7 +18,8 @@ from crisis_abm.files.notes import DataWarning, collect_notes
 Result = TypeVar("Result")
 
 RANGE = (0.05, 0.95)
-_RANGED = ("debtrank", "defaults", "shortfall", "contagion_loss", "harm_done", "harm_suffered")
+_RANGED = {"debtrank", "defaults", "shortfall", "contagion_loss", "harm_done", "harm_suffered"}
+_RANGED |= {"discount", "fire_sale_loss"}
 
 
 class Ensemble:
@@ -83,16 +84,19 @@ class Ensemble:
         banks["among_riskiest"] = self._how_often_top(tables, "harm_done")
         if "scenario" in banks.index.names:
             banks["chance_of_failing"] = np.mean([t["fails_in_round"].notna() for t in tables], 0)
-        sweeps = [test.sweep for test in tests if test.sweep is not None]
+        others: dict[str, Any] = {
+            name: over_draws([getattr(test, name) for test in tests], _RANGED)
+            for name in ("scenarios", "sweep", "assets", "channels")
+            if getattr(first, name) is not None
+        }
         radii = [test.spectral_radius for test in tests if test.spectral_radius is not None]
         return dataclasses.replace(
             first,
             system=self,
-            scenarios=over_draws([test.scenarios for test in tests], _RANGED),
             banks=banks,
-            sweep=over_draws(sweeps, _RANGED) if sweeps else None,
             spectral_radius=float(np.median(radii)) if radii else None,
             warnings=tuple(notes.warnings),
+            **others,
         )
 
     @cached_property
@@ -129,6 +133,8 @@ def over_draws(tables: Sequence[pd.DataFrame], ranged: Iterable[str]) -> pd.Data
             values = np.array([table[name].to_numpy(float) for table in tables])
             if name == "is_settled":
                 columns[name] = values.all(axis=0)
+            elif name == "equilibria_differ":  # in any draw; empty for a model with one
+                columns[name] = tables[0][name].mask((values == 1).any(axis=0), True)
             elif name in ranged:
                 points = np.quantile(values, [0.5, *RANGE], axis=0)
                 columns |= dict(zip([name, f"{name}_low", f"{name}_high"], points, strict=True))

@@ -2,20 +2,30 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from crisis_abm.analysis.balance_sheets import BalanceSheets
 from crisis_abm.analysis.scenarios import Scenarios
 from crisis_abm.errors import InputError
+from crisis_abm.files.holdings import Holdings
 from crisis_abm.files.notes import Notes
-from crisis_abm.files.options import MODELS, SENIORITIES, check_choice, column_option, option
+from crisis_abm.files.options import (
+    IMPACT_FORMS,
+    MODELS,
+    SENIORITIES,
+    check_choice,
+    column_option,
+    option,
+)
 from crisis_abm.files.text import listed
 from crisis_abm.risk import checks, contagion
 from crisis_abm.risk.links import Floats
 
 TITLES = {name: model.title for name, model in MODELS.items()}
+_RANGES = dict.fromkeys(("recovery", "external_recovery", "interbank_recovery"), (0.0, 1.0))
+_RANGES |= {"max_leverage": (1, np.inf), "impact": (0, np.inf)}
 
 
 class LacksData(InputError):
@@ -24,18 +34,22 @@ class LacksData(InputError):
 
 @dataclass(frozen=True)
 class Terms:
-    """What creditors get from a failed bank. None is the model's own default."""
+    """What creditors get from a failed bank, and how banks sell. None is the model's default."""
 
     recovery: float | None = None
     external_recovery: float | None = None
     interbank_recovery: float | None = None
     seniority: str | None = None
+    max_leverage: float | None = None
+    impact: float | None = None
+    impact_form: str | None = None
 
     def __post_init__(self) -> None:
-        for name in ("recovery", "external_recovery", "interbank_recovery"):
-            if getattr(self, name) is not None:
-                object.__setattr__(self, name, checks.number(name, getattr(self, name), 0, 1))
+        for name, (low, high) in _RANGES.items():
+            if (given := getattr(self, name)) is not None:
+                object.__setattr__(self, name, checks.number(name, given, low, high))
         check_choice("seniority", self.seniority, SENIORITIES)
+        check_choice("impact_form", self.impact_form, IMPACT_FORMS)
 
     @property
     def of_clearing(self) -> tuple[float, float]:
@@ -51,10 +65,23 @@ class StressInputs(NamedTuple):
     sheets: BalanceSheets
     scenarios: Scenarios
     terms: Terms
+    holdings: Holdings | None = None
 
-    def with_recovery(self, recovery: float) -> "StressInputs":
-        """Return the same inputs with another recovery rate."""
-        return self._replace(terms=replace(self.terms, recovery=recovery))
+    @property
+    def has_loans(self) -> bool:
+        """Whether any bank owes another."""
+        return bool(self.sheets.liabilities.count_nonzero())
+
+    @property
+    def impact(self) -> float:
+        """κ: as given, or else the usual one for the markets' form of price impact."""
+        assert self.holdings is not None
+        usual = IMPACT_FORMS[self.holdings.markets.form].usual
+        return usual if self.terms.impact is None else self.terms.impact
+
+    def with_terms(self, **terms: Any) -> "StressInputs":
+        """Return the same inputs with these `Terms` changed."""
+        return self._replace(terms=replace(self.terms, **terms))
 
 
 class Setup(NamedTuple):
@@ -71,19 +98,12 @@ class Setup(NamedTuple):
 
 def set_up(name: str, inputs: StressInputs, notes: Notes) -> Setup:
     """Set up the model called `name`. Raises `LacksData` if the tables lack what it needs."""
-    sheets, scenarios, terms = inputs
+    sheets, scenarios, terms, _ = inputs
     entry = MODELS[name]
     conventions = {"netting": "gross exposures" if sheets.gross else "net exposures"}
-    in_money = np.union1d(scenarios.amount.indices, scenarios.asset_share.indices).astype(int)
-    if len(lacking := sheets.names[in_money][sheets.figures["capital"].iloc[in_money].isna()]):
-        raise InputError(
-            f"a shock in money to {listed(lacking)} needs their capital, which is missing"
-        )
     if entry.function == "clearing":  # it alone needs whole balance sheets
         return _clearing(name, inputs, conventions, notes)
-    assets = None
-    if scenarios.asset_share.nnz:
-        assets = _external_assets(sheets, "a shock to them", scenarios.asset_share.indices)
+    assets = external_assets_for(sheets, scenarios)
     conventions["full_shock"] = "a full shock takes a bank's capital"
     conventions["seniority"] = "only interbank debts are written down"
     conventions |= {"recovery": "no recovery", "failure": entry.failure}
@@ -97,8 +117,15 @@ def set_up(name: str, inputs: StressInputs, notes: Notes) -> Setup:
     return Setup(name, inputs, build(sheets.debts, sheets.capital), conventions, assets)
 
 
+def external_assets_for(sheets: BalanceSheets, scenarios: Scenarios) -> Floats | None:
+    """Return the banks' external assets if a shock is a share of them, and else None."""
+    if not scenarios.asset_share.nnz:
+        return None
+    return _external_assets(sheets, "a shock to them", scenarios.asset_share.indices)
+
+
 def _clearing(name: str, inputs: StressInputs, conventions: dict[str, str], notes: Notes) -> Setup:
-    sheets, scenarios, terms = inputs
+    sheets, scenarios, terms, _ = inputs
     lent, owed = contagion.interbank_totals(sheets.debts)
     net_external = sheets.figures["capital"].to_numpy() - lent + owed  # e − x
     alpha, beta = terms.of_clearing

@@ -1,83 +1,91 @@
 """Reduce a model's run through the shocks to tables of scenarios and of banks."""
 
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from crisis_abm.analysis.models import Setup
-from crisis_abm.files.options import MODELS
-from crisis_abm.risk import contagion, shocks
-from crisis_abm.risk.links import Floats, Progress
+from crisis_abm.analysis.models import StressInputs
+from crisis_abm.risk.links import Progress
 
 Columns = dict[str, Any]
 
+_SWEPT = ("defaults", "contagion_defaults", "direct_loss", "contagion_loss")
+_SWEPT_IF_GIVEN = ("greatest_loss", "greatest_defaults")
 
-def outcome_tables(setup: Setup, progress: Progress) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Run every scenario, and return a table by scenario and one by scenario and bank.
 
-    If each bank fails in turn, the second has a row for each bank: what its own failure does, and
+class Outcome(NamedTuple):
+    """What a model makes of a block of scenarios. Every array has a row for each of them."""
+
+    scenarios: slice
+    totals: Columns
+    by_bank: Callable[[], Columns]  # a sweep does without it
+    parts: Mapping[str, Columns] = {}  # further tables, such as "assets"
+
+
+class Prepared(NamedTuple):
+    """Any model, ready to run. It is all that a stress test knows of one."""
+
+    inputs: StressInputs
+    conventions: dict[str, str]
+    run: Callable[[float, Progress], Iterator[Outcome]]  # at this share of the shocks' size
+    most_rounds: int
+    cautions: Sequence[str] = ()
+    labels: Mapping[str, pd.Index] = {}  # of the columns of each of the outcome's `parts`
+
+
+def outcome_tables(model: Prepared, progress: Progress) -> dict[str, pd.DataFrame]:
+    """Run every scenario, and return the tables "scenarios", "banks" and any of the model's own.
+
+    If each bank fails in turn, "banks" has a row for each bank: what its own failure does, and
     what it suffers on average from those of the others.
     """
-    sheets, scenarios, _ = setup.inputs
-    totals, by_bank = [], []
-    for block in shocks.run(setup.model, scenarios.shocks(setup.external_assets), progress):
-        cells = _by_bank(setup, block)
-        totals.append(_totals(setup, block))
-        by_bank.append(_suffered(cells, block.shocks) if scenarios.names is None else cells)
+    bank_names, names = model.inputs.sheets.names, model.inputs.scenarios.names
+    totals, by_bank, parts = [], [], []
+    for outcome in model.run(1.0, progress):
+        totals.append(outcome.totals)
+        cells = outcome.by_bank()
+        by_bank.append(_suffered(cells, outcome.scenarios) if names is None else cells)
+        parts.append(outcome.parts)
     summary, banks = _joined(totals), _joined(by_bank)
+    scenarios = pd.Index(bank_names if names is None else names, name="scenario")
 
-    if scenarios.names is None:
-        names, index, n_others = sheets.names, sheets.names, max(1, len(sheets.names) - 1)
+    def by_scenario(columns: Columns, labels: pd.Index) -> pd.DataFrame:
+        index = pd.MultiIndex.from_product([scenarios, labels])
+        return pd.DataFrame({key: cells.ravel() for key, cells in columns.items()}, index)
+
+    if names is None:
+        n_others = max(1, len(bank_names) - 1)
         banks = {key: column for key, column in summary.items() if "contagion" not in key} | {
             "contagion_loss": banks["contagion_loss"].sum(axis=0) / n_others,
             "harm_suffered": banks["harm_suffered"].sum(axis=0) / n_others,
             "times_felled": banks["times_felled"].sum(axis=0),
             "fails_in_round": banks["fails_in_round"].min(axis=0),
         }
-    else:
-        names = scenarios.names
-        index = pd.MultiIndex.from_product([names, sheets.names], names=["scenario", "bank"])
-        banks = {key: cells.ravel() for key, cells in banks.items()}
     banks["fails_in_round"][np.isinf(banks["fails_in_round"])] = np.nan
-    return pd.DataFrame(summary, pd.Index(names, name="scenario")), pd.DataFrame(banks, index)
-
-
-def mean_outcomes(setup: Setup, size: float) -> Columns:
-    """Run each scenario at the share `size` of its size, and return mean defaults and losses."""
-    blocks = shocks.run(setup.model, setup.inputs.scenarios.shocks(setup.external_assets, size))
-    totals = _joined([_totals(setup, block) for block in blocks])
-    measures = ("defaults", "contagion_defaults", "direct_loss", "contagion_loss")
-    return {key: totals[key].mean() for key in measures} | {
-        "is_settled": totals["is_settled"].all()
+    tables = {
+        "scenarios": pd.DataFrame(summary, scenarios),
+        "banks": pd.DataFrame(banks, bank_names)
+        if names is None
+        else by_scenario(banks, bank_names),
     }
+    for name, labels in model.labels.items():
+        tables[name] = by_scenario(_joined([part[name] for part in parts]), labels)
+    return tables
+
+
+def mean_outcomes(model: Prepared, size: float) -> Columns:
+    """Run each scenario at the share `size` of its size, and return mean defaults and losses."""
+    totals = _joined([outcome.totals for outcome in model.run(size, iter)])
+    means = {key: totals[key].mean() for key in _SWEPT + _SWEPT_IF_GIVEN if key in totals}
+    if "equilibria_differ" in totals:
+        means["equilibria_differ"] = totals["equilibria_differ"].any()
+    return means | {"is_settled": totals["is_settled"].all()}
 
 
 def _joined(blocks: list[Columns]) -> Columns:
     return {key: np.concatenate([block[key] for block in blocks]) for key in blocks[0]}
-
-
-def _by_bank(setup: Setup, block: shocks.Block) -> Columns:
-    felt_loss, written_down, failed_in, _ = block.settlement
-    capital = np.maximum(setup.inputs.sheets.capital, contagion.NEXT_TO_NOTHING)
-    return {
-        "direct_loss": _money(block.direct_loss),
-        "contagion_loss": _lost_on_claims(setup, block),
-        "fails_in_round": failed_in,
-        "harm_done": written_down * contagion.interbank_totals(setup.inputs.sheets.debts)[1],
-        "harm_suffered": np.minimum(felt_loss / capital, 1.0),
-    }
-
-
-def _lost_on_claims(setup: Setup, block: shocks.Block) -> Floats:
-    if setup.model.valuation.only_once:  # the paper's DebtRank feels a claim only up to the capital
-        return block.settlement.written_down @ setup.inputs.sheets.exposures()
-    return block.settlement.contagion_loss
-
-
-def _money(amounts: Floats) -> Floats:
-    """Without what stood in for the capital of a bank that has none."""
-    return np.where(amounts > 1e6 * contagion.NEXT_TO_NOTHING, amounts, 0.0)
 
 
 def _suffered(cells: Columns, triggers: slice) -> Columns:
@@ -89,40 +97,6 @@ def _suffered(cells: Columns, triggers: slice) -> Columns:
     sums["times_felled"] = np.isfinite(rounds)
     earliest = {"fails_in_round": rounds.min(axis=0, keepdims=True)}
     return {key: part.sum(axis=0, keepdims=True) for key, part in sums.items()} | earliest
-
-
-def _totals(setup: Setup, block: shocks.Block) -> Columns:
-    _, written_down, failed_in, is_settled = block.settlement
-    has_failed = np.isfinite(failed_in)
-    totals = {
-        "defaults": has_failed.sum(axis=1),
-        "contagion_defaults": (has_failed & (failed_in > 0)).sum(axis=1),
-        "direct_loss": _money(block.direct_loss.sum(axis=1)),
-        "contagion_loss": _lost_on_claims(setup, block).sum(axis=1),
-    }
-    if MODELS[setup.name].spreading:
-        initial, final = shocks.distress(setup.model, block)
-        value = setup.inputs.sheets.network.economic_value
-        harm = (final - initial) @ value
-        totals |= {"debtrank": harm / (value.sum() or 1.0), "harm_done": harm}
-    else:
-        unpaid = written_down @ contagion.interbank_totals(setup.model.debts)[1]
-        totals |= {"shortfall": unpaid, "interbank_shortfall": unpaid, "harm_done": unpaid}
-        if setup.external_liabilities is not None:
-            totals["external_shortfall"] = _external_shortfall(setup, block)
-            totals["shortfall"] = unpaid + totals["external_shortfall"]
-    return totals | {"is_settled": is_settled}
-
-
-def _external_shortfall(setup: Setup, block: shocks.Block) -> Floats:
-    contagion_loss, written_down, failed_in, _ = block.settlement
-    owed, (alpha, beta) = setup.external_liabilities, setup.inputs.terms.of_clearing
-    assert owed is not None and setup.external_assets is not None
-    if not setup.external_first:
-        return written_down @ owed
-    lent, _ = contagion.interbank_totals(setup.model.debts)
-    means = alpha * (setup.external_assets - block.direct_loss) + beta * (lent - contagion_loss)
-    return (np.clip(owed - means, 0, owed) * np.isfinite(failed_in)).sum(axis=1)
 
 
 def with_ranks(banks: pd.DataFrame) -> pd.DataFrame:

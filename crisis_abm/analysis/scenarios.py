@@ -9,15 +9,26 @@ from scipy import sparse
 
 from crisis_abm.errors import InputError
 from crisis_abm.files import limits
+from crisis_abm.files.holdings import Holdings
 from crisis_abm.files.names import Register
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import Options, option
 from crisis_abm.files.reading.banks import Banks
-from crisis_abm.files.scenarios import EVERY_BANK, SIZES, read_scenarios
-from crisis_abm.files.text import listed
+from crisis_abm.files.scenarios import EVERY, SIZES, read_scenarios
+from crisis_abm.files.text import listed, quoted
 from crisis_abm.risk import checks
 from crisis_abm.risk.links import Floats
 from crisis_abm.risk.shocks import Shocks
+
+
+class Asked(NamedTuple):
+    """The arguments of `BankingSystem.stress` that say what the shock is."""
+
+    shock: Any
+    distress: float | None
+    asset_shock: float | None
+    price_shock: Any
+    scenarios: Any
 
 
 class Scenarios(NamedTuple):
@@ -29,6 +40,7 @@ class Scenarios(NamedTuple):
     asset_share: sparse.csr_array
     amount: sparse.csr_array
     common_share: float | None = None  # of external assets, if that is the whole shock
+    price_fall: Floats | None = None  # with a column for each asset; its losses are in `amount`
 
     def shocks(self, external_assets: Floats | None, size: float = 1.0) -> Shocks:
         """Return the shocks at the share `size` of their size, with lost assets put in money."""
@@ -39,19 +51,11 @@ class Scenarios(NamedTuple):
 
 
 def choose_scenarios(
-    banks: Banks,
-    shock: Any,
-    distress: float | None,
-    asset_shock: float | None,
-    source: Any,
-    options: Options,
-    notes: Notes,
+    asked: Asked, banks: Banks, holdings: Holdings | None, options: Options, notes: Notes
 ) -> Scenarios:
-    """Return the scenarios that the arguments of `BankingSystem.stress` ask for.
-
-    `source` is its table of `scenarios`. If no shock is given, each bank fails in turn.
-    """
-    names, n_banks = banks.numbers.index, len(banks.numbers)
+    """Return the scenarios that are `asked` for. If no shock is, each bank fails in turn."""
+    shock, distress, asset_shock, price_shock, source = asked
+    n_banks, assets = len(banks.numbers), holdings.markets.register if holdings else None
     if distress is not None and shock is None:
         raise InputError(
             f"{option('distress')} is the size of a shock: name its banks with {option('shock')}"
@@ -62,13 +66,32 @@ def choose_scenarios(
                 f"{option('scenarios')} gives all the shocks, so leave out {option('shock')} and "
                 f"{option('asset_shock')}"
             )
-        return _from_table(read_scenarios(source, banks, options, notes), n_banks, notes)
-    if shock is None and asset_shock is None:
+        if price_shock is not None:
+            raise InputError(
+                f"{option('scenarios')} gives all the shocks, so put {option('price_shock')} in "
+                "it, as the columns asset and price_shock"
+            )
+        rows = read_scenarios(source, banks, assets, options, notes)
+        scenarios = _from_table(rows, n_banks, assets, notes)
+    elif shock is None and asset_shock is None and price_shock is None:
         nothing = sparse.csr_array((n_banks, n_banks))
         each = Shocks.each_in_turn(n_banks).level
         return Scenarios("each bank in turn", None, each, nothing, nothing)
+    else:
+        scenarios = _from_options(asked, banks, assets)
+    if holdings is None or scenarios.price_fall is None:
+        return scenarios
+    is_idle = scenarios.price_fall.any(axis=0) & ~holdings.amounts.any(axis=0)
+    if len(idle := holdings.markets.numbers.index[is_idle]):
+        notes.warn(f"the fall in the price of {listed(idle)} had no effect: nobody holds any")
+    lost = sparse.csr_array(scenarios.price_fall @ holdings.amounts.T)
+    return scenarios._replace(amount=scenarios.amount + lost)
 
-    level, share, parts = np.zeros(n_banks), 0.0, []
+
+def _from_options(asked: Asked, banks: Banks, assets: Register | None) -> Scenarios:
+    shock, distress, asset_shock, price_shock, _ = asked
+    names, n_banks = banks.numbers.index, len(banks.numbers)
+    level, share, fall, parts = np.zeros(n_banks), 0.0, None, []
     if shock is not None:
         level = shock_levels(banks.register, shock, 1.0 if distress is None else distress)
         for size in np.unique(level[level > 0])[::-1]:
@@ -79,14 +102,38 @@ def choose_scenarios(
     if asset_shock is not None:
         share = checks.number("asset_shock", asset_shock, 0, 1)
         parts.append(f"a loss of {100 * share:.4g}% of every bank's external assets")
+    if price_shock is not None:
+        if assets is None:
+            raise InputError(
+                f"{option('price_shock')} needs {option('holdings')} and {option('markets')}"
+            )
+        fall = _price_falls(assets, price_shock)[None]
+        for size in np.unique(fall[fall > 0])[::-1]:
+            hit = np.array(assets.names)[fall[0] == size]
+            what = "every price" if (fall == size).all() else f"the price of {listed(hit)}"
+            parts.append(f"a fall of {100 * size:.4g}% in {what}")
     level, shares, amount = (
         sparse.csr_array(row[None]) for row in (level, np.full(n_banks, share), 0 * level)
     )
     more = f" and {len(parts) - 4} more" * (len(parts) > 4)
     description = ", ".join(parts[:4]) + more or "no shock"
-    return Scenarios(
-        description, ["shock"], level, shares, amount, share if shock is None else None
-    )
+    common_share = share if shock is None and price_shock is None else None
+    return Scenarios(description, ["shock"], level, shares, amount, common_share, fall)
+
+
+def _price_falls(assets: Register, given: Any) -> Floats:
+    """One share for all assets, or one for each by name, where "*" is every other asset."""
+    shares = dict(given.items()) if isinstance(given, Mapping | pd.Series) else {"*": given}
+    falls = np.full(len(assets.names), checks.number("price_shock", shares.pop("*", 0), 0, 1))
+    named = set()
+    for asset, share in shares.items():
+        if (at := assets.position(asset)) < 0:
+            raise InputError(f"{assets.place} has no valid asset {assets.with_suggestion(asset)}")
+        if at in named:
+            raise InputError(f"{option('price_shock')} names {quoted(asset)} twice")
+        falls[at] = checks.number("price_shock", share, 0, 1)
+        named.add(at)
+    return falls
 
 
 def shock_levels(register: Register, banks: Any, distress: float) -> Floats:
@@ -104,20 +151,31 @@ def shock_levels(register: Register, banks: Any, distress: float) -> Floats:
     return initial
 
 
-def _from_table(rows: pd.DataFrame, n_banks: int, notes: Notes) -> Scenarios:
+def _from_table(
+    rows: pd.DataFrame, n_banks: int, assets: Register | None, notes: Notes
+) -> Scenarios:
     scenario, names = rows["scenario"].factorize()
-    bank, shape = rows["bank"].to_numpy(), (len(names), n_banks)
     limits.check(
-        "the result", shape[0] * shape[1], limits.MAX_LINKS, "pairs of a scenario and a bank"
+        "the result", len(names) * n_banks, limits.MAX_LINKS, "pairs of a scenario and a bank"
     )
-    sizes = np.zeros((len(SIZES), *shape))
-    for table, values in zip(sizes, rows[list(SIZES)].to_numpy().T, strict=True):
-        is_all = bank == EVERY_BANK
-        np.add.at(table, scenario[is_all], values[is_all, None])
-        np.add.at(table, (scenario[~is_all], bank[~is_all]), values[~is_all])
-    if (sizes[:2] > 1 + 1e-12).any():
-        notes.warn(
-            "some rows of one scenario and bank add up to a share above 1, which counts as 1"
+
+    def added_up(size: str, target: str, n_targets: int) -> Floats:
+        table, values, at = (
+            np.zeros((len(names), n_targets)),
+            rows[size].to_numpy(),
+            rows[target].to_numpy(),
         )
-    sizes[:2] = np.minimum(sizes[:2], 1)
-    return Scenarios(rows.attrs["read"], list(names), *map(sparse.csr_array, sizes))
+        np.add.at(table, scenario[at == EVERY], values[at == EVERY, None])
+        np.add.at(table, (scenario[at >= 0], at[at >= 0]), values[at >= 0])
+        if size != "loss" and (table > 1 + 1e-12).any():
+            notes.warn(
+                f"some rows of one scenario and {target} add up to a share above 1, which counts "
+                "as 1"
+            )
+        return table if size == "loss" else np.minimum(table, 1)
+
+    level, share, amount = (sparse.csr_array(added_up(size, "bank", n_banks)) for size in SIZES)
+    fall = None
+    if assets is not None and rows["price_shock"].any():
+        fall = added_up("price_shock", "asset", len(assets.names))
+    return Scenarios(rows.attrs["read"], list(names), level, share, amount, None, fall)

@@ -12,9 +12,10 @@ from crisis_abm.analysis.balance_sheets import BalanceSheets
 from crisis_abm.analysis.layers import Layers, measure_layers
 from crisis_abm.analysis.models import StressInputs, Terms
 from crisis_abm.analysis.progress import progress_bar
-from crisis_abm.analysis.scenarios import choose_scenarios, shock_levels
+from crisis_abm.analysis.scenarios import Asked, choose_scenarios, shock_levels
 from crisis_abm.analysis.stress import StressTest, stress_test
 from crisis_abm.errors import InputError
+from crisis_abm.files.holdings import read_holdings
 from crisis_abm.files.notes import Notes, collect_notes
 from crisis_abm.files.options import Options, column_option, option
 from crisis_abm.files.reading.network import Network
@@ -219,28 +220,41 @@ class BankingSystem:
         external_recovery: float | None = None,
         interbank_recovery: float | None = None,
         seniority: str | None = None,
+        holdings: Any = None,
+        markets: Any = None,
+        price_shock: Any = None,
+        max_leverage: float | None = None,
+        impact: float | None = None,
+        impact_form: str | None = None,
         sweep: str | None = None,
         progress: bool = False,
     ) -> StressTest["BankingSystem"]:
         """Run shocks through contagion models, and return the tables as a `StressTest`.
 
         Each bank fails in turn, unless there is a `shock` of `distress` (as for `shock`), an
-        `asset_shock` (a share of everyone's external assets), or a file or frame of `scenarios`.
+        `asset_shock` (a share of everyone's external assets), a `price_shock`, or a file or frame
+        of `scenarios`.
 
-        model: "debtrank", "linear-debtrank", "cascade", "clearing", or a list of them. By default,
-            all that the data allows.
+        model: "debtrank", "linear-debtrank", "cascade", "clearing", "fire-sale", or a list of them.
+            By default, all that the data allows.
         recovery: what a failed bank still pays in the cascade (0), and under clearing (1).
         external_recovery, interbank_recovery: clearing's α and β, if they differ.
         seniority: "equal" or "external-first", under clearing.
-        sweep: "shock" or "recovery", to run it from 0 to 1 as well.
+        holdings, markets: files or frames of what each bank holds, and how easily that is sold.
+        price_shock: the share by which prices fall, for all assets or as a dict by asset.
+        max_leverage: a bank sells once its assets exceed this multiple of its capital (33).
+        impact: κ, which multiplies every discount (1.5, or 1 if the impact is linear).
+        impact_form: "square-root" or "linear", if the markets allow both.
+        sweep: "shock" or "recovery", to run it from 0 to 1 as well, or "impact", from 0 to 4 κ.
         progress: show a progress bar.
         """
-        terms = Terms(recovery, external_recovery, interbank_recovery, seniority)
+        on_failure = recovery, external_recovery, interbank_recovery, seniority
+        terms = Terms(*on_failure, max_leverage, impact, impact_form)
+        asked = Asked(shock, distress, asset_shock, price_shock, scenarios)
         with collect_notes() as notes:
-            shocks = choose_scenarios(
-                self._banks, shock, distress, asset_shock, scenarios, self._options, notes
-            )
-            inputs = StressInputs(self._sheets, shocks, terms)
+            held = read_holdings(holdings, markets, impact_form, self._banks, self._options, notes)
+            shocks = choose_scenarios(asked, self._banks, held, self._options, notes)
+            inputs = StressInputs(self._sheets, shocks, terms, held)
             return stress_test(self, inputs, model, sweep, notes, progress)
 
     def layers(self) -> Layers:

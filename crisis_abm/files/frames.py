@@ -25,6 +25,6 @@ def as_csv(frame: pd.DataFrame, system: Any = None) -> str:
 def _named(frame: pd.DataFrame, as_text: Callable[[object], str]) -> pd.DataFrame:
     frame = frame.reset_index(drop=not any(frame.index.names))
     names = frame.columns.intersection(
-        ["bank", "borrower", "lender", "period", "riskiest_bank", "layer", "scenario"]
+        ["bank", "borrower", "lender", "period", "riskiest_bank", "layer", "scenario", "asset"]
     )
     return frame.assign(**{column: frame[column].map(as_text) for column in names})

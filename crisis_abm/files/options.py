@@ -31,7 +31,26 @@ COLUMN_ROLES = (
 )
 METHODS = ("maximum-entropy", "minimum-density", "fitness")
 SENIORITIES = ("equal", "external-first")
-SWEEPS = ("shock", "recovery")
+SWEEPS = ("shock", "recovery", "impact")
+MAX_LEVERAGE = 33.0
+
+
+class ImpactForm(NamedTuple):
+    """How selling an amount q of an asset lowers its price."""
+
+    columns: tuple[str, ...]  # of the table of markets; the first is the market's size, in money
+    power: float  # of q over that size
+    usual: float  # κ, by which the discount is multiplied
+    formula: str
+    plausible: tuple[float, float]  # all the banks' holdings over that size, if the units agree
+
+
+IMPACT_FORMS = {
+    "square-root": ImpactForm(
+        ("daily_volume", "volatility"), 0.5, 1.5, "volatility × √(sold / daily volume)", (0.05, 500)
+    ),
+    "linear": ImpactForm(("depth",), 1.0, 1.0, "sold / depth", (0.001, 10)),
+}
 
 
 class StressModel(NamedTuple):
@@ -42,6 +61,7 @@ class StressModel(NamedTuple):
     failure: str = "a bank fails when all its capital is lost"
     spreading: str = ""  # how distress is passed on, in words, if its harm is a DebtRank
     recovers: bool = False  # whether a failed bank still pays a share
+    on_holdings: bool = False  # if so, `function` is a rule for selling, in `risk/fire_sales.py`
 
 
 MODELS = {
@@ -61,6 +81,13 @@ MODELS = {
         "clearing",
         "a bank fails if it cannot pay in full, before any costs",
         recovers=True,
+    ),
+    "fire-sale": StressModel(
+        "Fire sales",
+        "sell_to_limit",
+        "a bank fails once its losses exceed its capital",
+        recovers=True,
+        on_holdings=True,
     ),
 }
 
@@ -133,6 +160,17 @@ def conditions(texts: list[str]) -> dict[str, list[str]]:
             raise InputError(f"--where takes COLUMN=VALUE, not {quoted(text)}")
         where.setdefault(column.strip(), []).append(value.strip())
     return where
+
+
+def price_falls(texts: list[str]) -> dict[str, str]:
+    """Turn texts of the form ASSET=SHARE, or SHARE for all, into the dict of a `price_shock`."""
+    falls: dict[str, str] = {}
+    for text in texts:
+        name, _, share = text.rpartition("=")
+        if (asset := name.strip() or "*") in falls:
+            raise InputError(f"--price-shock names {quoted(asset)} twice")
+        falls[asset] = share.strip()
+    return falls
 
 
 _as_flags = contextvars.ContextVar("as_flags", default=False)

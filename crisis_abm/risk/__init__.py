@@ -2,6 +2,7 @@
 
 Start with `network`, which has the paper's measures, from `debtrank` and `cascade`. The four models
 of `contagion` are run by `solver` through `shocks`, and `joint_defaults` draws correlated ones.
+`fire_sales` is contagion through the prices of assets that banks hold in common.
 `reconstruction` and `ensembles` estimate a network from its totals, and `topology` describes one.
 `quotes/` only makes the marginal effects quick, and can be skipped.
 """

@@ -8,7 +8,7 @@ import oracle
 import pandas as pd
 import pytest
 
-from crisis_abm.analysis import DataWarning, load, reconstruct
+from crisis_abm.analysis import DataWarning, load, load_banks, reconstruct
 from crisis_abm.errors import InputError
 from crisis_abm.risk import ensembles
 
@@ -173,3 +173,35 @@ def test_the_fitness_model_of_the_seven_banks():
         assert probability == pytest.approx(np.transpose(fit["probability"]), abs=1e-8)
         weights = ensembles.usual_weights(lent, owed, probability)
         assert weights == pytest.approx(np.transpose(fit["weight_if_linked"]), abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("inputs", "discounts", "sellers", "loss"),
+    [
+        ("printed", ".00492 .000640 .00688 .0106 .0117 .000494 .00434 .00132", 7, 8503.7),
+        (
+            "printed",
+            ".00491944 .000640389 .00688112 .0106099 .0116890 .000494088 .00433719 .00131971",
+            7,
+            8503.7,
+        ),
+        (
+            "eba2016",
+            ".00365163 .000434798 .00587612 .00262357 .00427215 .000407605 .000757017 .00425564",
+            3,
+            6796.4,
+        ),
+    ],
+)
+def test_the_fire_sales_of_syslosseval(inputs, discounts, sellers, loss):
+    folder = DATA / "fire_sales"
+    with pytest.warns(DataWarning, match="would sell without any shock"):
+        test = load_banks(folder / f"{inputs}_banks.csv").stress(
+            holdings=folder / "eba2016_holdings.csv",
+            markets=folder / f"{inputs}_markets.csv",
+            scenarios=folder / f"{inputs}_scenario.csv",
+        )
+    for found, given in zip(test.assets["discount"], discounts.split(), strict=True):
+        assert f"{found:.{len(given) - 1}f}" == f"0{given}"
+    outcome = test.scenarios.iloc[0]
+    assert (outcome["sellers"], round(outcome["fire_sale_loss"], 1)) == (sellers, loss)

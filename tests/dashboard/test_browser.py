@@ -292,6 +292,25 @@ def test_uploaded_files_are_measured_and_names_stay_text(server, open_tab):
     expect(stressed.locator(".answer")).to_contain_text("1 of 2 banks would fail")
 
 
+def test_fire_sales_need_no_exposures(server, open_tab):
+    page = open_tab(server.url)
+    press(page, "Your data")
+    page.get_by_text("Fire sales: holdings and markets").click()
+    for label, text in {
+        "Banks": "bank,capital,total_assets\nAsh,10,100\nBay,30,200",
+        "Holdings": "bank,Gilts\nAsh,20\nBay,40",
+        "Markets": "asset,depth\nGilts,200",
+    }.items():
+        file = {"name": f"{label}.csv", "mimeType": "text/csv", "buffer": text.encode()}
+        page.get_by_label(label, exact=True).set_input_files(file)
+        expect(page.get_by_title(f"{label}.csv", exact=True)).to_be_visible()
+    page.get_by_label("Shock", exact=True).select_option("prices")
+    page.get_by_label("Share by which prices fall").fill("Gilts=0.5")
+    press(page, "Run")
+    stressed = page.frame_locator('iframe[title="Stress test"]')
+    expect(stressed.locator(".answer")).to_contain_text("price of Gilts most, by 10%")
+
+
 def test_solara_run_serves_the_same_page_without_calling_home(solara_run, open_tab):
     page = open_tab(solara_run.url + "/?step=5")
     press(page, "Step")

@@ -9,12 +9,20 @@ from collections.abc import Mapping
 from typing import Any
 
 from crisis_abm.analysis import BankingSystem, DataWarning, History, Upload, html_report
+from crisis_abm.analysis.banks_alone import BanksAlone, banks_if_no_loans
 from crisis_abm.analysis.loading import read_any
 from crisis_abm.dashboard.controls.fields import read
 from crisis_abm.dashboard.controls.settings import FIELDS
 from crisis_abm.errors import InputError
 from crisis_abm.files.frames import as_csv
-from crisis_abm.files.options import COLUMN_ROLES, METHODS, Options, conditions, spelled_as_flags
+from crisis_abm.files.options import (
+    COLUMN_ROLES,
+    METHODS,
+    Options,
+    conditions,
+    price_falls,
+    spelled_as_flags,
+)
 from crisis_abm.files.text import printable, spreadsheet_text
 from crisis_abm.parameters import MAX_SEED
 from crisis_abm.reporting.analysis import display
@@ -37,7 +45,11 @@ _READING = _numbers(
     amount_scale=(0.0, 10**18), draws=(1, 1_000), links=(1, 10**7), seed=(0, MAX_SEED)
 )
 _SHARES = ("distress", "asset_shock", "recovery", "external_recovery", "interbank_recovery")
-_STRESS = _numbers(**dict.fromkeys((*_SHARES, "correlation"), (0.0, 1)))
+_STRESS = _numbers(**dict.fromkeys((*_SHARES, "price_shock", "correlation"), (0.0, 1)))
+_SELLING = _numbers(max_leverage=(1.0, 10**6), impact=(0.0, 10**6))
+
+OF_FIRE_SALES = ("holdings", "markets")  # the roles of their files
+STRESS_FILES = ("stress.html", "stress.csv", "assets.csv", "channels.csv")
 
 OPTIONS = {*COLUMN_ROLES, *_READING, *(field.name for field in dataclasses.fields(Options))}
 OPTIONS |= {"gross", "by_period", "period_column", "method", "correlation"}
@@ -49,6 +61,10 @@ def report(uploads: Uploads, options: Texts) -> dict[str, Any]:
     """Return the risk report as HTML, the banks' names, and the files to download."""
     system, names = _load(uploads, options), []
     correlation = _given(_STRESS, options).get("correlation")
+    if isinstance(system, BanksAlone):  # no network to report on, but banks to stress
+        if correlation is not None:
+            raise InputError("--correlation needs a network of exposures")
+        return {"names": list(map(str, system.names))}
     if isinstance(system, BankingSystem):
         seed = _given(_READING, options).get("seed", 0)
         correlated = None if correlation is None else system.correlated_loss(correlation, seed=seed)
@@ -108,8 +124,10 @@ def shock(uploads: Uploads, options: Texts, banks: list[str], distress: str) -> 
 @spelled_as_flags()
 def stress(uploads: Uploads, options: Texts, texts: Texts, banks: list[str]) -> dict[str, Any]:
     """Return the stress test that `texts` describes, as HTML and files. It may shock `banks`."""
-    terms: dict[str, Any] = _given({name: _STRESS[name] for name in _SHARES}, texts)
-    terms |= {name: texts[name] for name in ("model", "seniority", "sweep") if texts.get(name)}
+    terms: dict[str, Any] = _given({name: _STRESS[name] for name in _SHARES} | _SELLING, texts)
+    choices = ("model", "seniority", "impact_form", "sweep")
+    terms |= {name: texts[name] for name in choices if texts.get(name)}
+    terms |= {role: uploads.get(role) for role in OF_FIRE_SALES}
     if texts.get("shock") == "banks":
         if not banks:
             raise InputError("tick the banks to shock")
@@ -120,11 +138,20 @@ def stress(uploads: Uploads, options: Texts, texts: Texts, banks: list[str]) -> 
         terms["scenarios"] = uploads["scenarios"]
     elif texts.get("shock") == "assets":
         terms["asset_shock"] = read(_STRESS["asset_shock"], texts.get("asset_shock", ""))
+    elif texts.get("shock") == "prices":
+        falls = price_falls(
+            [text for text in texts.get("price_shock", "").split(";") if text.strip()]
+        )
+        if not falls:
+            raise InputError("say how far prices fall, as in 0.1, or Bonds=0.1; Shares=0.3")
+        terms["price_shock"] = {name: read(_STRESS["price_shock"], falls[name]) for name in falls}
     system = _load(uploads, options)
     with warnings.catch_warnings(action="ignore", category=DataWarning):
         test = system.stress(**terms)
     page = html_report(test)
-    files = [Upload("stress.html", page.encode()), _csv("stress.csv", test.banks, system)]
+    tables = zip(STRESS_FILES[1:], (test.banks, test.assets, test.channels), strict=True)
+    files = [Upload(STRESS_FILES[0], page.encode())]
+    files += [_csv(name, table, system) for name, table in tables if table is not None]
     return {"page": page, "files": {file.name: file for file in files}}
 
 
@@ -144,7 +171,15 @@ def _load(uploads: Uploads, options: Texts) -> Any:
     given[further] = uploads.get("further")
     given["by_periods"] = given.pop("by_period", False)
     with warnings.catch_warnings(action="ignore", category=DataWarning):  # the report has them
-        return read_any(uploads["exposures"], uploads.get("banks"), columns=columns, **given)
+        first, *second = (uploads[role] for role in ("exposures", "banks") if role in uploads)
+        sells = any(role in uploads for role in OF_FIRE_SALES)
+        if sells and not second and not any(map(given.get, (further, "reconstruct", "by_periods"))):
+            reading = {
+                name: value for name, value in given.items() if name not in (further, "by_periods")
+            }
+            if system := banks_if_no_loans(first, columns=columns, **reading):
+                return system
+        return read_any(first, second[0] if second else None, columns=columns, **given)
 
 
 def _given(numbers: Mapping[str, Parameter], texts: Texts) -> dict[str, Any]:

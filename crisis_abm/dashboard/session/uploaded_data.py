@@ -18,7 +18,7 @@ from crisis_abm.files.text import printable
 from crisis_abm.model import CrisisModel
 
 MAX_MEGABYTES = 50
-_ROLES = ("exposures", "banks", "further", "scenarios")
+_ROLES = ("exposures", "banks", "further", "scenarios", "holdings", "markets")
 
 
 def _check_role(role: str) -> None:
@@ -84,6 +84,7 @@ class UploadedData:
 
     def on_stress(self, texts: Mapping[str, str], banks: list[str]) -> None:
         """Start the stress test that `texts` describes, as `upload_jobs.stress` does."""
+        self._forget_stress_test()
         self._start("stress", jobs.stress, texts, banks)
 
     def on_example(self) -> None:
@@ -118,6 +119,7 @@ class UploadedData:
             "options": self._options,
             "column_roles": COLUMN_ROLES,
             "models": {name: model.title for name, model in MODELS.items()},
+            "models_on_holdings": [name for name, model in MODELS.items() if model.on_holdings],
             "zeta": str(jobs.TERMS["zeta"].default),
             "working": list(self._jobs),
             "downloads": list(self.files),
@@ -125,10 +127,19 @@ class UploadedData:
         }
 
     def _changed(self, role: str) -> None:
-        if role == "scenarios":  # only a stress test reads it
-            self._results.pop("stress", None)
+        has_network = "page" in self._results.get("report", {})
+        if role == "scenarios" or (role in jobs.OF_FIRE_SALES and has_network):
+            self._forget_stress_test()  # nothing else reads that file
         else:
             self._analyse()
+
+    def _forget_stress_test(self) -> None:
+        self._results.pop("stress", None)
+        self.files = {
+            name: file for name, file in self.files.items() if name not in jobs.STRESS_FILES
+        }
+        if job := self._jobs.pop("stress", None):
+            job.cancel()
 
     def _analyse(self) -> None:
         self.close()
@@ -136,6 +147,7 @@ class UploadedData:
 
     def _start(self, name: str, job: Callable[..., Any], *arguments: Any) -> None:
         self._results.pop(name, None)
-        if "exposures" in self._uploads:
+        sells = any(role in self._uploads for role in jobs.OF_FIRE_SALES)
+        if "exposures" in self._uploads or (sells and "banks" in self._uploads):
             given = dict(self._uploads), dict(self._options)
             self._jobs[name] = workers.submit(job, *given, *arguments)

@@ -23,6 +23,11 @@ def money(amount: float) -> str:
     return f"{amount:,.{max(0, 3 - math.floor(math.log10(abs(amount))))}f}"
 
 
+def per_cent(share: float) -> str:
+    """Format a share, which may be tiny, with three significant digits."""
+    return f"{100 * share:.3g}%"
+
+
 def _money_column(amounts: pd.Series) -> list[str]:
     """The same number of decimals throughout, enough for the typical entry."""
     sizes = amounts.abs()[amounts.abs() > 1e-12 * amounts.abs().max()]
@@ -31,6 +36,10 @@ def _money_column(amounts: pd.Series) -> list[str]:
     if decimals > 9:
         return [f"{amount:.2e}" for amount in amounts]
     return ["–" if math.isnan(amount) else f"{amount:z,.{decimals}f}" for amount in amounts]
+
+
+def _small_shares(shares: pd.Series) -> list[str]:
+    return [f"{cell}%" for cell in _money_column(100 * shares)]
 
 
 def _each(layout: str) -> Callable[[pd.Series], list[str]]:
@@ -44,7 +53,7 @@ def _counts(values: pd.Series) -> list[str]:
 
 _NAMES = {"bank": "Bank", "borrower": "Borrower", "lender": "Lender"}
 _NAMES |= {"period": "Period", "riskiest_bank": "Riskiest bank", "layer": "Layer"}
-_NAMES |= {"scenario": "Scenario"}
+_NAMES |= {"scenario": "Scenario", "asset": "Asset", "channel": "Channel"}
 _NUMBERS: dict[str, tuple[str, Callable[[pd.Series], list[str]]]] = {
     "debtrank": ("DebtRank", _each("{:.4f}")),
     "loss_share": ("Share of loss", _each("{:.1%}")),
@@ -57,7 +66,7 @@ _NUMBERS: dict[str, tuple[str, Callable[[pd.Series], list[str]]]] = {
     "initial_distress": ("Initial distress", _each("{:.4f}")),
     "final_distress": ("Final distress", _each("{:.4f}")),
     "tax": ("Tax", _money_column),
-    "rate": ("Rate", lambda rates: [f"{cell}%" for cell in _money_column(100 * rates)]),
+    "rate": ("Rate", _small_shares),
     "expected_loss_change": ("Change in expected loss", _money_column),
     "n_banks": ("Banks", _each("{:,}")),
     "n_liabilities": ("Liabilities", _each("{:,}")),
@@ -79,6 +88,18 @@ _NUMBERS: dict[str, tuple[str, Callable[[pd.Series], list[str]]]] = {
     "among_riskiest": ("Among riskiest", _each("{:.0%}")),
     "rank_done": ("Rank, harm done", _counts),
     "rank_suffered": ("Rank, suffered", _counts),
+    "held": ("Held", _money_column),
+    "sold": ("Sold", _money_column),
+    "share_sold": ("Share sold", _each("{:.1%}")),
+    "sellers": ("Banks that sell", _counts),
+    "price_shock": ("Price shock", _each("{:.1%}")),
+    "discount": ("Discount", _small_shares),
+    "greatest_discount": ("In greatest equilibrium", _small_shares),
+    "greatest_loss": ("In greatest equilibrium", _money_column),
+    "fire_sale_loss": ("Fire-sale loss", _money_column),
+    "interbank_loss": ("Interbank loss", _money_column),
+    "harm_of_sales": ("Harm of its sales", _money_column),
+    "impact": ("Impact", _each("{:g}")),
     "shock_size": ("Share of the shock", _each("{:.1%}")),
     "recovery": ("Recovery", _each("{:.1%}")),
     "share": ("Share", _each("{:.1%}")),

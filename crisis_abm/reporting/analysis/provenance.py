@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from crisis_abm.analysis.banks_alone import BanksAlone
 from crisis_abm.analysis.draws import Ensemble
 from crisis_abm.analysis.history import History
 from crisis_abm.analysis.system import BankingSystem
@@ -20,7 +21,9 @@ def facts(system: System, more: Mapping[str, str] | None = None) -> Facts:
     size = ""
     if isinstance(system, BankingSystem):
         liabilities = counted(system.n_liabilities, "liability", "liabilities")
-        size = f"{counted(len(system.names), 'bank')}, {liabilities}"
+        size = counted(len(system.names), "bank") + f", {liabilities}" * (
+            not isinstance(system, BanksAlone)
+        )
     return Facts({**titled(system.what_was_read() | assumed), **(more or {})}, size)
 
 

@@ -10,7 +10,7 @@ from crisis_abm.analysis.models import TITLES
 from crisis_abm.analysis.stress import StressTest
 from crisis_abm.files import frames
 from crisis_abm.files.text import counted, printable, quoted
-from crisis_abm.reporting.analysis import provenance, verdicts
+from crisis_abm.reporting.analysis import fire_sales, provenance, verdicts
 from crisis_abm.reporting.analysis.display import called, drawn_later, money, table_of
 from crisis_abm.reporting.document import (
     Answer,
@@ -25,9 +25,14 @@ from crisis_abm.reporting.document import (
 )
 
 _DONE = "debtrank|defaults|shortfall|interbank_shortfall|direct_loss|among_riskiest"
+_DONE += "|sellers|sold|fire_sale_loss|interbank_loss"
 _SUFFERED = "contagion_loss|harm_suffered|times_felled|fails_in_round"
 _OUTCOME = "debtrank|defaults|contagion_defaults|direct_loss|contagion_loss|shortfall"
 _LOSSES = "direct_loss|contagion_loss|fails_in_round|chance_of_failing|rank_done|rank_suffered"
+_SALES = (
+    "direct_loss|fire_sale_loss|interbank_loss|fails_in_round|chance_of_failing|sold|share_sold"
+)
+_SALES += "|harm_of_sales"
 
 _Parts = tuple[list[str], list[Block], list[Block]]  # the answer, figures, and tables of banks
 
@@ -35,9 +40,9 @@ _Parts = tuple[list[str], list[Block], list[Block]]  # the answer, figures, and 
 def stress_document(test: StressTest, top: int | None = None, table: str | None = None) -> Document:
     """Describe a stress test, with `top` rows of each table in the terminal.
 
-    CSV holds the `table` "banks", "scenarios" or "sweep": by default the sweep, if there is one.
+    CSV holds the `table` of this name: by default the sweep if there is one, or else the banks.
     """
-    conventions = {"Shock": test.shock}
+    conventions = provenance.titled(test.read) | {"Shock": test.shock}
     conventions |= {
         TITLES[name]: "; ".join(said.values()) for name, said in test.conventions.items()
     }
@@ -65,7 +70,9 @@ def _records(test: StressTest) -> dict[str, Any]:
         "scenarios": _by_model(test.scenarios),
         "agreement": frames.records(test.agreement()),
     }
-    return results | ({} if test.sweep is None else {"sweep": _by_model(test.sweep)})
+    further = {name: getattr(test, name) for name in ("sweep", "assets", "channels")}
+    results |= {name: _by_model(table) for name, table in further.items() if table is not None}
+    return results | {"read": test.system.what_was_read() | test.read}
 
 
 def _by_model(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -128,6 +135,10 @@ def _in_turn(test: StressTest, top: int | None) -> _Parts:
             f"{called(banks['harm_suffered'].idxmax())} suffers most."
         )
 
+    sales: list[Block] = []
+    for name in _selling(test):
+        sentences, blocks = fire_sales.findings(test, name, tables[name]["harm_done"].idxmax(), top)
+        answer, sales = answer + sentences, sales + blocks
     if worst:
         to_clear = ", or under clearing all its external assets" * ("clearing" in tables)
         what = (
@@ -160,12 +171,17 @@ def _in_turn(test: StressTest, top: int | None) -> _Parts:
         "Harm is economic value in distress under a DebtRank, and otherwise interbank debt left "
         "unpaid."
     )
+    if sales:
+        harm = harm * are_several + (
+            " Under fire sales, harm is the other banks' loss on "
+            "their holdings, plus any interbank debt left unpaid."
+        )
     loss = "By contagion, on average, when one other bank fails."
     figures = [
-        bars("Who does most harm", "harm_done", "Harm done", harm),
+        bars("Who does most harm", "harm_done", "Harm done", harm.strip()),
         bars("Who suffers most", "harm_suffered", "Capital lost", loss),
     ]
-    return answer, [Only("page", figures)], details
+    return answer, [Only("page", figures), *sales], details
 
 
 def _in_scenarios(test: StressTest, top: int | None) -> _Parts:
@@ -186,6 +202,10 @@ def _in_scenarios(test: StressTest, top: int | None) -> _Parts:
     answer = [f"{shock}, {failing} of {n_banks:,} banks would fail{depending}."]
     answer += [f"{TITLES[name]}: {_outcome(row, n_banks)}." for name, row in outcomes.items()]
 
+    sales: list[Block] = []
+    for name in _selling(test):
+        sentences, blocks = fire_sales.findings(test, name, worst, top)
+        answer, sales = answer + sentences, sales + blocks
     for name in tables:
         if (own := _worst(severity.loc[name])) != worst:
             outcome_there = _outcome(scenarios.loc[name].loc[own], n_banks)
@@ -201,14 +221,24 @@ def _in_scenarios(test: StressTest, top: int | None) -> _Parts:
     )
     table = table_of(summary if are_several else summary.droplevel("scenario"), top)
     outcome = Section("Outcome", "Defaults include those by contagion.", [figure, table])
-    text = "Harm done is what a bank's creditors lose on it, and harm suffered a share of capital."
     details: list[Block] = []
     for name, banks in tables.items():
-        in_order = banks.sort_values(["fails_in_round", "rank_suffered"], kind="stable")
-        table = table_of(_columns(in_order, _LOSSES), top)
+        text = (
+            "Harm done is what a bank's creditors lose on it, and harm suffered a share of capital."
+        )
+        columns, order = _LOSSES, ["fails_in_round", "rank_suffered"]
+        if name in _selling(test):
+            text = "The harm of a bank's sales is what they cost the other banks."
+            columns, order = _SALES, ["fails_in_round", "rank_done", "rank_suffered"]
+        table = table_of(_columns(banks.sort_values(order, kind="stable"), columns), top)
         title = f"{TITLES[name]}: the banks{within}"
         details.append(Section(title, text, [table], is_folded=len(tables) > 1))
-    return answer, [outcome], details
+    return answer, [outcome, *sales], details
+
+
+def _selling(test: StressTest) -> list[str]:
+    """The models in which banks sell assets."""
+    return [] if test.assets is None else list(test.assets.index.unique("model"))
 
 
 def _worst(severity: pd.DataFrame) -> str:
@@ -222,6 +252,13 @@ def _outcome(row: pd.Series, n_banks: int) -> str:
     if pd.notna(row.get("debtrank")):
         share = _with_range(row, "debtrank", "{:.1%}".format)
         return f"{fail}, and contagion adds distress to {share} of all value"
+    if pd.notna(row.get("sold")):
+        verb = "sells" if row["sellers"] == 1 else "sell"
+        sell = f"{row['sellers']:,.0f} {verb} holdings of {money(row['sold'])}"
+        costs = f"the discounts cost {_with_range(row, 'fire_sale_loss', money)}"
+        if pd.notna(row.get("interbank_loss")):
+            costs += f", on top of {money(row['interbank_loss'])} lost on interbank loans"
+        return f"{fail}, {sell if row['sellers'] else 'none sells'}, and {costs}"
     unpaid = f"{fail}, and debts of {_with_range(row, 'shortfall', money)} go unpaid"
     to_banks = f", {money(row['interbank_shortfall'])} of them to banks"
     return unpaid + (to_banks if pd.notna(row.get("external_shortfall")) else "")
@@ -239,5 +276,5 @@ def _columns(table: pd.DataFrame, names: str) -> pd.DataFrame:
     table = table.filter(regex=f"^({names})(_low|_high)?$")
     if "interbank_shortfall" in table and table["interbank_shortfall"].equals(table["shortfall"]):
         table = table.drop(columns="interbank_shortfall")
-    is_idle = table.isna().all() & table.columns.str.contains("debtrank|shortfall")
+    is_idle = table.isna().all() & table.columns.str.contains("debtrank|shortfall|sell|sold|_loss")
     return table.loc[:, ~is_idle]

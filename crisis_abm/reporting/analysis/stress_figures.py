@@ -63,7 +63,9 @@ def sweep_figure(sweep: pd.DataFrame) -> Figure:
     """Each model's loss by contagion and its defaults, along a sweep."""
     figure, grid = panels(1, 2, 3.1, _WIDTH)
     titles = {"contagion_loss": "Loss by contagion", "defaults": "Banks that fail"}
-    label = "Recovery" if "recovery" in sweep.index.names else "Share of the shock"
+    greatest = {"contagion_loss": "greatest_loss", "defaults": "greatest_defaults"}
+    swept, end = sweep.index.names[1], sweep.index.get_level_values(1).max()
+    label = {"recovery": "Recovery", "impact": "Price impact"}.get(swept, "Share of the shock")
     for axes, (measure, title) in zip(grid, titles.items(), strict=True):
         styles = zip(itertools.cycle(_COLOURS), itertools.cycle(["-", "--", "-.", ":"]))
         for (name, text), (colour, dashes) in zip(TITLES.items(), styles, strict=False):
@@ -73,10 +75,41 @@ def sweep_figure(sweep: pd.DataFrame) -> Figure:
                 if f"{measure}_low" in curve:
                     band = curve[f"{measure}_low"], curve[f"{measure}_high"]
                     axes.fill_between(curve.index, *band, color=colour, alpha=0.15, linewidth=0)
-        axes.set(title=title, xlabel=label, xlim=(0, 1), ylim=(0, None))
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
+                if greatest[measure] in curve and (upper := curve[greatest[measure]]).notna().any():
+                    name = "Greatest equilibrium"
+                    axes.plot(curve.index, upper, ":", color="#222222", linewidth=1.2, label=name)
+        axes.set(title=title, xlabel=label, xlim=(0, end), ylim=(0, None))
+        if swept != "impact":
+            axes.xaxis.set_major_formatter(PercentFormatter(1))
         axes.grid(axis="y")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    return figure
+
+
+def discount_figure(assets: pd.DataFrame) -> Figure:
+    """The discounts of the first assets, before those of any greatest equilibrium."""
+    shown = assets.iloc[:_BANKS_SHOWN]
+    figure, [axes] = _bank_panels([""], shown.index)
+    places = np.arange(len(shown))
+    axes.barh(places, shown["discount"], 0.7, color=_CONTAGION, label="Least equilibrium", zorder=3)
+    if "greatest_discount" in shown:
+        axes.barh(places, shown["greatest_discount"], 0.7, color=_PALE, label="Greatest")
+        figure.legend(loc="outside upper right", ncols=2)
+    axes.set(xlabel="Discount", xlim=(0, None))
+    axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
+    return figure
+
+
+def channel_figure(channels: pd.DataFrame) -> Figure:
+    """The losses on loans and on holdings, with each channel alone and with both."""
+    figure, [axes] = _bank_panels([""], channels.index.str.capitalize())
+    places, on_loans = np.arange(len(channels)), channels["interbank_loss"]
+    axes.barh(places, on_loans, 0.7, color=INK, label="On interbank loans")
+    axes.barh(
+        places, channels["fire_sale_loss"], 0.7, on_loans, color=_CONTAGION, label="On holdings"
+    )
+    axes.set(xlabel="Loss by contagion", xlim=(0, 1.05 * channels["contagion_loss"].max() or 1))
+    figure.legend(loc="outside upper right", ncols=2)
     return figure
 
 

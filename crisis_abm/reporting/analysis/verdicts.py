@@ -65,24 +65,47 @@ def tipping(sweep: pd.DataFrame, top: int | None) -> tuple[str, Section]:
     ]
     never = " or ".join(TITLES[name] for name, at in felling.items() if not len(at))
     change = "As recovery falls from 100%" if is_recovery else "As the shock grows to its full size"
+    if "impact" in sweep.index.names:
+        change = f"As the impact grows from 0 to {sweep.index.get_level_values('impact').max():g}"
     verdict = f"{change}, contagion fells no bank at any of the {len(SWEEP_POINTS)} points."
     if firsts:
         verdict = f"{change}, contagion first fells a bank {', '.join(firsts)}."
         verdict += f" Under {never}, it fells none at the points tried." * bool(never)
 
+    verdict += "".join(_of_sales(name, curve) for name, curve in mild_first.items())
+
     jumps = [_jump(name, curve["contagion_loss"]) for name, curve in mild_first.items()]
     text = " ".join([*jumps, "The table has the loss by contagion, as a mean over the shocks."])
     losses = sweep["contagion_loss"].unstack("model")[list(mild_first)].iloc[::5]
-    table = table_of(side_by_side(losses, "contagion_loss", map(TITLES.get, losses)), top)
+    shown = side_by_side(losses, "contagion_loss", map(TITLES.get, losses))
+    if "greatest_loss" in sweep:
+        shown["greatest_loss"] = sweep["greatest_loss"].groupby(level=1).max()
+    table = table_of(shown, top)
     title = "Where the system tips"
     figure = Figure(drawn_later("stress_figures.sweep_figure", sweep), title)
     return verdict, Section(title, text, [figure, table])
 
 
+def _of_sales(model: str, curve: pd.DataFrame) -> str:
+    """How much rests on the impact, and whether a panic could do worse."""
+    losses, said = curve["contagion_loss"], ""
+    if curve.index.name == "impact":
+        said = (
+            f" The loss by contagion goes from {money(losses.iloc[0])} to {money(losses.iloc[-1])}."
+        )
+    if "equilibria_differ" in curve and (count := int(curve["equilibria_differ"].eq(True).sum())):
+        said += f" Under {TITLES[model]}, the two equilibria differ at {count} of the points."
+    return said
+
+
 def _point(curve: pd.DataFrame, at: float) -> str:
     if "asset_shock" in curve:
         return f"a loss of {100 * curve.loc[at, 'asset_shock']:.3g}% of external assets"
-    return f"{at:.1%}"
+    return _step(curve.index, at)
+
+
+def _step(points: pd.Index, at: float) -> str:
+    return f"{at:g}" if points.name == "impact" else f"{at:.1%}"
 
 
 def _jump(model: str, losses: pd.Series) -> str:
@@ -92,6 +115,6 @@ def _jump(model: str, losses: pd.Series) -> str:
         return f"{TITLES[model]} has no jump."
     (before, low), (after, high) = losses.iloc[at : at + 2].items()
     return (
-        f"{TITLES[model]} jumps most between {before:.1%} and {after:.1%}, from {money(low)} to "
-        f"{money(high)}."
+        f"{TITLES[model]} jumps most between {_step(losses.index, before)} and "
+        f"{_step(losses.index, after)}, from {money(low)} to {money(high)}."
     )

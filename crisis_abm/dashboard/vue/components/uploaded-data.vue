@@ -10,6 +10,18 @@
       <file-slot v-if="data.uploads.exposures" kind="further" :heading="data.options.reconstruct ? 'Known exposures' : 'A further layer'" :data="data" :send="send">
         Optional: {{ data.options.reconstruct ? 'loans to hold fixed in the estimate' : 'more exposures, such as derivatives' }}.
       </file-slot>
+      <details class="fire-sales">
+        <summary>Fire sales: holdings and markets</summary>
+        <div class="stack">
+          <p class="small muted">For the stress test. The banks need total_assets, and exposures are optional.</p>
+          <file-slot kind="holdings" heading="Holdings" :data="data" :send="send">
+            Columns: bank, asset, amount. Or a table of banks by assets.
+          </file-slot>
+          <file-slot kind="markets" heading="Markets" :data="data" :send="send">
+            Columns: asset, and daily_volume with volatility, or depth.
+          </file-slot>
+        </div>
+      </details>
       <reading-options :options="data.options" :roles="data.column_roles" :send="send"></reading-options>
     </section>
     <section class="card stack results" aria-label="Results">
@@ -37,7 +49,8 @@
       </div>
       <template v-else>
         <div class="line menu">
-          <div v-if="data.report.names.length" class="line parts">
+          <h2 v-if="!data.report.page">Fire sales among {{ data.report.names.length }} banks</h2>
+          <div v-else-if="data.report.names.length" class="line parts">
             <button v-for="(label, name) in parts" class="control" :aria-pressed="String(part === name)" @click="part = name">{{ label }}</button>
           </div>
           <div class="line downloads small">
@@ -46,8 +59,8 @@
             </button>
           </div>
         </div>
-        <iframe v-show="part === 'report' || !data.report.names.length" title="Systemic risk report" sandbox="" :srcdoc="data.report.page"></iframe>
-        <stress-question v-if="part === 'stress' && data.report.names.length" :data="data" :send="send"></stress-question>
+        <iframe v-if="data.report.page" v-show="part === 'report' || !data.report.names.length" title="Systemic risk report" sandbox="" :srcdoc="data.report.page"></iframe>
+        <stress-question v-if="(part === 'stress' || !data.report.page) && data.report.names.length" :data="data" :send="send"></stress-question>
         <data-question v-else-if="part !== 'report' && data.report.names.length" :key="part" :verb="part" :data="data" :send="send"></data-question>
       </template>
     </section>
@@ -68,6 +81,7 @@ module.exports = {
 .own .menu { justify-content: space-between; }
 .dash .own .downloads { gap: 0; }
 .dash .own .downloads .control { gap: .1rem; padding: 0 .25rem; }
+.own .fire-sales > .stack { margin-top: .3rem; }
 .own .message { white-space: pre-wrap; }
 .own .samples { display: flex; gap: var(--gap); text-align: left; }
 .own .samples pre { padding: .5rem .8rem; background: var(--wash); border-radius: .4rem; }
@@ -83,14 +97,14 @@ module.exports = {
 @container main (max-width: 60rem) {
   .own { flex: 1 0 auto; grid-template: auto minmax(36rem, 1fr) / 1fr; }
   .dash .own .files { display: grid; grid-template-columns: repeat(auto-fit, minmax(19rem, 1fr)); }
-  .own .reading { grid-column: 1 / -1; }
+  .own :is(.reading, .fire-sales) { grid-column: 1 / -1; }
 }
 @container main (max-width: 40rem) {
   .own { grid-template-rows: auto minmax(36rem, auto); }
   .own .parts { flex: 100%; }
   .dash .own .parts, .question form { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); }
   .dash .own .question form :is(select, input[type="text"]) { width: 100%; }
-  .question form > :is(.banks, .file-slot, .strong) { grid-column: 1 / -1; }
+  .question form > :is(.banks, .file-slot, .prices, .strong) { grid-column: 1 / -1; }
   .question .banks { max-height: 13rem; }
   .dash .own .question iframe { min-height: 30rem; }
 }
