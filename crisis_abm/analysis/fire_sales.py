@@ -139,7 +139,8 @@ def _outcomes(
         banks = _by_bank(market, shock, least, greatest)
         totals = _totals(banks, least, greatest)
         if inputs.scenarios.names is None:  # a failure's harm leaves out the bank's own holdings
-            totals["harm_done"] = _loss(least).sum(axis=1) - least.fire_sale_loss[shock.is_felled]
+            own = least.fire_sale_loss[:, rows].diagonal()
+            totals["harm_done"] = totals["contagion_loss"] - own
         parts = {"assets": _by_asset(market, shock, least, greatest)}
         if market.lost_on_failure is not None:
             parts["channels"] = _by_channel(market, shock, rule, least)
@@ -160,22 +161,22 @@ def _n_failed(outcome: Equilibrium) -> np.ndarray:
 def _by_bank(market: Market, shock: Shock, least: Equilibrium, greatest: Equilibrium) -> Columns:
     harm = fire_sales.harm_of_sales(market, shock, least)
     capital = np.maximum(market.capital, contagion.NEXT_TO_NOTHING)
-    banks = {
+    losses, harm_done = {"fire_sale_loss": least.fire_sale_loss}, harm
+    if market.lost_on_failure is not None:
+        losses["interbank_loss"] = least.interbank_loss
+        harm_done = harm + np.isfinite(least.failed_in) * market.lost_on_failure.sum(axis=1)
+    return {
         "direct_loss": shock.direct_loss,
         "contagion_loss": _loss(least),
+        **losses,
         "fails_in_round": least.failed_in,
-        "harm_done": harm,
-        "harm_suffered": np.minimum(_loss(least) / capital, 1.0),
         "sold": least.share_sold * market.holdings.sum(axis=1),
         "share_sold": least.share_sold,
-        "fire_sale_loss": least.fire_sale_loss,
         "harm_of_sales": harm,
+        "harm_done": harm_done,
+        "harm_suffered": np.minimum(_loss(least) / capital, 1.0),
         "greatest_loss": _loss(greatest),
     }
-    if market.lost_on_failure is not None:
-        unpaid = np.isfinite(least.failed_in) * market.lost_on_failure.sum(axis=1)
-        banks |= {"interbank_loss": least.interbank_loss, "harm_done": harm + unpaid}
-    return banks
 
 
 def _totals(banks: Columns, least: Equilibrium, greatest: Equilibrium) -> Columns:

@@ -18,7 +18,7 @@ from crisis_abm.files.markets import (
     read_markets,
     take_by_heading,
 )
-from crisis_abm.files.names import DROPPED, NO_NAME, UNKNOWN, UNNAMED, Register, is_total
+from crisis_abm.files.names import DROPPED, NO_NAME, UNKNOWN, UNNAMED, Register, bank_name, is_total
 from crisis_abm.files.notes import Fault, Faults, Notes
 from crisis_abm.files.number_cells import read_numbers
 from crisis_abm.files.opening.sources import open_table
@@ -72,7 +72,7 @@ def _read(source: Any, banks: Banks, markets: Markets, given: Options, notes: No
 
     cells, overflowed = _entries(layout)
     bank, asset, name_faults = _positions(cells, registers)
-    amounts, number_faults = _amounts(layout, cells, options)
+    amounts, number_faults = _amounts(layout, cells, options, notes)
     is_sum = (bank == _TOTAL) | (asset == _TOTAL)
     if is_sum.any():
         notes.leave_out(table.place, f"{counted(int(is_sum.sum()), 'amount')} marked as a total")
@@ -148,17 +148,19 @@ def _could_be_held(heading: str) -> bool:
 
 
 def _take_names(matcher: ColumnMatcher, role: str, register: Register) -> None:
-    """The column with most known names. A heading comes first, as numbers match ids by chance."""
+    """The column with most known names: by its heading if that fits, as ids match by chance."""
     table, ranks = matcher.table, matcher.ranks(role)
 
-    def merit(at: int) -> tuple[bool, int, int]:
-        n_known, rank = sum(map(register.knows, table.values(at)[:200])), ranks.get(at, 1_000)
-        return n_known > 0 and rank < words.HINTED, n_known, 1_000 - rank
+    def n_known(at: int) -> int:
+        return sum(map(register.knows, table.values(at)[:200]))
 
-    free = matcher.free()[:30]
-    merits = {at: merit(at) for at in free if at in ranks or at < 2 or not table.is_numeric(at)}
-    best = max(merits, key=merits.__getitem__, default=None)
-    if best is None or not any(merits[best]):
+    columns = [at for at in ranks if ranks[at] < words.HINTED and n_known(at)] or [
+        at
+        for at in matcher.free()[:30]
+        if at in ranks or ((at < 2 or not table.is_numeric(at)) and n_known(at))
+    ]
+    best = min(columns, key=lambda at: (-n_known(at), ranks.get(at, np.inf)), default=None)
+    if best is None:
         raise InputError(_needs(table))
     matcher.chosen[role] = best
 
@@ -202,9 +204,11 @@ def _positions(
         return places[codes]
 
     straight = [found(register, at) for at, register in enumerate(registers.values())]
-    turned = [found(register, 1 - at) for at, register in enumerate(registers.values())]
-    is_turned = (straight[0] < 0) & (straight[1] < 0) & ((turned[0] >= 0) | (turned[1] >= 0))
-    bank, asset = (np.where(is_turned, *ways) for ways in zip(turned, straight, strict=True))
+    bank, asset = straight
+    if (is_turned := (bank < 0) & (asset < 0)).any():
+        turned = [found(register, 1 - at) for at, register in enumerate(registers.values())]
+        is_turned &= (turned[0] >= 0) | (turned[1] >= 0)
+        bank, asset = (np.where(is_turned, *ways) for ways in zip(turned, straight, strict=True))
 
     faults: Faults = [(NO_NAME, bank == UNNAMED), (NO_ASSET, asset == UNNAMED)]
     for at, ((role, register), places) in enumerate(
@@ -218,16 +222,25 @@ def _positions(
     return bank, asset, faults
 
 
-def _amounts(layout: Layout, cells: pd.DataFrame, options: Options) -> tuple[np.ndarray, Faults]:
+def _amounts(
+    layout: Layout, cells: pd.DataFrame, options: Options, notes: Notes
+) -> tuple[np.ndarray, Faults]:
     table = layout.table
     if not layout.counterparts and words.suggests(layout.heading("amount"), "percent"):
         raise InputError(f"{table.place}: a holding must be money, not a percentage")
-    amounts = read_numbers(cells[["amount"]], options.decimal_mark, table.grid.decimal)["amount"]
-    values, (_, is_missing) = amounts.values, amounts.faults[0]
-    if layout.counterparts:  # an empty cell of a table is no holding
-        values = np.where(is_missing, 0.0, values)
+    column = cells[["amount"]]
+    if column.dtypes.iloc[0] == np.float64 and (column["amount"].abs() < 1e100).all():
+        values, faults = column["amount"].to_numpy(), Faults()  # quick for a million plain numbers
+    else:
+        values, faults = read_numbers(column, options.decimal_mark, table.grid.decimal)["amount"]
+        if layout.counterparts:  # an empty cell of a table is no holding
+            is_missing = faults[0][1]
+            values = np.where(is_missing, 0.0, values)
+            marks = map(bank_name, column["amount"][is_missing].unique())
+            if unknown := [mark for mark in marks if mark.strip("-–—")]:
+                notes.warn(f"{table.place}: cells with {listed(unknown)} were read as no holding")
     negative = Fault("a negative amount", "Short positions are not modelled: write 0 or more.")
-    return values, [*amounts.faults, (negative, values < 0)]
+    return values, [*faults, (negative, values < 0)]
 
 
 def _in_words(layout: Layout, held: np.ndarray, banks: Banks, markets: Markets) -> str:

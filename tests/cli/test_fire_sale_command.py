@@ -171,6 +171,7 @@ def test_the_output_must_exist_and_spare_the_data(stress):
         (f"{USUAL} --price-shock Bunds=0.1", {"h": "bank,Gilts\nAsh,9"}, "nobody holds any"),
         (f"{USUAL} --drop-invalid", {"h": "bank,Gilts\nAsh,9\nCob,1"}, "dropped 1 invalid entry"),
         (USUAL, {"h": "bank,asset,amount\nAsh,Gilts,4\nAsh,Gilts,5"}, "added 1 amount"),
+        (USUAL, {"h": "bank,Gilts\nAsh,9\nBay,n/a"}, '"n/a" were read as no holding'),
         (USUAL, {"h": "bank,Gilts\nAsh,0.016"}, "no bank's holdings reach 0.2%"),
         (USUAL, {"m": "asset,volume,sigma\nGilts,4000,0.01\nBunds,1000,0.02"}, "in the same unit?"),
         (USUAL, {"m": "asset,volume,sigma\nGilts,4,0.4\nBunds,1,0.02"}, "must be daily"),

@@ -293,7 +293,7 @@ def test_uploaded_files_are_measured_and_names_stay_text(server, open_tab):
 
 
 def test_fire_sales_need_no_exposures(server, open_tab):
-    page = open_tab(server.url)
+    page = open_tab(server.url + "/?step=0&max_steps=1")
     press(page, "Your data")
     page.get_by_text("Fire sales: holdings and markets").click()
     for label, text in {

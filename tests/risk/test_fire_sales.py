@@ -87,7 +87,8 @@ def test_two_channels_fell_a_bank_that_neither_would_alone():
 
 
 def test_each_bank_in_turn_does_the_harm_that_the_others_suffer():
-    test = two_banks([20, 20], [20, 50])
+    test = two_banks([20, 20], [20, 50], sweep="shock")
+    assert test.sweep["contagion_loss"].iloc[[0, -1]].tolist() == pytest.approx([0, 0.035 * 70])
     assert test.banks["harm_done"].tolist() == pytest.approx([0.02 * 50, 0.05 * 20])
     assert test.assets["discount"].tolist() == pytest.approx([0.02, 0.05])
 

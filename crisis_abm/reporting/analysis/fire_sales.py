@@ -19,20 +19,18 @@ def findings(
     within = f" if {called(scenario)} fails" if in_turn else f" in {printable(scenario)}"
     within *= len(totals) > 1
 
-    answer = []
+    answer: list[str] = []
     if assets["discount"].any():
         answer.append(
             f"Sales lower the price of {printable(assets.index[0])} most{within}, by "
             f"{per_cent(assets['discount'].iloc[0])}."
         )
     if not in_turn and (harm := test.banks.loc[model].loc[scenario]["harm_of_sales"]).any():
-        answer[-1:] = [
-            f"{''.join(answer)} The sales of {called(harm.idxmax())} cost other banks most: "
-            f"{money(harm.max())}.".strip()
-        ]
+        culprit = called(harm.idxmax())
+        answer.append(f"The sales of {culprit} cost other banks most: {money(harm.max())}.")
     sections: list[Block] = []
-    if test.channels is not None:
-        channels = test.channels.loc[model].loc[scenario]
+    channels = None if test.channels is None else test.channels.loc[model].loc[scenario]
+    if channels is not None and channels["contagion_loss"].any():
         answer.append(_amplification(channels["contagion_loss"], within))
         sections.append(_channels(channels, within))
     answer.append(_equilibria(totals, in_turn))

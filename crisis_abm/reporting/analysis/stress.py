@@ -255,10 +255,11 @@ def _outcome(row: pd.Series, n_banks: int) -> str:
     if pd.notna(row.get("sold")):
         verb = "sells" if row["sellers"] == 1 else "sell"
         sell = f"{row['sellers']:,.0f} {verb} holdings of {money(row['sold'])}"
-        costs = f"the discounts cost {_with_range(row, 'fire_sale_loss', money)}"
-        if pd.notna(row.get("interbank_loss")):
-            costs += f", on top of {money(row['interbank_loss'])} lost on interbank loans"
-        return f"{fail}, {sell if row['sellers'] else 'none sells'}, and {costs}"
+        said = f"{fail}, {sell}, and the discounts cost {_with_range(row, 'fire_sale_loss', money)}"
+        said = said if row["sellers"] else f"{fail}, and none has to sell"
+        if row.get("interbank_loss", 0) > 0:
+            said += f". A further {money(row['interbank_loss'])} is lost on interbank loans"
+        return said
     unpaid = f"{fail}, and debts of {_with_range(row, 'shortfall', money)} go unpaid"
     to_banks = f", {money(row['interbank_shortfall'])} of them to banks"
     return unpaid + (to_banks if pd.notna(row.get("external_shortfall")) else "")

@@ -76,8 +76,7 @@ def sweep_figure(sweep: pd.DataFrame) -> Figure:
                     band = curve[f"{measure}_low"], curve[f"{measure}_high"]
                     axes.fill_between(curve.index, *band, color=colour, alpha=0.15, linewidth=0)
                 if greatest[measure] in curve and (upper := curve[greatest[measure]]).notna().any():
-                    name = "Greatest equilibrium"
-                    axes.plot(curve.index, upper, ":", color="#222222", linewidth=1.2, label=name)
+                    axes.plot(upper, ":", color="#222222", lw=1.2, label="Greatest equilibrium")
         axes.set(title=title, xlabel=label, xlim=(0, end), ylim=(0, None))
         if swept != "impact":
             axes.xaxis.set_major_formatter(PercentFormatter(1))
@@ -96,6 +95,7 @@ def discount_figure(assets: pd.DataFrame) -> Figure:
         axes.barh(places, shown["greatest_discount"], 0.7, color=_PALE, label="Greatest")
         figure.legend(loc="outside upper right", ncols=2)
     axes.set(xlabel="Discount", xlim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
     return figure
 
@@ -109,6 +109,7 @@ def channel_figure(channels: pd.DataFrame) -> Figure:
         places, channels["fire_sale_loss"], 0.7, on_loans, color=_CONTAGION, label="On holdings"
     )
     axes.set(xlabel="Loss by contagion", xlim=(0, 1.05 * channels["contagion_loss"].max() or 1))
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     figure.legend(loc="outside upper right", ncols=2)
     return figure
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 from crisis_abm.analysis.models import TITLES
 from crisis_abm.analysis.stress import SWEEP_POINTS, StressTest
+from crisis_abm.files.options import MODELS
 from crisis_abm.reporting.analysis.display import called, drawn_later, money, side_by_side, table_of
 from crisis_abm.reporting.document import Figure, Section
 
@@ -89,7 +90,7 @@ def tipping(sweep: pd.DataFrame, top: int | None) -> tuple[str, Section]:
 def _of_sales(model: str, curve: pd.DataFrame) -> str:
     """How much rests on the impact, and whether a panic could do worse."""
     losses, said = curve["contagion_loss"], ""
-    if curve.index.name == "impact":
+    if curve.index.name == "impact" and losses.any():
         said = (
             f" The loss by contagion goes from {money(losses.iloc[0])} to {money(losses.iloc[-1])}."
         )
@@ -111,10 +112,11 @@ def _step(points: pd.Index, at: float) -> str:
 def _jump(model: str, losses: pd.Series) -> str:
     rises = losses.diff().to_numpy()[1:]
     at = int(rises.argmax())
+    subject = "The loss under " * MODELS[model].on_holdings + TITLES[model]
     if rises[at] <= _JUMP * losses.max():
-        return f"{TITLES[model]} has no jump."
+        return f"{subject} has no jump."
     (before, low), (after, high) = losses.iloc[at : at + 2].items()
     return (
-        f"{TITLES[model]} jumps most between {_step(losses.index, before)} and "
+        f"{subject} jumps most between {_step(losses.index, before)} and "
         f"{_step(losses.index, after)}, from {money(low)} to {money(high)}."
     )

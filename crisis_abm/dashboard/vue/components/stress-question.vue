@@ -1,17 +1,19 @@
 <template>
   <div class="question stress stack">
     <form @submit.prevent="ask">
-      <label v-for="(choices, name) in lists" v-if="isShown(name)">
-        {{ labels[name] }}
-        <select v-model="texts[name]" :aria-label="labels[name]">
-          <option v-for="(label, value) in choices" :value="value">{{ label }}</option>
-        </select>
-      </label>
+      <template v-for="(choices, name) in lists" v-if="isShown(name)">
+        <label>
+          {{ labels[name] }}
+          <select v-model="texts[name]" :aria-label="labels[name]">
+            <option v-for="(label, value) in choices" :value="value">{{ label }}</option>
+          </select>
+        </label>
+        <label v-if="name === 'shock' && isShown('price_shock')" class="prices">
+          Share by which prices fall<input type="text" v-model="texts.price_shock" placeholder="0.1, or Bonds=0.1; Shares=0.3">
+        </label>
+      </template>
       <label v-for="(usual, name) in numbers" v-if="isShown(name)">
         {{ labels[name] }}<input type="text" inputmode="decimal" v-model="texts[name]" :placeholder="usual">
-      </label>
-      <label v-if="isShown('price_shock')" class="prices">
-        Share by which prices fall<input type="text" v-model="texts.price_shock" placeholder="0.1, or Bonds=0.1; Shares=0.3">
       </label>
       <div v-if="texts.shock === 'banks'" class="banks" role="group" aria-label="Banks to shock">
         <span class="heading">Banks to shock</span>
