@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +40,7 @@ def build_system(
     """Read one `period` of the layouts, warn of implausible numbers, and return the system."""
     layouts = at_period(layouts, period, options, notes)
     network = _network(layouts, known, options, notes)
-    plausibility.check(network, layouts, gross, options, notes)
+    network = plausibility.check(network, layouts, gross, options, notes)
     return BankingSystem(network, options, notes, gross)
 
 
@@ -99,8 +100,9 @@ def build_layered_system(
         networks[name] = _network(layouts, None, options, file_notes)
         plausibility.check_units(layouts, options, file_notes)
         notes.absorb(file_notes)
-    network = stack_layers(networks)
-    plausibility.check(network, layouts, gross, options, notes)
+    # Advice on turning the last layer round need not hold for the others.
+    layouts = layouts._replace(exposures=replace(layouts.exposures, how_to_turn=""))
+    network = plausibility.check(stack_layers(networks), layouts, gross, options, notes)
     notes.state("added_up", f"{len(networks)} layers into the whole network")
     return BankingSystem(network, options, notes, gross)
 

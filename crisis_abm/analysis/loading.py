@@ -129,7 +129,9 @@ def ensemble(
         bar = progress_bar("Drawing", progress)
         networks = draw_networks(rest, method, links, draws, seed, notes, bar)
         first = Network(networks[0], with_capital(listed, networks[0], notes), method)
-        plausibility.check(first, layouts, gross, chosen, notes)
+        first = plausibility.check(first, layouts, gross, chosen, notes)
+        if len(kept := listed.register.positions(first.banks.register.names)) < len(listed.numbers):
+            networks = [owed[kept][:, kept] for owed in networks]
         systems = [
             BankingSystem(first._replace(liabilities=o), chosen, notes, gross) for o in networks
         ]

@@ -67,6 +67,7 @@ class Register:
         self.names = list(dict.fromkeys(name for name in names if name))
         self._positions = dict.fromkeys(dropped, DROPPED)
         self._positions.update((name, at) for at, name in enumerate(self.names))
+        self.all_names = list(self._positions)
         # A loose match is good enough unless it fits two banks.
         spellings = Counter(map(loose_name, self._positions))
         self._loose = {loose_name(n): n for n in self._positions if spellings[loose_name(n)] == 1}

@@ -79,6 +79,10 @@ class Notes:
         if (topic, fact) not in self._facts:
             self._facts.append((topic, fact))
 
+    def restate(self, old: str, new: str) -> None:
+        """Replace a fact that turned out to be wrong."""
+        self._facts = [(topic, new if fact == old else fact) for topic, fact in self._facts]
+
     def warn(self, message: str) -> None:
         """Keep a warning for the user, once. `collect_notes` issues it when the work ends."""
         if message not in self.warnings:

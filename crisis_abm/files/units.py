@@ -1,5 +1,6 @@
 """The unit of money that a table states: in a heading, a title, a column or beside its numbers."""
 
+import itertools
 import re
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from crisis_abm.files.names import bank_name
 _MULTIPLES = {
     3: r"k|ths?d?|tsd|thous(and)?s?|000s?|tausend|milliers?|miles|migliaia",
     6: r"m|mm|mn|mio|mln|mill?(ion(s|en)?|ones|ioni)?",
-    9: r"bn|bln|mrd|mds?|mld|billions?|milliard(s|en)?|miliardi",
+    9: r"b|bn|bil|bln|mrd|mds?|mld|billions?|milliard(s|en)?|miliardi",
     12: r"tn|trn|trillions?",
 }
 _NAMES = {0: "", 3: "thousands", 6: "millions", 9: "billions", 12: "trillions"}
@@ -58,14 +59,18 @@ def stated_unit(layout: Layout, role: str | None) -> Unit:
     """Return the unit of a role's column, or with None of a matrix, from the nearest mention."""
     table = layout.table
     at = layout.columns[role] if role else next(iter(layout.counterparts))
-    heading = _in_text(table.headings[at if role else layout.labels_at])
+    text = table.headings[at if role else layout.labels_at]
+    heading = _in_text(text)
     signs = _in_text(" ".join(re.findall("[€$£¥₹]", " ".join(map(str, table.values(at)[:50])))))
     title = _in_text(table.title, is_prose=True)
     statements = [heading, *(_in_column(layout, other) for other in layout.unused()), signs, title]
     powers = next((unit.powers for unit in statements if unit.powers), frozenset[int]())
     currencies = next((unit.currencies for unit in statements if unit.currencies), frozenset[str]())
-    # "Amount (EUR)" is in single euros.
-    return Unit(powers or frozenset([0] if heading.currencies else []), currencies)
+    # "Amount (EUR)" is in single euros, but a word beside the currency may be an unknown multiple.
+    _, *brackets = re.split(r"[(\[]", text)
+    beside = words.words(" ".join(brackets)).split() or words.words(text).split()[-1:]
+    is_in_ones = heading.currencies and set(beside) <= {"in", "us", *_CURRENCIES}
+    return Unit(powers or frozenset([0] if is_in_ones else []), currencies)
 
 
 def _in_column(layout: Layout, at: int) -> Unit:
@@ -93,9 +98,9 @@ def _in_text(text: str, is_prose: bool = False) -> Unit:
     found = words.words(text).split()
     currencies = frozenset(_CURRENCIES[word] for word in found if word in _CURRENCIES)
     powers = frozenset(
-        power
+        power + (len(before) - 1 if re.fullmatch("10+", before) else 0)  # as in 100 million
         for power, spellings in _MULTIPLES.items()
-        for word in found
+        for before, word in itertools.pairwise(["", *found])
         if re.fullmatch(spellings, word) and (len(word) > 1 or currencies or not is_prose)
     )
     is_unclear = is_prose and (len(powers) > 1 or len(currencies - {"dollars"}) > 1)

@@ -8,55 +8,94 @@ from crisis_abm.files.layout import words
 from crisis_abm.files.layout.column_matcher import ColumnMatcher
 from crisis_abm.files.layout.table import Table
 from crisis_abm.files.options import EXTERNAL, NUMBER_ROLES, TOTALS, WHOLE, column_option
+from crisis_abm.files.rules import decide
 
 
 def take_capital(matcher: ColumnMatcher, may_guess: bool) -> None:
-    """Choose the capital's column by a clear heading, or else the balance sheet's columns.
+    """Choose the capital's column, or those from which it follows, by `RULES`.
 
-    Failing both, it takes a likely column and warns. One that no heading suggests takes
-    `may_guess`.
+    The last rule takes `may_guess`: there must be loans or totals to go with the capital.
     """
-    table, is_named = matcher.table, matcher.is_named("capital")
+    table = matcher.table
+    if matcher.take_named("capital"):
+        refuse_ratio(table, matcher.chosen["capital"])
+        return
     ratios = [at for at in matcher.ranks("capital") if _is_ratio(table, at)]
-    if not is_named:
-        matcher.chosen |= {f"ratio {at}": at for at in ratios}
-    found = [at for at in matcher.fitting("capital") if at not in ratios]
-    clear = [at for at in found if is_named or _is_clear(table.headings[at])]
-    if clear:
-        matcher.take("capital", clear)
-        return
-    if not is_named and _take_assets_and_liabilities(matcher):
-        return
-    if ratios and not found:
-        refuse_ratio(table, ratios[0])
+    matcher.chosen |= {f"ratio {at}": at for at in ratios}
+    if not decide(RULES if may_guess and not ratios else RULES[:-1], matcher):
+        for at in ratios:
+            refuse_ratio(table, at)
+        matcher.take("capital", [], "" if may_guess else ", or give a table of banks as well")
 
-    if table.header_row is None and not is_named:
-        matcher.take("capital", [at for at in matcher.free() if table.is_numeric(at)][:1])
-        return
-    has_other_role = any(matcher.ranks(role) for role in NUMBER_ROLES)
-    spare = [at for at in matcher.spare_amounts() if "asset" not in words.words(table.headings[at])]
-    if not found and len(spare) == 1 and may_guess and not has_other_role and not is_named:
-        found = [at for at in spare if not _is_ratio(table, at)]
-    at = matcher.take("capital", found, "" if may_guess else ", or give a table of banks as well")
-    matcher.warn(
-        f"{table.label(at)} was taken as the capital, for want of a clearer column; "
-        f"{column_option('capital')} overrides this"
+
+def _clear_heading(matcher: ColumnMatcher) -> bool:
+    """A heading that says capital and nothing else, such as `Equity` or `CET1 2030`."""
+    headings = matcher.table.headings
+    return matcher.settle(
+        "capital", [at for at in matcher.fitting("capital") if _is_clear(headings[at])]
     )
 
 
-def take_balance_sheet(matcher: ColumnMatcher) -> None:
-    """Choose the columns of external and total assets and liabilities, where they are clear.
+def _whole_balance_sheet(matcher: ColumnMatcher) -> bool:
+    """Total assets less total liabilities."""
+    if not all(map(matcher.fitting, WHOLE)):
+        return False
+    table, (assets, debts) = matcher.table, (matcher.fitting(role)[0] for role in WHOLE)
+    # Plain "assets" and "liabilities" may be interbank ones, unless they leave capital.
+    leaves_capital = np.mean(table.numbers(assets) > table.numbers(debts)) >= 0.9
+    return (leaves_capital or not words.is_bare(table.headings[assets])) and _take_all(
+        matcher, WHOLE
+    )
 
-    Only stress tests need them, so a doubtful one is passed over.
-    """
-    for role in (*EXTERNAL, *WHOLE):
-        found = [
-            at for at in matcher.fitting(role) if not words.is_bare(matcher.table.headings[at])
-        ]
-        if matcher.is_named(role) and matcher.options.columns[role] != "none":
-            matcher.take(role, matcher.fitting(role))
-        elif len(found) == 1 and not matcher.is_named(role):
-            matcher.take(role, found)
+
+def _external_balance_sheet(matcher: ColumnMatcher) -> bool:
+    """External and interbank assets, less external and interbank liabilities."""
+    if found := _take_all(matcher, EXTERNAL):
+        _take_all(matcher, () if TOTALS[0] in matcher.chosen else TOTALS)
+    return found
+
+
+def _position(matcher: ColumnMatcher) -> bool:
+    """Without a header, the first column of numbers."""
+    numbers = list(filter(matcher.table.is_numeric, matcher.free()))
+    return matcher.table.header_row is None and matcher.settle("capital", numbers[:1])
+
+
+def _telling_word(matcher: ColumnMatcher) -> bool:
+    """A heading such as `Tier 2 capital`, with a warning."""
+    return _take_doubtful(matcher, matcher.fitting("capital"))
+
+
+def _only_numbers(matcher: ColumnMatcher) -> bool:
+    """The only column that could be money, if no heading suggests another use, with a warning."""
+    table = matcher.table
+    spare = [at for at in matcher.spare_amounts() if "asset" not in words.words(table.headings[at])]
+    is_only = len(spare) == 1 and not any(map(matcher.ranks, NUMBER_ROLES))
+    return is_only and not _is_ratio(table, spare[0]) and _take_doubtful(matcher, spare)
+
+
+RULES = (
+    _clear_heading,
+    _whole_balance_sheet,
+    _external_balance_sheet,
+    _position,
+    _telling_word,
+    _only_numbers,
+)
+
+
+def _take_all(matcher: ColumnMatcher, roles: tuple[str, ...]) -> bool:
+    is_complete = all(map(matcher.fitting, roles))
+    return is_complete and all(matcher.settle(role, matcher.fitting(role)) for role in roles)
+
+
+def _take_doubtful(matcher: ColumnMatcher, found: list[int]) -> bool:
+    if matcher.settle("capital", found):
+        matcher.warn(
+            f"{matcher.table.labels(found)} was taken as the capital, for want of a clearer "
+            f"column; {column_option('capital')} overrides this"
+        )
+    return bool(found)
 
 
 def refuse_ratio(table: Table, at: int) -> None:
@@ -84,21 +123,3 @@ def _is_ratio(table: Table, at: int) -> bool:
 
 def _is_clear(heading: str) -> bool:
     return words.is_name_for(heading, "capital") or words.says_only_capital(heading)
-
-
-def _take_assets_and_liabilities(matcher: ColumnMatcher) -> bool:
-    for pair in WHOLE, EXTERNAL:
-        if all(map(matcher.fitting, pair)) and not _could_be_interbank(matcher, pair):
-            has_totals = pair == EXTERNAL and all(map(matcher.fitting, TOTALS))
-            totals = TOTALS if has_totals and TOTALS[0] not in matcher.chosen else ()
-            for role in (*pair, *totals):
-                matcher.take(role, matcher.fitting(role))
-            return True
-    return False
-
-
-def _could_be_interbank(matcher: ColumnMatcher, pair: tuple[str, str]) -> bool:
-    """Plain "assets" and "liabilities" are whole balance sheets only if they leave capital."""
-    assets, liabilities = (matcher.fitting(role)[0] for role in pair)
-    owned, owed = matcher.table.numbers(assets), matcher.table.numbers(liabilities)
-    return words.is_bare(matcher.table.headings[assets]) and float(np.mean(owned > owed)) < 0.9

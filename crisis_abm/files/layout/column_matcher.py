@@ -3,13 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 from crisis_abm.errors import InputError
 from crisis_abm.files.layout import words
 from crisis_abm.files.layout.table import Layout, Table
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import Options, column_option
+from crisis_abm.files.rules import best
 from crisis_abm.files.text import quoted
 
 
@@ -33,6 +32,11 @@ class ColumnMatcher:
         """Return whether the user has said which column has this role."""
         return role in self.options.columns
 
+    def is_stated(self, role: str) -> bool:
+        """Return whether the user or the heading itself says that the role's column is right."""
+        heading = self.table.headings[self.chosen[role]]
+        return self.is_named(role) or words.heading_rank(heading, role) == 0
+
     def ranks(self, role: str) -> dict[int, int]:
         """Return a rank for each column whose heading fits the role. The lower, the better."""
         headings = self.table.headings
@@ -53,24 +57,25 @@ class ColumnMatcher:
             or (table.is_numeric(at) and words.could_be_money(table.headings[at]))
         }
         # A column of text wins only if no other fits, so that its cells are shown as the fault.
-        ranks = {at: rank for at, rank in ranks.items() if table.is_numeric(at)} or ranks
-        return [at for at, rank in ranks.items() if rank == min(ranks.values())]
+        return best(ranks, lambda at: (table.is_numeric(at), -ranks[at]))
 
     def spare_amounts(self) -> list[int]:
         """Return the free columns that could hold money: numbers, and not a count of the rows."""
         table = self.table
+        numbers = [at for at in self.free() if table.is_numeric(at) and not table.counts_rows(at)]
+        return [at for at in numbers if words.could_be_money(table.headings[at])]
 
-        def counts_rows(at: int) -> bool:
-            numbers = table.numbers(at)
-            return len(numbers) > 2 and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
+    def take_named(self, role: str) -> bool:
+        """Give the role the column that the user names. Returns whether the user names one."""
+        if self.is_named(role):
+            self.take(role, self.fitting(role))
+        return self.is_named(role)
 
-        return [
-            at
-            for at in self.free()
-            if words.could_be_money(table.headings[at])
-            and table.is_numeric(at)
-            and not counts_rows(at)
-        ]
+    def settle(self, role: str, found: list[int]) -> bool:
+        """`take` what a rule has `found`, if anything. Returns whether the role is settled."""
+        if found:
+            self.take(role, found)
+        return bool(found)
 
     def take(self, role: str, found: list[int], otherwise: str = "") -> int:
         """Give the role the one column that was `found`, and return it, or raise `InputError`.
@@ -104,9 +109,5 @@ class ColumnMatcher:
     def layout(self, shape: str, roles: Iterable[str], **more: Any) -> Layout:
         """Return the columns of these `roles`, in their order, as a `Layout` that marks guesses."""
         columns = {role: self.chosen[role] for role in roles if role in self.chosen}
-        guessed = frozenset(
-            role
-            for role, at in columns.items()
-            if not self.is_named(role) and words.heading_rank(self.table.headings[at], role) != 0
-        )
+        guessed = frozenset(role for role in columns if not self.is_stated(role))
         return Layout(self.table, shape, columns, guessed, **more)

@@ -2,7 +2,8 @@
 
 import re
 import statistics
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from crisis_abm.files.layout.table import Table
 from crisis_abm.files.names import bank_name
 from crisis_abm.files.opening.grids import HEADER_ROWS, Grid
 from crisis_abm.files.options import Options, option
+from crisis_abm.files.rules import decide
 from crisis_abm.files.text import listed, quoted
 
 _WIDEST_HEADER = 300
@@ -100,7 +102,8 @@ def likeliest_headers(
     """
     by_sheet: dict[str, list[Header]] = {}
     for grid in grids:
-        by_sheet.setdefault(grid.place, []).append(_likeliest_row(grid, roles, needed, options))
+        top = _Top(grid, roles, needed, options)
+        by_sheet.setdefault(grid.place, []).append(decide(RULES, top) or top.header(0))
 
     def merit(header: Header) -> tuple[int, bool, float]:
         width, rows = len(header.headings), header.sample()
@@ -123,30 +126,73 @@ def refuse_rival_sheets(headers: list[Header], argument: str) -> None:
         )
 
 
-def _likeliest_row(grid: Grid, roles: Collection[str], needed: int, options: Options) -> Header:
-    """The first row that names enough roles, or else the last row of words above the numbers."""
-    first_rows = grid.head[: 1 if grid.frame is not None else HEADER_ROWS]
-    rows = [[_heading(cell) for cell in cells[:_WIDEST_HEADER]] for _, cells in first_rows]
-    named = []
-    for at, cells in enumerate(rows):
-        named.append(sum(_names_role(cells, role, options) for role in roles))
-        if named[-1] >= needed or grid.frame is not None:
-            return Header(grid, at, named[-1])
+class _Top:
+    """The first rows of a grid, of which one should name `needed` of the `roles`."""
 
-    usual_span = statistics.mode(map(_span, rows))
-    has_number = [any(map(looks_like_number, cells)) for cells in rows]
-    has_number = [has and not is_comment(row) for has, row in zip(has_number, rows, strict=True)]
-    is_body = [has and _span(row) >= usual_span for has, row in zip(has_number, rows, strict=True)]
-    body_at = next((at for at in range(len(rows)) if all(is_body[at : at + 2])), 0)
+    def __init__(self, grid: Grid, roles: Collection[str], needed: int, options: Options) -> None:
+        self.grid, self.roles, self.needed, self.options = grid, roles, needed, options
+        first_rows = grid.head[: 1 if grid.frame is not None else HEADER_ROWS]
+        self.rows = [list(map(_heading, cells[:_WIDEST_HEADER])) for _, cells in first_rows]
+        self.usual_span = statistics.mode(map(_span, self.rows))
 
-    def merit(at: int) -> tuple[bool, bool, int, int]:
-        is_wide = _span(Header(grid, at).headings[:_WIDEST_HEADER]) >= usual_span or named[at] > 1
-        is_words = not has_number[at]
-        is_wide &= named[at] > 1 or not is_comment(rows[at])
-        return is_wide, is_words or named[at] > 1, named[at], at if is_words else -at
+    def header(self, at: int) -> Header:
+        named = sum(_names_role(self.rows[at], role, self.options) for role in self.roles)
+        return Header(self.grid, at, named)
 
-    at = max(range(body_at + 1), key=merit)
-    return Header(grid, at, named[at])
+    def has_number(self, at: int) -> bool:
+        return any(map(looks_like_number, self.rows[at])) and not is_comment(self.rows[at])
+
+    def is_wide(self, at: int) -> bool:
+        span = _span(Header(self.grid, at).headings[:_WIDEST_HEADER])
+        return span >= self.usual_span and not is_comment(self.rows[at])
+
+    @cached_property
+    def candidates(self) -> list[Header]:
+        """The rows down to the first of two that are full and hold numbers."""
+        is_body = [
+            self.has_number(at) and _span(row) >= self.usual_span
+            for at, row in enumerate(self.rows)
+        ]
+        body_at = next((at for at in range(len(is_body)) if all(is_body[at : at + 2])), 0)
+        return list(map(self.header, range(body_at + 1)))
+
+    def best(self, headers: Iterable[Header]) -> Header | None:
+        """The one that names most roles: the last row of words, or the first with numbers."""
+        return max(
+            headers, key=lambda h: (h.named, -h.at if self.has_number(h.at) else h.at), default=None
+        )
+
+
+def _usual_headings(top: _Top) -> Header | None:
+    """The first row that has the usual headings."""
+    headers = map(top.header, range(len(top.rows)))
+    return next((h for h in headers if h.named >= top.needed or top.grid.frame is not None), None)
+
+
+def _full_row_of_words(top: _Top) -> Header | None:
+    """Above the numbers, a row of words as wide as the table, or with two usual headings."""
+    return top.best(
+        h for h in top.candidates if h.named > 1 or (top.is_wide(h.at) and not top.has_number(h.at))
+    )
+
+
+def _short_row_of_words(top: _Top) -> Header | None:
+    """The row just above the numbers, if it has a telling word for each column that is needed."""
+    for header in top.candidates[-2:-1]:
+        cells = top.rows[header.at]
+        n_cells = sum(words.fits(cell, *top.roles) for cell in cells)
+        n_roles = sum(any(words.fits(cell, role) for cell in cells) for role in top.roles)
+        if min(n_cells, n_roles) >= top.needed and not is_comment(cells):
+            return header
+    return None
+
+
+def _first_full_row(top: _Top) -> Header | None:
+    """The first full row. If it is data, `--by-position` must confirm the order of the columns."""
+    return top.best(h for h in top.candidates if top.is_wide(h.at))
+
+
+RULES = (_usual_headings, _full_row_of_words, _short_row_of_words, _first_full_row)
 
 
 def _names_role(cells: list[str], role: str, options: Options) -> bool:

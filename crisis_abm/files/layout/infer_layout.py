@@ -1,5 +1,6 @@
 """From the opened grids to the layouts of the exposures and of the banks."""
 
+from collections.abc import Collection
 from typing import Any
 
 from crisis_abm.errors import InputError
@@ -8,12 +9,14 @@ from crisis_abm.files.layout import dates, headers, loans, rows, words
 from crisis_abm.files.layout.banks import bank_layout
 from crisis_abm.files.layout.column_matcher import ColumnMatcher
 from crisis_abm.files.layout.headers import Header
-from crisis_abm.files.layout.matrix import Matrix, find_matrix, matrix_layout
+from crisis_abm.files.layout.matrix import Matrix, find_matrix, is_hollow, is_square, matrix_layout
 from crisis_abm.files.layout.table import Layout, Layouts, Table
 from crisis_abm.files.names import Register, bank_name, loose_name
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.opening.grids import Grid
+from crisis_abm.files.opening.json_files import not_read
 from crisis_abm.files.options import TOTALS, Options, column_option, option, where_option
+from crisis_abm.files.rules import best
 from crisis_abm.files.text import listed
 
 _USUAL_ORDER = "borrower, lender and amount"
@@ -37,27 +40,49 @@ def infer_layouts(
     grids = [grid for grid in grids if grid.unit != "node"] or grids
     likeliest = headers.likeliest_headers(grids, loans.ROLES, 3, options)
     others = [header for header in likeliest if header.grid.place != bank_header.grid.place]
-    if in_one_source and bank_header.named < 2 and not others and likeliest[0].named >= 3:
+    if not options.reconstruct:
+        _refuse_nested(likeliest)
+    is_alone = in_one_source and not others
+    if is_alone and bank_header.named < 2 and (likeliest[0].named >= 3 or _is_matrix(bank_header)):
         raise InputError(
             f"{bank_header.grid.place} holds no capital. Give a table of the banks and their "
             "capital as well"
         )
     in_use = _names_in_use(others if in_one_source else likeliest)
-    everywhere = {words.plain(text) for header in others for text in header.headings}
-    wheres = [heading for heading in options.where if words.plain(heading) not in everywhere]
-    bank_table = _table(bank_header, set().union(*in_use), "bank and capital", options, notes)
-    banks = bank_layout(ColumnMatcher(bank_table, options, notes), ("capital",), in_use, wheres)
+    banks = _capital_layout(bank_header, in_use, others, options, notes)
 
     names = [*banks.table.texts(banks.columns["bank"]), *sorted(banks.deselected)]
-    register = Register(bank_table.place, names)
     if options.reconstruct:
         exposures = _totals_layout(grids, TOTALS, [set(map(loose_name, names))], options, notes)
-    else:
-        header, matrix = _exposure_header(grids, likeliest, others, register)
-        if not others and in_one_source and not matrix and header.named < 2:
-            raise InputError(_holds_no_loans(ColumnMatcher(banks.table, options, notes)))
-        exposures = _exposure_layout(header, matrix, register, options, notes)
+        return _note_layouts(Layouts(exposures, banks), options, notes)
+    register = Register(banks.table.place, names)
+    header, matrix = _exposure_header(grids, likeliest, others, register)
+    if is_alone and not matrix and header.named < 2:
+        raise InputError(_holds_no_loans(ColumnMatcher(banks.table, options, notes)))
+    figures = list(map(banks.heading, banks.columns)) if is_alone else []
+    exposures = _exposure_layout(header, matrix, register, options, notes, figures)
     return _note_layouts(Layouts(exposures, banks), options, notes)
+
+
+def _capital_layout(
+    header: Header, in_use: list[set[str]], others: list[Header], options: Options, notes: Notes
+) -> Layout:
+    everywhere = {words.plain(text) for other in others for text in other.headings}
+    wheres = [heading for heading in options.where if words.plain(heading) not in everywhere]
+    order = "bank and capital" if len(header.headings) > 1 else "just each bank's capital"
+    table = _table(header, set().union(*in_use), order, options, notes)
+    return bank_layout(ColumnMatcher(table, options, notes), ("capital",), in_use, wheres)
+
+
+def _refuse_nested(likeliest: list[Header]) -> None:
+    nested = [header.grid for header in likeliest if header.grid.nested]
+    if nested and all(header.named < 2 for header in likeliest):
+        raise not_read(nested[0].place, f"banks listed inside each other, under {nested[0].nested}")
+
+
+def _is_matrix(header: Header) -> bool:
+    rows = [cells for _, cells in header.grid.head]
+    return is_square(rows) and is_hollow(rows) and any(map(looks_like_number, rows[0]))
 
 
 def infer_totals_layouts(grids: list[Grid], options: Options, notes: Notes) -> Layouts:
@@ -76,11 +101,16 @@ def infer_loan_layout(grids: list[Grid], banks: Register, options: Options, note
 
 
 def _exposure_layout(
-    header: Header, matrix: Matrix | None, banks: Register, options: Options, notes: Notes
+    header: Header,
+    matrix: Matrix | None,
+    banks: Register,
+    options: Options,
+    notes: Notes,
+    figures: Collection[str] = (),
 ) -> Layout:
     if matrix:
         table = _filtered(rows.without_notes(header.table(), banks.knows, notes), options, notes)
-        return matrix_layout(table, matrix.labels_at, banks, options, notes)
+        return matrix_layout(ColumnMatcher(table, options, notes), matrix.labels_at, banks, figures)
     table = _table(header, set(map(loose_name, banks.names)), _USUAL_ORDER, options, notes)
     return loans.list_layout(_filtered(table, options, notes), banks, options, notes)
 
@@ -93,12 +123,18 @@ def _bank_header(
     complete = [header for header in likeliest if header.named > len(required)]
     headers.refuse_rival_sheets(complete, argument)
 
-    def merit(header: Header) -> tuple[int, int, int]:
+    def merit(header: Header) -> tuple[int, int, bool, bool]:
         texts = [*header.headings, *(str(cell) for row in header.sample() for cell in row[:30])]
+        texts += [str(header.grid.sheet)] * (len(header.headings) == 1)  # an array's name
         n_hinted = sum(any(words.fits(text, r) for text in texts) for r in required)
-        return n_hinted, header.named, len(header.headings) > 1
+        return n_hinted, header.named, not _is_matrix(header), len(header.headings) > 1
 
-    return complete[0] if complete else max(likeliest, key=merit)
+    found = complete or best(likeliest, merit)
+    # Nothing tells one bare column of numbers from another.
+    headers.refuse_rival_sheets(
+        [h for h in found if len(h.headings) == 1 and looks_like_number(h.headings[0])], argument
+    )
+    return found[0]
 
 
 def _totals_layout(
@@ -200,29 +236,33 @@ def _note_layouts(layouts: Layouts, options: Options, notes: Notes) -> Layouts:
     notes.state("totals" if options.reconstruct else "loans", str(exposures))
     if banks is not exposures:
         notes.state("banks", str(banks))
-    for layout in dict.fromkeys(layouts):
-        shares_grid = banks is not exposures and banks.table.grid is exposures.table.grid
-        unused = [
-            at for at in layout.unused() if not (shares_grid and at in banks.columns.values())
-        ]
-        if unused and not (shares_grid and layout is banks):
-            notes.state(
-                "left_out", f"in {layout.table.place}, unused {layout.table.labels(unused)}"
-            )
+    unused = {layout: layout.unused() for layout in layouts}
+    if banks is not exposures and banks.table.grid is exposures.table.grid:
+        unused = {exposures: [at for at in unused[exposures] if at not in banks.columns.values()]}
+    for layout, columns in unused.items():
+        if columns:
+            table = layout.table
+            notes.state("left_out", f"in {table.place}, unused {table.labels(columns)}")
+    _check_conditions(layouts, options)
+    if idle := _idle_options(layouts, options):
+        notes.warn(f"{' and '.join(idle)} had no effect on these tables")
+    return layouts
 
-    tables = [layout.table for layout in dict.fromkeys(layouts)]
+
+def _check_conditions(layouts: Layouts, options: Options) -> None:
     for heading, wanted in options.where.items():
-        if not any(heading in table.picked_by for table in tables):
-            seen = " ".join(f"{table.place}: {table.columns_seen()}" for table in tables)
-            raise InputError(f"{where_option(heading, wanted)}: there is no such column. {seen}")
+        if not any(heading in layout.table.picked_by for layout in layouts):
+            condition = where_option(heading, wanted)
+            raise InputError(f"{condition}: there is no such column. {layouts.columns_seen()}")
+
+
+def _idle_options(layouts: Layouts, options: Options) -> list[str]:
+    (exposures, banks), tables = layouts, [layout.table for layout in layouts]
     used = {*exposures.columns, *banks.columns}
     used |= {"item", "item_value"} if any(table.items for table in tables) else set()
-    idle = [
-        column_option(r) for r, name in options.columns.items() if r not in used and name != "none"
-    ]
+    named = [role for role, name in options.columns.items() if name != "none"]
+    idle = [column_option(role) for role in named if role not in used]
     by_position = "order of" in exposures.shape or any(table.header_row is None for table in tables)
     idle += [option("by_position", True)] * (options.by_position and not by_position)
     idle += [option("reverse_negative", True)] * (options.reconstruct and options.reverse_negative)
-    if idle:
-        notes.warn(f"{' and '.join(idle)} had no effect on these tables")
-    return layouts
+    return idle

@@ -1,16 +1,17 @@
 """The layout of a list with one row for each loan."""
 
-import re
 from collections.abc import Iterable
 from typing import Any
 
 from crisis_abm.errors import InputError
 from crisis_abm.files.layout import direction, periods, words
+from crisis_abm.files.layout.amount import take_amount
 from crisis_abm.files.layout.column_matcher import ColumnMatcher
 from crisis_abm.files.layout.table import Layout, Table
 from crisis_abm.files.names import Register, bank_name
 from crisis_abm.files.notes import Notes
 from crisis_abm.files.options import Options, column_option, option
+from crisis_abm.files.rules import best, decide
 
 PARTIES = ("borrower", "lender")
 ENDS = ("source", "target")  # of an edge, which may run either way
@@ -20,72 +21,82 @@ ROLES = (*PARTIES, *ENDS, "amount")
 def list_layout(table: Table, banks: Register, options: Options, notes: Notes) -> Layout:
     """Find the borrower, lender and amount in a list of loans, and any layer and period."""
     matcher = ColumnMatcher(table, options, notes)
-    is_neutral = _take_parties(matcher, banks)
-    if matcher.is_named("layer"):
-        matcher.take("layer", list(matcher.ranks("layer")))
+    is_headed = any(matcher.is_named(role) or _by_heading(matcher, role, banks) for role in PARTIES)
+    if not decide(RULES, matcher, banks):
+        raise InputError(_no_parties(matcher, banks))
+    matcher.take_named("layer")
     shape = "a list"
     if not matcher.fitting("amount") and (dated := periods.period_columns(matcher)):
         periods.wide_to_long(matcher, dated, "amount")
         shape = periods.WIDE
     else:
         periods.take_period(matcher)
-        _take_amount(matcher)
+        take_amount(matcher)
     if len({matcher.chosen[role] for role in (*PARTIES, "amount")}) < 3:
         raise InputError(f"{table.place}: the borrower, lender and amount need a column each")
 
     table, chosen = matcher.table, matcher.chosen
     first, second = (table.label(chosen[role]) for role in PARTIES)
     direction.check_sides(table, matcher.free(), notes)
-    if is_neutral:
-        direction.check_directed(table, matcher.free(), options, notes)
-        if not direction.first_borrows(table, first, second, options, notes):
-            chosen["borrower"], chosen["lender"] = chosen["lender"], chosen["borrower"]
-    else:
-        notes.state("direction", f"{first} owes {second}")
-        if options.direction:
-            notes.warn(
-                f"{option('direction')} was not used: in {table.place}, {first} owes {second}"
-            )
-    return matcher.layout(shape, (*PARTIES, "amount", "layer", "period"))
-
-
-def _take_parties(matcher: ColumnMatcher, banks: Register) -> bool:
-    """Find the two columns of banks. Returns whether they leave open which one borrows."""
-    table = matcher.table
-    by_role = {role: _by_heading(matcher, role, banks) for role in PARTIES}
-    is_neutral = not any(by_role.values()) and not any(map(matcher.is_named, PARTIES))
-    if is_neutral:
-        by_role = {
-            role: _by_heading(matcher, end, banks) for role, end in zip(PARTIES, ENDS, strict=True)
-        }
-    for role, found in by_role.items():
-        if found or matcher.is_named(role):
-            matcher.take(role, found)
-
-    lacking = [role for role in PARTIES if role not in matcher.chosen]
-    shares = {
-        at: _n_known(table.values(at)[:500], banks) / len(table.values(at)[:500])
-        for at in (matcher.free() if lacking else [])
-        if table.values(at) and not _is_for_something_else(table.headings[at])
-    }
-    by_data = sorted(
-        (at for at in shares if shares[at] >= 0.25),
-        key=lambda at: ("counterpart" not in table.headings[at].lower(), -shares[at]),
-    )
-    if len(lacking) == 2 and len(by_data) < 2:
-        raise InputError(_no_parties(matcher, banks))
-    for place, role in enumerate(lacking):
-        matcher.take(role, sorted(by_data[: len(lacking)])[place : place + 1])
-    if rivals := [
-        at for at in by_data[len(lacking) :] if shares[at] >= shares[by_data[len(lacking) - 1]]
-    ]:
-        taken, role = table.labels(matcher.chosen[role] for role in lacking), lacking[0]
-        matcher.warn(
-            f"the banks were taken from {taken}, but {table.labels(rivals)} holds "
-            f"banks too; {column_option(role)} overrides this"
-        )
     # Without a header, the order is borrower, lender and amount unless the user says otherwise.
-    return is_neutral and (table.header_row is not None or matcher.options.direction is not None)
+    if is_headed or (table.header_row is None and not options.direction):
+        way = direction.of_columns(table, chosen["borrower"], chosen["lender"], options, notes)
+    else:
+        direction.check_directed(table, matcher.free(), options, notes)
+        way = direction.of_ends(table, first, second, options, notes)
+    if not way.first_owes:
+        chosen["borrower"], chosen["lender"] = chosen["lender"], chosen["borrower"]
+    return matcher.layout(
+        shape, (*PARTIES, "amount", "layer", "period"), how_to_turn=way.how_to_turn
+    )
+
+
+def _party_headings(matcher: ColumnMatcher, banks: Register) -> bool:
+    """Headings such as `borrower` and `lender`, or `debtor` and `creditor`."""
+    return _take_headed(matcher, PARTIES, banks)
+
+
+def _edge_headings(matcher: ColumnMatcher, banks: Register) -> bool:
+    """Headings such as `source` and `target`, which leave the direction open."""
+    return not matcher.chosen and _take_headed(matcher, ENDS, banks)
+
+
+def _known_names(matcher: ColumnMatcher, banks: Register) -> bool:
+    """For a party that has no heading, the column with the largest share of the banks' names."""
+    table, lacking = matcher.table, [role for role in PARTIES if role not in matcher.chosen]
+    shares = _shares_of_banks(matcher, banks)
+    ranked = sorted(
+        shares, key=lambda at: ("counterpart" not in table.headings[at].lower(), -shares[at])
+    )
+    found, others = ranked[: len(lacking)], ranked[len(lacking) :]
+    if len(found) < len(lacking):
+        return False
+    matcher.chosen |= dict(zip(lacking, sorted(found), strict=True))
+    if rivals := [at for at in others if shares[at] >= shares[found[-1]]]:
+        matcher.warn(
+            f"the banks were taken from {table.labels(sorted(found))}, but {table.labels(rivals)} "
+            f"holds banks too; {column_option(lacking[0])} overrides this"
+        )
+    return True
+
+
+RULES = (_party_headings, _edge_headings, _known_names)
+
+
+def _take_headed(matcher: ColumnMatcher, headings: tuple[str, str], banks: Register) -> bool:
+    found = [_by_heading(matcher, heading, banks) for heading in headings]
+    for role, columns in zip(PARTIES, found, strict=True):
+        if columns or matcher.is_named(role):
+            matcher.take(role, columns)
+    return all(found)
+
+
+def _shares_of_banks(matcher: ColumnMatcher, banks: Register) -> dict[int, float]:
+    table = matcher.table
+    free = [at for at in matcher.free() if not _is_for_something_else(table.headings[at])]
+    samples = {at: table.values(at)[:500] for at in free if table.values(at)}
+    shares = {at: _n_known(cells, banks) / len(cells) for at, cells in samples.items()}
+    return {at: share for at, share in shares.items() if share >= 0.25}
 
 
 def _by_heading(matcher: ColumnMatcher, role: str, banks: Register) -> list[int]:
@@ -97,7 +108,7 @@ def _by_heading(matcher: ColumnMatcher, role: str, banks: Register) -> list[int]
         n_meanings = sum(words.suggests(heading, other) for other in (*PARTIES, "amount"))
         if rank < words.HINTED or (n_known and n_meanings <= 1):
             merits[at] = rank < words.HINTED and n_known > 0, n_known, -rank
-    return [at for at, merit in merits.items() if merit == max(merits.values())]
+    return best(merits, merits.get)
 
 
 def _n_known(cells: Iterable[Any], banks: Register) -> float:
@@ -112,6 +123,8 @@ def _is_for_something_else(heading: str) -> bool:
 
 def _no_parties(matcher: ColumnMatcher, banks: Register) -> str:
     table = matcher.table
+    for role in set(PARTIES) - set(matcher.chosen) if matcher.chosen else ():
+        matcher.take(role, [])
     if matcher.ranks("interbank_assets") or matcher.ranks("interbank_liabilities"):
         return (
             f"{table.place} holds totals, not loans; pass {option('reconstruct', True)} to use them"
@@ -122,35 +135,3 @@ def _no_parties(matcher: ColumnMatcher, banks: Register) -> str:
         f"{column_option('borrower')} and {column_option('lender')}, or pass "
         f"{option('reconstruct', True)} if it holds each bank's totals"
     )
-
-
-def _take_amount(matcher: ColumnMatcher) -> None:
-    table, found = matcher.table, matcher.fitting("amount")
-    if matcher.is_named("amount") or (len(found) == 1 and matcher.ranks("amount")[found[0]] == 0):
-        matcher.take("amount", found)
-        return
-    spare = [at for at in matcher.spare_amounts() if not _is_all_ones(table, at)]
-    spare = [at for at in spare if not words.suggests(table.headings[at], "not_owed")]
-    found = [at for at in found if words.is_name_for(table.headings[at], "amount") or at in spare]
-    hinted = [at for at in spare if words.fits(table.headings[at], "amount")]
-    telling = [at for at in found if not _is_all_ones(table, at)]
-    by_data = spare[:1] if table.header_row is None else spare if len(spare) == 1 else []
-    if found and not re.match("weight|value", words.words(table.headings[found[0]])):
-        by_data = []  # an exposure of 1 can be meant
-    at = matcher.take("amount", telling or hinted or by_data or found or spare)
-
-    override = f"{column_option('amount')} overrides this"
-    finding = f"{table.label(at)} was taken as the amount"
-    if found and at not in found:
-        matcher.warn(f"{finding}, since {table.label(found[0])} is 1 on every row; {override}")
-    elif not found and table.header_row is not None:
-        matcher.warn(f"{finding}, as the only column that could be; {override}")
-    elif rivals := [other for other in spare if other != at]:
-        matcher.warn(
-            f"{finding}, but {table.labels(rivals)} could be meant, or belong to it; {override}"
-        )
-
-
-def _is_all_ones(table: Table, at: int) -> bool:
-    """A weight of 1 on every row says only that there is a link."""
-    return len(table.cells) > 1 and table.names(at) == {"1"}

@@ -19,8 +19,7 @@ def calendar_of(layouts: Layouts) -> Calendar:
     """Return the periods of the exposures, or those of the banks if only they have several."""
     of_exposures, of_banks = map(_calendar, layouts)
     if not of_exposures.labels and not of_banks.labels:
-        tables = dict.fromkeys(layout.table for layout in layouts)
-        seen = " ".join(f"{table.place}: {table.columns_seen()}" for table in tables)
+        seen = layouts.columns_seen()
         raise InputError(f"no column holds periods. {seen} Name it with {column_option('period')}")
     return max(of_exposures, of_banks, key=lambda calendar: min(2, len(calendar.labels)))
 

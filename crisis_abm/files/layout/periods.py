@@ -12,28 +12,44 @@ from crisis_abm.files.layout.dates import label, parse_period
 from crisis_abm.files.layout.table import Table
 from crisis_abm.files.names import bank_name
 from crisis_abm.files.options import NUMBER_ROLES
+from crisis_abm.files.rules import best, decide
 
 WIDE = "with a column for each period"
 
 
 def take_period(matcher: ColumnMatcher) -> None:
-    """Give the role "period" a column, if there is one."""
-    table = matcher.table
+    """Give the role "period" a column by `RULES`, if there is one."""
     if matcher.is_named("period"):  # only one of the two tables may have it
-        if found := list(matcher.ranks("period")):
-            matcher.take("period", found)
+        matcher.settle("period", list(matcher.ranks("period")))
         return
-    free = [at for at in matcher.free() if table.values(at)]
+    table = matcher.table
+    free = list(filter(table.values, matcher.free()))
     headed = [at for at in free if words.suggests(table.headings[at], "period")]
-    dated = [at for at in free if _holds_dates(table, at, at in headed)]
-    years = [at for at in dated if len(label(table.values(at)[0])) == 4]
+    decide(RULES, matcher, headed, [at for at in free if _holds_dates(table, at, at in headed)])
+
+
+def _year_and_part(matcher: ColumnMatcher, headed: list[int], dated: list[int]) -> bool:
+    """A column of years, together with one of quarters or months."""
+    table = matcher.table
     parts = [at for at in headed if at not in dated and len(table.values(at)) <= 12]
-    if years and parts and years == dated:
-        matcher.table = _with_year_and_part(table, years[0], parts[0])
-        matcher.chosen["period"] = len(table.headings)
-    elif dated or headed:
-        best = max(dated or headed, key=lambda at: (at in headed, len(table.values(at))))
-        matcher.chosen["period"] = best
+    if not dated or not parts or any(len(label(table.values(at)[0])) != 4 for at in dated):
+        return False
+    matcher.table = _with_year_and_part(table, dated[0], parts[0])
+    return matcher.settle("period", [len(table.headings)])
+
+
+def _dates(matcher: ColumnMatcher, headed: list[int], dated: list[int]) -> bool:
+    """A column of dates, other than those of a maturity or a trade."""
+    found = best(dated, lambda at: (at in headed, len(matcher.table.values(at))))
+    return matcher.settle("period", found[:1])
+
+
+def _heading(matcher: ColumnMatcher, headed: list[int], _: list[int]) -> bool:
+    """A heading such as `period` or `quarter`, whatever is below it."""
+    return _dates(matcher, headed, headed)
+
+
+RULES = (_year_and_part, _dates, _heading)
 
 
 def _holds_dates(table: Table, at: int, is_headed: bool) -> bool:

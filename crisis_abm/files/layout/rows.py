@@ -24,44 +24,54 @@ def without_notes(table: Table, is_bank: Callable[[Any], bool], notes: Notes) ->
     """Return the table without footnotes, comments, a row of units or a repeated header."""
     if table.cells.empty:
         return table
+    is_note = _comments(table, is_bank)
+    is_note[0] |= is_blank(table.cells.iloc[0, 0]) and _has_no_data(_filled(table, 0), is_bank)
+    is_note[_first_footnote(table, is_bank) :] = True
+    if not is_note.any():
+        return table
+    texts = [" ".join(_filled(table, row)) for row in np.flatnonzero(is_note)]
+    where = row_numbers(table.grid.unit, table.cells.index[is_note])
+    notes.leave_out(table.place, f"{where} as a note or heading ({listed(texts, 1)})")
+    return replace(table.rows(~is_note), title=" ".join([table.title, *texts]))
+
+
+def _comments(table: Table, is_bank: Callable[[Any], bool]) -> np.ndarray:
+    """The rows that start with # and hold no data, and those that repeat the header."""
     codes, firsts = table.factorized(0)
     marked = [
         code
         for code, cell in enumerate(firsts[:20_000])
         if isinstance(cell, str) and (cell.startswith("#") or bank_name(cell) == table.headings[0])
     ]
-
-    def filled(row: Any) -> list[str]:
-        return [bank_name(cell) for cell in table.cells.iloc[row] if not is_blank(cell)]
-
-    def has_no_data(cells: list[str]) -> bool:
-        return not any(looks_like_number(cell) or is_bank(cell) for cell in cells)
-
-    is_note = np.zeros(len(codes), bool)
+    found = np.zeros(len(codes), bool)
     for row in np.flatnonzero(np.isin(codes, marked))[:1000]:
-        cells = filled(row)
+        cells = _filled(table, row)
         is_header = table.header_row is not None and cells == list(filter(None, table.headings))
-        is_note[row] = is_header or (cells[:1] != [] and cells[0][0] == "#" and has_no_data(cells))
-    is_note[0] |= is_blank(table.cells.iloc[0, 0]) and has_no_data(filled(0))
+        found[row] = is_header or ("".join(cells).startswith("#") and _has_no_data(cells, is_bank))
+    return found
 
-    start = len(codes)  # of the footnotes: the earliest row that reads like one
-    for row in range(len(codes) - 1, max(0, len(codes) - _MOST_FOOTNOTES), -1):
-        cells = filled(row)
+
+def _first_footnote(table: Table, is_bank: Callable[[Any], bool]) -> int:
+    """The earliest of the last rows that reads like a footnote, or else the number of rows."""
+    start = len(table.cells)
+    for row in range(start - 1, max(0, start - _MOST_FOOTNOTES), -1):
+        cells = _filled(table, row)
         is_labelled = bool(cells and _LABELLED.match(cells[0]) and not is_bank(cells[0]))
-        if not is_labelled and not has_no_data(cells):
+        if not is_labelled and not _has_no_data(cells, is_bank):
             break
         numbers = table.cells.index[row - 1 : row + 1]
         follows_gap = table.grid.frame is None and numbers[1] > numbers[0] + 1
         if is_labelled or follows_gap or len(" ".join(cells).split()) > 4 + len(cells):
             start = row
-    is_note[start:] = True
+    return start
 
-    if not is_note.any():
-        return table
-    texts = [" ".join(filled(row)) for row in np.flatnonzero(is_note)]
-    where = row_numbers(table.grid.unit, table.cells.index[is_note])
-    notes.leave_out(table.place, f"{where} as a note or heading ({listed(texts, 1)})")
-    return replace(table.rows(~is_note), title=" ".join([table.title, *texts]))
+
+def _filled(table: Table, row: Any) -> list[str]:
+    return [bank_name(cell) for cell in table.cells.iloc[row] if not is_blank(cell)]
+
+
+def _has_no_data(cells: list[str], is_bank: Callable[[Any], bool]) -> bool:
+    return not any(looks_like_number(cell) or is_bank(cell) for cell in cells)
 
 
 def column_called(table: Table, heading: Any) -> int | None:

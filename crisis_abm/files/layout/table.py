@@ -92,6 +92,15 @@ class Table:
         cells = [cell for cell in self.values(at)[:200] if not is_gap(cell)]
         return bool(cells) and 2 * sum(map(looks_like_number, cells)) >= len(cells)
 
+    def counts_rows(self, at: int) -> bool:
+        """Return whether a column runs 1, 2, 3, or from 0."""
+        numbers = self.numbers(at)
+        return len(numbers) > 2 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+
+    def is_all_ones(self, at: int) -> bool:
+        """Return whether a column is 1 on every row, which may say only that there is a link."""
+        return len(self.cells) > 1 and self.names(at) == {"1"}
+
     def numbers(self, at: int) -> np.ndarray:
         """Return a column's numbers, and NaN where a cell cannot be read. It serves for guesses."""
         return read_numbers(self.cells[[at]].set_axis(["x"], axis=1), None, ".")["x"].values
@@ -150,6 +159,8 @@ class Layout:
     guessed: frozenset[str]  # the roles whose column neither the user nor its heading states
     counterparts: dict[int, str] = field(default_factory=dict)  # the bank of each matrix column
     deselected: frozenset[str] = frozenset()  # banks that `where` leaves out
+    extras: frozenset[str] = frozenset()  # roles for checks and stress tests, which may have gaps
+    how_to_turn: str = ""  # advice on reading the loans in the other direction
 
     def __str__(self) -> str:
         parts = []
@@ -169,6 +180,10 @@ class Layout:
     def labels_at(self) -> int:
         """The column that names a matrix's rows."""
         return self.columns["borrower" if "borrower" in self.columns else "lender"]
+
+    def without(self, role: str) -> "Layout":
+        """Return the layout with no column for this role."""
+        return replace(self, columns={r: at for r, at in self.columns.items() if r != role})
 
     def heading(self, role: str) -> str:
         """Return the heading of the column that has this role."""
@@ -191,3 +206,8 @@ class Layouts(NamedTuple):
 
     exposures: Layout  # of loans, or of each bank's totals
     banks: Layout  # the same one, if one table has totals and capital
+
+    def columns_seen(self) -> str:
+        """Return the headings of both tables, for a message about a missing one."""
+        tables = dict.fromkeys(layout.table for layout in self)
+        return " ".join(f"{table.place}: {table.columns_seen()}" for table in tables)

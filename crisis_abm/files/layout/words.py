@@ -174,6 +174,12 @@ def says_only_capital(heading: str) -> bool:
     return not re.sub(_OF_CAPITAL, "", words(_UNIT.sub("", heading.lower()))).strip()
 
 
+def is_only_for(heading: str, *roles: str) -> bool:
+    """Return whether a heading, less any unit and year, is a usual name for one of the roles."""
+    undated = re.sub(r"[\s_]*(19|20)\d\d\b", "", heading)
+    return any(heading_rank(undated, role) not in (None, HINTED) for role in roles)
+
+
 def is_bare(heading: str) -> bool:
     """Return whether a heading is just "assets" or "liabilities", which may be interbank or not."""
     return _keyword(heading) in _BARE_NAMES.values()

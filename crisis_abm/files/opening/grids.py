@@ -33,6 +33,7 @@ class Grid:
     sheet: str | None = None  # its name in a workbook or an archive
     unit: str = "row"
     direction: str | None = None  # if the file itself states it
+    nested: str = ""  # the field, if any, in which a record of JSON lists others by name
     frame: pd.DataFrame | None = None  # what lies below the first row, if already in columns
 
     @cached_property

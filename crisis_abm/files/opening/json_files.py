@@ -1,6 +1,7 @@
 """JSON, in the forms in which pandas, networkx, D3 and Cytoscape write tables and graphs."""
 
 import json
+import re
 from typing import Any
 
 import pandas as pd
@@ -23,7 +24,7 @@ def json_grids(place: str, text: bytes) -> list[Grid]:
         if isinstance(document, list):
             if all(isinstance(row, list) for row in document):
                 return [bare_grid(place, "", document)]
-            return [stored_grid(place, _records(document))]
+            return [_records(place, document)]
         if document.get("directed") is False:
             raise InputError(f"{place} is undirected, so it does not say who owes whom")
         if {"columns", "data"} <= document.keys():  # pandas' orient="split"
@@ -32,14 +33,21 @@ def json_grids(place: str, text: bytes) -> list[Grid]:
         if tables := _lists_of_records(document):
             stated = document.get("direction") or dict(document.get("graph", {})).get("direction")
             return [
-                stored_grid(
-                    f"{place}, {quoted(name)}", _records(rows), sheet=name, direction=stated
-                )
+                _records(f"{place}, {quoted(name)}", rows, sheet=name, direction=stated)
                 for name, rows in tables.items()
             ]
         if not any(isinstance(value, dict | list) for value in document.values()):
             return [named_values(place, document)]
         return [_nested(place, document)]
+
+
+def not_read(place: str, layout: str) -> InputError:
+    """Return the error for JSON in this `layout`, with the layouts that are read."""
+    return InputError(
+        f"{place} has {layout}, and this layout is not read. JSON is read as lists of flat records "
+        '(one for each loan, such as {"borrower": "a", "lender": "b", "amount": 1}, and one for '
+        "each bank), as a matrix, or as pandas, networkx, D3 and Cytoscape write it"
+    )
 
 
 def _lists_of_records(document: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
@@ -61,24 +69,32 @@ def _lists_of_records(document: dict[str, Any]) -> dict[str, list[dict[str, Any]
             for node, edges in zip(nodes, document["adjacency"], strict=True)
             for edge in edges
         ]
-    if all("name" in node and "id" not in node for node in nodes):  # D3 links nodes by position
-        for link in tables.get("links", []) if nodes else []:
+    _name_ends(nodes, tables.get("links", []))
+    return tables
+
+
+def _name_ends(nodes: list[dict[str, Any]], links: list[dict[str, Any]]) -> None:
+    """D3 links its nodes by position."""
+    if nodes and all("name" in node and "id" not in node for node in nodes):
+        for link in links:
             ends = (end for end in ("source", "target") if isinstance(link.get(end), int))
             link.update({end: nodes[link[end]]["name"] for end in ends})
-    return tables
 
 
 def _nested(place: str, document: dict[str, Any]) -> Grid:
     """The outer keys are columns, as pandas writes them, unless they are banks or row numbers."""
     parts = [part for part in document.values() if isinstance(part, dict)]
     inner = {key for part in parts for key in part}
-    if any(isinstance(cell, dict) for part in parts for cell in part.values()):
+    is_deeper = [isinstance(cell, dict) for part in parts for cell in part.values()]
+    if any(is_deeper):
+        if not all(is_deeper):
+            raise not_read(place, "records that hold further records")
         edges = [
             {**data, "source": source, "target": target}
             for source, targets in document.items()
             for target, data in targets.items()
         ]
-        return stored_grid(place, _records(edges))
+        return _records(place, edges)
     frame = pd.DataFrame(document, dtype=object)
     if inner & document.keys():
         return stored_grid(f"{place} (outer keys as rows)", frame.T)
@@ -87,5 +103,10 @@ def _nested(place: str, document: dict[str, Any]) -> Grid:
     return stored_grid(place, frame.T if has_columns_inside or is_numbered else frame)
 
 
-def _records(rows: list[Any]) -> pd.DataFrame:
-    return pd.json_normalize(rows).map(lambda cell: str(cell) if isinstance(cell, list) else cell)
+def _records(place: str, rows: list[Any], **details: Any) -> Grid:
+    frame = pd.json_normalize(rows).map(lambda cell: str(cell) if isinstance(cell, list) else cell)
+    fields = [field for row in rows[:100] if isinstance(row, dict) for field in row.items()]
+    names = {json.dumps(cell) for _, cell in fields if isinstance(cell, str)}
+    inner = ((key, json.dumps(cell)) for key, cell in fields if isinstance(cell, dict | list))
+    nested = (quoted(key) for key, text in inner if names & {*re.findall('"[^"]*"', text)})
+    return stored_grid(place, frame, nested=next(nested, ""), **details)

@@ -12,6 +12,7 @@ from crisis_abm.files.opening.grids import Grid, Row, parsing
 from crisis_abm.files.text import quoted
 
 _KIND = "an Excel workbook (.xlsx)"
+_STYLES = "xl/styles.xml"
 _LITERAL = re.compile(r'"[^"]*"|\\.|[_*].')  # in a number format: shown, but without effect
 
 Place = tuple[int, int]  # row and column, from 1
@@ -22,6 +23,7 @@ def sheet_grids(place: str, content: bytes) -> list[Grid]:
     import openpyxl
 
     with parsing(place, _KIND):
+        content = _with_usual_styles(content)
         archive = zipfile.ZipFile(io.BytesIO(content))
         sheets = [archive.read(part) for part in archive.namelist() if "worksheets/" in part]
         # Merged cells and formulas each cost a slower reading, so look for them first.
@@ -45,6 +47,15 @@ def sheet_grids(place: str, content: bytes) -> list[Grid]:
         )
         for sheet in book.worksheets
     ]
+
+
+def _with_usual_styles(content: bytes) -> bytes:
+    """openpyxl looks for the number formats under one name only, and a workbook may use any."""
+    with zipfile.ZipFile(file := io.BytesIO(content), "a") as archive:
+        parts = [part for part in archive.namelist() if re.search(r"(?i)\bstyles\d*\.xml$", part)]
+        if parts and _STYLES not in parts:
+            archive.writestr(_STYLES, archive.read(parts[0]))
+    return file.getvalue()
 
 
 def _cells(sheet: Any) -> Iterator[Any]:
@@ -98,10 +109,13 @@ def _merged_labels(sheet: Any) -> dict[Place, Any]:
 def _shown(cell: Any) -> Any:
     if cell.value is None:
         return ""
+    try:
+        form = cell.number_format if type(cell.value) in (int, float) else ""
+    except IndexError:  # the workbook has no styles
+        form = ""
     # The number 7 in the format 000 is shown, and meant, as 007.
-    if type(cell.value) is int and set(cell.number_format) == {"0"}:
-        return str(cell.value).zfill(len(cell.number_format))
-    if type(cell.value) in (int, float) and "%" in cell.number_format:
-        is_scaled = "%" in _LITERAL.sub("", cell.number_format)
-        return Percentage(cell.value if is_scaled else cell.value / 100)
+    if type(cell.value) is int and set(form) == {"0"}:
+        return str(cell.value).zfill(len(form))
+    if "%" in form:
+        return Percentage(cell.value if "%" in _LITERAL.sub("", form) else cell.value / 100)
     return cell.value

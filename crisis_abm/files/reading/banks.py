@@ -14,7 +14,7 @@ from crisis_abm.files.layout.table import Layout
 from crisis_abm.files.names import NO_NAME, UNKNOWN, Register, are_totals, bank_name, is_total
 from crisis_abm.files.notes import Fault, Faults, Notes, row_numbers
 from crisis_abm.files.number_cells import read_numbers
-from crisis_abm.files.options import EXTERNAL, OPTIONAL, WHOLE, Options, column_option, option
+from crisis_abm.files.options import OPTIONAL, Options, column_option, option
 from crisis_abm.files.reading import sums
 from crisis_abm.files.text import counted, listed
 from crisis_abm.files.units import Unit, stated_unit
@@ -59,6 +59,12 @@ class Banks(NamedTuple):
     labels: dict[str, str]  # the user's column for each role
     register: Register
     unit: Unit  # of the capital, or else of the first amounts
+    extras: frozenset[str] = frozenset()  # as in the layout
+
+    def without(self, role: str) -> "Banks":
+        """Return the banks without the column of this role."""
+        labels = {other: label for other, label in self.labels.items() if other != role}
+        return self._replace(numbers=self.numbers.drop(columns=role), labels=labels)
 
 
 def bank_rows(layout: Layout, options: Options) -> BankRows:
@@ -71,22 +77,26 @@ def bank_rows(layout: Layout, options: Options) -> BankRows:
     )
     values = pd.DataFrame({role: number.values for role, number in numbers.items()})
     for role in values:
-        heading = layout.heading(role)
-        is_percent = words.suggests(heading, "percent")
-        if is_percent and role not in _RATES:
-            raise InputError(f"{table.place}: {role} must be an amount, not a percentage")
-        if role in _RATES and (is_percent or words.suggests(heading, "basis_points")):
-            scale = 100 if is_percent else 10_000
-            values[role] /= [1 if "%" in str(cell) else scale for cell in cells[role]]
+        values[role] /= _divisor(layout, role, cells[role])
     faults = {
         role: [*number.faults, *_range_faults(role, values[role].to_numpy())]
         for role, number in numbers.items()
     }
-    for role in (*EXTERNAL, *WHOLE) if "capital" in values else ():
-        if role in faults:  # a stress test that needs a missing one names it
-            values.loc[np.any([has_it for _, has_it in faults.pop(role)], axis=0), role] = np.nan
+    for role in layout.extras:  # a stress test that needs a missing one names it
+        values.loc[np.any([has_it for _, has_it in faults.pop(role)], axis=0), role] = np.nan
     names = pd.Series([bank_name(cell) for cell in cells["bank"]], dtype=object)
     return BankRows(layout, cells, names, values, faults)
+
+
+def _divisor(layout: Layout, role: str, cells: pd.Series) -> int | list[int]:
+    """What a heading's per cent or basis points divide each cell by, unless it has its own %."""
+    heading = layout.heading(role)
+    is_percent = words.suggests(heading, "percent")
+    if is_percent and role not in _RATES:
+        raise InputError(f"{layout.table.place}: {role} must be an amount, not a percentage")
+    if role in _RATES and (is_percent or words.suggests(heading, "basis_points")):
+        return [1 if "%" in str(cell) else 100 if is_percent else 10_000 for cell in cells]
+    return 1
 
 
 def accept_banks(
@@ -108,23 +118,15 @@ def accept_banks(
     if among is not None:
         unknown = among.positions(names) == UNKNOWN
         faults.append((among.unknown(names[unknown]), unknown))
-    gaps = {}
-    for role, [(fault, is_missing), *others] in rows.faults.items():
-        can_do_without = names.isin(only_borrow) if role == "capital" else role == _RATES[0]
-        gaps[role] = is_missing & np.asarray(can_do_without) & ~is_sum
-        if role in ("economic_value", "hazard_rate"):
-            fault = fault._replace(remedy=f"Fill it in, or set {column_option(role)} to none.")
-        elif gaps[role].any() and not options.fills_gaps:
-            fault = fault._replace(remedy=f"To keep the bank, pass {option('fill_gaps', True)}.")
-        gaps[role] &= options.fills_gaps
-        faults += [(kind, has & ~gaps[role]) for kind, has in [(fault, is_missing), *others]]
+    for role in rows.faults:
+        faults += _number_faults(rows, role, only_borrow, options)
     faults = [(fault, has_it & ~is_sum) for fault, has_it in faults]
     valid = notes.record_invalid(table.place, table.grid.unit, rows.cells, faults) & ~is_sum
     if not valid.any():
         notes.report_invalid(options.drop_invalid)
         raise InputError(f"{table.place} lists no {'valid ' if len(names) else ''}banks")
 
-    if _RATES[0] in gaps and len(unrated := names[gaps[_RATES[0]] & valid]):
+    if _RATES[0] in values and len(unrated := names[values[_RATES[0]].isna() & valid]):
         usual = f"the usual default probability, {DEFAULT_PROBABILITY}, for {listed(unrated)}"
         notes.state("filled_in", usual)
         notes.warn(f"{table.place} has {counted(len(unrated), 'gap')}, filled with {usual}")
@@ -133,9 +135,26 @@ def accept_banks(
     values = values[valid].set_axis(pd.Index(labels[valid].tolist(), name="bank"))
     dropped = names[~valid & ~is_sum & (names != "")]
     columns = {role: table.label(at) for role, at in rows.layout.columns.items()}
-    first_amount = next(role for role in columns if role in values and role not in OPTIONAL)
+    first_amount = next(role for role in columns if role in rows.faults and role not in OPTIONAL)
     unit = stated_unit(rows.layout, first_amount)
-    return Banks(values, columns, Register(table.place, names[valid], dropped), unit)
+    return Banks(
+        values, columns, Register(table.place, names[valid], dropped), unit, rows.layout.extras
+    )
+
+
+def _number_faults(
+    rows: BankRows, role: str, only_borrow: Collection[str], options: Options
+) -> Faults:
+    """The faults of one column, less the gaps that do no harm."""
+    (fault, is_missing), *others = rows.faults[role]
+    can_do_without = rows.names.isin(only_borrow) if role == "capital" else role == _RATES[0]
+    is_gap = is_missing & np.asarray(can_do_without)
+    if role in ("economic_value", "hazard_rate"):
+        fault = fault._replace(remedy=f"Fill it in, or set {column_option(role)} to none.")
+    elif is_gap.any() and not options.fills_gaps:
+        fault = fault._replace(remedy=f"To keep the bank, pass {option('fill_gaps', True)}.")
+    is_gap &= options.fills_gaps
+    return [(kind, has_it & ~is_gap) for kind, has_it in [(fault, is_missing), *others]]
 
 
 def with_outsiders(banks: Banks, names: list[str]) -> Banks:

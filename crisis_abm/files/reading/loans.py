@@ -175,7 +175,7 @@ def accept_loans(
 
     def unknown(places: np.ndarray) -> Fault:
         strangers = names[pd.unique(places[is_unknown[places]])]
-        advice = f" To keep those that only borrow, pass {option('fill_gaps', True)}."
+        advice = f" If they are other banks, which only borrow, pass {option('fill_gaps', True)}."
         return banks.unknown(strangers, advice * bool(could_join.intersection(strangers)))
 
     wanted = ~left_out

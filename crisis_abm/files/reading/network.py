@@ -36,6 +36,14 @@ class Network(NamedTuple):
     estimated: str = ""  # by which method
     layers: Mapping[str, sparse.csr_array] | None = None
 
+    def among(self, kept: np.ndarray) -> "Network":
+        """Return the network of only the banks at these positions. The others count as dropped."""
+        old, numbers = self.banks.register, self.banks.numbers.iloc[kept]
+        register = Register(old.place, [old.names[at] for at in kept], dropped=old.all_names)
+        layers = {name: owed[kept][:, kept] for name, owed in (self.layers or {}).items()}
+        banks = self.banks._replace(numbers=numbers, register=register)
+        return Network(self.liabilities[kept][:, kept], banks, self.estimated, layers)
+
 
 def read_network(layouts: Layouts, options: Options, notes: Notes) -> Network:
     """Read the loans and the banks. Invalid rows raise `InputError`, unless they may be dropped."""
@@ -122,12 +130,13 @@ def with_capital(banks: Banks, liabilities: sparse.csr_array, notes: Notes) -> B
     """Return the banks with a column of capital: if they have none, assets less liabilities."""
     numbers, labels = banks.numbers, banks.labels
     if "capital" not in numbers:
-        assets, debts = WHOLE if WHOLE[0] in numbers else EXTERNAL
+        needed = numbers.drop(columns=list(banks.extras))
+        assets, debts = WHOLE if WHOLE[0] in needed else EXTERNAL
         capital = numbers[assets] - numbers[debts]
         formula = f"{labels[assets]} less {labels[debts]}"
         if assets in EXTERNAL:
-            lent = numbers.get(TOTALS[0], liabilities.sum(axis=0))
-            capital += lent - numbers.get(TOTALS[1], liabilities.sum(axis=1))
+            lent = needed.get(TOTALS[0], liabilities.sum(axis=0))
+            capital += lent - needed.get(TOTALS[1], liabilities.sum(axis=1))
             formula += ", plus interbank assets less interbank debts"
         notes.state("filled_in", f"capital, as {formula} ({column_option('capital')})")
         banks = banks._replace(numbers=numbers.assign(capital=capital))
