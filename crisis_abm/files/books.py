@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from crisis_abm.errors import InputError
+from crisis_abm.files.layout import words
 from crisis_abm.files.layout.table import Layout, Layouts
 from crisis_abm.files.notes import Fault, Notes
 from crisis_abm.files.options import EXTERNAL, TOTALS, WHOLE, Options, option
 from crisis_abm.files.reading.network import Network
 from crisis_abm.files.rules import decide
-from crisis_abm.files.text import counted, listed
+from crisis_abm.files.text import counted, quoted
 
 _ROUNDING = 0.02
 _ROUNDING_OF_CAPITAL = 0.05  # it is a small difference of large figures
@@ -32,7 +33,7 @@ class Comparison(NamedTuple):
     @property
     def differs(self) -> pd.Series:
         """Which banks' figures are further apart than rounding explains."""
-        slack = self.rounding * self.stated.abs() + self.stated.abs().median() / 1000
+        slack = self.rounding * (self.stated.abs() + self.stated.abs().median() / 20)
         return (self.found - self.stated).abs() > slack
 
     @property
@@ -51,11 +52,24 @@ class Comparison(NamedTuple):
         scaled = self._replace(stated=self.stated * self.ratio)
         return self.ratio > 0 and scaled.differs.mean() <= 0.1
 
+    @property
+    def unit(self) -> float:
+        """The power of a thousand by which most banks' figures differ, if there is one; else 1."""
+        factor = 1000.0 ** round(math.log(self.ratio, 1000)) if self.ratio > 0 else 1.0
+        return 1.0 if self._replace(stated=self.stated * factor).mostly_differs else factor
+
     def __str__(self) -> str:
         at = ((self.found - self.stated).abs() * self.differs).argmax()
-        names = self.found.index[self.differs].unique()
-        example = f"{self.found.iloc[at]:,.6g} against {self.stated.iloc[at]:,.6g}"
-        return f"for {counted(len(names), 'bank')} ({listed(self.found.index[[at]])}: {example})"
+        example = " against ".join(f"{side.iloc[at]:,.8g}" for side in (self.found, self.stated))
+        n_banks = counted(self.found.index[self.differs].nunique(), "bank")
+        return f"for {n_banks} ({quoted(self.found.index[at])}: {example})"
+
+
+class _Mismatch(NamedTuple):
+    sums: Comparison  # the network's, beside the stated totals
+    turned: Comparison  # the same, if every loan ran the other way
+    loans: Layout
+    scale: float
 
 
 def check_network(network: Network, layouts: Layouts, options: Options, notes: Notes) -> bool:
@@ -73,70 +87,77 @@ def check_network(network: Network, layouts: Layouts, options: Options, notes: N
         return True
     columns = " and ".join(labels[role] for role in roles)
     finding = f"the network's sums are not {columns} of {layouts.banks.table.place}, {as_read}"
-    facts = as_read, turned, layouts.exposures, options
-    if "direction" in layouts.exposures.guessed and _direction(*facts):
-        raise InputError(f"{finding}. {_direction(*facts)}")
-    notes.warn(f"{finding}. {decide(CAUSES, *facts)}")
+    cause = decide(CAUSES, _Mismatch(as_read, turned, layouts.exposures, options.amount_scale))
+    if stated.sum():
+        share = as_read.found[stated.notna()].sum() / stated.sum()
+        finding += f". In all they come to {float(f'{100 * share:.3g}'):,.12g}% of these totals"
+    notes.warn(f"{finding}. {cause}")
     return False
 
 
-def _direction(as_read: Comparison, turned: Comparison, loans: Layout, _: Options) -> str:
+def _direction(mismatch: _Mismatch) -> str:
     """The sums fit the totals, or a fixed share of them, once the network is turned round."""
-    if as_read.is_in_proportion or not turned.is_in_proportion:
-        return ""
-    return f"They fit with the direction turned round: {loans.how_to_turn or 'check each table'}"
+    is_turned = mismatch.turned.is_in_proportion and not mismatch.sums.is_in_proportion
+    return _turn_round(mismatch.loans) if is_turned else ""
 
 
-def _unit(as_read: Comparison, _: Comparison, __: Layout, options: Options) -> str:
+def _unit(mismatch: _Mismatch) -> str:
     """The sums are a thousand, a million or a billion times too large or too small."""
-    factor = _power_of_thousand(as_read)
-    return (
-        ""
-        if factor == 1
-        else (
-            f"The unit seems to differ. If these totals are in the unit of the capital, pass "
-            f"{option('amount_scale', float(f'{options.amount_scale / factor:.12g}'))}"
-        )
-    )
-
-
-def _partial_coverage(as_read: Comparison, *_: object) -> str:
-    """No bank's sum exceeds its total. The warning gives the share that the network holds."""
-    if (as_read.differs & (as_read.found > as_read.stated)).any():
+    if mismatch.sums.unit == 1:
         return ""
-    share = as_read.found[as_read.stated.notna()].sum() / as_read.stated.sum()
-    return (
-        f"The network holds {100 * share:.3g}% of these totals, so its coverage seems partial, "
-        "and contagion through the other loans is not counted"
-    )
+    scale = option("amount_scale", float(f"{mismatch.scale / mismatch.sums.unit:.12g}"))
+    return f"The unit seems to differ. If these totals are in the unit of the capital, pass {scale}"
 
 
-def _unknown(*_: object) -> str:
-    """Anything else. The warning gives the largest difference."""
+def _partial_coverage(mismatch: _Mismatch) -> str:
+    """Nine in ten of the sums that differ fall short of the totals."""
+    sums = mismatch.sums
+    if (sums.found < sums.stated)[sums.differs].mean() < 0.9:
+        return ""
+    return "The coverage seems partial, and contagion through the other loans is not counted"
+
+
+def _unknown(_: _Mismatch) -> str:
+    """Anything else, such as another date or other kinds of loan."""
     return "The loans were used. Check that both are of the same date, banks and kinds of loan"
 
 
 CAUSES = (_direction, _unit, _partial_coverage, _unknown)
 
 
-def _power_of_thousand(comparison: Comparison) -> float:
-    """The factor by which the figures differ, if it is a change of unit, and else 1."""
-    factor = 1000.0 ** round(math.log(comparison.ratio, 1000)) if comparison.ratio > 0 else 1.0
-    return factor if math.isclose(comparison.ratio, factor, rel_tol=0.1) else 1.0
+def _turn_round(loans: Layout) -> str:
+    """Advice on the direction. If that was only a guess, the reading ends here."""
+    advice = f"with the direction turned round: {loans.how_to_turn or 'check that of each table'}"
+    if "direction" in loans.guessed:
+        raise InputError(f"{loans.table.place} fits the banks' figures only {advice}")
+    return f"They fit {advice}"
 
 
-def check_balance_sheets(
-    network: Network, layout: Layout, options: Options, notes: Notes
-) -> Network:
-    """Check that each bank's figures add up. Returns the network without what cannot be right."""
-    network = _without_wrong_guesses(network, layout, notes)
-    for _, claim, comparison in _identities(network):
-        if comparison.differs.any():
-            cause = "Check that they are of the same date and scope"
-            if _power_of_thousand(comparison) != 1:
-                cause = "The unit seems to differ, and nothing is converted"
-            notes.warn(f"{layout.table.place}: {claim}, {comparison}. {cause}")
-    return _without_impossible_banks(network, options, notes)
+def check_balance_sheets(network: Network, layouts: Layouts, notes: Notes) -> Network:
+    """Check that each bank's figures add up. Returns the network without the guesses that fail."""
+    layout, failures = layouts.banks, []
+    turned = _identities(network._replace(liabilities=network.liabilities.T))
+    for (roles, claim, comparison), (*_, if_turned) in zip(
+        _identities(network), turned, strict=True
+    ):
+        if not comparison.differs.any():
+            continue
+        finding = f"{layout.table.place}: {claim}, {comparison}"
+        if comparison.mostly_differs and not if_turned.differs.any():
+            cause = _turn_round(layouts.exposures)
+        elif comparison.mostly_differs and (role := _guess(layout, roles)):
+            layouts = layouts._replace(banks=_drop_guess(layout, role, finding, notes))
+            return check_balance_sheets(
+                network._replace(banks=network.banks.without(role)), layouts, notes
+            )
+        elif comparison.unit != 1:
+            cause = "The unit seems to differ, and nothing is converted"
+        else:
+            cause = "Check that they are of the same date and scope, and that no loans are missing"
+        failures.append(f"{finding}. {cause}")
+    for failure in failures:
+        notes.warn(failure)
+    return network
 
 
 def _identities(network: Network) -> list[tuple[list[str], str, Comparison]]:
@@ -160,34 +181,31 @@ def _identities(network: Network) -> list[tuple[list[str], str, Comparison]]:
     return [*sums, (roles, claim, Comparison(assets - debts, capital, _ROUNDING_OF_CAPITAL))]
 
 
-def _without_wrong_guesses(network: Network, layout: Layout, notes: Notes) -> Network:
-    for roles, claim, comparison in _identities(network):
-        guesses = [role for role in roles if role in layout.guessed]
-        if guesses and comparison.mostly_differs:
-            role, banks = guesses[0], network.banks
-            finding = f"{banks.labels[role]} is not the {role.replace('_', ' ')}: {claim}"
-            if role not in layout.extras:
-                raise InputError(
-                    f"{layout.table.place}: {finding}, {comparison}. The table needs a column of "
-                    "capital, or total assets and total liabilities"
-                )
-            notes.warn(f"{layout.table.place}: {finding}, {comparison}. It was not used")
-            notes.restate(str(layout), str(layout := layout.without(role)))
-            notes.state("left_out", f"in {layout.table.place}, unused {banks.labels[role]}")
-            return _without_wrong_guesses(
-                network._replace(banks=banks.without(role)), layout, notes
-            )
-    return network
+def _guess(layout: Layout, roles: list[str]) -> str | None:
+    guessed = (role for role in roles if role in layout.guessed)
+    return next((r for r in guessed if not words.is_only_for(layout.heading(r), r)), None)
 
 
-def _without_impossible_banks(network: Network, options: Options, notes: Notes) -> Network:
-    """A bank cannot lend more than it has. If most seem to, the fault is not theirs."""
+def _drop_guess(layout: Layout, role: str, finding: str, notes: Notes) -> Layout:
+    label = layout.table.label(layout.columns[role])
+    verdict = f"{finding}. So {label} was not taken as the {role.replace('_', ' ')}"
+    if role not in layout.extras:
+        raise InputError(f"{verdict}, and the table needs a column of capital")
+    notes.warn(verdict)
+    notes.restate(str(layout), str(layout.without(role)))
+    notes.state("left_out", f"in {layout.table.place}, unused {label}")
+    return layout.without(role)
+
+
+def check_lending(network: Network, options: Options, notes: Notes) -> Network:
+    """Check that no bank lends more than it has. Returns the network less any that is dropped."""
     figures, place = _figures(network), network.banks.register.place
-    lending = Comparison(figures[_LENT].clip(figures[WHOLE[0]]), figures[WHOLE[0]], 0)
-    if not (is_invalid := (lending.found > lending.stated).to_numpy()).any():
+    assets = figures[WHOLE[0]].where(figures[_LENT] > 0)
+    lending = Comparison(figures[_LENT].clip(assets), assets, 1e-9)
+    if not (is_invalid := lending.differs.to_numpy()).any():
         return network
     finding = f"{place}: interbank loans exceed total assets, {lending}"
-    if lending.mostly_differs:
+    if lending.mostly_differs and is_invalid.sum() > 1:  # then the fault is not the banks'
         notes.warn(f"{finding}. Check the unit and the direction of the loans")
     elif not options.drop_invalid:
         drop = option("drop_invalid", True)

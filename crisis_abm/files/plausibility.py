@@ -26,7 +26,9 @@ def check(
     # Sizes are the weakest evidence, and their advice must not compete with better.
     if books.check_network(network, layouts, options, notes) and are_units_open:
         _check_sizes(network, options, notes)
-    network = books.check_balance_sheets(network, layouts.banks, options, notes)
+    network = books.check_lending(
+        books.check_balance_sheets(network, layouts, notes), options, notes
+    )
     liabilities, banks = network.liabilities, network.banks
     insolvent = banks.numbers.index[banks.numbers["capital"] <= 0]
     if len(insolvent):

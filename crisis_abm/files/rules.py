@@ -1,6 +1,7 @@
 """A decision is a list of rules, tried in order. The first that applies settles it.
 
-A rule is a function. Its name and its docstring are its row in `docs/your-data.md`.
+A rule is a function. Its name and its docstring are its row in `docs/your-data.md`, and a test
+compares the two.
 """
 
 from collections.abc import Callable, Iterable

@@ -198,3 +198,34 @@ def test_a_source_note_below_a_sheet_is_left_out_aloud():
     system = read(workbook([list(FRAME), *FRAME.to_numpy().tolist(), [], ["Source: own survey"]]))
     assert loss(system) == CHAIN
     assert 'row 5 as a note or heading ("Source: own survey")' in said(system)
+
+
+@pytest.mark.parametrize(("name", "probability"), [("xl/Styles.xml", 0.0025), ("other.xml", 0.25)])
+def test_number_formats_are_found_under_another_name_or_done_without(name, probability):
+    rows = [["bank", "capital", "PD"], *([bank, 10, 0.25] for bank in ("Ash", "Bay", "Cob"))]
+    source = zipfile.ZipFile(
+        io.BytesIO(workbook(rows, dict.fromkeys(["C2", "C3", "C4"], '0.00"%"')))
+    )
+
+    def write(file):
+        with zipfile.ZipFile(file, "w") as archive:
+            for part in source.namelist():
+                archive.writestr(part.replace("xl/styles.xml", name), source.read(part))
+
+    assert loss(read(LOANS, saved(write))) == pytest.approx(5.1 * probability)
+
+
+@pytest.mark.parametrize("arrays", [{"K": [10] * 3}, {"A": [90] * 3, "equity": [10] * 3}])
+def test_capital_beside_a_matrix_is_not_taken_from_it(arrays):
+    content = saved(lambda file: scipy.io.savemat(file, {"M": MATRIX, **arrays}))
+    assert loss(read(content, None, by_position=True, **ROWS_OWE)) == CHAIN
+
+
+@pytest.mark.parametrize("owes", [{"Bay": 4}, [{"to": "Bay", "sum": 4}]])
+def test_loans_inside_the_banks_records_are_named_as_not_read(owes):
+    records = [{"name": "Ash", "capital": 10, "owes": owes}]
+    records += [{"name": name, "capital": 10} for name in ("Bay", "Cob")]
+    for document in records, {"banks": records}, {"Ash": {"capital": 10, "owes": {"Bay": 4}}}:
+        with pytest.raises(InputError, match=r"layout is not read.*flat records"):
+            read(json.dumps(document), None)
+    assert loss(read(LOANS, json.dumps(records))) == CHAIN

@@ -76,6 +76,11 @@ def estimate_of_four():
         (",X3,X2\n1,0,4\n2,5,0", NUMBERED, ROWS_OWE, '"X3" is "3"'),
         (",0,1,2\nCob,0,0,0\nBay,5,0,0\nAsh,0,4,0", BANKS, ROWS_OWE, "order of its rows"),
         (",B.Bank,C.Bank\nA Bank,4,0\nB Bank,0,5", "bank,capital\nA Bank,10\nB Bank,10\nC-Bank,10", ROWS_OWE, "R's column names"),
+        # A matrix with the banks' figures beside it
+        ("bank,Ash,Bay,Cob,Capital 2031 (EUR m)\nAsh,0,4,0,10\nBay,0,0,5,10\nCob,0,0,0,10", None, ROWS_OWE, "3 rows and 3 columns"),
+        ("bank,Ash,Bay,Cob,Core tier 1\nAsh,0,4,0,10\nBay,0,0,5,10\nCob,0,0,0,10", None, ROWS_OWE, "3 rows and 3 columns"),
+        ("bank,Ash,Bay,Cob,external_assets,external_liabilities\nAsh,0,4,0,64,50\nBay,0,0,5,61,50\nCob,0,0,0,55,50", None, ROWS_OWE, "3 rows and 3 columns"),
+        (",Ash,Bay,Cob,Total assets 2031\nAsh,0,4,0,90\nBay,0,0,5,80\nCob,0,0,0,70", BANKS, ROWS_OWE, 'unused "Total assets 2031"'),
         # Capital from the balance sheet
         (LOANS, "bank,external_assets,external_liabilities\nAsh,64,50\nBay,61,50\nCob,55,50", {}, "plus interbank assets"),
         (LOANS, "bank,Total assets,Total liabilities\nAsh,60,50\nBay,70,60\nCob,55,45", {}, '"Total assets" less'),
@@ -149,6 +154,8 @@ def test_a_table_without_names_needs_the_users_word(loans, banks, options):
         (TOTALS + "Ash,10,9,0\nBay,10,4,0", None, {"reconstruct": True}, "no bank borrows"),
         (TOTALS + FOUR, None, {}, "holds totals, not loans; pass reconstruct=True"),
         (BANKS, None, {}, "capital, but no loans"),
+        ("0,4,0\n0,0,5\n0,0,0", None, ROWS_OWE | {"by_position": True}, "holds no capital"),
+        (",Ash,Bay,Equity Bank\nAsh,0,4,0\nBay,0,0,5", BANKS, ROWS_OWE, 'unknown bank.*"Equity Bank"'),
         (LOANS, BANKS, {"amount_scale": 0}, "above 0"),
     ],
 )  # fmt: skip
@@ -178,6 +185,13 @@ def test_a_matrix_column_counts_however_late_its_first_amount():
         + FOUR.replace(",10,", ",200,190,10,"),
         "Bank,Assets,Liabilities,Equity,Należności,Zobowiązania\n"
         + FOUR.replace(",10,", ",200,190,10,"),
+        "Bank name,Equity 2031,Interbank assets 2031,Interbank liabilities 2031,,\n"
+        + FOUR.replace("\n", ",,0.21\n"),
+        *(
+            f"{counter},Firm name (Latin),Equity,Interbank assets,Interbank liabilities\n"
+            + "".join(f"{n}.,{row}\n" for n, row in enumerate(FOUR.splitlines(), 1))
+            for counter in ("", "Bank no")
+        ),
         "Institut,Eigenkapital,Forderungen an Kreditinstitute,"
         "Verbindlichkeiten gegenüber Kreditinstituten\n" + FOUR,
     ],
@@ -242,6 +256,12 @@ MILLIONS = "borrower,lender,{}\nAsh,Bay,4000000\nBay,Cob,5000000"
 )
 def test_units_that_differ_are_named(loans, capital, words):
     assert words in " ".join(read(loans, BANKS.replace("capital", capital)).warnings)
+
+
+@pytest.mark.parametrize("capital", ["Capital (₹ crore)", "capital_inr_crore"])
+def test_a_multiple_that_is_not_known_is_not_taken_for_ones(capital):
+    loans = LOANS.replace("amount", "Amount (INR m)")
+    assert "amount_scale" not in said(read(loans, BANKS.replace("capital", capital)))
 
 
 def test_the_factor_that_the_warning_names_converts_the_exposures():

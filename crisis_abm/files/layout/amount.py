@@ -16,7 +16,7 @@ def take_amount(matcher: ColumnMatcher) -> None:
     at = matcher.chosen["amount"]
     if matcher.is_stated("amount"):
         return
-    if ones and at not in ones:
+    if ones and not words.is_name_for(table.headings[at], "amount"):
         why = f"since {table.label(ones[0])} is 1 on every row"
     elif rivals := _could_be_owed(matcher):
         why = f"but {table.labels(rivals)} could be meant, or belong to it"
@@ -32,7 +32,8 @@ def _usual_heading(matcher: ColumnMatcher) -> bool:
     """`amount`, or else a heading such as `exposure` or `weight` that is not 1 on every row."""
     ranks, ones = matcher.ranks("amount"), _ones(matcher)
     found = [at for at in matcher.fitting("amount") if ranks[at] < words.HINTED]
-    return matcher.settle("amount", [at for at in found if at not in ones or ranks[at] == 0])
+    is_own_name = [ranks[at] for at in found] == [0]
+    return matcher.settle("amount", [at for at in found if is_own_name or at not in ones])
 
 
 def _telling_word(matcher: ColumnMatcher) -> bool:

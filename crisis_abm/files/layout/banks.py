@@ -6,7 +6,7 @@ from crisis_abm.files.layout import items, periods, rows, words
 from crisis_abm.files.layout.bank_names import take_names
 from crisis_abm.files.layout.capital import refuse_ratio, take_capital
 from crisis_abm.files.layout.column_matcher import ColumnMatcher
-from crisis_abm.files.layout.table import Layout
+from crisis_abm.files.layout.table import Layout, Table
 from crisis_abm.files.layout.totals import take_totals
 from crisis_abm.files.options import EXTERNAL, NUMBER_ROLES, OPTIONAL, TOTALS, WHOLE, column_option
 from crisis_abm.files.rules import best
@@ -95,13 +95,18 @@ def _take_optional(matcher: ColumnMatcher, role: str) -> None:
 
 def _take_extras(matcher: ColumnMatcher) -> frozenset[str]:
     """The rest of the balance sheet. Only checks and stress tests need it, so it must be clear."""
-    before, headings = set(matcher.chosen), matcher.table.headings
+    before = set(matcher.chosen)
     is_whole = "capital" not in before and WHOLE[0] in before
     for role in TOTALS if is_whole else (*EXTERNAL, *WHOLE, *TOTALS):
         if role in before or matcher.options.columns.get(role) == "none":
             continue
-        found = [at for at in matcher.fitting(role) if not words.is_bare(headings[at])]
+        found = [at for at in matcher.fitting(role) if _is_plainly_money(matcher.table, at)]
         # The interbank totals that the user names may be in the other table.
         if (role in TOTALS or not matcher.take_named(role)) and len(found) == 1:
             matcher.take(role, found)
     return frozenset(matcher.chosen) - before
+
+
+def _is_plainly_money(table: Table, at: int) -> bool:
+    is_doubtful = words.is_bare(table.headings[at]) or words.suggests(table.headings[at], "percent")
+    return table.is_numeric(at) and not is_doubtful

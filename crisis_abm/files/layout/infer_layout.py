@@ -19,7 +19,10 @@ from crisis_abm.files.options import TOTALS, Options, column_option, option, whe
 from crisis_abm.files.rules import best
 from crisis_abm.files.text import listed
 
-_USUAL_ORDER = "borrower, lender and amount"
+# What the user confirms of a table without a header.
+_USUAL_ORDER = "columns are borrower, lender and amount, in that order"
+_BANK_AND_CAPITAL = "columns are bank and capital, in that order"
+_ONLY_CAPITAL = "numbers are the banks' capital, in the order of the exposures"
 
 
 def infer_layouts(
@@ -42,12 +45,8 @@ def infer_layouts(
     others = [header for header in likeliest if header.grid.place != bank_header.grid.place]
     if not options.reconstruct:
         _refuse_nested(likeliest)
-    is_alone = in_one_source and not others
-    if is_alone and bank_header.named < 2 and (likeliest[0].named >= 3 or _is_matrix(bank_header)):
-        raise InputError(
-            f"{bank_header.grid.place} holds no capital. Give a table of the banks and their "
-            "capital as well"
-        )
+    if is_alone := in_one_source and not others:
+        _refuse_only_loans(bank_header, likeliest[0])
     in_use = _names_in_use(others if in_one_source else likeliest)
     banks = _capital_layout(bank_header, in_use, others, options, notes)
 
@@ -69,7 +68,7 @@ def _capital_layout(
 ) -> Layout:
     everywhere = {words.plain(text) for other in others for text in other.headings}
     wheres = [heading for heading in options.where if words.plain(heading) not in everywhere]
-    order = "bank and capital" if len(header.headings) > 1 else "just each bank's capital"
+    order = _BANK_AND_CAPITAL if len(header.headings) > 1 else _ONLY_CAPITAL
     table = _table(header, set().union(*in_use), order, options, notes)
     return bank_layout(ColumnMatcher(table, options, notes), ("capital",), in_use, wheres)
 
@@ -78,6 +77,14 @@ def _refuse_nested(likeliest: list[Header]) -> None:
     nested = [header.grid for header in likeliest if header.grid.nested]
     if nested and all(header.named < 2 for header in likeliest):
         raise not_read(nested[0].place, f"banks listed inside each other, under {nested[0].nested}")
+
+
+def _refuse_only_loans(as_banks: Header, as_loans: Header) -> None:
+    if as_banks.named < 2 and (as_loans.named >= 3 or _is_matrix(as_banks)):
+        raise InputError(
+            f"{as_banks.grid.place} holds no capital. Give a table of the banks and their "
+            "capital as well"
+        )
 
 
 def _is_matrix(header: Header) -> bool:
@@ -145,7 +152,7 @@ def _totals_layout(
     notes: Notes,
 ) -> Layout:
     header = _bank_header(grids, required, "exposures", options)
-    order = f"bank, {', '.join(required)}".replace("_", " ")
+    order = f"columns are bank, {', '.join(required)}, in that order".replace("_", " ")
     table = _table(header, set().union(*in_use), order, options, notes)
     return bank_layout(ColumnMatcher(table, options, notes), required, in_use, list(options.where))
 
@@ -217,7 +224,7 @@ def _table(header: Header, names: set[str], order: str, options: Options, notes:
         if not options.by_position:
             raise InputError(
                 f"{header.grid.place} has no header: its first row is {listed(texts, 6)}. If its "
-                f"columns are {order}, in that order, pass {option('by_position', True)}. "
+                f"{order}, pass {option('by_position', True)}. "
                 "Otherwise add a header row"
             )
         header = header._replace(is_data=True)

@@ -94,8 +94,10 @@ class Table:
 
     def counts_rows(self, at: int) -> bool:
         """Return whether a column runs 1, 2, 3, or from 0."""
+        if not 2 < min(len(self.cells), _MOST_VALUES) == len(self.values(at)):
+            return False
         numbers = self.numbers(at)
-        return len(numbers) > 2 and numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
+        return numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
 
     def is_all_ones(self, at: int) -> bool:
         """Return whether a column is 1 on every row, which may say only that there is a link."""
