@@ -30,13 +30,9 @@ from crisis_abm.errors import InputError
 from crisis_abm.files import options
 
 PACKAGE = Path(crisis_abm.__file__).parent
-# Holdings and markets are not read by `data_options.read`.
+OF_STRESS_TESTS = ("scenarios", "holdings", "markets")  # `data_options.read` does not open these
 SOURCES = [
-    *(
-        path
-        for path in (PACKAGE / "files").rglob("*.py")
-        if path.stem not in ("holdings", "markets")
-    ),
+    *(path for path in (PACKAGE / "files").rglob("*.py") if path.stem not in OF_STRESS_TESTS),
     *(
         PACKAGE / "analysis" / f"{name}.py"
         for name in ("loading", "assembly", "estimate", "layers")

@@ -19,10 +19,7 @@ from crisis_abm.files.options import TOTALS, Options, column_option, option, whe
 from crisis_abm.files.rules import best
 from crisis_abm.files.text import listed
 
-# What the user confirms of a table without a header.
-_USUAL_ORDER = "columns are borrower, lender and amount, in that order"
-_BANK_AND_CAPITAL = "columns are bank and capital, in that order"
-_ONLY_CAPITAL = "numbers are the banks' capital, in the order of the exposures"
+_USUAL_ORDER = "borrower, lender and amount"
 
 
 def infer_layouts(
@@ -68,8 +65,7 @@ def _capital_layout(
 ) -> Layout:
     everywhere = {words.plain(text) for other in others for text in other.headings}
     wheres = [heading for heading in options.where if words.plain(heading) not in everywhere]
-    order = _BANK_AND_CAPITAL if len(header.headings) > 1 else _ONLY_CAPITAL
-    table = _table(header, set().union(*in_use), order, options, notes)
+    table = _table(header, set().union(*in_use), "bank and capital", options, notes)
     return bank_layout(ColumnMatcher(table, options, notes), ("capital",), in_use, wheres)
 
 
@@ -152,7 +148,7 @@ def _totals_layout(
     notes: Notes,
 ) -> Layout:
     header = _bank_header(grids, required, "exposures", options)
-    order = f"columns are bank, {', '.join(required)}, in that order".replace("_", " ")
+    order = f"bank, {', '.join(required)}".replace("_", " ")
     table = _table(header, set().union(*in_use), order, options, notes)
     return bank_layout(ColumnMatcher(table, options, notes), required, in_use, list(options.where))
 
@@ -222,9 +218,12 @@ def _table(header: Header, names: set[str], order: str, options: Options, notes:
     )
     if is_data and header.grid.frame is None:
         if not options.by_position:
+            content = f"columns are {order}, in that order"
+            if len(texts) == 1:
+                content = "numbers are the banks' capital, in the order of the exposures"
             raise InputError(
                 f"{header.grid.place} has no header: its first row is {listed(texts, 6)}. If its "
-                f"{order}, pass {option('by_position', True)}. "
+                f"{content}, pass {option('by_position', True)}. "
                 "Otherwise add a header row"
             )
         header = header._replace(is_data=True)
