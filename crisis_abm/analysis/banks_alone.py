@@ -7,6 +7,7 @@ from scipy import sparse
 from crisis_abm.analysis.assembly import layouts_of
 from crisis_abm.analysis.system import BankingSystem
 from crisis_abm.errors import InputError
+from crisis_abm.files.books import check_balance_sheets
 from crisis_abm.files.layout.infer_layout import infer_banks_layouts
 from crisis_abm.files.layout.panels import at_period
 from crisis_abm.files.notes import Notes, collect_notes
@@ -66,7 +67,8 @@ def _read(source: Any, options: Options, why_no_loans: str, notes: Notes) -> Ban
             f"{error}. A file that is given alone must list the banks; if it holds loans, give "
             "the table of banks after it"
         ) from None
-    layout = at_period(layouts, options.period, options, notes).banks
+    layouts = at_period(layouts, options.period, options, notes)
+    layout = layouts.banks
     rows = bank_rows(layout, options)
     banks = accept_banks(rows, rows.called_total() | rows.sum_rows(options), (), options, notes)
     notes.report_invalid(options.drop_invalid)
@@ -86,6 +88,5 @@ def _read(source: Any, options: Options, why_no_loans: str, notes: Notes) -> Ban
             f"{why_no_loans}"
         )
     no_loans = sparse.csr_array((len(banks.numbers),) * 2)
-    return BanksAlone(
-        Network(no_loans, with_capital(banks, no_loans, notes)), options, notes, False
-    )
+    network = Network(no_loans, with_capital(banks, no_loans, notes))
+    return BanksAlone(check_balance_sheets(network, layouts, notes), options, notes, False)

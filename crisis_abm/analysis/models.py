@@ -192,7 +192,7 @@ def _external_assets(sheets: BalanceSheets, purpose: str, needed: np.ndarray | s
     if len(lacking := sheets.names[needed][~(assets[needed] >= 0)].unique()):
         raise LacksData(
             f"{place} gives no external assets of 0 or more for {listed(lacking)}, and they are "
-            f"needed for {purpose}"
+            f"needed for {purpose}. Fill in or correct those banks' assets"
         )
     return assets
 

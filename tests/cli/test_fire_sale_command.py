@@ -216,3 +216,10 @@ def test_the_dashboard_needs_no_exposures():
     result = upload_jobs.stress(uploads, {}, texts, [])
     assert "Sales lower the price of Bunds most, by 18%" in result["page"]
     assert list(result["files"]) == ["stress.html", "stress.csv", "assets.csv"]
+
+
+def test_banks_alone_are_checked_against_their_books_too(stress):
+    banks = "bank,capital,total_assets,other assets\nAsh,10,100,5\nBay,30,200,8"
+    result = stress(f"b.csv {SALES} --asset-shock 0.2", b=banks)
+    assert [bank["direct_loss"] for bank in result["banks"]] == pytest.approx([20, 40])
+    assert any("was not taken as the external assets" in text for text in result["warnings"])
