@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements-dev.txt --editable
 
-.PHONY: run dashboard reproduce test test-browser lint benchmark lock
+.PHONY: run dashboard reproduce test test-browser lint docs benchmark lock
 
 run: $(VENV)/.installed
 	$(BIN)/crisis-abm compare
@@ -28,12 +28,17 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# It runs the tutorials. A warning, such as a broken link, fails it.
+docs: $(VENV)/.installed-docs
+	$(BIN)/sphinx-build --fail-on-warning --fresh-env --quiet docs docs/_build/html
+	@echo "Open docs/_build/html/index.html"
+
 benchmark: $(VENV)/.installed-dev
 	$(BIN)/python batch/benchmarks/model.py
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 lock:
-	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+	uv pip compile pyproject.toml --extra dev --extra docs --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file requirements-dev.txt
 
 $(VENV)/pyvenv.cfg:
@@ -48,4 +53,9 @@ $(VENV)/.installed: pyproject.toml requirements-dev.txt | $(VENV)/pyvenv.cfg
 $(VENV)/.installed-dev: pyproject.toml requirements-dev.txt | $(VENV)/pyvenv.cfg
 	@echo "Installing into $(VENV), which takes a minute or two..."
 	$(INSTALL) '.[dev]'
+	@touch $(VENV)/.installed $@
+
+$(VENV)/.installed-docs: pyproject.toml requirements-dev.txt | $(VENV)/pyvenv.cfg
+	@echo "Installing into $(VENV), which takes a minute or two..."
+	$(INSTALL) '.[docs]'
 	@touch $(VENV)/.installed $@

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from crisis_abm.policies.base import CompiledPolicy, Policy, Tax
     from crisis_abm.resolution import Resolution
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Bank",
     "CentralBank",

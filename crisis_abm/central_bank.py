@@ -23,10 +23,10 @@ _AMOUNT = Parameter("amount", 1.0, "l", "Size of a proposed loan", DUST, 1_000_0
 class Quote:
     """The cost of a proposed interbank loan."""
 
-    tax: float  # an amount of money
-    rate: float  # the tax as a share of the loan
-    interest_rate: float  # what the lender asks of this borrower in this step
-    max_amount: float = math.inf  # the most that the policies let it lend, if it has the cash
+    tax: float  #: The tax, as an amount of money
+    rate: float  #: The tax as a share of the loan
+    interest_rate: float  #: What the lender asks of this borrower in this step
+    max_amount: float = math.inf  #: The most that the policies let it lend, if it has the cash
 
     @property
     def total_rate(self) -> float:

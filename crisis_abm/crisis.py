@@ -64,8 +64,8 @@ class PackedLosses(Sequence[InterbankLoss]):
 class Cascade:
     """The defaults under one law of bankruptcy. Banks go by number."""
 
-    rounds: tuple[tuple[int, ...], ...]  # the banks that fell in each round, from round 0
-    interbank_losses: Sequence[InterbankLoss]
+    rounds: tuple[tuple[int, ...], ...]  #: The banks that fell in each round, from round 0
+    interbank_losses: Sequence[InterbankLoss]  #: Who lost how much on whom
 
     @property
     def cascade_size(self) -> int:
@@ -84,24 +84,22 @@ class Cascade:
 class Crisis(Cascade):
     """What happened in the step in which banks defaulted, under the law in force."""
 
-    step: int
-    # This step's write-offs at the banks that fell first, largest first. Empty in the rare
-    # case that interest and tax alone used up a bank's equity.
+    step: int  #: The step in which it came
+    #: This step's write-offs of firm loans at the banks that fell first, largest first. Empty in
+    #: the rare case that interest and tax alone used up a bank's equity.
     triggers: tuple[WriteOff, ...]
-    equity_before: tuple[float, ...]  # of each bank, as the cascade began
-    # The paper's cascade from the same first defaults, if debts are offset against claims, and if
-    # they are not. No resolution has a part in these two.
+    equity_before: tuple[float, ...]  #: Each bank's equity as the cascade began
+    #: The paper's cascade from the same first defaults under the net law, had nobody stepped in
     net: Cascade = dataclasses.field(repr=False)
-    gross: Cascade = dataclasses.field(repr=False)
+    gross: Cascade = dataclasses.field(repr=False)  #: The same under the gross law
 
-    # The rest is for a run that goes on.
-    ends_run: bool = True
-    closed: tuple[int, ...] = ()
-    paid_by_fund: float = 0.0
-    paid_by_households: float = 0.0  # by a levy, once the fund was empty
-    paid_by_depositors: float = 0.0
-    surplus: float = 0.0  # equity above the failed banks' targets, which went to households
-    unfunded: float = 0.0  # what the banks still lacked when the fund and the levy ran out
+    ends_run: bool = True  #: False if a resolution let the run go on. The rest is for such runs.
+    closed: tuple[int, ...] = ()  #: The banks that were closed
+    paid_by_fund: float = 0.0  #: What the bailout fund paid
+    paid_by_households: float = 0.0  #: What households paid by a levy, once the fund was empty
+    paid_by_depositors: float = 0.0  #: Deposits that were written down
+    surplus: float = 0.0  #: Equity above the failed banks' targets, which went to households
+    unfunded: float = 0.0  #: What the banks still lacked when the fund and the levy ran out
 
     @property
     def paid_by_banks(self) -> float:

@@ -11,25 +11,15 @@ import importlib
 import io
 import os
 import sys
-from collections.abc import Sequence
+import textwrap
+from collections.abc import Collection, Sequence
 from typing import NoReturn
 
 from crisis_abm import __version__
 from crisis_abm._system.cores import limit_threads
 from crisis_abm._system.folders import house_libraries
+from crisis_abm.cli.commands import COMMANDS
 from crisis_abm.errors import InputError
-
-COMMANDS = {
-    "run": "run one economy and summarise it",
-    "compare": "run the same seeds under each tax and compare them",
-    "batch": "run the scenarios and sweeps of an experiment file",
-    "report": "turn stored results into an HTML page and figures",
-    "reproduce": "run the paper's experiments and score them against it",
-    "dashboard": "open the live dashboard",
-    "risk": "measure the systemic risk in your own interbank data",
-    "stress": "run contagion models on your own interbank data, side by side",
-    "quote": "quote the tax on a proposed loan, from your own data",
-}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -38,22 +28,41 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: error: {message} (see {self.prog} --help)\n")
 
 
-def _parse(arguments: list[str]) -> argparse.Namespace:
+def _parsers(wanted: Collection[str]) -> dict[str, argparse.ArgumentParser]:
+    """The main parser, under "", and each command's. Only the `wanted` ones get their options."""
     parser = _Parser(
         prog="crisis-abm",
         description="Poledna and Thurner's systemic risk tax, in an agent-based economy.",
+        epilog="To see what a command takes, and an example: crisis-abm run --help",
     )
     parser.add_argument("--version", action="version", version=f"crisis-abm {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, summary in COMMANDS.items():
-        # No abbreviations: a later option must not change what an old command line means.
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        if arguments[:1] == [name]:
+    for name, about in COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=about.summary,
+            description=textwrap.fill(about.description, 78, break_on_hyphens=False),
+            epilog="example:\n" + textwrap.indent(about.example, "  "),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,  # a later option must not change what an old command line means
+        )
+        if name in wanted:
             module = importlib.import_module(f"{__name__}.{name}")
             module.add_arguments(command)
             command.set_defaults(execute=module.execute)
-            return command.parse_args(arguments[1:])
-    return parser.parse_args(arguments or ["--help"])
+    return {"": parser, **commands.choices}
+
+
+def _whole_parser() -> argparse.ArgumentParser:
+    """The parser with every command's options, from which the manual lists them."""
+    return _parsers(COMMANDS)[""]
+
+
+def _parse(arguments: list[str]) -> argparse.Namespace:
+    parsers = _parsers(arguments[:1])
+    if arguments and arguments[0] in COMMANDS:
+        return parsers[arguments[0]].parse_args(arguments[1:])
+    return parsers[""].parse_args(arguments or ["--help"])
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -18,9 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this command's flags to `parser`."""
     add = Options(parser)
     add.text(
-        "--host", "ADDRESS", "where to listen; default: this machine only. 0.0.0.0 serves a class"
+        "--host", "ADDRESS", "where to listen: 0.0.0.0 serves a class; default: this machine only"
     )
-    add.whole("--port", f"default {DEFAULT_PORT}; 0 takes any free port", _PORT)
+    add.whole("--port", f"the port to serve on; default {DEFAULT_PORT}, and 0 takes any free one", _PORT)
     add.repeated(
         "--allow-host",
         "NAME",

@@ -13,11 +13,11 @@ from crisis_abm.files.writing import check_destination
 
 _SUFFIXES = {"table": ".txt", "csv": ".csv", "json": ".json", "html": ".html"}
 _SWITCHES = {
-    "by_position": "a table without names above its columns is in the usual order",
-    "reverse_negative": "a negative amount is a debt the other way",
+    "by_position": "read a table without a header as borrower, lender, amount, or as bank, capital",
+    "reverse_negative": "read a negative amount as a debt in the other direction",
     "fill_gaps": "keep a bank that only borrows or has no default probability, even with "
     "--drop-invalid or if its name resembles another's",
-    "keep_sums": "a row that is the sum of others is not a total",
+    "keep_sums": "keep a row that equals the sum of the others, instead of dropping it as a total",
 }
 ROWS_SHOWN = 25  # of a table of banks, in the terminal
 
@@ -34,9 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> No
     add.path(
         "banks", "each bank's capital; not needed if EXPOSURES holds it too", "BANKS", nargs="?"
     )
-    add.switch("--gross", "do not net the exposures")
-    add.choice("--format", formats, "default: table, or as FILE ends")
-    add.path("--output", "save instead of printing")
+    add.switch("--gross", "count debts in full, without offsetting what two banks owe each other")
+    add.choice("--format", formats, "what to write; default: a table, or what --output ends in")
+    add.path("--output", "save the result in this file, instead of printing it")
     parser.set_defaults(formats=formats)
 
     add = Options(parser.add_argument_group("reading the files"))
@@ -66,26 +66,26 @@ def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> No
     for name, meaning in _SWITCHES.items():
         add.switch(flag(name), meaning)
     add.choice("--decimal", DECIMAL_MARKS, "the decimal mark, if the numbers do not show it")
-    add.text("--encoding", "NAME", "of text that is not Unicode, such as cp1250")
+    add.text("--encoding", "NAME", "the encoding of a file that is not Unicode, such as cp1250")
     for table in ("exposures", "banks"):
         add.text(f"--{table}-sheet", "NAME", f"the Excel sheet with the {table}")
 
     add = Options(parser.add_argument_group("if you have only each bank's interbank totals"))
-    add.switch("--reconstruct", "EXPOSURES has these: estimate the network")
-    add.switch("--rescale", "scale the liabilities to the sum of the assets")
-    add.path("--known", "exposures to hold fixed")
+    add.switch("--reconstruct", "estimate the network from the totals in EXPOSURES")
+    add.switch("--rescale", "if interbank assets and liabilities differ in sum, scale the liabilities")
+    add.path("--known", "exposures that you know, which the estimate keeps")
     add.choice(
         "--method",
         METHODS,
-        "default: maximum-entropy. The others draw many networks, and give a range",
+        "how to estimate; default maximum-entropy. The others draw many networks, and give a range",
     )
-    add.whole("--draws", "networks to draw; default 100")
-    add.whole("--links", "of a fitness network; default 6 for each bank")
-    add.whole("--seed", "of anything that is drawn; default 0")
+    add.whole("--draws", "how many networks to draw; default 100")
+    add.whole("--links", "how many links a fitness network has; default 6 for each bank")
+    add.whole("--seed", "fixes every random draw; default 0")
 
     add = Options(parser.add_argument_group("columns that the header does not make clear"))
     for role in COLUMN_ROLES:
-        add.text(flag(f"{role}_column"), "NAME")
+        add.text(flag(f"{role}_column"), "NAME", f"the column with the {role.replace('_', ' ')}")
 
 
 def output_format(args: argparse.Namespace) -> str:
@@ -142,9 +142,9 @@ def read(args: argparse.Namespace) -> Any:
 
 def add_shock_arguments(add: Options, meaning: str) -> None:
     """Add --shock and its companions to a group. `meaning` is what a shock does."""
-    add.repeated("--shock", "BANK[=LEVEL]", f"{meaning}; repeat for a set")
-    add.switch("--shock-all", "the same for every bank")
-    add.number("--distress", "of the shock, from 0 to 1; default 1", "LEVEL")
+    add.repeated("--shock", "BANK[=LEVEL]", f"{meaning}; repeat it for several banks")
+    add.switch("--shock-all", "shock every bank in that way")
+    add.number("--distress", "the size of those shocks, from 0 to 1; default 1, which is failure", "LEVEL")
 
 
 def shock_levels(system: Any, args: argparse.Namespace) -> dict[Any, Any]:

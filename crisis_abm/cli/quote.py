@@ -12,9 +12,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `crisis-abm quote` to its parser."""
     parser.usage = "%(prog)s EXPOSURES [BANKS] --borrower BANK --amount X [options]"
     add = Options(parser.add_argument_group("the loan"))
-    add.text("--borrower", "BANK", required=True)
-    add.text("--lender", "BANK", "default: every other bank, cheapest first")
-    add.number("--amount", "in the unit of your data", required=True)
+    add.text("--borrower", "BANK", "the bank that would borrow", required=True)
+    add.text("--lender", "BANK", "the bank that would lend; default: each other bank in turn")
+    add.number("--amount", "the size of the loan, in the unit of your data", required=True)
     add.number(
         "--zeta", "the share of the added expected loss that is charged; default 0.02", default=0.02
     )
@@ -22,13 +22,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--on-top",
         "add the loan to the net network without netting again, as in the paper's equation",
     )
-    add.number("--maturity", "let defaults come at any time until then", "YEARS")
+    add.number("--maturity", "the loan's term; a bank may then default at any time until it ends", "YEARS")
     add.number(
         "--hazard-rate",
-        "per year, for every bank; default: the hazard_rate column, or else the rate that "
-        "gives each bank's default probability in one year",
+        "with --maturity, every bank's rate of default per year; default: the hazard_rate column, "
+        "or else the rate that gives each bank's default probability in one year",
     )
-    add.number("--discount-rate", "per year, continuous; default 0")
+    add.number("--discount-rate", "with --maturity, the continuous discount rate per year; default 0")
     add.count("--top", f"lenders to list in a table, or all; default {data_options.ROWS_SHOWN}")
     data_options.add_arguments(parser, ("table", "csv", "json"))
 

@@ -25,10 +25,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--largest",
         "evaluate the N largest liabilities, or all; default: as many as take a few seconds",
     )
-    add.switch("--exact", "add the exact expected loss (up to 20 banks)")
+    add.switch("--exact", "also sum the expected loss over every set of defaults (up to 20 banks)")
     data_options.add_shock_arguments(add, "put this bank in distress")
-    add.number("--correlation", "add the expected loss if defaults are so correlated")
-    add.whole("--samples", "for it; default: as many as take a few seconds")
+    add.number("--correlation", "also give the expected loss if defaults have this correlation")
+    add.whole("--samples", "draws for --correlation; default: as many as take a few seconds")
     add.choice(
         "--table",
         ("banks", "liabilities", "shock", "layers", "estimate"),
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--by-period",
         "measure each period on its own; with --table banks, each bank in each period",
     )
-    add.path("--figure", "save their figure, as .png, .pdf or .svg")
+    add.path("--figure", "save a figure of the periods, as .png, .pdf or .svg")
     data_options.add_arguments(parser, ("table", "csv", "json", "html"))
 
 

@@ -21,7 +21,7 @@ REVISION = 1
 class Provenance(NamedTuple):
     """The code behind one scenario's runs."""
 
-    release: str  # the version and its revision, such as "0.1.0+1". Older results lack the "+1".
+    release: str  # the version and its revision, such as "0.2.0+1". Older results lack the "+1".
     model: str  # a fingerprint of crisis-abm's model
     custom: str  # a fingerprint of the user's classes, or empty
 

@@ -26,6 +26,7 @@ from crisis_abm.experiments.store import (
     read_manifest,
     stored_runs,
 )
+from crisis_abm.experiments.strength import equal_volume_frame
 from crisis_abm.validation import check_names
 
 
@@ -91,6 +92,23 @@ class Results:
             return as_frame(self._entrants)
         check_names([baseline], self.runs["scenario"].unique(), "scenario")
         return as_frame(entrants_of(self._plan.scenarios, self.runs, baseline))
+
+    def at_equal_volume(
+        self, volume: float, measure: str = "net_losses_per_step", against: str | None = None
+    ) -> pd.DataFrame:
+        """Compare policies at the same cost in interbank lending.
+
+        Each policy needs a strength on either side of that cost, and is interpolated between them.
+
+        Args:
+            volume: The share of the lending without a policy that each must keep, such as 0.9.
+            measure: Any measure of `league` for runs that stop at a crisis.
+            against: The policy to divide by, such as "SRT". By default, it is no policy.
+
+        Returns:
+            A row for each policy that ran at several strengths: the ratio, and its 95% interval.
+        """
+        return equal_volume_frame(self._stopping, volume, measure, against)
 
     def rationing(self) -> pd.DataFrame:
         """The share of each tax's effect that is left when it no longer rations firms' credit.

@@ -5,9 +5,13 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from crisis_abm.experiments.league import Entrant
+import pandas as pd
+
+from crisis_abm.errors import InputError
+from crisis_abm.experiments.league import MEASURES, Entrant, by_economy
 from crisis_abm.experiments.paired import Statistic, combined
 from crisis_abm.experiments.policies import has_policy, kind_of, policies_in
+from crisis_abm.validation import check_names
 
 VOLUMES = (0.97, 0.9, 0.8)  # relative to no policy
 
@@ -88,6 +92,33 @@ def _numbers(entrant: Entrant) -> dict[str, Any]:
     return {
         k: v for _, numbers in policies_in(entrant.scenario.settings) for k, v in numbers.items()
     }
+
+
+def equal_volume_frame(
+    entrants: Sequence[Entrant], volume: float, measure: str, against: str | None
+) -> pd.DataFrame:
+    """A row for each policy that was swept. `Results.at_equal_volume` describes it."""
+    check_names([measure], MEASURES, "measure")
+    curves = {curve.name: curve for curve in curves_of(entrants) if len(curve.levels) > 1}
+    if not curves or len(by_economy(entrants)) > 1:
+        raise InputError(
+            "at_equal_volume needs runs that stop at a crisis, all in one economy: a scenario "
+            "without a policy, and a policy at two strengths or more"
+        )
+    ratios = {name: curve.at_volume(volume, measure) for name, curve in curves.items()}
+    for name, curve in curves.items():
+        if math.isnan(ratios[name].value):
+            kept = ", ".join(f"{level.ratio('volume').value:.2f}" for level in curve.levels)
+            raise InputError(
+                f"{name} needs a strength on each side of a volume of {volume:g}, each with "
+                f"{measure} above 0. Its strengths keep {kept} of the volume"
+            )
+    if against is not None:
+        check_names([against], curves, "policy")
+        rival = ratios.pop(against)
+        ratios = {name: ratio / rival for name, ratio in ratios.items()}
+    rows = [(name, *ratio.interval()[:3]) for name, ratio in ratios.items()]
+    return pd.DataFrame(rows, columns=["policy", "ratio", "low", "high"])
 
 
 def frontier(entrants: Sequence[Entrant], measure: str) -> list[Entrant]:

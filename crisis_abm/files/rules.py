@@ -1,7 +1,6 @@
 """A decision is a list of rules, tried in order. The first that applies settles it.
 
-A rule is a function. Its name and its docstring are its row in `docs/your-data.md`, and a test
-compares the two.
+A rule is a function. Its name and its docstring are its row in the manual's table of rules.
 """
 
 from collections.abc import Callable, Iterable

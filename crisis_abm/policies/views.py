@@ -17,19 +17,25 @@ from crisis_abm.risk.quotes.book import added_risk
 class ProposedLoan(NamedTuple):
     """An interbank loan under consideration. Valid only while the policy is asked about it."""
 
-    borrower: int
-    lender: int
-    amount: float
-    exposure: float  # of the lender, before this loan. If net, it is negative for a net debtor.
-    is_overdraft: bool  # in stage 7, and not to fund a firm
-    liabilities: np.ndarray  # L[i, j], what i owes j, with the earlier legs of a split loan
-    capital: np.ndarray  # C, the equity of each bank
-    firm_loans: np.ndarray  # what each bank has lent to firms
+    borrower: int  #: The borrowing bank's number
+    lender: int  #: The lending bank's number
+    amount: float  #: What is asked of this lender
+    #: What the borrower already owes this lender. If net, it is negative when the lender owes more.
+    exposure: float
+    is_overdraft: bool  #: True in stage 7, where the loan covers an overdraft and funds no firm
+    #: A read-only array in which `[i, j]` is what bank i owes bank j, gross. It includes the loans
+    #: made so far in this step, and the earlier legs of a split loan.
+    liabilities: np.ndarray
+    capital: np.ndarray  #: Each bank's equity, C
+    firm_loans: np.ndarray  #: What each bank has lent to firms
     regime: Regime  # internal
 
     @property
     def added_risk(self) -> float:
-        """The rise in expected systemic loss, max(0, Δ EL)."""
+        """The rise in expected systemic loss, max(0, Δ EL). The SRT is `0.02 * loan.added_risk`.
+
+        In Python, `dataclasses.replace(loan, amount=1).added_risk` asks about another amount.
+        """
         borrower, lender, amount, banks = *self[:3], range(len(self.regime.banks))
         # A policy may have replaced any of these, and compiled code would trust them.
         if not (borrower in banks and lender in banks and borrower != lender):
@@ -53,11 +59,11 @@ ProposedLoan.__dataclass_fields__ = vars(_AS_DATACLASS)["__dataclass_fields__"] 
 class Lender(NamedTuple):
     """A bank that a firm asks for a loan, with the loans made so far in this step."""
 
-    number: int
-    equity: float
-    firm_loans: float
-    interbank_loans: float
-    interbank_debts: float
+    number: int  #: Its number
+    equity: float  #: Its equity, C
+    firm_loans: float  #: What it has lent to firms
+    interbank_loans: float  #: What it has lent to other banks
+    interbank_debts: float  #: What it owes other banks
 
 
 class Window(NamedTuple):

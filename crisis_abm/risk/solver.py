@@ -2,6 +2,10 @@
 
 Losses only ever grow, so it ends at the smallest losses that are consistent: the least solution
 of linear DebtRank, and the greatest clearing vector.
+
+It stops once no write-down rises by 1e-11 of itself, or by less where it converges slowly. After
+`most_rounds` it gives up, and the result says so. When the rises shrink by one factor each round,
+it adds up that geometric series in one go, but never in the first 18 rounds.
 """
 
 from typing import NamedTuple
