@@ -12,7 +12,7 @@ from crisis_abm.files.layout.infer_layout import infer_banks_layouts
 from crisis_abm.files.layout.panels import at_period
 from crisis_abm.files.notes import Notes, collect_notes
 from crisis_abm.files.opening.sources import open_table
-from crisis_abm.files.options import WHOLE, Options, option
+from crisis_abm.files.options import EXTERNAL, TOTALS, WHOLE, Options, option
 from crisis_abm.files.reading.banks import accept_banks, bank_rows
 from crisis_abm.files.reading.network import Network, with_capital
 from crisis_abm.files.units import stated_unit, unit_mismatch
@@ -89,4 +89,18 @@ def _read(source: Any, options: Options, why_no_loans: str, notes: Notes) -> Ban
         )
     no_loans = sparse.csr_array((len(banks.numbers),) * 2)
     network = Network(no_loans, with_capital(banks, no_loans, notes))
-    return BanksAlone(check_balance_sheets(network, layouts, notes), options, notes, False)
+    network = check_balance_sheets(network, layouts, notes)
+    return BanksAlone(_with_both_assets(network, notes), options, notes, False)
+
+
+def _with_both_assets(network: Network, notes: Notes) -> Network:
+    """With no loans to add up, the stated interbank assets link the total to the external ones."""
+    numbers, labels = network.banks.numbers, network.banks.labels
+    total, external, lent = WHOLE[0], EXTERNAL[0], TOTALS[0]
+    if lent not in numbers or (total in numbers) == (external in numbers):
+        return network
+    role, given, sign = (external, total, -1) if total in numbers else (total, external, 1)
+    formula = f"{labels[given]} {'plus' if sign > 0 else 'less'} {labels[lent]}"
+    notes.state("filled_in", f"{role.replace('_', ' ')}, as {formula}")
+    numbers = numbers.assign(**{role: numbers[given] + sign * numbers[lent]})
+    return network._replace(banks=network.banks._replace(numbers=numbers))

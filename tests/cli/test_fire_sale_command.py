@@ -154,6 +154,15 @@ def test_bad_input(stress, options, files, message):
     assert message in stress(options, status=2, **files)
 
 
+@pytest.mark.parametrize(("assets", "ash", "bay"), [("total", 100, 200), ("external", 80, 150)])
+def test_stated_interbank_assets_count_without_a_network(stress, assets, ash, bay):
+    banks = f"bank,capital,{assets}_assets,interbank_assets\nAsh,10,{ash},20\nBay,30,{bay},50"
+    result = stress(f"b.csv {SALES} --asset-shock 0.01 --max-leverage 10 --impact 0", b=banks)
+    assert [row["direct_loss"] for row in result["banks"]] == pytest.approx([0.8, 1.5])
+    assert result["banks"][0]["sold"] == pytest.approx(99.2 - 10 * 9.2)
+    assert '"interbank_assets"' in result["read"]["filled_in"]
+
+
 def test_the_output_must_exist_and_spare_the_data(stress):
     assert "needs fire sales and interbank loans" in stress(f"{USUAL} --table channels", 2, "csv")
     assert "would overwrite h.csv" in stress(f"{USUAL} --output h.csv", 2, "csv")
