@@ -24,6 +24,9 @@ EVERY = -9  # bank or asset, in place of a position
 _SHARES = (*SIZES[:2], "price_shock")
 _OF_PRICES = ("asset", "price_shock")
 _NO_SIZE = Fault("no size of the shock", "Fill it in.")
+_PRICE_FOR_ONE = Fault(
+    "a price shock for one bank", "A price falls for all: give it once, in a row without a bank."
+)
 
 
 def read_scenarios(
@@ -49,6 +52,9 @@ def read_scenarios(
     result = result.assign(**values)
 
     faults, last_faults = table.cell_faults(cells), []
+    if {"bank", "price_shock"} <= columns.keys():  # or one fall would count once for each bank
+        is_one_bank = ~np.isin(_positions(cells["bank"], known.register), (EVERY, UNNAMED))
+        faults.append((_PRICE_FOR_ONE, is_one_bank & (result["price_shock"] > 0).to_numpy()))
     is_named = np.zeros(len(cells), bool)
     for role, register, its_sizes in ("bank", known.register, SIZES), ("asset", assets, _OF_PRICES):
         if register is None or role not in columns:

@@ -163,6 +163,13 @@ def test_stated_interbank_assets_count_without_a_network(stress, assets, ash, ba
     assert '"interbank_assets"' in result["read"]["filled_in"]
 
 
+def test_a_fall_in_price_does_not_count_once_for_each_bank(stress):
+    rows = "bank,loss,asset,price_shock\nAsh,1,Gilts,0.1\nBay,1,Gilts,0.1"
+    assert "2 with a price shock for one bank" in stress(
+        f"b.csv {SALES} --scenarios s.csv", 2, s=rows
+    )
+
+
 def test_the_output_must_exist_and_spare_the_data(stress):
     assert "needs fire sales and interbank loans" in stress(f"{USUAL} --table channels", 2, "csv")
     assert "would overwrite h.csv" in stress(f"{USUAL} --output h.csv", 2, "csv")
