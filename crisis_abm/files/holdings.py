@@ -84,6 +84,7 @@ def _read(source: Any, banks: Banks, markets: Markets, given: Options, notes: No
 
     pair = np.ravel_multi_index((bank[valid], asset[valid]), shape)
     if n_repeated := len(pair) - int(np.count_nonzero(np.bincount(pair))):
+        _refuse_subtotals(layout)
         notes.warn(
             f"{table.place}: added {counted(n_repeated, 'amount')} to an earlier one of the same "
             "bank and asset"
@@ -241,6 +242,18 @@ def _amounts(
                 notes.warn(f"{table.place}: cells with {listed(unknown)} were read as no holding")
     negative = Fault("a negative amount", "Short positions are not modelled: write 0 or more.")
     return values, [*faults, (negative, values < 0)]
+
+
+def _refuse_subtotals(layout: Layout) -> None:
+    """A breakdown, as by maturity, would count twice with its total."""
+    table = layout.table
+    for at in layout.unused():
+        marks = [is_total(bank_name(cell)) for cell in table.values(at)]
+        if any(marks) and not all(marks):
+            raise InputError(
+                f"{table.place} has both totals and their parts under {table.label(at)}. Keep the "
+                "rows of one or the other"
+            )
 
 
 def _in_words(layout: Layout, held: np.ndarray, banks: Banks, markets: Markets) -> str:

@@ -144,6 +144,7 @@ def test_the_form_of_impact_is_a_choice_if_the_markets_allow_both(stress):
         (USUAL, {"h": "bank,asset,amount (%)\nAsh,Gilts,1"}, "not a percentage"),
         (USUAL, {"h": "bank,Gilts %\nAsh,1"}, "needs the columns bank, asset and amount"),
         (USUAL, {"h": "year,bank,Gilts\n2015,Ash,1\n2016,Ash,2"}, "several dates"),
+        (USUAL, {"h": "bank,asset,term,amount\nAsh,Gilts,1y,9\nAsh,Gilts,Total,9"}, "their parts"),
         (USUAL, {"m": "asset,daily_volume\nGilts,4"}, "daily_volume with volatility, or depth"),
         (USUAL, {"m": "asset,depth\nGilts,0\nBunds,1"}, "a depth of 0 or less"),
         (USUAL, {"m": "asset,depth\nGilts,1\ngilts,1"}, "an earlier row already lists"),
