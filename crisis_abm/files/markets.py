@@ -74,6 +74,8 @@ def read_markets(
             "Volatility must be daily, and 0.3% is written 0.003 or 0.3%"
         )
     read = f"{table.place}, {counted(len(numbers), 'asset')}: {columns_read(layout)}"
+    if unused := layout.unused():
+        read += f"; unused {table.labels(unused)}"
     return Markets(numbers, form, Register(table.place, names[valid], names[~valid]), read)
 
 

@@ -171,6 +171,11 @@ def test_a_fall_in_price_does_not_count_once_for_each_bank(stress):
     )
 
 
+def test_unused_columns_of_the_markets_are_shown(stress):
+    result = stress(m="asset,depth,impact\nGilts,160,3\nBunds,90,3")
+    assert result["read"]["markets"].endswith('unused "impact"')
+
+
 def test_the_output_must_exist_and_spare_the_data(stress):
     assert "needs fire sales and interbank loans" in stress(f"{USUAL} --table channels", 2, "csv")
     assert "would overwrite h.csv" in stress(f"{USUAL} --output h.csv", 2, "csv")
