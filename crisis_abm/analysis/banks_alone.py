@@ -64,8 +64,8 @@ def _read(source: Any, options: Options, why_no_loans: str, notes: Notes) -> Ban
         if not why_no_loans:
             raise
         raise InputError(
-            f"{error}. A file that is given alone must list the banks; if it holds loans, give "
-            "the table of banks after it"
+            f"{str(error).removesuffix('.')}. A file that is given alone must list the banks; if "
+            "it holds loans, give the table of banks after it"
         ) from None
     layouts = at_period(layouts, options.period, options, notes)
     layout = layouts.banks

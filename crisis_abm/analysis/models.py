@@ -47,7 +47,8 @@ class Terms:
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():
             if (given := getattr(self, name)) is not None:
-                object.__setattr__(self, name, checks.number(name, given, low, high))
+                value = checks.number(option(name).rstrip("="), given, low, high)
+                object.__setattr__(self, name, value)
         check_choice("seniority", self.seniority, SENIORITIES)
         check_choice("impact_form", self.impact_form, IMPACT_FORMS)
 

@@ -100,7 +100,7 @@ def _from_options(asked: Asked, banks: Banks, assets: Register | None) -> Scenar
                 f"a full shock to {who}" if size == 1 else f"{size:.4g} of a full shock to {who}"
             )
     if asset_shock is not None:
-        share = checks.number("asset_shock", asset_shock, 0, 1)
+        share = checks.number(option("asset_shock").rstrip("="), asset_shock, 0, 1)
         parts.append(f"a loss of {100 * share:.4g}% of every bank's external assets")
     if price_shock is not None:
         if assets is None:
@@ -124,14 +124,15 @@ def _from_options(asked: Asked, banks: Banks, assets: Register | None) -> Scenar
 def _price_falls(assets: Register, given: Any) -> Floats:
     """One share for all assets, or one for each by name, where "*" is every other asset."""
     shares = dict(given.items()) if isinstance(given, Mapping | pd.Series) else {"*": given}
-    falls = np.full(len(assets.names), checks.number("price_shock", shares.pop("*", 0), 0, 1))
+    called = option("price_shock").rstrip("=")
+    falls = np.full(len(assets.names), checks.number(called, shares.pop("*", 0), 0, 1))
     named = set()
     for asset, share in shares.items():
         if (at := assets.position(asset)) < 0:
             raise InputError(f"{assets.place} has no valid asset {assets.with_suggestion(asset)}")
         if at in named:
             raise InputError(f"{option('price_shock')} names {quoted(asset)} twice")
-        falls[at] = checks.number("price_shock", share, 0, 1)
+        falls[at] = checks.number(called, share, 0, 1)
         named.add(at)
     return falls
 

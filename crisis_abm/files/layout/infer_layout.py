@@ -269,7 +269,9 @@ def _note_layouts(layouts: Layouts, options: Options, notes: Notes, topic: str =
 def _check_conditions(layouts: Layouts, options: Options) -> None:
     for heading, wanted in options.where.items():
         if not any(heading in layout.table.picked_by for layout in layouts):
-            condition = where_option(heading, wanted)
+            condition = where_option(
+                heading, wanted[0] if isinstance(wanted, list) and wanted else wanted
+            )
             raise InputError(f"{condition}: there is no such column. {layouts.columns_seen()}")
 
 
