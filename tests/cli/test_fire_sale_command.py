@@ -178,6 +178,11 @@ def test_unused_columns_of_the_markets_are_shown(stress):
     assert result["read"]["markets"].endswith('unused "impact"')
 
 
+def test_a_share_of_the_shock_is_not_mistaken_for_a_fall_in_price(stress):
+    text = stress(f"b.csv {SALES} --price-shock 0.4 --sweep shock", form="table")
+    assert "% of that size under Fire sales" in " ".join(text.split())
+
+
 def test_the_output_must_exist_and_spare_the_data(stress):
     assert "needs fire sales and interbank loans" in stress(f"{USUAL} --table channels", 2, "csv")
     assert "would overwrite h.csv" in stress(f"{USUAL} --output h.csv", 2, "csv")

@@ -102,7 +102,7 @@ def _of_sales(model: str, curve: pd.DataFrame) -> str:
 def _point(curve: pd.DataFrame, at: float) -> str:
     if "asset_shock" in curve:
         return f"a loss of {100 * curve.loc[at, 'asset_shock']:.3g}% of external assets"
-    return _step(curve.index, at)
+    return _step(curve.index, at) + " of that size" * (curve.index.name == "shock_size")
 
 
 def _step(points: pd.Index, at: float) -> str:
