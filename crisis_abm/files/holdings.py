@@ -49,11 +49,13 @@ def read_holdings(
     if source is None or of_markets is None:
         raise InputError(f"{option('holdings')} and {option('markets')} are needed together")
     market_notes, own_notes = Notes(), Notes()  # so that each file lists only its own invalid rows
-    markets = read_markets(of_markets, form, banks.unit, given, market_notes)
-    holdings = _read(source, banks, markets, given, own_notes)
-    _check_market_sizes(holdings, own_notes)
-    for message in market_notes.warnings + own_notes.warnings:
-        notes.warn(message)
+    try:
+        markets = read_markets(of_markets, form, banks.unit, given, market_notes)
+        holdings = _read(source, banks, markets, given, own_notes)
+        _check_market_sizes(holdings, own_notes)
+    finally:  # a guess, such as the encoding, may be the cause of an error
+        for message in market_notes.warnings + own_notes.warnings:
+            notes.warn(message)
     return holdings
 
 

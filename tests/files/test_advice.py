@@ -25,17 +25,24 @@ from uploads import BANKS, CHAIN, LOANS, read
 
 import crisis_abm
 from crisis_abm.analysis import BankingSystem
-from crisis_abm.cli import data_options
+from crisis_abm.cli import data_options, main
 from crisis_abm.errors import InputError
 from crisis_abm.files import options
 
 PACKAGE = Path(crisis_abm.__file__).parent
-OF_STRESS_TESTS = ("scenarios", "holdings", "markets")  # `data_options.read` does not open these
 SOURCES = [
-    *(path for path in (PACKAGE / "files").rglob("*.py") if path.stem not in OF_STRESS_TESTS),
+    *(PACKAGE / "files").rglob("*.py"),
     *(
         PACKAGE / "analysis" / f"{name}.py"
-        for name in ("loading", "assembly", "estimate", "layers")
+        for name in (
+            "loading",
+            "assembly",
+            "estimate",
+            "layers",
+            "banks_alone",
+            "fire_sales",
+            "scenarios",
+        )
     ),
 ]
 SPELLERS = ("option", "column_option", "where_option", "spelled")
@@ -55,6 +62,17 @@ LONG = "bank,a,b,x,y\n" + "".join(
     f"{bank},capital,k,10,3\n{bank},other,m,7,5\n" for bank in ("Ash", "Bay", "Cob")
 )
 GRAPH = json.dumps({"direction": "borrower-to-lender", "edges": [{"source": "Ash", "target": "Bay", "weight": 4}, {"source": "Bay", "target": "Cob", "weight": 5}]})  # fmt: skip
+HOLDERS = "bank,capital,total_assets\nAsh,10,100\nBay,30,200\nCob,30,200"
+SALE_FILES = {
+    "held": "bank,asset,amount\nAsh,Gilts,16\nBay,Gilts,40",
+    "sold": "asset,daily_volume,volatility\nGilts,4,0.01",
+    "shocks": "asset,price_shock\nGilts,0.7",
+}
+SALES = "--holdings held --markets sold"
+FAILS, FALLS = f"{SALES} --shock Ash", f"{SALES} --scenarios shocks"
+# Ash fails and sells 16 of the 56 that are held. If the price falls by 70%, Bay sells its 40 too.
+SQUARE_ROOT, LINEAR = 56 * 1.5 * 0.01 * math.sqrt(16 / 4), 56 * 16 / 160
+AFTER_FALL = 56 * 0.3 * 1.5 * 0.01 * math.sqrt(56 / 4)
 
 
 def zipped(**files):
@@ -76,6 +94,11 @@ class Case(NamedTuple):
     given: str
     advice: str  # ";" parts the advice of successive messages, and "+" that of one
     right: Any = CHAIN
+    further: Any = None  # the other files of a stress test, by name
+
+
+def sale(given, advice, right=SQUARE_ROOT, loans=None, banks=HOLDERS, **files):
+    return loans, banks, given, advice, pytest.approx(right), SALE_FILES | files
 
 
 CASES = [Case(*case) for case in [
@@ -185,6 +208,31 @@ CASES = [Case(*case) for case in [
     # Layers
     (LOANS, BANKS, "--layer loans --known loans", "no --layer + no --known"),
     (LOANS, banks_with("external_assets,external_liabilities", "64,50", "61,50", "55,50"), "--layer loans", "no --layer"),
+    # Holdings and markets
+    sale("--model fire-sale --shock Ash", "--holdings <held> + --markets <sold>"),
+    sale("--holdings held --shock Ash", "--markets <sold>"),
+    sale(FAILS, "--impact-form linear", LINEAR, sold="asset,daily_volume,volatility,depth\nGilts,4,0.01,160"),
+    sale(f"{FAILS} --impact-form linear", "no --impact-form linear"),
+    sale(FAILS, "--total-assets-column <size>", banks=HOLDERS.replace("total_assets", "size")),
+    sale(FAILS, "--drop-invalid", held=SALE_FILES["held"] + "\nAsh,Loans,50\nDun,Gilts,9"),
+    sale(FAILS, "--drop-invalid", sold=SALE_FILES["sold"] + "\nBunds,,0.02"),
+    sale(FAILS, "--decimal point", held="bank;asset;amount\nAsh;Gilts;16.000\nBay;Gilts;40.000"),
+    sale(FAILS, "--decimal comma", LINEAR, sold="asset;depth\nGilts;160,000"),
+    sale(FAILS, "--encoding <cp1250>", banks=HOLDERS.replace("Bay", "Łódź"), held=SALE_FILES["held"].replace("Bay", "Łódź").encode("cp1250")),
+    sale(f"{FAILS} --gross", "no --gross"),
+    sale(f"{FAILS} --amount-scale 1000", "no --amount-scale"),
+    sale(FAILS, "--impact <3>", 2 * SQUARE_ROOT),
+    sale(FAILS, "--max-leverage <5>", 56 * 1.5 * 0.01 * math.sqrt(56 / 4)),
+    sale(FAILS, "--recovery <0.5>", SQUARE_ROOT + 2, loans=LOANS),
+    # Shocks and scenarios
+    sale("--scenarios shocks", "--holdings <held> + --markets <sold>", AFTER_FALL, loans=LOANS.replace("4", "0").replace("5", "0")),
+    sale("--price-shock 0.7", "--holdings <held> + --markets <sold>", AFTER_FALL, loans=LOANS.replace("4", "0").replace("5", "0")),
+    sale(f"{FALLS} --shock Bay", "no --shock", AFTER_FALL),
+    sale(f"{FALLS} --price-shock 0.7", "no --price-shock", AFTER_FALL),
+    sale(f"{SALES} --price-shock 70", "--price-shock <Gilts=0.7> + no --price-shock", AFTER_FALL),
+    sale(f"{SALES} --price-shock Gilts=0.1 --price-shock gilts=0.7", "no --price-shock", AFTER_FALL),
+    sale(f"{SALES} --asset-shock 11", "--asset-shock <0.11>"),
+    sale(FALLS, "--drop-invalid", shocks="bank,loss\nAsh,11\nDun,5"),
 ]]  # fmt: skip
 
 
@@ -203,6 +251,17 @@ def run(arguments):
     return "\n".join(
         [said.getvalue(), *last.what_was_read().values()]
     ), last.expected_systemic_loss()
+
+
+def run_stress(arguments):
+    """What `stress` says of these arguments, and the fire sales' loss by contagion if they run."""
+    said, printed = io.StringIO(), io.StringIO()
+    with contextlib.redirect_stderr(said), contextlib.redirect_stdout(printed):
+        if main(["stress", *arguments, "--format", "json"]):
+            return said.getvalue(), None
+    result = json.loads(printed.getvalue())
+    conventions = result["conventions"]["fire-sale"].values()
+    return "\n".join([said.getvalue(), *conventions]), result["scenarios"][-1]["contagion_loss"]
 
 
 def without(arguments, flag):
@@ -236,12 +295,13 @@ def follow(number):
     case, lines = CASES[number], set()
     files = {name: table for name, table in (("loans", case.loans), ("banks", case.banks)) if table}
     arguments = [*files, *shlex.split(case.given)]
+    files, command = files | (case.further or {}), run_stress if case.further else run
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for name, table in files.items():
             Path(name).write_bytes(table if isinstance(table, bytes) else table.encode())
         for step in case.advice.split("; "):
             with spellings() as found:
-                message, _ = before = run(arguments)
+                message, _ = before = command(arguments)
             for advice in step.split(" + "):
                 assert re.sub(r"^no | ?<.*>", "", advice) in message
                 words = shlex.split(re.sub(r"^no |[<>]", "", advice))
@@ -253,7 +313,7 @@ def follow(number):
                     for path, line, text in found
                     if text in message and {*text.split()} & {*words}
                 }
-        after = run(arguments)
+        after = command(arguments)
     assert after != before
     return after[1], lines
 
