@@ -8,9 +8,10 @@ import networkx as nx
 import pandas as pd
 import pytest
 
-from crisis_abm.analysis import Upload
+from crisis_abm.analysis import Upload, load_banks
 from crisis_abm.cli import main
 from crisis_abm.dashboard.session import upload_jobs
+from crisis_abm.errors import InputError
 
 FILES = {
     "b": "bank,capital,total_assets\nAsh,10,100\nBay,30,200",
@@ -181,6 +182,16 @@ def test_unused_columns_of_the_markets_are_shown(stress):
 def test_a_share_of_the_shock_is_not_mistaken_for_a_fall_in_price(stress):
     text = stress(f"b.csv {SALES} --price-shock 0.4 --sweep shock", form="table")
     assert "% of that size under Fire sales" in " ".join(text.split())
+
+
+def test_holdings_and_markets_as_series_but_not_as_dicts(stress):
+    stress()
+    held = pd.read_csv("h.csv").groupby(["bank", "asset"])["amount"].sum()
+    depths, system = {"Gilts": 160, "Bunds": 45}, load_banks("b.csv")
+    test = system.stress(shock="Ash", holdings=held, markets=pd.Series(depths, name="depth"))
+    assert test.assets["discount"].tolist() == pytest.approx([0.1, 0.2])
+    with pytest.raises(InputError, match="markets must be a path, an Upload, a data frame or"):
+        system.stress(holdings=held, markets=depths)
 
 
 def test_the_output_must_exist_and_spare_the_data(stress):

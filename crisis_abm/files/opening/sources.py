@@ -101,13 +101,16 @@ def _open(source: Any, argument: str, decoder: Decoder) -> list[Grid]:
         return _file_grids(printable(source.name), source.content, decoder)
     if isinstance(source, nx.Graph):
         return graphs.graph_grids("the graph", source)
-    if isinstance(source, pd.Series | Mapping):
+    is_of_capital = argument not in ("holdings", "markets", "scenarios")
+    if isinstance(source, pd.Series) and (source.index.nlevels > 1 or not is_of_capital):
+        source = source.to_frame(source.name or "amount")
+    if isinstance(source, pd.Series | Mapping) and is_of_capital:
         return [datasets.named_values(f"the {argument} frame", source)]
     if isinstance(source, pd.DataFrame):
         return [frame_grid(f"the {argument} frame", index_as_column(source))]
     raise InputError(
-        f"{argument} must be a path, an Upload, a data frame, an array or a networkx graph, "
-        f"not {type(source).__name__}"
+        f"{argument} must be a path, an Upload, a data frame{', an array' * is_of_capital} or a "
+        f"networkx graph, not {type(source).__name__}"
     )
 
 
