@@ -331,8 +331,16 @@ def test_a_hazard_rate_with_the_maturity_that_it_needs():
     assert tax == pytest.approx(usual * (1 - math.exp(-0.2)) / 0.0025)
 
 
+def lines_on_distress():
+    """The command has its own message for this, so only Python meets it."""
+    with spellings() as found, pytest.raises(InputError, match="name its banks with shock="):
+        read().stress("cascade", distress=0.5)
+    assert read().stress("cascade", distress=0.5, shock="Ash").scenarios["direct_loss"].item() == 5
+    return {(path, line) for path, line, _ in found}
+
+
 def test_every_message_that_names_an_option_has_a_case():
-    followed = set().union(*(follow(number)[1] for number in range(len(CASES))))
+    followed = lines_on_distress().union(*(follow(number)[1] for number in range(len(CASES))))
     lacking = []
     for path in SOURCES:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
