@@ -1,6 +1,6 @@
 """Banks without an interbank network, which is all that fire sales need."""
 
-from typing import Any
+from typing import Any, NoReturn
 
 from scipy import sparse
 
@@ -22,6 +22,10 @@ _FOR_LOANS = ("direction", "amount_scale", "reverse_negative", "exposures_sheet"
 
 class BanksAlone(BankingSystem):
     """Banks of whose loans to each other nothing is known."""
+
+    @property
+    def _network(self) -> NoReturn:
+        raise InputError("this measure needs the banks' loans to each other; read them with load")
 
     def assumptions(self) -> dict[str, str]:
         """Return in words which capital was used, and that there are no exposures."""

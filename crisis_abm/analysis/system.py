@@ -20,7 +20,7 @@ from crisis_abm.files.notes import Notes, collect_notes
 from crisis_abm.files.options import Options, column_option, option
 from crisis_abm.files.reading.network import Network
 from crisis_abm.files.text import quoted
-from crisis_abm.risk import checks, contagion
+from crisis_abm.risk import ExposureNetwork, checks, contagion
 from crisis_abm.risk.joint_defaults import CorrelatedLoss, correlated_loss
 from crisis_abm.risk.network import DEFAULT_PROBABILITY
 
@@ -56,7 +56,6 @@ class BankingSystem:
     def __init__(self, network: Network, options: Options, notes: Notes, gross: bool) -> None:
         liabilities, self._banks, self._method, self._layers = network
         self._sheets = BalanceSheets(liabilities, self._banks, gross)
-        self._network = self._sheets.network
         self.names, self.gross, self.estimated = self._sheets.names, gross, bool(self._method)
         self.warnings = tuple(notes.warnings)
         self._options, self._notes = options, notes
@@ -72,6 +71,10 @@ class BankingSystem:
     def n_liabilities(self) -> int:
         """The number of pairs of a borrower and a lender, before netting."""
         return int(self._sheets.liabilities.count_nonzero())
+
+    @property
+    def _network(self) -> ExposureNetwork:
+        return self._sheets.network
 
     def what_was_read(self) -> dict[str, str]:
         """Return a line for each topic: the columns used, direction, unit, period and omissions."""

@@ -72,6 +72,7 @@ def _read(source: Any, banks: Banks, markets: Markets, given: Options, notes: No
     if len(unit.powers) > 1 or len(unit.currencies) > 1:
         notes.warn(f"{table.place} has more than one unit ({unit}), and nothing is converted")
 
+    _warn_of_short_positions(layout, notes)
     cells, overflowed = _entries(layout)
     bank, asset, name_faults = _positions(cells, registers)
     amounts, number_faults = _amounts(layout, cells, options, notes)
@@ -244,6 +245,17 @@ def _amounts(
                 notes.warn(f"{table.place}: cells with {listed(unknown)} were read as no holding")
     negative = Fault("a negative amount", "Short positions are not modelled: write 0 or more.")
     return values, [*faults, (negative, values < 0)]
+
+
+def _warn_of_short_positions(layout: Layout, notes: Notes) -> None:
+    """A short position that is written as a positive amount would count as a holding."""
+    table = layout.table
+    for at in layout.unused():
+        if any(str(cell).strip().lower() == "short" for cell in table.values(at)):
+            notes.warn(
+                f'{table.place} has "short" under {table.label(at)}. Those rows count as holdings, '
+                "so leave them out if they are short positions"
+            )
 
 
 def _refuse_subtotals(layout: Layout) -> None:

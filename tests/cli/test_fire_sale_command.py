@@ -174,6 +174,19 @@ def test_a_fall_in_price_does_not_count_once_for_each_bank(stress):
     )
 
 
+def test_short_positions_do_not_count_as_holdings_in_silence(stress):
+    result = stress(h="bank,asset,side,amount\nAsh,Gilts,Long,16\nAsh,Bunds,Short,9")
+    assert any('"short" under "side"' in warning for warning in result["warnings"])
+
+
+def test_banks_alone_have_no_expected_loss_instead_of_one_of_zero(stress):
+    stress()
+    system = load_banks("b.csv")
+    for measure in system.expected_systemic_loss, system.banks:
+        with pytest.raises(InputError, match="needs the banks' loans"):
+            measure()
+
+
 def test_unused_columns_of_the_markets_are_shown(stress):
     result = stress(m="asset,depth,impact\nGilts,160,3\nBunds,90,3")
     assert result["read"]["markets"].endswith('unused "impact"')

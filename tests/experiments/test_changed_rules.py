@@ -132,10 +132,10 @@ def test_an_edit_that_touches_one_run_only_is_refused(seed, monkeypatch):
 
 @pytest.mark.parametrize("release", ["0.1.0", "99.0"])
 def test_an_edit_to_our_rules_is_refused(monkeypatch, release):
-    def thrifty(households, budgets=household._all_budgets):
-        budgets(households, 0.5)
+    def thrifty(ledger):
+        ledger.households["budget"] = 0.5 * ledger.households["deposit"]
 
-    monkeypatch.setattr(household, "_all_budgets", lambda households, _: thrifty(households))
+    monkeypatch.setattr(household, "_all_budgets", thrifty)
     monkeypatch.setattr(provenance, "__version__", release)
     with pytest.raises(InputError, match="other rules"):
         run()

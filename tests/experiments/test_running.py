@@ -80,7 +80,7 @@ def test_results_do_not_depend_on_the_processes_or_on_being_stored(unbroken, tmp
     assert_same(load_results(tmp_path), unbroken)
     plain = pd.read_parquet(tmp_path / "runs")
     assert len(plain) == 16
-    assert set(plain["format_version"]) == {2}
+    assert set(plain["format_version"]) == {3}
 
 
 def test_what_a_worker_sends_gives_a_table_that_arrow_finds_aligned():
@@ -230,10 +230,21 @@ def test_results_stored_in_format_2_open_whole_and_resume(tmp_path, capsys):
     assert list(stored["seed"]) == [7, 1007]
     assert list(stored["economy"]) == [0, 1]
     fresh = run(None, folder / "experiment.toml", runs=2).runs
+    resumed = run(folder, folder / "experiment.toml", runs=2).runs
+    newer = [
+        "recession_steps",
+        "paid_by_fund",
+        "paid_by_households",
+        "paid_by_depositors",
+        "unfunded",
+    ]
     pd.testing.assert_frame_equal(
-        run(folder, folder / "experiment.toml", runs=2).runs.drop(columns=WRITER),
-        fresh.drop(columns=WRITER),
+        resumed.drop(columns=[*WRITER, *newer]), fresh.drop(columns=[*WRITER, *newer])
     )
+    is_old = resumed["format_version"] == 2
+    assert list(is_old) == [True, False, True, False]
+    assert resumed.loc[is_old, newer].isna().all(axis=None)
+    assert (resumed.loc[~is_old, newer] == fresh.loc[~is_old, newer]).all(axis=None)
     assert "other rules" not in capsys.readouterr().err
 
 
