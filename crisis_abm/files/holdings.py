@@ -49,11 +49,13 @@ def read_holdings(
     if source is None or of_markets is None:
         raise InputError(f"{option('holdings')} and {option('markets')} are needed together")
     market_notes, own_notes = Notes(), Notes()  # so that each file lists only its own invalid rows
-    markets = read_markets(of_markets, form, banks.unit, given, market_notes)
-    holdings = _read(source, banks, markets, given, own_notes)
-    _check_market_sizes(holdings, own_notes)
-    for message in market_notes.warnings + own_notes.warnings:
-        notes.warn(message)
+    try:
+        markets = read_markets(of_markets, form, banks.unit, given, market_notes)
+        holdings = _read(source, banks, markets, given, own_notes)
+        _check_market_sizes(holdings, own_notes)
+    finally:  # a guess, such as the encoding, may be the cause of an error
+        for message in market_notes.warnings + own_notes.warnings:
+            notes.warn(message)
     return holdings
 
 
@@ -70,6 +72,7 @@ def _read(source: Any, banks: Banks, markets: Markets, given: Options, notes: No
     if len(unit.powers) > 1 or len(unit.currencies) > 1:
         notes.warn(f"{table.place} has more than one unit ({unit}), and nothing is converted")
 
+    _warn_of_short_positions(layout, notes)
     cells, overflowed = _entries(layout)
     bank, asset, name_faults = _positions(cells, registers)
     amounts, number_faults = _amounts(layout, cells, options, notes)
@@ -84,6 +87,7 @@ def _read(source: Any, banks: Banks, markets: Markets, given: Options, notes: No
 
     pair = np.ravel_multi_index((bank[valid], asset[valid]), shape)
     if n_repeated := len(pair) - int(np.count_nonzero(np.bincount(pair))):
+        _refuse_subtotals(layout)
         notes.warn(
             f"{table.place}: added {counted(n_repeated, 'amount')} to an earlier one of the same "
             "bank and asset"
@@ -241,6 +245,29 @@ def _amounts(
                 notes.warn(f"{table.place}: cells with {listed(unknown)} were read as no holding")
     negative = Fault("a negative amount", "Short positions are not modelled: write 0 or more.")
     return values, [*faults, (negative, values < 0)]
+
+
+def _warn_of_short_positions(layout: Layout, notes: Notes) -> None:
+    """A short position that is written as a positive amount would count as a holding."""
+    table = layout.table
+    for at in layout.unused():
+        if any(str(cell).strip().lower() == "short" for cell in table.values(at)):
+            notes.warn(
+                f'{table.place} has "short" under {table.label(at)}. Those rows count as holdings, '
+                "so leave them out if they are short positions"
+            )
+
+
+def _refuse_subtotals(layout: Layout) -> None:
+    """A breakdown, as by maturity, would count twice with its total."""
+    table = layout.table
+    for at in layout.unused():
+        marks = [is_total(bank_name(cell)) for cell in table.values(at)]
+        if any(marks) and not all(marks):
+            raise InputError(
+                f"{table.place} has both totals and their parts under {table.label(at)}. Keep the "
+                "rows of one or the other"
+            )
 
 
 def _in_words(layout: Layout, held: np.ndarray, banks: Banks, markets: Markets) -> str:

@@ -8,9 +8,10 @@ import networkx as nx
 import pandas as pd
 import pytest
 
-from crisis_abm.analysis import Upload
+from crisis_abm.analysis import Upload, load_banks
 from crisis_abm.cli import main
 from crisis_abm.dashboard.session import upload_jobs
+from crisis_abm.errors import InputError
 
 FILES = {
     "b": "bank,capital,total_assets\nAsh,10,100\nBay,30,200",
@@ -129,9 +130,9 @@ def test_the_form_of_impact_is_a_choice_if_the_markets_allow_both(stress):
         (f"l.csv {SALES}", {}, "give the table of banks after it"),
         (f"{USUAL} --sweep recovery", {}, "needs interbank loans"),
         (f"{USUAL} --sweep impact --impact 0", {}, "must be above 0"),
-        (f"{USUAL} --max-leverage 0.03", {}, "max_leverage must be at least 1"),
+        (f"{USUAL} --max-leverage 0.03", {}, "--max-leverage must be at least 1"),
         (f"{USUAL} --price-shock Gilt=0.1", {}, 'did you mean "Gilts"'),
-        (f"{USUAL} --price-shock 30", {}, "price_shock must be from 0 to 1"),
+        (f"{USUAL} --price-shock 30", {}, "--price-shock must be from 0 to 1"),
         (f"{USUAL} --impact-form linear", {}, "asset, and depth for --impact-form linear"),
         (USUAL, {"b": "bank,capital\nAsh,10\nBay,30"}, "--total-assets-column"),
         (USUAL, {"b": "bank,capital,total_assets\nAsh,10,\nBay,30,200"}, 'total assets for "Ash"'),
@@ -144,6 +145,9 @@ def test_the_form_of_impact_is_a_choice_if_the_markets_allow_both(stress):
         (USUAL, {"h": "bank,asset,amount (%)\nAsh,Gilts,1"}, "not a percentage"),
         (USUAL, {"h": "bank,Gilts %\nAsh,1"}, "needs the columns bank, asset and amount"),
         (USUAL, {"h": "year,bank,Gilts\n2015,Ash,1\n2016,Ash,2"}, "several dates"),
+        (USUAL, {"h": "bank,asset,term,amount\nAsh,Gilts,1y,9\nAsh,Gilts,Total,9"}, "their parts"),
+        (f"{USUAL} --where asset=Gilts", {}, '--where "asset=Gilts": there is no such column'),
+        (f"{USUAL} --where asset=Gilts", {}, '"total_assets". A file'),
         (USUAL, {"m": "asset,daily_volume\nGilts,4"}, "daily_volume with volatility, or depth"),
         (USUAL, {"m": "asset,depth\nGilts,0\nBunds,1"}, "a depth of 0 or less"),
         (USUAL, {"m": "asset,depth\nGilts,1\ngilts,1"}, "an earlier row already lists"),
@@ -152,6 +156,55 @@ def test_the_form_of_impact_is_a_choice_if_the_markets_allow_both(stress):
 )
 def test_bad_input(stress, options, files, message):
     assert message in stress(options, status=2, **files)
+
+
+@pytest.mark.parametrize(("assets", "ash", "bay"), [("total", 100, 200), ("external", 80, 150)])
+def test_stated_interbank_assets_count_without_a_network(stress, assets, ash, bay):
+    banks = f"bank,capital,{assets}_assets,interbank_assets\nAsh,10,{ash},20\nBay,30,{bay},50"
+    result = stress(f"b.csv {SALES} --asset-shock 0.01 --max-leverage 10 --impact 0", b=banks)
+    assert [row["direct_loss"] for row in result["banks"]] == pytest.approx([0.8, 1.5])
+    assert result["banks"][0]["sold"] == pytest.approx(99.2 - 10 * 9.2)
+    assert '"interbank_assets"' in result["read"]["filled_in"]
+
+
+def test_a_fall_in_price_does_not_count_once_for_each_bank(stress):
+    rows = "bank,loss,asset,price_shock\nAsh,1,Gilts,0.1\nBay,1,Gilts,0.1"
+    assert "2 with a price shock for one bank" in stress(
+        f"b.csv {SALES} --scenarios s.csv", 2, s=rows
+    )
+
+
+def test_short_positions_do_not_count_as_holdings_in_silence(stress):
+    result = stress(h="bank,asset,side,amount\nAsh,Gilts,Long,16\nAsh,Bunds,Short,9")
+    assert any('"short" under "side"' in warning for warning in result["warnings"])
+
+
+def test_banks_alone_have_no_expected_loss_instead_of_one_of_zero(stress):
+    stress()
+    system = load_banks("b.csv")
+    for measure in system.expected_systemic_loss, system.banks:
+        with pytest.raises(InputError, match="needs the banks' loans"):
+            measure()
+
+
+def test_unused_columns_of_the_markets_are_shown(stress):
+    result = stress(m="asset,depth,impact\nGilts,160,3\nBunds,90,3")
+    assert result["read"]["markets"].endswith('unused "impact"')
+
+
+def test_a_share_of_the_shock_is_not_mistaken_for_a_fall_in_price(stress):
+    text = stress(f"b.csv {SALES} --price-shock 0.4 --sweep shock", form="table")
+    assert "% of that size under Fire sales" in " ".join(text.split())
+
+
+def test_holdings_and_markets_as_series_but_not_as_dicts(stress):
+    stress()
+    held = pd.read_csv("h.csv").groupby(["bank", "asset"])["amount"].sum()
+    depths, system = {"Gilts": 160, "Bunds": 45}, load_banks("b.csv")
+    test = system.stress(shock="Ash", holdings=held, markets=pd.Series(depths, name="depth"))
+    assert test.assets["discount"].tolist() == pytest.approx([0.1, 0.2])
+    with pytest.raises(InputError, match="markets must be a path, an Upload, a data frame or"):
+        system.stress(holdings=held, markets=depths)
 
 
 def test_the_output_must_exist_and_spare_the_data(stress):
