@@ -1,5 +1,6 @@
 """Settings for the manual's site. `make docs` builds it."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -36,7 +37,8 @@ nb_execution_in_temp = True
 nb_execution_timeout = 600
 nb_execution_raise_on_error = True
 nb_execution_show_tb = True
-nb_output_stderr = "remove"  # progress bars
+nb_output_stderr = "remove"  # the notice that the model is being compiled
+os.environ["TQDM_DISABLE"] = "1"  # no progress bars in the notebooks
 nb_merge_streams = True
 
 add_module_names = False

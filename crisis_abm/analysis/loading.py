@@ -59,28 +59,29 @@ def load(
     array, and `banks` also a series or dict of capital. Leave `banks` out if `exposures` holds
     both. Bad data raises `InputError`.
 
-    gross: spread distress over gross exposures instead of net ones.
-    direction: "borrower-to-lender" if a matrix's rows, or the edges' sources, are the
-        borrowers; "lender-to-borrower" if they are the lenders.
-    reconstruct: `exposures` holds only each bank's interbank totals; estimate the network.
-    rescale: scale the totals of liabilities to the same sum as those of assets.
-    drop_invalid: leave out invalid rows instead of refusing them.
-    columns: your headings for the roles that the header does not make clear, such as
-        {"borrower": "Counterparty", "capital": "T1"}. In a long table, name the item.
-    decimal: "point" or "comma", where the numbers do not show it.
-    encoding: that of text files which are not Unicode.
-    exposures_sheet, banks_sheet: the sheet, where several of a workbook could be meant.
-    period: the one date of a panel to read, such as "2019-Q4".
-    where: the value that rows must have in a column, or a list of them: {"layer": "loans"}.
-    by_position: a table without names above its columns is in the usual order.
-    amount_scale: multiply the exposures by this, to bring them to the unit of the capital.
-    reverse_negative: a negative amount is a debt the other way.
-    fill_gaps: keep a bank that only borrows or has no default probability, even with
-        `drop_invalid` or if its name resembles another's.
-    keep_sums: a row that is the sum of others is not a total.
-    layers: more exposures that add to the first, as a list of files or a dict by name. If one
-        list has them all, name its column as the role "layer" instead.
-    known: with `reconstruct`, exposures that are held fixed while the rest is estimated.
+    Args:
+        gross: spread distress over gross exposures instead of net ones.
+        direction: "borrower-to-lender" if a matrix's rows, or the edges' sources, are the
+            borrowers; "lender-to-borrower" if they are the lenders.
+        reconstruct: `exposures` holds only each bank's interbank totals; estimate the network.
+        rescale: scale the totals of liabilities to the same sum as those of assets.
+        drop_invalid: leave out invalid rows instead of refusing them.
+        columns: your headings for the roles that the header does not make clear, such as
+            {"borrower": "Counterparty", "capital": "T1"}. In a long table, name the item.
+        decimal: "point" or "comma", where the numbers do not show it.
+        encoding: that of text files which are not Unicode.
+        exposures_sheet, banks_sheet: the sheet, where several of a workbook could be meant.
+        period: the one date of a panel to read, such as "2019-Q4".
+        where: the value that rows must have in a column, or a list of them: {"layer": "loans"}.
+        by_position: a table without names above its columns is in the usual order.
+        amount_scale: multiply the exposures by this, to bring them to the unit of the capital.
+        reverse_negative: a negative amount is a debt the other way.
+        fill_gaps: keep a bank that only borrows or has no default probability, even with
+            `drop_invalid` or if its name resembles another's.
+        keep_sums: a row that is the sum of others is not a total.
+        layers: more exposures that add to the first, as a list of files or a dict by name. If one
+            list has them all, name its column as the role "layer" instead.
+        known: with `reconstruct`, exposures that are held fixed while the rest is estimated.
     """
     given = locals()
     options = Options(**{field.name: given[field.name] for field in dataclasses.fields(Options)})

@@ -238,18 +238,19 @@ class BankingSystem:
         `asset_shock` (a share of everyone's external assets), a `price_shock`, or a file or frame
         of `scenarios`.
 
-        model: "debtrank", "linear-debtrank", "cascade", "clearing", "fire-sale", or a list of them.
-            By default, all that the data allows.
-        recovery: what a failed bank still pays in the cascade (0), and under clearing (1).
-        external_recovery, interbank_recovery: clearing's α and β, if they differ.
-        seniority: "equal" or "external-first", under clearing.
-        holdings, markets: files or frames of what each bank holds, and how easily that is sold.
-        price_shock: the share by which prices fall, for all assets or as a dict by asset.
-        max_leverage: a bank sells once its assets exceed this multiple of its capital (33).
-        impact: κ, which multiplies every discount (1.5, or 1 if the impact is linear).
-        impact_form: "square-root" or "linear", if the markets allow both.
-        sweep: "shock" or "recovery", to run it from 0 to 1 as well, or "impact", from 0 to 4 κ.
-        progress: show a progress bar.
+        Args:
+            model: "debtrank", "linear-debtrank", "cascade", "clearing", "fire-sale", or a list of
+                them. By default, all that the data allows.
+            recovery: what a failed bank still pays in the cascade (0), and under clearing (1).
+            external_recovery, interbank_recovery: clearing's α and β, if they differ.
+            seniority: "equal" or "external-first", under clearing.
+            holdings, markets: files or frames of what each bank holds, and how easily that is sold.
+            price_shock: the share by which prices fall, for all assets or as a dict by asset.
+            max_leverage: a bank sells once its assets exceed this multiple of its capital (33).
+            impact: κ, which multiplies every discount (1.5, or 1 if the impact is linear).
+            impact_form: "square-root" or "linear", if the markets allow both.
+            sweep: "shock" or "recovery", to run it from 0 to 1 as well, or "impact", from 0 to 4 κ.
+            progress: show a progress bar.
         """
         on_failure = recovery, external_recovery, interbank_recovery, seniority
         terms = Terms(*on_failure, max_leverage, impact, impact_form)

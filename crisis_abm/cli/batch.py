@@ -8,7 +8,9 @@ from crisis_abm.cli import options, output
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `crisis-abm batch` to its parser."""
-    parser.add_argument("experiment", type=Path, metavar="EXPERIMENT.toml", help="the scenarios to run")
+    parser.add_argument(
+        "experiment", type=Path, metavar="EXPERIMENT.toml", help="the scenarios to run"
+    )
     meaning = "folder for the results; give the same one again to resume or to add runs"
     options.Options(parser).path("--out", meaning, "DIR", required=True)
     options.add_experiment_options(parser, "the file's")

@@ -20,7 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add.text(
         "--host", "ADDRESS", "where to listen: 0.0.0.0 serves a class; default: this machine only"
     )
-    add.whole("--port", f"the port to serve on; default {DEFAULT_PORT}, and 0 takes any free one", _PORT)
+    add.whole(
+        "--port", f"the port to serve on; default {DEFAULT_PORT}, and 0 takes any free one", _PORT
+    )
     add.repeated(
         "--allow-host",
         "NAME",

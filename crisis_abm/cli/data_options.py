@@ -72,7 +72,9 @@ def add_arguments(parser: argparse.ArgumentParser, formats: Sequence[str]) -> No
 
     add = Options(parser.add_argument_group("if you have only each bank's interbank totals"))
     add.switch("--reconstruct", "estimate the network from the totals in EXPOSURES")
-    add.switch("--rescale", "if interbank assets and liabilities differ in sum, scale the liabilities")
+    add.switch(
+        "--rescale", "if interbank assets and liabilities differ in sum, scale the liabilities"
+    )
     add.path("--known", "exposures that you know, which the estimate keeps")
     add.choice(
         "--method",
@@ -144,7 +146,9 @@ def add_shock_arguments(add: Options, meaning: str) -> None:
     """Add --shock and its companions to a group. `meaning` is what a shock does."""
     add.repeated("--shock", "BANK[=LEVEL]", f"{meaning}; repeat it for several banks")
     add.switch("--shock-all", "shock every bank in that way")
-    add.number("--distress", "the size of those shocks, from 0 to 1; default 1, which is failure", "LEVEL")
+    add.number(
+        "--distress", "the size of those shocks, from 0 to 1; default 1, which is failure", "LEVEL"
+    )
 
 
 def shock_levels(system: Any, args: argparse.Namespace) -> dict[Any, Any]:

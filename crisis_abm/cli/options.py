@@ -132,7 +132,9 @@ def flag(name: str) -> str:
 
 def add_format(parser: argparse.ArgumentParser) -> None:
     """Add --format, for a command that prints a table or JSON."""
-    Options(parser).choice("--format", ["table", "json"], "print a table, or JSON for scripts", default="table")
+    Options(parser).choice(
+        "--format", ["table", "json"], "print a table, or JSON for scripts", default="table"
+    )
 
 
 def add_experiment_options(parser: argparse.ArgumentParser, default_runs: str) -> None:

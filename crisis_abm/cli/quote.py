@@ -22,13 +22,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--on-top",
         "add the loan to the net network without netting again, as in the paper's equation",
     )
-    add.number("--maturity", "the loan's term; a bank may then default at any time until it ends", "YEARS")
+    add.number(
+        "--maturity", "the loan's term; a bank may then default at any time until it ends", "YEARS"
+    )
     add.number(
         "--hazard-rate",
         "with --maturity, every bank's rate of default per year; default: the hazard_rate column, "
         "or else the rate that gives each bank's default probability in one year",
     )
-    add.number("--discount-rate", "with --maturity, the continuous discount rate per year; default 0")
+    add.number(
+        "--discount-rate", "with --maturity, the continuous discount rate per year; default 0"
+    )
     add.count("--top", f"lenders to list in a table, or all; default {data_options.ROWS_SHOWN}")
     data_options.add_arguments(parser, ("table", "csv", "json"))
 

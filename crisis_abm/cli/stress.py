@@ -30,33 +30,48 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "       %(prog)s [EXPOSURES] BANKS --holdings FILE --markets FILE [options]"
     )
     add = Options(parser.add_argument_group("the models"))
-    add.choice("--model", MODELS, "the model to run; default: all that the data allows", action="append")
+    add.choice(
+        "--model", MODELS, "the model to run; default: all that the data allows", action="append"
+    )
     add.number(
         "--recovery",
         "the share that creditors get back from a failed bank; default 0 in the cascade, and 1 "
         "under clearing, where it sets the next two options",
     )
-    add.number("--external-recovery", "under clearing, the share of a failed bank's external assets that is recovered (alpha)")
+    add.number(
+        "--external-recovery",
+        "under clearing, the share that is recovered of a failed bank's external assets (alpha)",
+    )
     add.number("--interbank-recovery", "the same for its interbank assets (beta)")
     add.choice("--seniority", SENIORITIES, "who is paid first under clearing; default equal")
 
     add = Options(parser.add_argument_group("fire sales, for which BANKS needs total_assets"))
-    add.path("--holdings", "what each bank holds: bank, asset and amount, or a table of banks by assets")
-    add.path("--markets", "how liquid each asset is: asset, and daily_volume with volatility, or depth")
+    add.path(
+        "--holdings", "what each bank holds: bank, asset and amount, or a table of banks by assets"
+    )
+    add.path(
+        "--markets", "how liquid each asset is: asset, and daily_volume with volatility, or depth"
+    )
     add.number(
         "--max-leverage",
         f"a bank sells once its assets exceed X times its capital; default {MAX_LEVERAGE:g}",
     )
     usual = ", ".join(f"{form.usual:g} if {name}" for name, form in IMPACT_FORMS.items())
     add.number("--impact", f"how strongly sales lower prices; default {usual}")
-    add.choice("--impact-form", IMPACT_FORMS, "how a price falls with the amount sold; default: as the markets' columns allow")
+    add.choice(
+        "--impact-form",
+        IMPACT_FORMS,
+        "how a price falls with the amount sold; default: as the markets' columns allow",
+    )
 
     add = Options(parser.add_argument_group("the shock, if not each bank in turn"))
     data_options.add_shock_arguments(
         add, "this bank loses its capital, or under clearing its external assets"
     )
     add.number("--asset-shock", "every bank loses this share of its external assets", "SHARE")
-    add.repeated("--price-shock", "[ASSET=]SHARE", "this asset's price, or every price, falls by SHARE")
+    add.repeated(
+        "--price-shock", "[ASSET=]SHARE", "this asset's price, or every price, falls by SHARE"
+    )
     add.path(
         "--scenarios",
         "a file of shocks, with the columns scenario, bank, and distress, asset_shock or loss; or "

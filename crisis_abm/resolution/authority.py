@@ -101,7 +101,8 @@ class Authority:
     def levy(self, amount: float) -> float:
         """Move money from households to the fund, in proportion to their deposits.
 
-        Returns what was raised, which is less than `amount` if they have no more.
+        Returns what was raised, which is less than `amount` if they have no more. It counts as
+        public money once it goes to a bank.
         """
         raised = booking.levy(self._ledger, _amount(amount))
         self._levied += raised

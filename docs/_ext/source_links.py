@@ -11,23 +11,28 @@ LINK = re.compile(r"\]\((?:\.\./)+(crisis_abm/[\w/]+\.py)#([\w.]+)\)")
 PAGE = "reference/code"
 
 
-def label(path, function):
-    return "code-" + re.sub(r"[\W_]+", "-", f"{path} {function}".lower())
+def heading(path, function):
+    return f"{function} in {path.removeprefix('crisis_abm/')}"
+
+
+def on_site(link):
+    anchor = re.sub(r"[./]", "", heading(*link.groups())).replace(" ", "-").lower()
+    return f"](/{PAGE}.md#{anchor})"
 
 
 def listing(docs: Path):
-    """Every function that a page links to, under its file."""
+    """Every function that a page links to, as Markdown."""
     pages = [page for page in docs.rglob("*.md") if "_build" not in page.parts]
     linked = sorted({link for page in pages for link in LINK.findall(page.read_text("utf-8"))})
     return "".join(
-        f"\n({label(path, function)})=\n## {function}\n\nIn `{path}`.\n\n"
+        f"\n## `{heading(path, function)}`\n\n"
         f"```{{literalinclude}} /../{path}\n:pyobject: {function}\n:dedent:\n```\n"
         for path, function in linked
     )
 
 
 def on_read(app, page, source):
-    source[0] = LINK.sub(lambda link: f"](#{label(*link.groups())})", source[0])
+    source[0] = LINK.sub(on_site, source[0])
     if page == PAGE:
         source[0] += listing(Path(app.srcdir))
 
