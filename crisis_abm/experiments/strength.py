@@ -11,7 +11,7 @@ from crisis_abm.errors import InputError
 from crisis_abm.experiments.league import MEASURES, Entrant, by_economy
 from crisis_abm.experiments.paired import Statistic, combined
 from crisis_abm.experiments.policies import has_policy, kind_of, policies_in
-from crisis_abm.validation import check_names
+from crisis_abm.validation import Parameter, check_names
 
 VOLUMES = (0.97, 0.9, 0.8)  # relative to no policy
 
@@ -98,6 +98,7 @@ def equal_volume_frame(
     entrants: Sequence[Entrant], volume: float, measure: str, against: str | None
 ) -> pd.DataFrame:
     """A row for each policy that was swept. `Results.at_equal_volume` describes it."""
+    volume = Parameter("volume", 0.9, "", "", 0, 10).check(volume)
     check_names([measure], MEASURES, "measure")
     curves = {curve.name: curve for curve in curves_of(entrants) if len(curve.levels) > 1}
     if not curves or len(by_economy(entrants)) > 1:

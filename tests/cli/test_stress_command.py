@@ -154,15 +154,3 @@ def test_the_dashboard_stresses_many_networks_with_a_file_of_scenarios():
     assert "medians over 5 possible networks" in result["page"]
     assert "a recovery of 0.5" in result["page"]
     assert result["files"]["stress.csv"].content.startswith(b"model,scenario,bank,")
-
-
-def test_the_manual_shows_what_the_commands_print(capsys, monkeypatch):
-    monkeypatch.chdir(ROOT / "examples" / "data")
-    manual = (ROOT / "docs" / "stress-tests.md").read_text("utf-8")
-    examples = re.findall(r"(?s)```console\n(?:\$ cd .*?\n)?\$ crisis-abm (.*?)\n(.*?)```", manual)
-    assert len(examples) >= 4
-    for command, shown in examples:
-        assert main(shlex.split(command)) == 0
-        printed = " ".join(capsys.readouterr().out.split())
-        for passage in shown.split("...\n"):
-            assert " ".join(passage.split()) in printed

@@ -8,11 +8,12 @@ import pytest
 from experiments.made_up import made_up
 from scipy import special, stats
 
+from crisis_abm import InputError
 from crisis_abm.cli import main
 from crisis_abm.experiments import run_experiment
 from crisis_abm.experiments.contest import Contest
 from crisis_abm.experiments.paired import mean_of_worst, per
-from crisis_abm.experiments.strength import curves_of, frontier
+from crisis_abm.experiments.strength import curves_of, equal_volume_frame, frontier
 from crisis_abm.reporting.experiments import gallery
 
 SMALL = {"n_banks": 6, "n_firms": 12, "n_workers": 156, "max_steps": 101}
@@ -98,6 +99,43 @@ def test_policies_are_compared_at_equal_volume_and_never_beyond_their_sweep():
     found = [curve.at_volume(volume, "gross_losses").value for volume in (0.97, 0.95, 0.9, 0.7)]
     assert found == pytest.approx([np.nan, 0.4, 0.2, np.nan], nan_ok=True)
     assert [e["volume"].value for e in frontier(entrants, "gross_losses")] == [1, 0.95, 0.85]
+
+
+def two_sweeps(**more):
+    """The limit leaves 0.2 of the losses at a volume of 0.9, and the SRT 0.05."""
+    points = {(0, 0.02): (1, 100), (2, 0.02): (0.95, 40), (1, 0.02): (0.85, 10)}
+    points |= {(0, 0.1): (0.98, 25), (0, 0.5): (0.82, 1)}
+    scenarios = [{"name": "none"}, {"exposure_limit": [2, 1]}, {"tax": "srt", "zeta": [0.1, 0.5]}]
+
+    def outcome(scenario):
+        volume, losses = points[scenario.settings["exposure_limit"], scenario.settings["zeta"]]
+        return {"volume": volume, "net_losses": float(losses)}
+
+    return made_up({"runs": 2, "scenario": scenarios, **more}, outcome)[1]
+
+
+def test_a_policy_is_set_against_another_at_equal_volume():
+    alone = equal_volume_frame(two_sweeps(), 0.9, "net_losses_per_step", None)
+    assert dict(alone[["policy", "ratio"]].to_numpy()) == pytest.approx(
+        {"Exposure limit": 0.2, "SRT": 0.05}
+    )
+    [row] = equal_volume_frame(two_sweeps(), 0.9, "net_losses_per_step", "SRT").itertuples()
+    assert (row.policy, row.ratio) == ("Exposure limit", pytest.approx(4))
+
+
+@pytest.mark.parametrize(
+    ("more", "arguments", "message"),
+    [
+        ({}, (0.97, "net_losses", None), "Exposure limit needs a strength on each .* 0.95, 0.85"),
+        ({}, (0.9, "net_losses", "srt"), "unknown policy 'srt'"),
+        ({}, (0.9, "loses", None), "unknown measure"),
+        ({}, ("most", "net_losses", None), "volume must be"),
+        ({"parameters": {"wage": [1, 2]}}, (0.9, "net_losses", None), "all in one economy"),
+    ],
+)
+def test_a_comparison_at_equal_volume_says_what_it_lacks(more, arguments, message):
+    with pytest.raises(InputError, match=message):
+        equal_volume_frame(two_sweeps(**more), *arguments)
 
 
 def contest_of(outcome, economies=1):

@@ -90,20 +90,20 @@ def test_a_tax_that_is_negative_or_fails_stops_the_run():
 
 
 @pytest.mark.parametrize(
-    ("example", "output", "page"),
+    ("example", "output"),
     [
-        ("own_agents", "losses", "extending"),
-        ("own_tax", "collected", "policies"),
-        ("own_policy", "collected", "policies"),
-        ("own_resolution", "public money", "aftermath"),
+        ("own_agents", "losses"),
+        ("own_tax", "collected"),
+        ("own_policy", "collected"),
+        ("own_resolution", "public money"),
     ],
 )
-def test_the_examples_run_and_are_the_ones_in_the_docs(example, output, page, capsys):
+def test_the_examples_run_and_are_the_ones_in_the_docs(example, output, capsys):
     path = ROOT / "examples" / f"{example}.py"
     runpy.run_path(str(path), run_name="__main__")
     assert output in capsys.readouterr().out
     code = path.read_text(encoding="utf-8").split("\n\n", 1)[1]
-    assert code in (ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8")
+    assert code in (ROOT / "docs" / "how-to" / "extend.md").read_text(encoding="utf-8")
 
 
 def test_the_plain_mesa_script_runs():

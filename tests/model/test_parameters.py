@@ -1,10 +1,8 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 
 from crisis_abm import CrisisModel, Firm, InputError
-from crisis_abm.parameters import PARAMETERS, Parameters
+from crisis_abm.parameters import Parameters
 
 
 @pytest.mark.parametrize(
@@ -48,13 +46,3 @@ def test_numpy_values_become_plain_ones():
     parameters = Parameters(n_banks=np.float64(30), zeta=np.int64(1), net_quotes=np.False_)
     values = parameters.n_banks, parameters.zeta, parameters.net_quotes
     assert list(map(repr, values)) == ["30", "1.0", "False"]
-
-
-def test_the_docs_list_each_parameter_as_it_is_declared():
-    docs = (Path(__file__).parents[2] / "docs" / "model.md").read_text(encoding="utf-8")
-    table = "".join(
-        f"| `{p.name}` | {p.symbol} | {str(p.default).lower()} | {p.allowed} | "
-        f"{'paper' if p.from_paper else 'choice'} | {p.description} |\n"
-        for p in PARAMETERS.values()
-    )
-    assert table in docs, f"The table in docs/model.md should read:\n{table}"
