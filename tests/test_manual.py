@@ -46,7 +46,7 @@ def test_the_python_examples_run(name, monkeypatch):
     monkeypatch.chdir(ROOT / "examples" / "data")
     [code] = re.findall(r"(?s)```python\n(.*?)```", page(f"how-to/{name}"))
     exec(code, variables := {})
-    assert "<svg" in variables["page"]
+    assert "<table" in variables["page"]
 
 
 def test_every_command_that_is_shown_can_be_parsed():

@@ -1,7 +1,7 @@
 """The network measures in the paper's table. `weights[i, j]` is a link from i to j.
 
 The paper names these measures without defining them for a directed network. The readings here
-are explained in docs/model.md.
+are explained in docs/reference/measures.md.
 """
 
 import numpy as np
