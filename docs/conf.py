@@ -27,7 +27,7 @@ exclude_patterns = ["_build"]
 default_role = "code"
 smartquotes = False  # or --seed would get a dash
 
-myst_enable_extensions = ["dollarmath", "substitution"]
+myst_enable_extensions = ["deflist", "dollarmath", "substitution"]
 myst_heading_anchors = 4
 myst_substitutions = tables()
 

@@ -66,12 +66,12 @@ def test_help_ends_with_an_example(name, capsys):
     assert capsys.readouterr().out.splitlines()[-1].startswith(f"  crisis-abm {name} ")
 
 
-def test_the_table_of_parameters_is_as_they_are_declared():
-    rows = DEFINITIONS["parameter_table"]().splitlines()[2:]
-    assert [row.split("`")[1] for row in rows] == list(PARAMETERS)
-    assert rows[1] == (
-        "| `zeta` ζ | Share of a loan's added systemic loss that is taxed. Allowed: 0 to 100. "
-        "| 0.02 | paper |"
+def test_the_list_of_parameters_is_as_they_are_declared():
+    entries = DEFINITIONS["parameter_list"]().strip().split("\n\n")
+    assert [entry.split("`")[1] for entry in entries] == list(PARAMETERS)
+    assert entries[1] == (
+        "`zeta` ζ\n: Share of a loan's added systemic loss that is taxed. The default is `0.02`, "
+        "as in the paper. Allowed: 0 to 100."
     )
 
 

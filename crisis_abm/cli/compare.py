@@ -16,6 +16,7 @@ DEFAULT_RUNS, LEAGUE_RUNS, LONG_RUNS = 500, 300, 50
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `crisis-abm compare` to its parser."""
+    parser.usage = "%(prog)s [options]"
     add = options.Options(parser)
     add.repeated(
         "--policy",

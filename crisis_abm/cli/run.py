@@ -10,6 +10,7 @@ from crisis_abm.parameters import SEED
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the arguments of `crisis-abm run` to its parser."""
+    parser.usage = "%(prog)s [options]"
     add = options.Options(parser)
     add.whole("--seed", "fixes every random draw; default 0", SEED, default=0)
     add.path("--series", "save the time series as .csv or .parquet")

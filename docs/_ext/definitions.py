@@ -26,17 +26,12 @@ def table(headings, rows):
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
-def parameter_table():
-    rows = [
-        [
-            f"`{p.name}` {p.symbol}",
-            f"{p.description}. Allowed: {p.allowed}.",
-            str(p.default).lower(),
-            "paper" if p.from_paper else "**ours**",
-        ]
+def parameter_list():
+    return "".join(
+        f"`{p.name}` {p.symbol}\n: {p.description}. The default is `{p.default!r}`, "
+        f"{'as in the paper' if p.from_paper else 'which is **ours**'}. Allowed: {p.allowed}.\n\n"
         for p in PARAMETERS.values()
-    ]
-    return table(["Name and symbol", "Meaning", "Default", "From"], rows)
+    )
 
 
 def policy_table():
@@ -67,7 +62,7 @@ def reading_rules():
 def tables():
     examples = {f"{name}_example": f"```sh\n{c.example}\n```" for name, c in COMMANDS.items()}
     return examples | {
-        "parameter_table": parameter_table(),
+        "parameter_list": parameter_list(),
         "policy_table": policy_table(),
         "reading_rules": reading_rules(),
         "causes_table": rule_table("Cause", books.CAUSES),
