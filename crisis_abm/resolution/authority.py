@@ -155,6 +155,8 @@ class Authority:
         for bank in sorted(self._fell_in):
             rounds[self._fell_in[bank]].append(bank)
         columns: Any = zip(*self._write_downs, strict=True) if self._write_downs else ([], [], [])
+        # What a levy leaves in the fund is counted when the fund pays it out, and not twice.
+        levied = self._paid_out if self._levied > self._paid_out + DUST else self._levied
         return dataclasses.replace(
             self.cascade,
             rounds=tuple(map(tuple, rounds)),
@@ -162,7 +164,7 @@ class Authority:
             ends_run=False,
             closed=tuple(sorted(self._closed)),
             paid_by_fund=max(0.0, self._paid_out - self._levied),
-            paid_by_households=self._levied,
+            paid_by_households=levied,
             paid_by_depositors=self._lost_deposits,
             surplus=self._surplus,
             unfunded=self._unfunded,

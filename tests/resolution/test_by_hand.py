@@ -133,3 +133,15 @@ def test_a_wrong_operation_is_named(operation, cause):
 
     with pytest.raises(InputError, match=cause):
         crisis_under(Wrong)
+
+
+def test_a_levy_counts_as_public_money_only_as_far_as_it_is_spent():
+    """Bank 0 takes 12 of the 30. The other 18 will count when the fund pays them out."""
+
+    class FillTheFund(Resolution):
+        def resolve(self, authority):
+            authority.levy(30)
+            authority.recapitalise(authority.insolvent())
+
+    model, crisis = crisis_under(FillTheFund)
+    assert (paid(crisis), model.central_bank.fund) == ([0, 12, 0, 0], pytest.approx(18))
