@@ -211,3 +211,20 @@ def test_a_report_draws_what_its_runs_can_answer(command, tmp_path, shared, scen
 def test_an_experiment_warns_of_a_setting_without_effect(setting):
     with pytest.warns(UserWarning, match=f"{next(iter(setting))} has no effect"):
         going_on([setting], lambda _: {}, "bailout")
+
+
+@pytest.mark.parametrize(
+    ("untaxed", "taxed", "ending"),
+    [
+        (2.0, 1.0, "under the best policy here (ftt)."),
+        (1.0, 2.0, "No policy here does better than having none."),
+        (0.0, 0.0, "failed banks cost nothing in these runs."),
+    ],
+)
+def test_the_answer_says_when_no_policy_helps(untaxed, taxed, ending):
+    def outcome(settings):
+        return {"employment": 1.0, "paid_by_fund": untaxed if settings["tax"] == "none" else taxed}
+
+    scenarios = [{"name": tax, "tax": tax} for tax in ("none", "ftt", "srt")]
+    (answer,) = aftermath.answer(going_on(scenarios, outcome, "bailout"))
+    assert ending in str(answer)

@@ -67,8 +67,12 @@ def answer(entrants: Sequence[Entrant]) -> list[Answer]:
             "Without a policy, failed banks cost {:,.0f} in 1,000 steps, and {:,.0f} under {}.",
         )
     )
+    without, under = untaxed[measure].value, best[measure].value
+    if measure == "cost" and not without:
+        return [Answer(["Without a policy, failed banks cost nothing in these runs."])]
     name = f"the best policy here ({best.name})" if len(rivals) > 1 else best.name
-    return [Answer([sentence.format(untaxed[measure].value, best[measure].value, name)])]
+    verdict = " No policy here does better than having none." * (under >= without)
+    return [Answer([sentence.format(without, under, name) + verdict])]
 
 
 def in_brief(entrants: Sequence[Entrant]) -> Iterator[Block]:
