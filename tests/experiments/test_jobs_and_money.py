@@ -228,3 +228,11 @@ def test_the_answer_says_when_no_policy_helps(untaxed, taxed, ending):
     scenarios = [{"name": tax, "tax": tax} for tax in ("none", "ftt", "srt")]
     (answer,) = aftermath.answer(going_on(scenarios, outcome, "bailout"))
     assert ending in str(answer)
+
+
+def test_a_league_without_a_crisis_prints_no_empty_table(tmp_path, capsys):
+    arguments = "compare --resolution bailout --runs 1 --max-steps 5 --processes 1 --figure"
+    assert main([*arguments.split(), str(tmp_path / "league.png")]) == 0
+    printed = capsys.readouterr().out
+    assert "1 run each" in printed
+    assert "Relative to no policy" not in printed

@@ -43,7 +43,8 @@ def league_document(results: Results) -> Document:
             if results._going_on:
                 settings = results._plan.scenarios[0].settings
                 order = f"Each has {settings['max_steps']:,} steps, with {settings['resolution']}."
-            yield Lines([f"{runs} runs each, from seed {results._plan.first_seed}. {order}"])
+            runs += " run" if runs == "1" else " runs"
+            yield Lines([f"{runs} each, from seed {results._plan.first_seed}. {order}"])
             yield from _leagues(results)
             yield from notices(_survivors(results))
 

@@ -100,7 +100,7 @@ def ratios(
         [entrant.name, *(_ratio(entrant.ratio(name), name) for name in measures)]
         for entrant in compared(entrants)
     ]
-    return [section(title, _headings(measures), rows, note)] if rows else []
+    return [section(title, _headings(measures), rows, note)] if rows and measures else []
 
 
 def league_in_brief(entrants: Sequence[Entrant]) -> list[Section]:
