@@ -236,3 +236,9 @@ def test_a_league_without_a_crisis_prints_no_empty_table(tmp_path, capsys):
     printed = capsys.readouterr().out
     assert "1 run each" in printed
     assert "Relative to no policy" not in printed
+
+
+def test_closure_is_named_beside_other_rules():
+    entrants = going_on([{}], lambda _: {"employment": 1.0}, ["closure", "bailout"])
+    names = aftermath.economy_names(league.by_economy(entrants))
+    assert names == ["resolution=closure", "resolution=bailout"]

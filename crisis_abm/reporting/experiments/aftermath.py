@@ -132,7 +132,7 @@ def economy_names(economies: Sequence[Sequence[Entrant]]) -> list[str]:
     varied = [key for key in settings[0] if any(s[key] != settings[0][key] for s in settings)]
     if varied == ["net_cascades"]:
         return ["Net law" if s["net_cascades"] else "Gross law" for s in settings]
-    shared = {"resolution": "closure", "max_steps": league.HORIZON}  # go without saying
+    shared = {"max_steps": league.HORIZON}  # goes without saying
     changes = [{key: s[key] for key in varied if s[key] != shared.get(key)} for s in settings]
     return [describe_changes(changed) or "The defaults" for changed in changes]
 
