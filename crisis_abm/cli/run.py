@@ -48,8 +48,8 @@ def execute(args: argparse.Namespace) -> None:
     policies = policy_option.custom_policies(args.policy)
     for sentence in options.without_effect(given, bool(policies)).values():
         output.warn(sentence)
-    if ":" in given.get("resolution", ""):
-        given["resolution"] = policy_option.custom_resolution(given["resolution"])
+    if ":" in (resolution := given.get("resolution", "")):
+        given["resolution"] = policy_option.custom_resolution(resolution)
     warm_up()
     model = CrisisModel(
         run_seed=args.seed, policy=policies or None, collect_risk=bool(args.series), **given
@@ -59,7 +59,7 @@ def execute(args: argparse.Namespace) -> None:
             model.step()
             progress.update()
 
-    output.write(run_document(model, args.policy), args.format)
+    output.write(run_document(model, args.policy, resolution), args.format)
     if args.series:
         write_table(model.datacollector.get_model_vars_dataframe(), args.series)
         output.say(f"Saved {args.series}")

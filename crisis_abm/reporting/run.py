@@ -12,12 +12,14 @@ from crisis_abm.reporting.style import TAX_NAMES
 _TRIGGERS_SHOWN = _CRISES_SHOWN = 5
 
 
-def run_document(model: CrisisModel, custom_policies: Sequence[str] = ()) -> Document:
-    """Describe a finished run. `custom_policies` are the names of the user's policies in it."""
+def run_document(
+    model: CrisisModel, custom_policies: Sequence[str] = (), resolution: str | None = None
+) -> Document:
+    """Describe a finished run. `custom_policies` and `resolution` are as the user named them."""
     summary = _summary(model) | {"policies": list(custom_policies)}
     if model.parameters.resolution == "stop":
         return Document("One run", lambda: _body(summary), lambda: summary)
-    summary |= _aftermath(model)
+    summary |= {"resolution": resolution or model.parameters.resolution} | _aftermath(model)
     return Document("One run", lambda: _body_of_aftermath(summary), lambda: summary)
 
 
@@ -55,7 +57,7 @@ def _aftermath(model: Any) -> dict[str, Any]:
 
 
 def _body_of_aftermath(summary: dict[str, Any]) -> Iterator[Block]:
-    crises, resolution = summary["crises"], summary["parameters"]["resolution"]
+    crises, resolution = summary["crises"], summary["resolution"]
     rows = {
         "Unemployment": f"{1 - summary['employment']:.2%}",
         "Unemployment at its worst": f"{1 - summary['lowest_employment']:.1%}",

@@ -242,3 +242,12 @@ def test_closure_is_named_beside_other_rules():
     entrants = going_on([{}], lambda _: {"employment": 1.0}, ["closure", "bailout"])
     names = aftermath.economy_names(league.by_economy(entrants))
     assert names == ["resolution=closure", "resolution=bailout"]
+
+
+def test_run_names_your_own_resolution(monkeypatch, capsys):
+    monkeypatch.syspath_prepend(EXAMPLES)
+    rule = "own_resolution:RescueTheSystemic(threshold=0.1)"
+    assert main(["run", "--resolution", rule, "--max-steps=2", "--format=json"]) == 0
+    assert json.loads(capsys.readouterr().out)["resolution"] == rule
+    assert main(["run", "--resolution", rule, "--max-steps=2"]) == 0
+    assert rule in capsys.readouterr().out
