@@ -15,7 +15,7 @@ from crisis_abm import CrisisModel
 from crisis_abm.cli import main
 from crisis_abm.experiments import doses, league, load_results, run_experiment
 from crisis_abm.experiments.strength import curves_of
-from crisis_abm.reporting.experiments import aftermath
+from crisis_abm.reporting.experiments import aftermath, aftermath_figures
 
 FRAGILE = {"n_banks": 6, "n_firms": 12, "n_workers": 156, "initial_equity": 2, "max_steps": 150}
 OPTIONS = [f"--{name.replace('_', '-')}={value}" for name, value in FRAGILE.items()]
@@ -251,3 +251,12 @@ def test_run_names_your_own_resolution(monkeypatch, capsys):
     assert json.loads(capsys.readouterr().out)["resolution"] == rule
     assert main(["run", "--resolution", rule, "--max-steps=2"]) == 0
     assert rule in capsys.readouterr().out
+
+
+def test_panels_with_long_names_can_be_told_apart():
+    scenario = {"name": "A rather long name for a scenario", "closure_steps": [1, 2, 3, 4, 5]}
+    parameters = FRAGILE | {"resolution": "closure", "max_steps": 3}
+    results = run({"runs": 1, "parameters": parameters, "scenario": [scenario]})
+    figure = aftermath_figures.employment(results, results._entrants)
+    titles = [panel.get_title() + panel.get_title("left") for panel in figure.axes[:5]]
+    assert [title[-1] for title in titles] == list("12345")

@@ -1,6 +1,7 @@
 """Figures on runs that go on after a crisis: employment over time, doses, and who pays."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -59,7 +60,7 @@ def employment(results: Results, entrants: Sequence[Entrant]) -> Figure:
         fallen = crises["cascade_size"] / entrant.scenario.settings["n_banks"]
         above = {"transform": panel.get_xaxis_transform(), "clip_on": False}
         panel.scatter(crises["step"], [0.95] * len(crises), _area(fallen), **_CRISIS, **above)
-        panel.set_title(as_label(entrant.name, 84 // columns), fontsize=9)
+        panel.set_title(_wrapped(entrant.name, 84 // columns), fontsize=9)
         panel.set_xlim(0, entrant.scenario.settings["max_steps"])
         panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10], integer=True))
         panel.grid(axis="y")
@@ -81,6 +82,12 @@ def employment(results: Results, entrants: Sequence[Entrant]) -> Figure:
 
 
 _CRISIS: dict[str, Any] = {"marker": "v", "color": _INK, "alpha": 0.6, "linewidths": 0}
+
+
+def _wrapped(name: str, width: int) -> str:
+    """A name on up to three lines, as the swept value that tells panels apart comes last."""
+    lines = textwrap.wrap(name, width)
+    return "\n".join(as_label(line, width) for line in [*lines[:2], " ".join(lines[2:])] if line)
 
 
 def _area(share_of_banks: Any) -> Any:
