@@ -15,7 +15,7 @@ from crisis_abm import CrisisModel
 from crisis_abm.cli import main
 from crisis_abm.experiments import doses, league, load_results, run_experiment
 from crisis_abm.experiments.strength import curves_of
-from crisis_abm.reporting.experiments import aftermath
+from crisis_abm.reporting.experiments import aftermath, aftermath_figures
 
 FRAGILE = {"n_banks": 6, "n_firms": 12, "n_workers": 156, "initial_equity": 2, "max_steps": 150}
 OPTIONS = [f"--{name.replace('_', '-')}={value}" for name, value in FRAGILE.items()]
@@ -211,3 +211,52 @@ def test_a_report_draws_what_its_runs_can_answer(command, tmp_path, shared, scen
 def test_an_experiment_warns_of_a_setting_without_effect(setting):
     with pytest.warns(UserWarning, match=f"{next(iter(setting))} has no effect"):
         going_on([setting], lambda _: {}, "bailout")
+
+
+@pytest.mark.parametrize(
+    ("untaxed", "taxed", "ending"),
+    [
+        (2.0, 1.0, "under the best policy here (ftt)."),
+        (1.0, 2.0, "No policy here does better than having none."),
+        (0.0, 0.0, "failed banks cost nothing in these runs."),
+    ],
+)
+def test_the_answer_says_when_no_policy_helps(untaxed, taxed, ending):
+    def outcome(settings):
+        return {"employment": 1.0, "paid_by_fund": untaxed if settings["tax"] == "none" else taxed}
+
+    scenarios = [{"name": tax, "tax": tax} for tax in ("none", "ftt", "srt")]
+    (answer,) = aftermath.answer(going_on(scenarios, outcome, "bailout"))
+    assert ending in str(answer)
+
+
+def test_a_league_without_a_crisis_prints_no_empty_table(tmp_path, capsys):
+    arguments = "compare --resolution bailout --runs 1 --max-steps 5 --processes 1 --figure"
+    assert main([*arguments.split(), str(tmp_path / "league.png")]) == 0
+    printed = capsys.readouterr().out
+    assert "1 run each" in printed
+    assert "Relative to no policy" not in printed
+
+
+def test_closure_is_named_beside_other_rules():
+    entrants = going_on([{}], lambda _: {"employment": 1.0}, ["closure", "bailout"])
+    names = aftermath.economy_names(league.by_economy(entrants))
+    assert names == ["resolution=closure", "resolution=bailout"]
+
+
+def test_run_names_your_own_resolution(monkeypatch, capsys):
+    monkeypatch.syspath_prepend(EXAMPLES)
+    rule = "own_resolution:RescueTheSystemic(threshold=0.1)"
+    assert main(["run", "--resolution", rule, "--max-steps=2", "--format=json"]) == 0
+    assert json.loads(capsys.readouterr().out)["resolution"] == rule
+    assert main(["run", "--resolution", rule, "--max-steps=2"]) == 0
+    assert rule in capsys.readouterr().out
+
+
+def test_panels_with_long_names_can_be_told_apart():
+    scenario = {"name": "A rather long name for a scenario", "closure_steps": [1, 2, 3, 4, 5]}
+    parameters = FRAGILE | {"resolution": "closure", "max_steps": 3}
+    results = run({"runs": 1, "parameters": parameters, "scenario": [scenario]})
+    figure = aftermath_figures.employment(results, results._entrants)
+    titles = [panel.get_title() + panel.get_title("left") for panel in figure.axes[:5]]
+    assert [title[-1] for title in titles] == list("12345")

@@ -67,8 +67,12 @@ def answer(entrants: Sequence[Entrant]) -> list[Answer]:
             "Without a policy, failed banks cost {:,.0f} in 1,000 steps, and {:,.0f} under {}.",
         )
     )
+    without, under = untaxed[measure].value, best[measure].value
+    if measure == "cost" and not without:
+        return [Answer(["Without a policy, failed banks cost nothing in these runs."])]
     name = f"the best policy here ({best.name})" if len(rivals) > 1 else best.name
-    return [Answer([sentence.format(untaxed[measure].value, best[measure].value, name)])]
+    verdict = " No policy here does better than having none." * (under >= without)
+    return [Answer([sentence.format(without, under, name) + verdict])]
 
 
 def in_brief(entrants: Sequence[Entrant]) -> Iterator[Block]:
@@ -128,7 +132,7 @@ def economy_names(economies: Sequence[Sequence[Entrant]]) -> list[str]:
     varied = [key for key in settings[0] if any(s[key] != settings[0][key] for s in settings)]
     if varied == ["net_cascades"]:
         return ["Net law" if s["net_cascades"] else "Gross law" for s in settings]
-    shared = {"resolution": "closure", "max_steps": league.HORIZON}  # go without saying
+    shared = {"max_steps": league.HORIZON}  # goes without saying
     changes = [{key: s[key] for key in varied if s[key] != shared.get(key)} for s in settings]
     return [describe_changes(changed) or "The defaults" for changed in changes]
 
