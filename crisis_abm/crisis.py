@@ -101,7 +101,7 @@ class Crisis(Cascade):
     paid_by_households: float = 0.0  # by a levy, once the fund was empty
     paid_by_depositors: float = 0.0
     surplus: float = 0.0  # equity above the failed banks' targets, which went to households
-    unfunded: float = 0.0  # what the banks still lacked when the fund and the levy ran out
+    unfunded: float = 0.0  # what banks still lacked: money ran out, or the rule left a hole
 
     @property
     def paid_by_banks(self) -> float:

@@ -178,6 +178,8 @@ def unused(parameters: Mapping[str, Any], has_custom_policy: bool) -> dict[str, 
         idle["closure_steps"] = "resolution"
     if parameters["resolution"] == "stop":
         idle["fund_target"] = "resolution"
+    elif "threshold_includes_tax" in idle and parameters["resolution"] != CUSTOM:
+        idle["fund_target"] = "tax"  # nothing fills the fund
     if parameters["resolution"] in ("bailout", "bailin"):
         idle["recovery_rate"] = "resolution"
     return idle

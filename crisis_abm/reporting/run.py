@@ -89,7 +89,8 @@ def _body_of_aftermath(summary: dict[str, Any]) -> Iterator[Block]:
         yield Section("The largest crises", blocks=[table])
     if unfunded := sum(crisis["unfunded"] for crisis in crises):
         yield Notice(
-            f"The fund and the households ran out: failed banks lacked {unfunded:,.1f} more."
+            f"Failed banks lacked {unfunded:,.1f} more, summed over the crises: the fund and the "
+            "households ran out, or the rule left them insolvent."
         )
 
 

@@ -155,6 +155,7 @@ class Authority:
         for bank in sorted(self._fell_in):
             rounds[self._fell_in[bank]].append(bank)
         columns: Any = zip(*self._write_downs, strict=True) if self._write_downs else ([], [], [])
+        holes = -self._equity[self._equity < 0].sum().item()  # that a rule chose to leave
         # What a levy leaves in the fund is counted when the fund pays it out, and not twice.
         levied = self._paid_out if self._levied > self._paid_out + DUST else self._levied
         return dataclasses.replace(
@@ -167,7 +168,7 @@ class Authority:
             paid_by_households=levied,
             paid_by_depositors=self._lost_deposits,
             surplus=self._surplus,
-            unfunded=self._unfunded,
+            unfunded=max(self._unfunded, holes if holes > DUST else 0.0),
         )
 
     def _gaps(self, banks: list[int]) -> np.ndarray:

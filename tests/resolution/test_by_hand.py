@@ -145,3 +145,12 @@ def test_a_levy_counts_as_public_money_only_as_far_as_it_is_spent():
 
     model, crisis = crisis_under(FillTheFund)
     assert (paid(crisis), model.central_bank.fund) == ([0, 12, 0, 0], pytest.approx(18))
+
+
+def test_a_rule_that_leaves_a_bank_insolvent_does_not_look_free():
+    class LookAway(Resolution):
+        def resolve(self, authority):
+            pass
+
+    _, crisis = crisis_under(LookAway)
+    assert (paid(crisis), crisis.unfunded) == ([0, 0, 0, 0], 2)

@@ -54,7 +54,7 @@ def bill(crisis: Crisis) -> str:
         "the public paid {}": crisis.public_money,
         "banks lost {}": crisis.paid_by_banks,
         "depositors lost {}": crisis.paid_by_depositors,
-        "{} could not be raised": crisis.unfunded,
+        "{} was left unpaid": crisis.unfunded,
     }
     said = [words.format(f"{amount:,.1f}") for words, amount in parts.items() if amount]
     return f"{', '.join(said) or 'nobody paid'}.".capitalize()

@@ -57,7 +57,7 @@ def results(
     first = next(iter(economies.values()))
     n_banks = dict(first.parameters)["n_banks"]
     if n_short := int((runs["unfunded"] > 0).sum()):
-        failure += f" In {counted(n_short, 'run')}, banks needed more than the public could pay."
+        failure += f" In {counted(n_short, 'run')}, failed banks got less than they lacked."
     if first.goes_on:
         samples, standings = dict.fromkeys(IF_RUNS_GO_ON, runs), list(IF_RUNS_GO_ON[:2])
         column, words = "recession", "{:.1f}% of steps in recession"

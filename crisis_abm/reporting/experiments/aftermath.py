@@ -121,8 +121,8 @@ def caveats(entrants: Sequence[Entrant]) -> Iterator[Notice]:
         )
     if short := [entrant.name for entrant in entrants if entrant.runs["unfunded"].any()]:
         yield Notice(
-            "In some runs, the fund and the households could not pay all that failed banks "
-            f"lacked, so public money understates the cost: {'; '.join(short)}."
+            "In some runs, the public could not pay all that failed banks lacked, or the rule "
+            f"left them insolvent. So these figures understate the cost: {'; '.join(short)}."
         )
 
 
