@@ -31,7 +31,8 @@ def _grid(count: int, columns: int, height: float, **options: Any) -> tuple[Figu
     figure, axes = panels(rows, min(count, columns), 0.9 + height * rows, **options)
     for place, panel in enumerate(axes):
         panel.set_visible(place < count)
-        panel.tick_params(labelbottom=True if place + columns >= count else None)
+        if place + columns >= count:  # nothing stands below it
+            panel.tick_params(labelbottom=True)
     return figure, axes[:count]
 
 
@@ -100,12 +101,14 @@ def _strength_axis(panel: Axes, curves: Sequence[Curve], room: int = 3) -> None:
     if 0 < 5 * strengths[0] < strengths[-1]:
         panel.set_xscale("log")
     shown = strengths
-    if len(strengths) > room:  # the two ends, and the middle
-        shown = [strengths[0], strengths[len(strengths) // 2], strengths[-1]]
+    if len(strengths) > room:  # the two ends, and what stands nearest to halfway
+        first, *inner, last = strengths
+        halfway = math.sqrt(first * last) if panel.get_xscale() == "log" else (first + last) / 2
+        shown = [first, min(inner, key=lambda strength: abs(strength - halfway)), last]
     panel.set_xticks(shown, [f"{strength:g}" for strength in shown])
     panel.xaxis.set_minor_locator(NullLocator())
     panel.set_xlabel(as_label(curves[0].swept), fontsize=8)
-    panel.set_title(as_label(curves[0].name, 28), fontsize=9)
+    panel.set_title(_wrapped(curves[0].name, 7 * room), fontsize=9)
     panel.grid(axis="y")
 
 
