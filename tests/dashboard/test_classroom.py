@@ -7,8 +7,8 @@ from urllib.parse import parse_qsl
 
 from dashboard.tabs import ask, frame, opened
 
-from crisis_abm.dashboard.challenge import judging, limits, trial
-from crisis_abm.dashboard.challenge.entries import LEVERS, LONGEST_NAME, YARDSTICKS, read_entry
+from crisis_abm.dashboard.challenge import judging, trial
+from crisis_abm.dashboard.challenge.entries import YARDSTICKS, read_entry
 from crisis_abm.dashboard.controls.settings import OPENING_SEED, OPENING_STEP
 from crisis_abm.reporting.style import TAX_NAMES
 
@@ -137,16 +137,5 @@ def test_the_keys_example_of_a_game_is_true():
     assert [line for line in lines if line not in KEY] == []
 
 
-def test_the_guide_has_45_minutes_and_the_challenges_own_terms():
+def test_the_guide_has_45_minutes():
     assert sum(map(int, re.findall(r"\| (\d+) \| \d\. ", GUIDE))) == 45
-    terms = [
-        *judging.RULE,
-        judging.METHOD,
-        *(f"| {lever.title} | `{name}` | {lever.highest:g} |" for name, lever in LEVERS.items()),
-        f"| Rooms | {limits.MAX_ROOMS}, and {limits.ROOMS_A_MINUTE} new ones a minute |",
-        f"| {limits.MAX_TEAMS}, and {limits.JOINS_A_MINUTE} requests to join a minute |",
-        f"| {limits.ENTRIES_A_MINUTE} a minute |",
-        f"| {LONGEST_NAME} characters |",
-        f"| {limits.MAX_BODY_BYTES:,} bytes |",
-    ]
-    assert [term for term in terms if term not in GUIDE] == []

@@ -1,0 +1,22 @@
+"""The challenge's manual states the terms that the code has."""
+
+from pathlib import Path
+
+from crisis_abm.dashboard.challenge import judging, limits
+from crisis_abm.dashboard.challenge.entries import LEVERS, LONGEST_NAME
+
+MANUAL = " ".join((Path(__file__).parents[3] / "docs/challenge.md").read_text("utf-8").split())
+
+
+def test_the_manual_has_the_challenges_own_terms():
+    terms = [
+        *judging.RULE,
+        judging.METHOD,
+        *(f"| {lever.title} | `{name}` | {lever.highest:g} |" for name, lever in LEVERS.items()),
+        f"| Rooms | {limits.MAX_ROOMS}, and {limits.ROOMS_A_MINUTE} new ones a minute |",
+        f"| {limits.MAX_TEAMS}, and {limits.JOINS_A_MINUTE} requests to join a minute |",
+        f"| {limits.ENTRIES_A_MINUTE} a minute |",
+        f"| {LONGEST_NAME} characters |",
+        f"| {limits.MAX_BODY_BYTES:,} bytes |",
+    ]
+    assert [term for term in terms if term not in MANUAL] == []
