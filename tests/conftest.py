@@ -6,6 +6,14 @@ import pytest
 gc.set_threshold(50_000)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _data_folder(tmp_path_factory):
+    """No test, nor any server that one starts, touches the user's own data."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CRISIS_ABM_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        yield
+
+
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
     """Compile the model before the workers start, or each would compile it for itself."""

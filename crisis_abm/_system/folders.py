@@ -8,6 +8,10 @@ import sys
 import tempfile
 from pathlib import Path
 
+import platformdirs
+
+DATA_VARIABLE = "CRISIS_ABM_DATA_DIR"
+
 # Where libraries keep their files, if not in the home folder.
 _WRITTEN_TO = {"MPLCONFIGDIR": "matplotlib", "SOLARA_HOME": "solara", "IPYTHONDIR": "ipython"}
 _LOOKED_IN = {"JUPYTER_CONFIG_DIR": "jupyter", "JUPYTER_DATA_DIR": "jupyter"}
@@ -42,6 +46,21 @@ def own_folder() -> Path | None:
             return folder
         folder.rmdir()
     return None
+
+
+def data_folder() -> Path:
+    """The folder for what must not be lost, unlike a cache. Raises an OSError if there is none."""
+    if chosen := os.environ.get(DATA_VARIABLE):
+        folder = Path(chosen).absolute()
+    else:
+        try:
+            folder = platformdirs.user_data_path("crisis-abm", appauthor=False)
+        except RuntimeError:
+            folder = Path()
+        if not folder.is_absolute():
+            raise OSError("this user has no home folder")
+    folder.mkdir(0o700, parents=True, exist_ok=True)
+    return folder
 
 
 def house_libraries() -> None:
