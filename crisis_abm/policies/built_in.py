@@ -43,6 +43,7 @@ class BuiltInPolicy:
     usual: float  # the strength at which policies are compared
     useful: tuple[float, float]  # the range of strengths that is worth a search
     highest: float  # that a team may enter: far past what can win, and runs only get slow beyond
+    lower_is_stricter: bool = False  # as for a ceiling; a slider then runs from high to low
 
     flat_rate: Callable[[Values], float] | None = None  # a tax on each unit of any loan
     charge: Callable[[Values, Loan], float] | None = None  # a tax on one loan, of at least 0

@@ -28,5 +28,6 @@ POLICY = BuiltInPolicy(
     usual=0.25,
     useful=(0.05, 0.6),
     highest=5,
+    lower_is_stricter=True,
     max_interbank_loan=max_interbank_loan,
 )
