@@ -7,7 +7,8 @@ from typing import Any
 
 from crisis_abm.dashboard.controls.economy import Economy
 from crisis_abm.dashboard.controls.fields import LIMITS, POLICY_OF, as_text, control, read
-from crisis_abm.dashboard.controls.policies import CHOICES, Choice
+from crisis_abm.dashboard.controls.mix import mix_of
+from crisis_abm.dashboard.controls.policies import CHOICES, MIX, Choice
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
 from crisis_abm.parameters import PARAMETERS
@@ -21,7 +22,7 @@ class Panel:
     """One of the three economies' policy, with its strengths and its first step.
 
     The second panel's entries are `panel2` for the policy, and `panel2.kappa`, `panel2.from` and
-    so on for the numbers.
+    so on for the numbers. A mix can be given a `panel2.title`.
     """
 
     def __init__(self, number: int, policy: str) -> None:
@@ -37,6 +38,9 @@ class Panel:
         if name == self.name:
             # A mix can be written with + or -. In a link, a + arrives as a space.
             self._choose(read(self._policy_field(), re.sub(r"(?<=\w)[+ ](?=\w)", "-", text)))
+            return
+        if name == f"{self.name}.title" and self.policy == MIX:
+            self._title = printable(text.strip(), 40)
             return
         fields = {f"{self.name}.{field.name}": field for field in self._fields({})}
         if not fields:
@@ -58,6 +62,8 @@ class Panel:
         common = {
             name: value for name, value in parameters.items() if name not in TAX_RATES.values()
         }
+        if self.policy == MIX:
+            return Economy(seed, tuple(common.items()), mix_of(strengths, self._title), (), start)
         return Economy(seed, tuple(common.items()), self.policy, tuple(strengths.items()), start)
 
     def follows(self, name: str) -> bool:
@@ -67,6 +73,7 @@ class Panel:
     def link(self) -> dict[str, str]:
         """Return this panel's entries for a link: its policy if changed, and any typed numbers."""
         chosen = {self.name: self.policy.name} if self.policy.name != self._default else {}
+        chosen |= {f"{self.name}.title": self._title} if self._title else {}
         return chosen | {f"{self.name}.{n}": as_text(v) for n, v in self._numbers.items()}
 
     def form(self, parameters: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -84,12 +91,15 @@ class Panel:
 
     def _choose(self, name: str) -> None:
         self.policy: Choice = CHOICES[name]
+        self._title = ""
         self._numbers: dict[str, Any] = {}
         self._refused: dict[str, tuple[str, str]] = {}
 
     def _label(self, field: Parameter) -> str:
         if field is START:
             return "From step"
+        if self.policy == MIX:
+            return POLICY_OF[field.name].title if field.name in POLICY_OF else field.name
         return field.name if self.policy.custom_class else POLICY_OF[field.name].label
 
     def _policy_field(self) -> Parameter:

@@ -4,7 +4,8 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
-from crisis_abm.dashboard.controls.fields import SHARES
+from crisis_abm.dashboard.controls.fields import POLICY_OF, SHARES
+from crisis_abm.parameters import PARAMETERS
 from crisis_abm.policies.catalogue import PRESETS, Preset
 from crisis_abm.reporting.style import TAX_NAMES
 from crisis_abm.validation import Parameter
@@ -46,18 +47,24 @@ class Choice:
         return ", ".join(one(field, strengths[field.name]) for field in self.strengths)
 
 
+def shortened(name: str) -> str:
+    """Cut a name down to what fits beside a line in a chart."""
+    return name if len(name) <= LONGEST_SHORT else f"{name[: LONGEST_SHORT - 2]}."
+
+
 def _choice(preset: Preset) -> Choice:
     strengths = {
         policy.strength.name: dataclasses.replace(policy.strength, default=float(policy.usual))
         for policy in preset.policies
     }
     fixed = tuple((name, value) for name, value in preset.settings.items() if name not in strengths)
-    short = preset.short[0].upper() + preset.short[1:]
-    short = short if len(short) <= LONGEST_SHORT else f"{short[: LONGEST_SHORT - 2]}."
+    short = shortened(preset.short[0].upper() + preset.short[1:])
     name, fields = preset.name_in_links, tuple(strengths.values())
     return Choice(name, preset.title, short, preset.caption, fields, fixed)
 
 
 _NO_POLICY = Choice("none", TAX_NAMES["none"], "None", "Loans between banks are free of tax.")
+_ALL_OFF = [dataclasses.replace(policy.strength, default=0.0) for policy in POLICY_OF.values()]
+MIX = Choice("mix", "A mix", "Mix", "", (*_ALL_OFF, PARAMETERS["net_risk"]))  # see mix.py
 # A link can choose among these. Only the command line adds to them.
-CHOICES = {choice.name: choice for choice in (_NO_POLICY, *map(_choice, PRESETS.values()))}
+CHOICES = {choice.name: choice for choice in (_NO_POLICY, *map(_choice, PRESETS.values()), MIX)}

@@ -71,10 +71,10 @@ def aftermath(economy: Economy) -> dict[str, Any] | None:
 
 def headings(economies: Mapping[str, Economy]) -> list[dict[str, Any]]:
     """Return each panel's name, caption and colour. Colours go by place, so no two are alike."""
-    shown = []
+    shown: list[dict[str, Any]] = []
     for place, (label, economy) in enumerate(economies.items()):
         policy = economy.policy
-        again = "" if label == policy.name else f" ({place + 1})"
+        again = f" ({place + 1})" if any(policy.title == other["name"] for other in shown) else ""
         shown.append(
             {
                 "run": economy.key,

@@ -5,6 +5,7 @@ from dashboard.tabs import frames, opened
 
 from crisis_abm.dashboard.controls.fields import LIMITS
 from crisis_abm.dashboard.controls.settings import Settings
+from crisis_abm.dashboard.views.setup import setup
 from crisis_abm.parameters import MAX_SEED, PARAMETERS
 from crisis_abm.policies.catalogue import PRESETS
 
@@ -158,3 +159,19 @@ def test_a_refused_strength_goes_by_the_label_beside_it():
     _, rate, start = (control["error"] for control in form["panels"][1])
     assert rate.startswith("Tax rate must be a number")
     assert start.startswith("From step must be a whole number")
+
+
+def test_a_panel_shows_any_mix_under_its_own_title():
+    query = (
+        "?seed=102&panel2=mix&panel2.title=Owls&panel2.kappa=0.01&panel2.exposure_limit=0.3"
+        "&panel2.net_risk=false&panel3=mix"
+    )
+    settings, faults = following(query)
+    assert (faults, settings.link()) == ([], query)
+    _, mixed, all_off = (economy.build().parameters for economy in settings.economies().values())
+    assert (mixed.tax, mixed.kappa, mixed.exposure_limit) == ("concentration", 0.01, 0.3)
+    assert (mixed.net_risk, all_off.tax, all_off.exposure_limit) == (False, "none", 0)
+    assert [(shown["name"], shown["caption"]) for shown in setup(settings)["economies"][1:]] == [
+        ("Owls", "Concentration charge 0.01 + Exposure limit 0.3."),
+        ("A mix", "Every policy is off."),
+    ]
