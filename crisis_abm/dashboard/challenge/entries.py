@@ -8,11 +8,13 @@ from crisis_abm.dashboard.controls.fields import POLICY_OF, read, without_per_ce
 from crisis_abm.errors import InputError
 from crisis_abm.files.text import printable
 from crisis_abm.parameters import TAXES
+from crisis_abm.policies.built_in import BuiltInPolicy
 from crisis_abm.policies.catalogue import TAX_RATES
 from crisis_abm.validation import Parameter, check_names
 
 LONGEST_NAME = 24
 LEVERS = POLICY_OF  # a team can set the strength of every built-in policy
+_ROUND = (10, 12, 15, 17, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 90)  # two leading digits
 
 
 @dataclasses.dataclass(frozen=True)
@@ -27,6 +29,10 @@ class Entry:
         strengths = dict(self.strengths)
         taxes = "+".join(tax for tax, rate in TAX_RATES.items() if rate in strengths)
         return {"tax": taxes or "none", "net_risk": self.net_risk, **strengths}
+
+    def form(self) -> dict[str, Any]:
+        """Return the values that a team's form has for this entry."""
+        return dict(self.strengths) | {"net_risk": self.net_risk}
 
     def __str__(self) -> str:
         levers = ", ".join(f"{LEVERS[name].short} {value:g}" for name, value in self.strengths)
@@ -61,6 +67,14 @@ def read_entry(form: dict[str, Any]) -> Entry:
             "Set one of them, or choose net debts"
         )
     return Entry(tuple(strengths), net_risk)
+
+
+def slider_stops(policy: BuiltInPolicy) -> list[float]:
+    """Round strengths over a policy's useful range, from the mildest to the strictest."""
+    low, high = policy.useful
+    round_numbers = (float(f"{digits}e{power}") for power in range(-9, 3) for digits in _ROUND)
+    stops = {low, policy.usual, high, *(n for n in round_numbers if low < n < high)}
+    return sorted(stops, reverse=policy.lower_is_stricter)
 
 
 def read_name(text: Any) -> str:

@@ -26,6 +26,7 @@ METHOD = (
     f"steps or until a crisis. Every {STEPS_BETWEEN_TESTS} steps, a stress test lets each bank "
     "fail in turn. Ties and ranges are at 95% confidence."
 )
+OVERALL = "The lowest sum of places leads. To be out or without an entry counts as last."
 SHOWN = {"risk": "risk", "volume": "volume_all_runs", "credit": "firm_credit"}
 
 
@@ -61,10 +62,29 @@ def board(
             "is_tied": sum(other == place for other in places.values()) > 1,
             "crises": int(contestant.runs["crisis"].sum()),
         }
-        for column, measure in SHOWN.items():
-            row |= _columns(column, contestant[measure] / baseline[measure])
-        rows.append(row)
+        rows.append(row | ratios(contestant, baseline))
     return sorted(rows, key=_order)
+
+
+def ratios(contestant: Contestant, baseline: Contestant) -> dict[str, Any]:
+    """Its risk and its two kinds of lending against no policy, each with `_low` and `_high`."""
+    columns: dict[str, Any] = {}
+    for column, measure in SHOWN.items():
+        columns |= _columns(column, contestant[measure] / baseline[measure])
+    return columns
+
+
+def overall(boards: list[list[dict[str, Any]]]) -> list[dict[str, Any]]:
+    """The standing over these rounds' boards, by `OVERALL`. A team that is on none has no row."""
+    places = [{row["name"]: row["place"] for row in rows if row["is_team"]} for rows in boards]
+    names = dict.fromkeys(name for of_round in places for name in of_round)
+    counted = {name: [of_round.get(name) or len(names) for of_round in places] for name in names}
+    totals = sorted(map(sum, counted.values()))
+    rows = [
+        {"name": name, "place": totals.index(sum(its)) + 1, "places": its}
+        for name, its in counted.items()
+    ]
+    return sorted(rows, key=lambda row: row["place"])
 
 
 def _places(teams: list[Contestant], baseline: Contestant) -> dict[Entrant, int]:

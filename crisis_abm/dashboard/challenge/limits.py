@@ -7,6 +7,7 @@ import time
 from crisis_abm.errors import InputError
 
 MAX_ROOMS, MAX_TEAMS = 8, 60
+TRIALS_A_ROUND = 5  # for each team
 MAX_BODY_BYTES = 2_000
 ROOMS_A_MINUTE, JOINS_A_MINUTE, ENTRIES_A_MINUTE = 10, 240, 12
 

@@ -1,35 +1,21 @@
-"""Rooms, their teams and their rounds. Only the server's event loop changes them."""
+"""A room: one class's teams and rounds."""
 
 import dataclasses
+import re
 import secrets
-from typing import Any, NamedTuple
+import time
+from typing import Any
 
-from crisis_abm.dashboard.challenge import judging, limits
-from crisis_abm.dashboard.challenge.entries import (
-    YARDSTICKS,
-    Entry,
-    name_key,
-    read_entry,
-    read_name,
-)
+from crisis_abm.dashboard.challenge import limits
+from crisis_abm.dashboard.challenge.entries import YARDSTICKS, name_key, read_entry, read_name
 from crisis_abm.dashboard.challenge.limits import RateLimit, Refusal
-from crisis_abm.dashboard.challenge.scoring import Scoring
+from crisis_abm.dashboard.challenge.rounds import LAWS, Round
+from crisis_abm.dashboard.challenge.store import hashed
+from crisis_abm.dashboard.controls.fields import read
+from crisis_abm.errors import InputError
+from crisis_abm.validation import Parameter
 
-CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ"  # they spell no word, and none looks like a digit
-
-
-class Law(NamedTuple):
-    """A bankruptcy law: whether cascades run on net debts, and that in words."""
-
-    name: str
-    net_cascades: bool
-    rule: str
-
-
-LAWS = (  # one for each round
-    Law("net", True, "What a failed bank owes another is first offset against what it is owed."),
-    Law("gross", False, "Nothing is offset: a lender loses all that it lent to a failed bank."),
-)
+MINUTES = Parameter("minutes", 0.0, "", "Until the round closes; 0 for no timer", 0, 120)
 
 
 @dataclasses.dataclass
@@ -42,45 +28,31 @@ class Team:
     )
 
 
-class Round:
-    """One round in a room: its law, the teams' entries and, once it is closed, their scoring."""
-
-    def __init__(self, number: int, standing: dict[str, Entry]) -> None:
-        self.number, self.law = number, LAWS[number - 1]
-        self.entries = dict(standing)  # by team; those of the round before stand until changed
-        self.have_sent: set[str] = set()
-        self.scoring: Scoring | None = None
-        self._board: list[dict[str, Any]] = []
-        self._judged: tuple[int, int] | None = None
-
-    @property
-    def state(self) -> str:
-        """One of "open", "scoring", "failed" and "done"."""
-        if self.scoring is None:
-            return "open"
-        return "done" if self.scoring.is_done else "failed" if self.scoring.failure else "scoring"
-
-    def board(self) -> list[dict[str, Any]]:
-        """Return the leaderboard's rows, judged again only if a result came or a team went."""
-        runs = dict(self.scoring.runs) if self.scoring else {}
-        if self._judged != (len(runs), len(self.entries)):
-            self._board = judging.board(self.entries, runs)
-            self._judged = len(runs), len(self.entries)
-        return self._board
-
-
 class Room:
     """One class's game: its teams and rounds. Phones find it by its `code`."""
 
     def __init__(self, code: str) -> None:
         self.code = code
-        self.teams: dict[str, Team] = {}  # by the key that only the team's phone has
+        self.changed = time.time()
+        self.teams: dict[str, Team] = {}  # by the hash of the key that only the team's phone has
         self.rounds: list[Round] = []
         self._joins = RateLimit(limits.JOINS_A_MINUTE, "requests to join one room")
 
-    def join(self, text: Any) -> str:
-        """Add a team with the name in `text`, and return its secret key."""
+    def team(self, key: str) -> Team | None:
+        """Return the team that has this key, if there is one."""
+        return self.teams.get(hashed(key))
+
+    def join(self, text: Any, key: Any = None) -> str:
+        """Add a team with the name in `text`, and return its secret key.
+
+        A phone that brings its own key is in even if the answer never reaches it.
+        """
         self._joins.count()
+        key = secrets.token_urlsafe(16) if key is None else key
+        if not (isinstance(key, str) and re.fullmatch(r"[\w-]{22,64}", key, re.ASCII)):
+            raise InputError("A team's key must be 22 to 64 letters and digits")
+        if self.team(key):
+            return key
         name = read_name(text)
         taken = [*YARDSTICKS, *(team.name for team in self.teams.values())]
         if name_key(name) in map(name_key, taken):
@@ -90,29 +62,33 @@ class Room:
             )
         if len(self.teams) >= limits.MAX_TEAMS:
             raise Refusal(f"The room is full: it takes {limits.MAX_TEAMS} teams")
-        key = secrets.token_urlsafe(16)
-        self.teams[key] = Team(name)
+        self.teams[hashed(key)] = Team(name)
         return key
 
     def enter(self, key: str, form: dict[str, Any]) -> None:
         """Take `form` as the entry of the team with this key, in the round that is open."""
-        if (team := self.teams.get(key)) is None:
-            raise Refusal("Your team is not in this room. Join it first", 403)
+        team = self._member(key)
         team.rate.count()
         if self._state != "open":
+            if self.rounds:
+                self.rounds[-1].were_late.add(team.name)
             raise Refusal("No round is open, so this entry was not taken")
         self.rounds[-1].entries[team.name] = read_entry(form)
         self.rounds[-1].have_sent.add(team.name)
 
+    def try_out(self, key: str, form: dict[str, Any]) -> None:
+        """Start a trial of `form` for the team with this key. Its entry stays as it is."""
+        team = self._member(key)
+        self._open_round().practice.add(team.name, read_entry(form))
+
     def remove(self, name: Any) -> None:
         """Remove the team of that name, with its entries in all rounds."""
-        keys = [key for key, team in self.teams.items() if team.name == name]
-        if not keys:
+        hashes = [key_hash for key_hash, team in self.teams.items() if team.name == name]
+        if not hashes:
             raise Refusal("There is no such team", 404)
-        del self.teams[keys[0]]
+        del self.teams[hashes[0]]
         for played in self.rounds:
-            played.entries.pop(name, None)
-            played.have_sent.discard(name)
+            played.remove(name)
 
     def start_round(self) -> None:
         """Open the next round. Entries stand from the round before until they are changed."""
@@ -122,53 +98,37 @@ class Room:
             raise Refusal("Both rounds have been played. Clear one, or open another room")
         standing = self.rounds[-1].entries if self.rounds else {}
         self.rounds.append(Round(len(self.rounds) + 1, standing))
+        self.rounds[-1].practice.start()
+
+    def set_timer(self, minutes: Any) -> None:
+        """Close the open round in that many minutes. 0 takes its timer away."""
+        self._open_round().set_timer(60 * read(MINUTES, str(minutes)) or None)
 
     def close_round(self) -> None:
         """Stop taking entries and start scoring them, or go on with a scoring that failed."""
-        if self._state not in ("open", "failed"):
-            raise Refusal("No round is open")
-        last = self.rounds[-1]
-        if not last.entries:
-            raise Refusal("No team has sent an entry yet")
-        last.scoring = last.scoring or Scoring(last.entries.values(), last.law.net_cascades)
-        last.scoring.start()
+        (self.rounds[-1] if self._state == "failed" else self._open_round()).close()
 
     def clear_round(self) -> None:
         """Drop the latest round, with its entries and results. The teams stay."""
         if not self.rounds:
             raise Refusal("There is no round to clear")
-        if scoring := self.rounds.pop().scoring:
-            scoring.cancel()
+        self.rounds.pop().cancel()
+
+    def catch_up(self) -> bool:
+        """Obey the timer, and take in finished runs. Return whether anything has changed."""
+        changes = [played.catch_up() for played in self.rounds]
+        return any(changes)
+
+    def _member(self, key: str) -> Team:
+        if team := self.team(key):
+            return team
+        raise Refusal("Your team is not in this room. Join it first", 403)
+
+    def _open_round(self) -> Round:
+        if self._state != "open":
+            raise Refusal("No round is open")
+        return self.rounds[-1]
 
     @property
     def _state(self) -> str | None:
         return self.rounds[-1].state if self.rounds else None
-
-
-class Rooms:
-    """The server's rooms. `rooms[code]` finds one, in either case of letters."""
-
-    def __init__(self) -> None:
-        self.by_code: dict[str, Room] = {}
-        self._openings = RateLimit(limits.ROOMS_A_MINUTE, "new rooms")
-
-    def __getitem__(self, code: str) -> Room:
-        if room := self.by_code.get(code.upper()):
-            return room
-        raise Refusal("There is no such room. Check its address on the projector", 404)
-
-    def open(self) -> Room:
-        """Make a room with a new code, and return it."""
-        if len(self.by_code) >= limits.MAX_ROOMS:
-            raise Refusal(f"A server has at most {limits.MAX_ROOMS} rooms: delete one first")
-        self._openings.count()
-        while (code := "".join(secrets.choice(CODE_LETTERS) for _ in range(4))) in self.by_code:
-            pass
-        self.by_code[code] = Room(code)
-        return self.by_code[code]
-
-    def delete(self, room: Room) -> None:
-        """Remove `room`, and stop any scoring in it."""
-        while room.rounds:
-            room.clear_round()
-        self.by_code.pop(room.code, None)

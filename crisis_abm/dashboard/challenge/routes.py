@@ -4,9 +4,11 @@ The teacher and each team prove who they are by a key in a header. It is in no a
 cannot show on a projector, and in no cookie, so another site's page cannot use it.
 """
 
+import contextlib
 import json
 import secrets
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +18,10 @@ from starlette.responses import FileResponse, JSONResponse, RedirectResponse, Re
 from starlette.routing import Mount, Route
 
 from crisis_abm.dashboard.challenge import addresses, views
+from crisis_abm.dashboard.challenge.debrief import debrief
+from crisis_abm.dashboard.challenge.directory import Rooms
 from crisis_abm.dashboard.challenge.limits import MAX_BODY_BYTES, Refusal
-from crisis_abm.dashboard.challenge.rooms import Room, Rooms
+from crisis_abm.dashboard.challenge.rooms import Room
 from crisis_abm.errors import InputError
 
 KEY_HEADER = "x-challenge-key"
@@ -53,7 +57,7 @@ class Challenge:
 
     def __init__(self) -> None:
         self.teacher_key = secrets.token_hex(8)  # too long to guess, so wrong ones lock nobody out
-        self.rooms = Rooms()
+        self._opened: Rooms | None = None
         routes = [
             Route("/", lambda _: _file("teacher.html")),
             Route("/{code}", lambda _: _file("team.html")),
@@ -64,6 +68,8 @@ class Challenge:
             Route("/api/rooms/{code}/results.csv", self.results),
             Route("/api/rooms/{code}/join", self.join, methods=["POST"]),
             Route("/api/rooms/{code}/enter", self.enter, methods=["POST"]),
+            Route("/api/rooms/{code}/try", self.try_out, methods=["POST"]),
+            Route("/api/rooms/{code}/debrief", self.debrief, methods=["POST"]),
             Route("/api/rooms/{code}/{order}", self.carry_out_order, methods=["POST"]),
         ]
         self.app = Starlette(routes=routes, exception_handlers={InputError: _refuse})
@@ -75,20 +81,30 @@ class Challenge:
     async def join(self, request: Request) -> Response:
         """Add the team that the request names, and return its key."""
         body = await _body(request)
-        return _json({"key": self._room(request).join(body.get("name"))})
+        with self._changing(request) as room:
+            key = room.join(body.get("name"), body.get("key"))
+        return _json({"key": key})
 
     async def enter(self, request: Request) -> Response:
         """Take a team's entry, and return the room."""
         body = await _body(request)
-        self._room(request).enter(_key(request), body)
+        with self._changing(request) as room:
+            room.enter(_key(request), body)
+        return await self.show(request)
+
+    async def try_out(self, request: Request) -> Response:
+        """Start a team's trial, and return the room. The result shows there when it is ready."""
+        body = await _body(request)
+        with self._changing(request) as room:
+            room.try_out(_key(request), body)
         return await self.show(request)
 
     async def list_or_open(self, request: Request) -> Response:
-        """For the teacher: list the rooms' codes, or on a POST open a room and return its code."""
+        """For the teacher: list the rooms, or on a POST open a room and return its code."""
         self._require_teacher(request)
         if request.method == "POST":
-            return _json({"code": self.rooms.open().code})
-        return _json({"codes": list(self.rooms.by_code)})
+            return _json({"code": self._rooms(request).open().code})
+        return _json(views.rooms_view(self._rooms(request)))
 
     async def results(self, request: Request) -> Response:
         """For the teacher: return the results of the room's finished rounds as CSV."""
@@ -96,32 +112,56 @@ class Challenge:
         table = views.results_csv(self._room(request))
         return Response(table, media_type="text/csv", headers=HEADERS)
 
+    async def debrief(self, request: Request) -> Response:
+        """For the teacher: return the debrief of the team and the round that the request names."""
+        self._require_teacher(request)
+        body = await _body(request)
+        return _json(await debrief(self._room(request), body.get("round"), body.get("name")))
+
     async def carry_out_order(self, request: Request) -> Response:
         """For the teacher: carry out the order in the path, such as "start" or "close"."""
         self._require_teacher(request)
-        body, room = await _body(request), self._room(request)
-        match request.path_params["order"]:
-            case "invite":
-                return _json(addresses.invitations(str(body.get("page")), room.code))
-            case "start":
-                room.start_round()
-            case "close":
-                room.close_round()
-            case "clear":
-                room.clear_round()
-            case "remove":
-                room.remove(body.get("name"))
-            case "delete":
-                self.rooms.delete(room)
-            case _:
-                raise Refusal("There is no such request", 404)
+        body = await _body(request)
+        with self._changing(request) as room:
+            match request.path_params["order"]:
+                case "invite":
+                    return _json(addresses.invitations(str(body.get("page")), room.code))
+                case "start":
+                    room.start_round()
+                case "timer":
+                    room.set_timer(body.get("minutes"))
+                case "close":
+                    room.close_round()
+                case "clear":
+                    room.clear_round()
+                case "remove":
+                    room.remove(body.get("name"))
+                case "delete":
+                    self._rooms(request).delete(room)
+                case _:
+                    raise Refusal("There is no such request", 404)
         return _json(views.room_view(room, ""))
 
+    def _rooms(self, request: Request) -> Rooms:
+        """They are read at the first request, which tells the port however the server began."""
+        if self._opened is None:
+            _, port = request.scope.get("server") or ("", None)
+            self._opened = Rooms(port or 0, self.teacher_key)
+        return self._opened
+
     def _room(self, request: Request) -> Room:
-        return self.rooms[request.path_params["code"]]
+        return self._rooms(request)[request.path_params["code"]]
+
+    @contextlib.contextmanager
+    def _changing(self, request: Request) -> Iterator[Room]:
+        room = self._room(request)
+        try:
+            yield room
+        finally:
+            self._rooms(request).save(room)  # also after a refusal, which notes a late entry
 
     def _require_teacher(self, request: Request) -> None:
-        if not secrets.compare_digest(_key(request).encode(), self.teacher_key.encode()):
+        if not self._rooms(request).is_teacher(_key(request)):
             raise Refusal("That needs the teacher's key, which the server printed as it began", 403)
 
 

@@ -1,21 +1,15 @@
-"""Put a closed round's entries through their trials, in the background."""
+"""Run a closed round's entries on seeds that no team has seen."""
 
 import secrets
-import threading
 from collections.abc import Iterable
-from concurrent import futures
 from typing import Any
 
-from crisis_abm._system.cores import available_cores
-from crisis_abm._warm_up import warm_up
 from crisis_abm.dashboard.challenge import trial
 from crisis_abm.dashboard.challenge.entries import YARDSTICKS, Entry
-from crisis_abm.dashboard.server import workers
+from crisis_abm.dashboard.challenge.job_queue import Urgency
+from crisis_abm.dashboard.challenge.runs import Runs
 
-# A pool of its own, on every core: the class is waiting, and must not queue behind Many runs.
-N_WORKERS = min(4, available_cores())
-
-_one_round_at_a_time = threading.Lock()
+LOWEST_SEED = 10**9  # practice seeds lie below it
 
 
 class Scoring:
@@ -23,43 +17,40 @@ class Scoring:
 
     def __init__(self, entries: Iterable[Entry], net_cascades: bool) -> None:
         self.entries = list(dict.fromkeys([*YARDSTICKS.values(), *entries]))
-        first_seed = 10**9 + secrets.randbelow(10**12)
+        first_seed = LOWEST_SEED + secrets.randbelow(10**12)
         self.seeds = range(first_seed, first_seed + trial.N_SEEDS)
         self.runs: dict[Entry, list[dict[str, Any]]] = {}
         self.failure = ""
-        self._economy = {"net_cascades": net_cascades, "max_steps": trial.N_STEPS}
-        self._is_cancelled = False
+        self._net_cascades = net_cascades
+        self._under_way: dict[Entry, Runs] = {}
 
     @property
     def is_done(self) -> bool:
         """Whether every entry has been run."""
-        return len(self.runs) == len(self.entries)
+        return all(entry in self.runs for entry in self.entries)
 
     def start(self) -> None:
-        """Start running entries in the background. After a failure, it runs those that are left."""
+        """Start the runs in the background. After a failure or a restart, those that are left."""
         self.failure = ""
-        threading.Thread(target=self._score, daemon=True).start()
+        for entry in self.entries:
+            if entry not in self.runs and entry not in self._under_way:
+                self._under_way[entry] = Runs(
+                    entry, self._net_cascades, self.seeds, Urgency.SOON, Urgency.SOON
+                )
+
+    def collect(self) -> bool:
+        """Take in the entries that have finished or failed. Return whether any has finished."""
+        before = len(self.runs)
+        for entry, runs in list(self._under_way.items()):
+            if len(rows := runs.rows()) == len(self.seeds):
+                self.runs[entry] = rows
+                del self._under_way[entry]
+            elif runs.failure:
+                self.failure = f"The scoring stopped early: {runs.failure}"
+                self._under_way.pop(entry).cancel()
+        return len(self.runs) > before
 
     def cancel(self) -> None:
-        """Start no more entries."""
-        self._is_cancelled = True
-
-    def _score(self) -> None:
-        try:
-            warm_up()  # or every worker would compile for itself
-            with _one_round_at_a_time, workers.new_pool(N_WORKERS) as pool:
-                self._keep_busy(pool)
-        except Exception as error:
-            self.failure = f"The scoring stopped early: {error}"
-
-    def _keep_busy(self, pool: futures.Executor) -> None:
-        """One entry for each worker at a time, so that little is left to wait for on a cancel."""
-        waiting = [entry for entry in self.entries if entry not in self.runs]
-        started: dict[futures.Future[Any], Entry] = {}
-        while (waiting or started) and not self._is_cancelled:
-            while waiting and len(started) < N_WORKERS:
-                entry = waiting.pop(0)
-                arguments = entry.arguments() | self._economy
-                started[pool.submit(trial.run_trial, arguments, self.seeds)] = entry
-            for future in futures.wait(started, return_when=futures.FIRST_COMPLETED).done:
-                self.runs[started.pop(future)] = future.result()
+        """Start no more runs."""
+        while self._under_way:
+            self._under_way.popitem()[1].cancel()

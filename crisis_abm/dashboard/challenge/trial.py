@@ -32,7 +32,7 @@ def stress_losses(model: CrisisModel) -> float:
 
 def run_trial(arguments: dict[str, Any], seeds: Sequence[int]) -> list[dict[str, Any]]:
     """Run a model with these keywords on each seed, and return the rows of `run_seed`."""
-    _get_ready()
+    get_ready()
     return [run_seed(arguments, seed) for seed in seeds]
 
 
@@ -49,6 +49,7 @@ def run_seed(arguments: dict[str, Any], seed: int) -> dict[str, Any]:
 
 
 @functools.cache
-def _get_ready() -> None:
+def get_ready() -> None:
+    """Load the compiled model into this worker, once."""
     warm_up()
     gc.freeze()  # or each collection of a finished model would also walk all imported modules

@@ -3,54 +3,33 @@
 import csv
 import io
 import socket
-from concurrent.futures import ThreadPoolExecutor
 from statistics import fmean
 from types import SimpleNamespace
 
 import pytest
+from dashboard.challenge.games import room_with, runs, seen
 from dashboard.tabs import ask, opened
 
 from crisis_abm import CrisisModel
-from crisis_abm.dashboard.challenge import addresses, judging, limits, scoring, trial, views
-from crisis_abm.dashboard.challenge.entries import NO_POLICY, Entry, read_entry
-from crisis_abm.dashboard.challenge.rooms import Room, Rooms
-from crisis_abm.dashboard.server import workers
+from crisis_abm.dashboard.challenge import addresses, judging, limits, reasons, trial, views
+from crisis_abm.dashboard.challenge.entries import (
+    LEVERS,
+    NO_POLICY,
+    Entry,
+    read_entry,
+    slider_stops,
+)
 from crisis_abm.errors import InputError
 
-
-def runs(risks, volume=100.0, credit=100.0):
-    alike = {"steps": 10, "crisis": False, "total_volume": volume, "firm_credit": credit}
-    return [
-        alike | {"seed": seed, "stress_losses": risk, "stress_tests": 1}
-        for seed, risk in enumerate(risks)
-    ]
+pytestmark = pytest.mark.usefixtures("queue")
 
 
-@pytest.fixture
-def trials(monkeypatch):
-    """Rounds are scored at once, on made-up runs. Holds what each trial was given."""
-    given = []
-
-    def run_trial(arguments, seeds):
-        given.append((arguments, seeds))
-        return runs([1.0, 2.0, 3.0])
-
-    def at_once(target, daemon):
-        return SimpleNamespace(start=target)
-
-    monkeypatch.setattr(trial, "run_trial", run_trial)
-    monkeypatch.setattr(workers, "new_pool", ThreadPoolExecutor)
-    monkeypatch.setattr(scoring, "threading", SimpleNamespace(Thread=at_once))
-    return given
-
-
-def room_with(**forms):
-    room = Room("TEST")
-    keys = {name: room.join(name) for name in forms}
-    room.start_round()
-    for name, form in forms.items():
-        room.enter(keys[name], form)
-    return room, keys
+@pytest.mark.parametrize("name", LEVERS)
+def test_a_slider_spans_the_useful_range_from_mild_to_strict(name):
+    policy, stops = LEVERS[name], slider_stops(LEVERS[name])
+    assert (stops[0], stops[-1]) == policy.useful[:: -1 if name == "exposure_limit" else 1]
+    assert policy.usual in stops
+    assert [read_entry({name: stop}).form()[name] for stop in stops] == stops
 
 
 def test_an_entry_is_a_mix_and_a_comma_is_a_decimal_point():
@@ -102,7 +81,7 @@ def test_a_bad_name_is_refused(name, message):
         room_with(Owls={})[0].join(name)
 
 
-def test_teams_rooms_and_rates_have_limits(monkeypatch):
+def test_teams_rooms_and_rates_have_limits(monkeypatch, start):
     clock = SimpleNamespace(monotonic=lambda: 0.0)
     monkeypatch.setattr(limits, "time", clock)
     room, keys = room_with(**{f"Team {n}": {} for n in range(limits.MAX_TEAMS)})
@@ -121,55 +100,118 @@ def test_teams_rooms_and_rates_have_limits(monkeypatch):
     clock.monotonic = lambda: 60.0
     room.enter(keys["Team 0"], {})
 
-    rooms = Rooms()
+    rooms = start()
     for _ in range(limits.MAX_ROOMS):
         rooms.open()
     with pytest.raises(InputError, match="at most 8 rooms"):
         rooms.open()
 
 
-def test_a_round_has_its_own_law_and_fresh_seeds_that_all_entries_share(trials):
+def test_a_round_has_its_own_law_and_fresh_seeds_that_all_entries_share(made_up):
+    def close():
+        room.close_round()
+        made_up.done.clear()
+        made_up.finish()
+        room.catch_up()
+        seeds = {}
+        for arguments, part in made_up.done:
+            seeds.setdefault(str(arguments), []).extend(part)
+        [law] = {arguments["net_cascades"] for arguments, _ in made_up.done}
+        [shared] = set(map(tuple, seeds.values()))
+        assert len(seeds) == 5  # three yardsticks, and two different entries that stand
+        return law, shared
+
     room, keys = room_with(Owls={"kappa": "0.01"}, Foxes={"kappa": "0,01"}, Bats={"zeta": "0.1"})
     assert "charge" not in str(views.room_view(room, keys["Bats"]))
-    room.close_round()
-    with pytest.raises(InputError, match="No round is open"):
-        room.enter(keys["Owls"], {})
+    closed = [close()]
     room.start_round()
-    room.close_round()
+    closed.append(close())
     with pytest.raises(InputError, match="Both rounds have been played"):
         room.start_round()
     room.clear_round()
     room.start_round()
-    room.close_round()
-
-    # Each time: three yardsticks, and two different entries that stand from round 1.
-    assert [arguments["net_cascades"] for arguments, _ in trials] == [True] * 5 + [False] * 10
-    seeds = [seeds for _, seeds in trials]
-    assert seeds == [seeds[0]] * 5 + [seeds[5]] * 5 + [seeds[10]] * 5
+    laws, seeds = zip(*closed, close(), strict=True)
+    assert laws == (True, False, False)
     assert len(set().union(*seeds)) == 3 * trial.N_SEEDS
 
 
-def test_scoring_that_fails_says_so_and_can_go_on(trials, monkeypatch):
+def test_scoring_that_fails_says_so_and_can_go_on(made_up, monkeypatch):
     room, _ = room_with(Owls={"kappa": "0.01"})
     with monkeypatch.context() as broken:
         broken.setattr(trial, "run_trial", lambda *_: 1 / 0)
         room.close_round()
-    [shown] = views.room_view(room, "")["rounds"]
+    made_up.finish()
+    [shown] = seen(room)["rounds"]
     assert shown["state"] == "failed"
     assert shown["failure"] == "The scoring stopped early: division by zero"
     room.close_round()
-    assert room.rounds[0].state == "done"
+    made_up.finish()
+    assert seen(room)["rounds"][0]["state"] == "done"
 
 
-def test_names_stay_text_in_the_download_and_a_removed_team_is_gone(trials):
+def test_a_timer_closes_the_round_and_a_late_team_is_told(made_up, clock):
+    room, keys = room_with(Owls={"kappa": "0.01"}, Late=None)
+    with pytest.raises(InputError, match="minutes must be a number from 0 to 120, not 'soon'"):
+        room.set_timer("soon")
+    room.set_timer(1)
+    room.set_timer(0)
+    assert seen(room)["seconds_left"] is None
+    room.set_timer("2")
+    clock.now += 119
+    assert seen(room)["seconds_left"] == 1
+    clock.now += 1
+    assert seen(room)["rounds"][0]["state"] == "scoring"
+
+    with pytest.raises(InputError, match="No round is open, so this entry was not taken"):
+        room.enter(keys["Late"], {"kappa": "0.02"})
+    made_up.finish()
+    late, owls = (seen(room, keys[name])["you"] for name in ("Late", "Owls"))
+    assert (late["was_late"], owls["was_late"]) == (True, False)
+    assert late["reasons"] == ["Your team had no entry when round 1 closed, so it was not scored."]
+
+
+def test_a_timer_does_not_close_a_round_without_entries(clock):
+    room, keys = room_with(Owls=None)
+    room.set_timer(1)
+    clock.now += 60
+    assert seen(room)["rounds"][0]["is_overtime"]
+    room.enter(keys["Owls"], {"kappa": "0.01"})
+    assert seen(room)["rounds"][0]["state"] == "open"
+
+
+def test_a_phone_that_brings_its_key_can_ask_to_join_twice():
+    room, _ = room_with()
+    assert [room.join("Owls", "k" * 32) for _ in range(2)] == ["k" * 32] * 2
+    assert seen(room)["teams"] == [{"name": "Owls", "has_sent": False}]
+    for weak in "", "short", 5:
+        with pytest.raises(InputError, match="A team's key must be 22 to 64"):
+            room.join("Foxes", weak)
+
+
+def test_the_overall_standing_adds_places_and_counts_out_or_absent_as_last():
+    def board(**places):
+        rows = [{"name": name, "place": place, "is_team": True} for name, place in places.items()]
+        return [*rows, {"name": "No policy", "place": None, "is_team": False}]
+
+    standing = judging.overall([board(A=1, B=2, C=None), board(C=1, D=2, B=3, A=None)])
+    assert [tuple(row.values()) for row in standing] == [
+        ("A", 1, [1, 4]),
+        ("B", 1, [2, 3]),
+        ("C", 1, [4, 1]),
+        ("D", 4, [4, 2]),
+    ]
+
+
+def test_names_stay_text_in_the_download_and_a_removed_team_is_gone(made_up):
     names = ["=1+1", "a;=1+1", 'Ünï, "x"', "Rude"]
     room, keys = room_with(**{name: {"zeta": "0.5"} for name in names})
     room.close_round()
-    assert len(room.rounds[0].board()) == 7
+    made_up.finish()
+    assert len(seen(room)["rounds"][0]["board"]) == 7
     room.remove("Rude")
     rows = list(csv.DictReader(io.StringIO(views.results_csv(room).decode("utf-8-sig"))))
     assert [row["name"] for row in rows[:4]] == ["'=1+1", "a;'=1+1", 'Ünï, "x"', "No policy"]
-    assert (rows[0]["zeta"], rows[0]["first_seed"]) == ("0.5", str(trials[0][1][0]))
+    assert (rows[0]["zeta"], rows[0]["first_seed"]) == ("0.5", str(made_up.done[0][1][0]))
     with pytest.raises(InputError, match="not in this room"):
         room.enter(keys["Rude"], {})
 
@@ -196,6 +238,17 @@ def test_places_follow_the_floor_the_risk_and_the_noise():
         ("No policy", None, False),
     ]
     assert (board[0]["risk"], board[0]["volume"], board[0]["credit"]) == (0.5, 0.8, 1)
+    assert [reasons.reason(row, board) for row in board[:6]] == [
+        "It kept enough lending (80%), and its risk, 50% of that with no policy, was within luck "
+        "of Level, at 52%.",
+        "It kept enough lending (100%), and its risk, 52% of that with no policy, was within luck "
+        "of Best, at 50%.",
+        "It kept enough lending (100%), but its risk, 52% of that with no policy, was clearly "
+        "above the 50% of Best.",
+        "It kept only 79% of the lending between banks, and the floor is 80%.",
+        "It kept only 79% of the lending to firms, and the floor is 80%.",
+        "Every run had a crisis before its first stress test, so it has no risk to rank.",
+    ]
 
 
 def test_extreme_entries_do_not_win():

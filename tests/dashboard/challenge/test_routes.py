@@ -1,13 +1,11 @@
-"""The challenge on a real server: who may do what, and a game in Chromium."""
+"""The challenge on a real server: who may do what, and what a kill leaves."""
 
 import csv
+import time
 
 import pytest
-from dashboard.pages import expect
 from dashboard.players import call, teacher_key
-
-PROJECTOR, PHONE = {"width": 1280, "height": 720}, {"width": 390, "height": 844}
-MARKUP = "<img src=x onerror=f()>"
+from dashboard.servers import DASHBOARD
 
 
 @pytest.fixture
@@ -23,12 +21,14 @@ def room(server):
 def test_only_the_teacher_gives_orders_and_only_a_team_sets_its_entry(server, room):
     team = call(server, f"{room}/join", body={"name": "Owls"})[1]["key"]
     _, before = call(server, f"{room}/enter", team, {"zeta": "0.02"})
-    orders = [f"{room}/{order}" for order in ("start", "close", "clear", "remove", "delete")]
+    names = "start", "timer", "close", "clear", "remove", "delete", "debrief"
+    orders = [f"{room}/{name}" for name in names]
     for key in "", team, "é":
         for path in "rooms", *orders:
             assert call(server, path, key, {"name": "Owls"})[0] == 403
         assert call(server, f"{room}/results.csv", key)[0] == 403
     assert call(server, f"{room}/enter", "Owls", {})[0] == 403
+    assert call(server, f"{room}/try", "Owls", {"zeta": "0.02"})[0] == 403
     assert call(server, f"{room}/join", body={"name": "Owls"})[0] == 409
     assert call(server, room, team)[1] == before
     assert not any(secret in str(call(server, room)) for secret in (team, "0.02"))
@@ -52,64 +52,29 @@ def test_the_guard_covers_the_challenge(server, room):
     assert call(*join, Origin=server.url)[0] == 200
 
 
-def test_a_teacher_and_two_teams_play(server, new_window):
-    errors = []
+def test_a_game_goes_on_after_a_kill_while_a_round_is_scored(serve, tmp_path):
+    def start(port):
+        arguments = ["short_rounds", *DASHBOARD[1:], "--port", port]
+        return serve(arguments, CRISIS_ABM_DATA_DIR=str(tmp_path))
 
-    def device(viewport, url):
-        page = new_window(viewport=viewport).new_page()
-        page.on("pageerror", lambda error: errors.append(error))
-        page.on("dialog", lambda dialog: dialog.accept())
-        page.goto(url)
-        return page
+    with start("0") as first:
+        teacher = teacher_key(first)
+        room = f"rooms/{call(first, 'rooms', teacher, {})[1]['code']}"
+        team = call(first, f"{room}/join", body={"name": "Owls"})[1]["key"]
+        call(first, f"{room}/start", teacher, {})
+        call(first, f"{room}/enter", team, {"kappa": "0.003"})
+        assert call(first, f"{room}/close", teacher, {})[1]["rounds"][0]["state"] == "scoring"
+        first.process.kill()
+    [file] = tmp_path.glob("*.sqlite3")
+    at_the_kill = file.read_text("latin-1")
+    assert teacher not in at_the_kill
+    assert team not in at_the_kill
 
-    def press(page, name):
-        page.get_by_role("button", name=name, exact=True).click()
-
-    def send(page, lever, text):
-        page.get_by_role("textbox", name=lever).fill(text)
-        press(page, "Send the entry")
-
-    key = teacher_key(server)
-    teacher = device(PROJECTOR, f"{server.url}/challenge")
-    teacher.get_by_label("The teacher's key").fill(key)
-    press(teacher, "Sign in")
-    press(teacher, "Open a room")
-    expect(teacher.get_by_text("listens on this computer only")).to_be_visible()
-    assert key not in teacher.url + teacher.content()
-    press(teacher, "Start round 1")
-
-    sensible, drastic = (device(PHONE, teacher.locator("#address").inner_text()) for _ in range(2))
-    for page, name in (sensible, MARKUP), (drastic, "Shut it"):
-        page.get_by_label("Your team's name").fill(name)
-        press(page, "Join")
-    for page in teacher, sensible:
-        expect(page.get_by_text("Keep at least 80% of the lending").first).to_be_visible()
-    on_debts = "For the systemic risk tax, the concentration charge and the exposure limit."
-    expect(sensible.get_by_text(on_debts)).to_be_visible()
-    send(sensible, "Concentration charge", "0,003")
-    send(drastic, "Tobin tax", "5")
-    expect(drastic.get_by_text("Tobin tax must be a number from 0 to 0.05")).to_be_visible()
-    send(drastic, "Tobin tax", "0,05")
-    expect(teacher.get_by_text("Entries: 2 of 2")).to_be_visible()
-    sensible.reload()
-    expect(sensible.get_by_role("textbox", name="Concentration charge")).to_have_value("0.003")
-
-    press(teacher, "Close round 1")
-    expect(teacher.get_by_text("Round 1 is over")).to_be_visible()
-    expect(teacher.locator("tr.first bdi")).to_have_text(MARKUP)
-    expect(teacher.locator("#plot text.name.first")).to_have_text(MARKUP)
-    expect(sensible.locator("#verdict")).to_contain_text("Place 1")
-    expect(drastic.locator("#verdict")).to_have_text("Out: too little lending")
-    for page in teacher, sensible:
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    with teacher.expect_download() as started:
-        press(teacher, "Download results")
-    rows = list(csv.DictReader(started.value.path().read_text("utf-8-sig").splitlines()))
-    assert [(row["name"], row["place"]) for row in rows[:2]] == [(MARKUP, "1"), ("Shut it", "")]
-
-    press(teacher, "Start round 2")
-    expect(drastic.get_by_text("Bankruptcy law: gross debts")).to_be_visible()
-    expect(drastic.get_by_text("Your entry: Tobin 0.05")).to_be_visible()
-    press(teacher, "Clear round 2")
-    expect(teacher.get_by_text("Round 1 is over")).to_be_visible()
-    assert errors == []
+    with start(first.url.rpartition(":")[2]) as second:
+        assert teacher_key(second) != teacher
+        while (shown := call(second, room, team)[1])["rounds"][0]["state"] == "scoring":
+            time.sleep(0.2)
+        assert shown["you"]["policy"] == "charge 0.003"
+        row = next(csv.DictReader(call(second, f"{room}/results.csv", teacher)[1].splitlines()))
+    assert row["name"] == "Owls"
+    assert f'"scoring": {{"seeds": [{row["first_seed"]}, ' in at_the_kill

@@ -27,11 +27,11 @@ export function keptKey(name) {
 }
 
 // With a body it is a POST. A refusal is thrown, with the server's reason and status.
-export async function request(path, key, body) {
-  const options = {headers: {'x-challenge-key': key}, signal: AbortSignal.timeout?.(15000)};
+export async function request(path, key, body, seconds = 15) {
+  const options = {headers: {'x-challenge-key': key}, signal: AbortSignal.timeout?.(1000 * seconds)};
   if (body) Object.assign(options, {method: 'POST', body: JSON.stringify(body)});
   const response = await fetch(`api/${path}`, options).catch(() => {
-    throw Error('The server does not answer. Check the network.');
+    throw Error('The server does not answer. Check the network, and keep this page open.');
   });
   if (response.ok) return response;
   const {fault} = await response.json().catch(() => ({fault: `The server refused the request (${response.status}).`}));
@@ -45,9 +45,9 @@ export function say(id, text) {
   $(id).hidden = !text;
 }
 
-// Runs `refresh` for good. Its fault stands on the page until it succeeds again.
-export async function keepFresh(refresh, milliseconds) {
-  for (let hasFailed = false; ; await new Promise(wake => setTimeout(wake, milliseconds))) {
+// Runs `refresh` for good, `pause()` ms apart. Its fault stands on the page until it succeeds again.
+export async function keepFresh(refresh, pause) {
+  for (let hasFailed = false; ; await new Promise(wake => setTimeout(wake, pause()))) {
     try {
       await refresh();
       if (hasFailed) say('fault', '');
@@ -57,6 +57,17 @@ export async function keepFresh(refresh, milliseconds) {
       hasFailed = true;
     }
   }
+}
+
+// The server says how long is left, so that a phone whose clock is wrong counts down correctly.
+let nextTick;
+export function showTimer(seconds) {
+  clearTimeout(nextTick);
+  if (seconds === null) return say('timer', '');
+  const whole = Math.ceil(seconds), began = performance.now();
+  say('timer', `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, '0')} left`);
+  $('timer').classList.toggle('short', whole <= 30);
+  if (whole) nextTick = setTimeout(() => showTimer(Math.max(0, seconds - (performance.now() - began) / 1000)), 250);
 }
 
 export async function showTerms() {
@@ -70,7 +81,7 @@ export function heading(round) {
   if (!round) return 'Waiting for round 1';
   const scored = round.board.filter(row => row.is_team).length;
   const state = {
-    open: 'is open',
+    open: round.is_overtime ? 'stays open: time ran out before any entry came' : 'is open',
     scoring: `is being scored: ${scored} of ${round.n_entries} so far`,
     failed: 'is only partly scored',
     done: 'is over',
@@ -79,3 +90,7 @@ export function heading(round) {
 }
 
 export const law = round => (round ? `Bankruptcy law: ${round.law.name} debts. ${round.law.rule}` : '');
+
+export const percent = (share, round = Math.round) => (share === null ? 'n/a' : `${round(100 * share)}%`);
+// Lending is rounded down, so that a team that is out never reads as being on the floor.
+export const lent = share => percent(share, value => Math.floor(value + 1e-9));

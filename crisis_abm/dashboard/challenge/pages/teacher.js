@@ -1,8 +1,10 @@
 // The projector's page. The room's code follows the # in its address; the key is never shown.
 
-import {leaderboard, plot} from './board.js';
-import {$, ask, element, heading, keepFresh, keptKey, law, request, say, showTerms} from './common.js';
+import {boardPlot, drawOverall, leaderboard} from './board.js';
+import {$, ask, element, heading, keepFresh, keptKey, law, request, say, showTerms, showTimer} from './common.js';
+import {showDebrief} from './debrief.js';
 
+const MINUTES = [1, 2, 3, 5, 8, 10, 15];
 const key = keptKey('crisis-abm teacher');
 const code = () => encodeURIComponent(location.hash.slice(1));
 let terms, room, invitedTo, drawn;
@@ -10,25 +12,31 @@ let tab = null;  // a round's number, 0 for the lobby, or null to follow the gam
 let asked = 0;
 
 function showOnly(id) {
-  for (const main of document.querySelectorAll('main')) main.hidden = main.id !== id;
+  for (const screen of document.querySelectorAll('[data-screen]')) screen.hidden = screen.id !== id;
   $('orders').hidden = id !== 'room';
 }
 
 async function refresh() {
   const turn = ++asked;
   terms ??= await showTerms();
-  if (!key.get()) return showOnly('door');
-  const {codes} = await ask('rooms', key.get()).catch(error => {
-    if (error.status === 403) key.set('');  // the server was started anew
+  if (!key.get()) {
+    say('unsaved', '');
+    return showOnly('door');
+  }
+  const {codes, rooms, file, warning} = await ask('rooms', key.get()).catch(error => {
+    if (error.status === 403) key.set('');  // a newer key has been used
+    invitedTo = null;  // the server may come back on another address
     throw error;
   });
-  const latest = codes.includes(code()) ? await ask(`rooms/${code()}`, '') : null;
-  if (latest && invitedTo !== latest.code) await invite(latest.code);
-  const seen = JSON.stringify([codes, latest]);
+  const {seconds_left = null, ...latest} = codes.includes(code()) ? await ask(`rooms/${code()}`, '') : {};
+  if (latest.code && invitedTo !== latest.code) await invite(latest.code);
   if (turn !== asked) return;  // a later answer is on its way
-  room = latest;
+  room = latest.code ? latest : null;
+  const seen = JSON.stringify(room ?? [rooms, file]);
   showOnly(room ? 'room' : 'rooms');
-  if (seen !== drawn) room ? drawRoom() : drawRooms(codes);
+  say('unsaved', warning);
+  showTimer(seconds_left);
+  if (seen !== drawn) room ? drawRoom() : drawRooms(rooms, file);
   drawn = seen;
 }
 
@@ -63,9 +71,12 @@ async function invite(to) {
   [invitedTo, tab] = [to, null];
 }
 
-function drawRooms(codes) {
-  $('room-list').replaceChildren(...codes.map(name => element('div', {class: 'line'},
+function drawRooms(rooms, file) {
+  say('kept', file ? `A room outlasts the server, and is dropped ${terms.kept_days} days after its last change. Rooms are kept in ${file}` : '');
+  const day = seconds => new Date(1000 * seconds).toLocaleDateString('en-GB', {dateStyle: 'medium'});
+  $('room-list').replaceChildren(...rooms.map(({code: name, n_teams, changed}) => element('div', {class: 'line'},
     element('a', {href: `#${name}`}, `Room ${name}`),
+    element('span', {class: 'muted small'}, `${n_teams} team${n_teams === 1 ? '' : 's'}, ${day(changed)}`),
     element('button', {
       class: 'push', 'aria-label': `Delete room ${name}`,
       onclick: acting(() => confirm(`Delete room ${name}, with its teams and results?`) && order('delete', {}, name)),
@@ -87,9 +98,12 @@ function drawRoom() {
   $('tabs').hidden = !closed.length;
   $('lobby').hidden = Boolean(shown);
   $('results').hidden = !shown;
+  drawOverall($('overall'), room.overall, terms.overall);
   if (!shown) return drawTeams(last?.state === 'open');
-  $('board').replaceChildren(leaderboard(shown.board, terms.floor));
-  plot($('plot'), shown.board, terms.floor);
+  const pick = shown.state === 'done' && (name => showDebrief(`rooms/${code()}/debrief`, key.get(), shown, name, terms.floor));
+  $('hint').hidden = !pick;
+  $('board').replaceChildren(leaderboard(shown.board, terms.floor, {pick}));
+  boardPlot($('plot'), shown.board, terms.floor);
 }
 
 function drawOrders(last) {
@@ -97,6 +111,7 @@ function drawOrders(last) {
   say('start', canStart ? `Start round ${room.rounds.length + 1}` : '');
   say('close', {open: `Close round ${last?.number}`, failed: 'Score the rest'}[last?.state] ?? '');
   say('clear', last ? `Clear round ${last.number}` : '');
+  $('minutes').hidden = last?.state !== 'open';
   $('download').hidden = !room.rounds.some(round => round.state === 'done');
 }
 
@@ -125,6 +140,15 @@ $('sign-out').onclick = acting(() => key.set(''));
 $('open').onclick = acting(async () => { location.hash = (await ask('rooms', key.get(), {})).code; });
 $('leave').onclick = () => { location.hash = ''; };
 $('start').onclick = acting(() => order('start'));
+$('minutes').append(
+  element('option', {value: '', hidden: ''}, 'Timer'),
+  ...MINUTES.map(value => element('option', {value}, `Close in ${value} min`)),
+  element('option', {value: 0}, 'No timer'));
+$('minutes').onchange = acting(() => {
+  const minutes = $('minutes').value;
+  $('minutes').value = '';
+  return order('timer', {minutes});
+});
 $('close').onclick = acting(() => {
   const silent = room.rounds.at(-1).state === 'open' ? room.teams.filter(team => !team.has_sent).length : 0;
   return (!silent || confirm(`${silent} of ${room.teams.length} teams sent nothing in this round. Close it?`)) && order('close');
@@ -137,4 +161,4 @@ $('download').onclick = acting(async () => {
 });
 addEventListener('hashchange', acting(() => {}));
 addEventListener('resize', () => room && drawRoom());
-keepFresh(refresh, 1000);
+keepFresh(refresh, () => 1000);
