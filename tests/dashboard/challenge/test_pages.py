@@ -130,7 +130,11 @@ def test_a_teacher_and_three_teams_play(server, new_window):
     press(teacher, "Teams")
     press(teacher, "Remove Idle")
     shows(idle, "The teacher removed your team")
-    assert errors == []
+
+    press(teacher, "Start round 2")
+    sensible.get_by_role("slider", name="Surcharge").scroll_into_view_if_needed()
+    sensible.route("**/api/**", lambda route: route.abort())
+    expect(sensible.get_by_text("The server does not answer")).to_be_in_viewport()
 
     # The teacher sees the store's warning, and that the server has gone.
     unsaved = {"codes": [], "rooms": [], "file": None, "warning": "Rooms are kept in memory only"}
@@ -138,3 +142,4 @@ def test_a_teacher_and_three_teams_play(server, new_window):
     shows(teacher, unsaved["warning"])
     teacher.route("**/api/rooms", lambda route: route.abort())
     shows(teacher, "The server does not answer")
+    assert errors == []

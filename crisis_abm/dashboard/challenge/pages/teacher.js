@@ -160,5 +160,5 @@ $('download').onclick = acting(async () => {
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 });
 addEventListener('hashchange', acting(() => {}));
-addEventListener('resize', () => room && drawRoom());
+new ResizeObserver(() => room && drawRoom()).observe($('plot'));  // a notice takes room from it too
 keepFresh(refresh, () => 1000);
