@@ -39,6 +39,11 @@ _OTHER_ROLES = {
     "distress": "distress level",
     "asset_shock": "asset_shock asset_share",
     "loss": "loss losses amount",
+    "price_shock": "price_shock price_fall price_drop",
+    "asset": "asset asset_id asset_name asset_class security isin instrument market",
+    "daily_volume": "daily_volume volume adv average_daily_volume daily_turnover",
+    "volatility": "volatility daily_volatility sigma",
+    "depth": "depth market_depth",
     "interbank_assets": "interbank_assets total_interbank_assets ib_assets lending "
     "interbank_lending claims due_from_banks",
     "interbank_liabilities": "interbank_liabilities total_interbank_liabilities ib_liabilities "
@@ -172,6 +177,12 @@ def says_only_capital(heading: str) -> bool:
     "Common equity tier 1" does, but not "Cost of equity" or "Tier 2 capital".
     """
     return not re.sub(_OF_CAPITAL, "", words(_UNIT.sub("", heading.lower()))).strip()
+
+
+def is_only_for(heading: str, *roles: str) -> bool:
+    """Return whether a heading, less any unit and year, is a usual name for one of the roles."""
+    undated = re.sub(r"[\s_]*(19|20)\d\d\b", "", heading)
+    return any(heading_rank(undated, role) not in (None, HINTED) for role in roles)
 
 
 def is_bare(heading: str) -> bool:
