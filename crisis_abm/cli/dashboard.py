@@ -87,7 +87,7 @@ def _export(args: argparse.Namespace, query: str) -> None:
     check_destination(args.export, (".html", ".htm"))
     _load_classes(args)
 
-    from crisis_abm.dashboard.session.lesson import export
+    from crisis_abm.dashboard.session.offline_file import export
 
     if sys.stderr.isatty():
         print("Recording the lesson, which takes about a minute...", file=sys.stderr)

@@ -5,6 +5,7 @@
     challenge/           the classroom game, on plain pages of its own
     session/             one browser tab: its actions, uploads and downloads
     runs/                the recorded runs that all tabs share, and many seeds in the background
+    lesson/              the lesson's steps, for the page, the printed sheet and the key
     views/               what each part of the page shows, as plain data
     controls/            the seed, the parameters and each panel's policy
     server/              the port, the allowed hosts and the worker processes
@@ -18,7 +19,18 @@ browser, in its link.
 
 from typing import Any
 
-__all__ = ["show"]
+__all__ = ["offer", "show"]
+
+
+def offer(kind: type, /, **numbers: Any) -> None:
+    """Put your own `Policy`, `Tax` or `Resolution` class on the dashboard's lists, by its name.
+
+    Call it before `show()`, or in the app.py that `solara run` serves. `numbers` go to the class's
+    constructor. A class that is offered again, as when a cell is rerun, replaces the earlier one.
+    """
+    from crisis_abm.dashboard.controls.custom import add_class
+
+    add_class(kind, numbers)
 
 
 def show(link: str = "", height: int = 780) -> Any:

@@ -12,7 +12,7 @@ from dashboard.tabs import frame, opened
 
 from crisis_abm.cli import main
 from crisis_abm.dashboard.controls.policies import CHOICES
-from crisis_abm.dashboard.session import lesson
+from crisis_abm.dashboard.session import offline_file
 from crisis_abm.files.text import counted
 
 NOTEBOOK = Path(__file__).parents[2] / "examples" / "dashboard.ipynb"
@@ -42,7 +42,7 @@ def teacher(tmp_path, monkeypatch):
     (tmp_path / "teachers_own.py").write_text(OWN_POLICY)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", sys.path.copy())
-    monkeypatch.setattr(lesson, "N_SEEDS", 2)
+    monkeypatch.setattr(offline_file, "N_SEEDS", 2)
     yield tmp_path
     CHOICES.pop("Levy", None)
     sys.modules.pop("teachers_own", None)
@@ -95,7 +95,7 @@ def test_a_lesson_plays_from_disk_with_the_network_off(new_window, teacher):
 def test_a_lesson_goes_on_under_each_rule_that_it_has_room_for(new_window, teacher, monkeypatch):
     link, file = "max_steps=30&step=30&initial_equity=3&resolution=closure", teacher / "lesson.html"
 
-    file.write_bytes(lesson.export(link).content)
+    file.write_bytes(offline_file.export(link).content)
     with new_window(offline=True) as context:
         page = context.new_page()
         page.goto(file.as_uri() + "?step=29")
@@ -115,8 +115,8 @@ def test_a_lesson_goes_on_under_each_rule_that_it_has_room_for(new_window, teach
         press(page, "Many runs")
         expect(page.get_by_role("figure", name="No tax: Unemployment")).to_contain_text("mean")
 
-        monkeypatch.setattr(lesson, "MAX_BYTES", file.stat().st_size * 2 // 3)
-        file.write_bytes(lesson.export(link).content)
+        monkeypatch.setattr(offline_file, "MAX_BYTES", file.stat().st_size * 2 // 3)
+        file.write_bytes(offline_file.export(link).content)
         page.goto(file.as_uri() + "?resolution=bailin&net_cascades=false")
         expect(page.get_by_role("alert")).to_contain_text("net_cascades=false needs the live")
         expect(choice).to_have_value("bailin")
@@ -124,7 +124,7 @@ def test_a_lesson_goes_on_under_each_rule_that_it_has_room_for(new_window, teach
 
 def test_a_lessons_link_can_name_a_mix_with_a_plus(new_window, teacher):
     link, file = "?panel2=srt+concentration&tax=srt+concentration", teacher / "lesson.html"
-    file.write_bytes(lesson.export(f"{link}&max_steps=2").content)
+    file.write_bytes(offline_file.export(f"{link}&max_steps=2").content)
     with new_window(offline=True) as context:
         page = context.new_page()
         for query in "", link:
@@ -136,11 +136,11 @@ def test_a_lessons_link_can_name_a_mix_with_a_plus(new_window, teacher):
 
 def test_a_lesson_gives_up_stops_to_fit_and_is_refused_if_it_cannot(teacher, monkeypatch, capsys):
     link = "max_steps=3&step=1&n_banks=6"
-    whole = len(lesson.export(link).content)
-    monkeypatch.setattr(lesson, "MAX_BYTES", whole - 1)
-    assert len(lesson.export(link).content) < whole
+    whole = len(offline_file.export(link).content)
+    monkeypatch.setattr(offline_file, "MAX_BYTES", whole - 1)
+    assert len(offline_file.export(link).content) < whole
 
-    monkeypatch.setattr(lesson, "MAX_BYTES", 1000)
+    monkeypatch.setattr(offline_file, "MAX_BYTES", 1000)
     assert main(["dashboard", "--export", "lesson.html", "--link", link]) == 2
     assert "lower max_steps or n_banks" in capsys.readouterr().err
     assert not list(teacher.glob("*.html"))

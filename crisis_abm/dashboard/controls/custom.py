@@ -1,8 +1,10 @@
-"""A teacher's own policies and resolutions. Only the command line names a class, never a link."""
+"""A teacher's own policies and resolutions. Only the teacher names a class, never a link."""
 
 import inspect
 import sys
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from crisis_abm.dashboard.controls.policies import CHOICES, LONGEST_SHORT, Choice
 from crisis_abm.dashboard.controls.resolutions import RESOLUTIONS
@@ -31,6 +33,20 @@ def add_custom_resolution(text: str) -> None:
     _add("resolution", text, (Resolution,), RESOLUTIONS)
 
 
+def add_class(kind: Any, numbers: Mapping[str, Any]) -> None:
+    """Add a policy or a resolution, given as its class. It replaces an earlier one of its name."""
+    if not (isinstance(kind, type) and issubclass(kind, Policy | Tax | Resolution)):
+        raise InputError(f"offer takes a subclass of Policy, Tax or Resolution, not {kind!r}")
+    choices, name = RESOLUTIONS if issubclass(kind, Resolution) else CHOICES, kind.__name__
+    if name in choices and not choices[name].custom_class:
+        raise InputError(f"offer: the name {name} is built in; give the class another")
+    try:
+        kind(**numbers)
+    except Exception as error:
+        raise InputError(f"offer: cannot make {name} ({type(error).__name__}: {error})") from None
+    choices[name] = _choice(kind, numbers)
+
+
 def _add(noun: str, text: str, bases: tuple[type, ...], choices: dict[str, Choice]) -> None:
     call, *more = read_calls(text)
     if more:
@@ -41,18 +57,22 @@ def _add(noun: str, text: str, bases: tuple[type, ...], choices: dict[str, Choic
     name = kind.__name__
     if name in choices:
         raise InputError(f"--{noun}: there is already a {noun} called {name}")
+    choices[name] = _choice(kind, call.numbers)
 
+
+def _choice(kind: type, numbers: Mapping[str, Any]) -> Choice:
+    name, noun = kind.__name__, "resolution" if issubclass(kind, Resolution) else "policy"
     arguments = inspect.signature(kind).parameters.values()
-    values = {a.name: a.default for a in arguments if a.default is not a.empty} | call.numbers
+    values = {a.name: a.default for a in arguments if a.default is not a.empty} | dict(numbers)
     whole = {a.name for a in arguments if a.annotation in (int, "int")}
     strengths = {
         key: _strength(key, value if key in whole else float(value))
         for key, value in values.items()
         if type(value) in (int, float) and abs(value) <= LARGEST_STRENGTH
     }
-    fixed = {key: value for key, value in call.numbers.items() if key not in strengths}
+    fixed = {key: value for key, value in numbers.items() if key not in strengths}
     caption = (kind.__doc__ or f"The teacher's own {noun}, {name}.").strip().splitlines()[0]
-    choices[name] = Choice(
+    return Choice(
         name,
         name,
         name[:LONGEST_SHORT],

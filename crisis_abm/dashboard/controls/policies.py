@@ -4,6 +4,8 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
+import cloudpickle
+
 from crisis_abm.dashboard.controls.fields import POLICY_OF, SHARES
 from crisis_abm.parameters import PARAMETERS
 from crisis_abm.policies.catalogue import PRESETS, Preset
@@ -25,6 +27,13 @@ class Choice:
     # More arguments for the model, or for `custom_class`, which may take a list.
     fixed: tuple[tuple[str, Any], ...] = dataclasses.field(default=(), hash=False)
     custom_class: type | None = None
+
+    # A class that was written in a notebook cannot be imported by a worker, so it travels whole.
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"custom_class": cloudpickle.dumps(self.custom_class)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, custom_class=cloudpickle.loads(state["custom_class"]))
 
     def arguments(self, strengths: Mapping[str, Any], keyword: str = "policy") -> dict[str, Any]:
         """Return the keywords that give `CrisisModel` this choice at these strengths.
@@ -63,8 +72,8 @@ def _choice(preset: Preset) -> Choice:
     return Choice(name, preset.title, short, preset.caption, fields, fixed)
 
 
-_NO_POLICY = Choice("none", TAX_NAMES["none"], "None", "Loans between banks are free of tax.")
+_NO_POLICY = Choice("none", TAX_NAMES["none"], "No tax", "Loans between banks are free of tax.")
 _ALL_OFF = [dataclasses.replace(policy.strength, default=0.0) for policy in POLICY_OF.values()]
 MIX = Choice("mix", "A mix", "Mix", "", (*_ALL_OFF, PARAMETERS["net_risk"]))  # see mix.py
-# A link can choose among these. Only the command line adds to them.
+# A link can choose among these. Only the teacher adds to them.
 CHOICES = {choice.name: choice for choice in (_NO_POLICY, *map(_choice, PRESETS.values()), MIX)}

@@ -35,7 +35,7 @@ FIELDS: dict[str, Parameter] = {
 MAIN_FIELDS = ("net_cascades", "zeta", "ftt_rate", "initial_equity", "n_banks")
 AFTERMATH_FIELDS = ("resolution", "closure_steps", "fund_target")
 # The keys of a link that say what to look at. The browser reads them, in page-link.vue.
-PLACE = ("view", "tax", "step", "stage", "bank", "what_if", "amount", "predict")
+PLACE = ("view", "tax", "step", "stage", "bank", "what_if", "amount", "predict", "lesson")
 
 
 class Settings:

@@ -1,10 +1,11 @@
-"""What the browser can ask about a run. No answer depends on the tab, or changes anything."""
+"""What the browser can ask about the runs. No answer depends on the tab, or changes anything."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from crisis_abm.dashboard.controls.economy import Economy
 from crisis_abm.dashboard.controls.fields import LIMITS
+from crisis_abm.dashboard.lesson import contents
 from crisis_abm.dashboard.runs.recordings import STEPS_PER_PIECE, library
 from crisis_abm.dashboard.runs.scheduler import deadline
 from crisis_abm.dashboard.views import aftermath, cascades, desk, frames, stages
@@ -60,6 +61,10 @@ class Questions:
         at, borrower = moment(step, stage), None if bank is None else self._bank(run, bank)
         with library.borrow(self._economy(run)) as recording:
             return desk.desk(recording.model_at(*at), borrower, amount)
+
+    def about_lesson(self) -> dict[str, Any]:
+        """Return the whole lesson. Its runs are its own, whatever the tab's settings."""
+        return contents.for_page()
 
     def _economy(self, run: str) -> Economy:
         if run not in self._economies:

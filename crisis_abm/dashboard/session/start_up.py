@@ -32,6 +32,7 @@ def _rehearse(is_server: bool) -> None:
         tab.answer("piece", run=run, number=0)
         tab.answer("what_if", run=run, step=2, bank=0)
         tab.answer("desk", run=run, step=2)
+        tab.answer("lesson")
         if is_server:
             # What is loaded by now stays for good. Setting it aside keeps later collections short.
             gc.collect()

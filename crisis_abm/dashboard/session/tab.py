@@ -16,7 +16,7 @@ from crisis_abm.dashboard.runs.monte_carlo import SEEDS, MonteCarlo
 from crisis_abm.dashboard.runs.questions import Questions
 from crisis_abm.dashboard.runs.recordings import library
 from crisis_abm.dashboard.server import workers
-from crisis_abm.dashboard.session import downloads, lesson
+from crisis_abm.dashboard.session import downloads, offline_file
 from crisis_abm.dashboard.session.dispatch import call
 from crisis_abm.dashboard.session.uploaded_data import UploadedData
 from crisis_abm.dashboard.views import distributions
@@ -135,7 +135,7 @@ class Tab:
     def on_export(self, query: str) -> None:
         """Have a worker make the lesson in one file. It is downloaded once it is ready."""
         offered = dict(CHOICES), dict(RESOLUTIONS)
-        self._lesson = self._lesson or workers.submit(lesson.export, query, *offered)
+        self._lesson = self._lesson or workers.submit(offline_file.export, query, *offered)
 
     def show_economies(self) -> dict[str, Any]:
         """Add nothing to the screen: the three economies are drawn from frames."""

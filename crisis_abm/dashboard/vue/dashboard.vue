@@ -20,6 +20,7 @@ module.exports = {
     Object.assign(this.$options.components, components);
     this.queue = [];
     this.number = Math.floor(Math.random() * 1e12); // a notebook can show one widget twice
+    if (!this.frame) this.mendDocument();
     if (!this.frame && this.kernel_script) this.stayConnected();
   },
   beforeDestroy() {
@@ -45,6 +46,11 @@ module.exports = {
       if (!this.queue.length || answer.answers !== this.queue[0].request.number) return;
       this.queue.shift().resolve(answer);
       this.post();
+    },
+    // Solara's page names no language, and forbids zooming.
+    mendDocument() {
+      document.documentElement.lang = 'en';
+      document.querySelector('meta[name="viewport"]')?.setAttribute('content', 'width=device-width, initial-scale=1');
     },
     stayConnected() {
       this.kernel = new Function(this.kernel_script)(); // from solara_patches.py

@@ -7,7 +7,7 @@ from statistics import fmean
 import pytest
 from dashboard.tabs import frame
 
-from crisis_abm.dashboard.session import lesson, uploaded_data
+from crisis_abm.dashboard.session import offline_file, uploaded_data
 from crisis_abm.dashboard.session.tab import Tab
 from crisis_abm.experiments.runs import run_seeds
 from crisis_abm.parameters import TAXES
@@ -74,7 +74,7 @@ def test_cancelling_or_closing_keeps_what_came_and_runs_no_more(jobs, stop):
 
 
 def test_the_lessons_button_hands_over_the_file_or_says_why_not(jobs, monkeypatch):
-    monkeypatch.setattr(lesson, "N_SEEDS", 1)
+    monkeypatch.setattr(offline_file, "N_SEEDS", 1)
     tab = Tab()
     assert tab.answer("export", query="?max_steps=2&n_banks=5&view=desk")["is_exporting"]
     jobs.finish()

@@ -19,21 +19,22 @@
         <tr v-for="[label, amount] in rows"><td>{{ label }}</td><td class="number">{{ amount }}</td></tr>
       </table>
     </div>
-    <div class="sides others">
-      <div v-for="(others, heading) in {[`Debtors: owe it, ${law}`]: sheet.debtors, [`Creditors: it owes, ${law}`]: sheet.creditors}"
-        role="group" :aria-label="heading">
-        <h3 class="muted">{{ heading }}</h3>
+    <div class="sides others" :class="{losses: supposed}">
+      <div v-for="{heading, columns, rows} in lists" role="group" :aria-label="heading">
+        <h3 class="muted row"><span>{{ heading }}</span><span v-for="column in columns" class="small">{{ column }}</span></h3>
         <div class="list">
           <div>
-            <button v-for="other in others" :class="{fatal: other.is_fatal}" @click="$emit('pick', other.bank)">
-              <span>Bank {{ other.bank }}</span><span class="push">{{ other.is_fatal ? '▲' : '' }} {{ other.amount }}</span>
+            <button v-for="other in rows" class="row" :class="{fatal: other.isFatal}" @click="$emit('pick', other.bank)">
+              <span>Bank {{ other.bank }} {{ other.isFatal ? '▲' : '' }}</span><span v-for="cell in other.cells">{{ cell }}</span>
             </button>
-            <p v-if="!others.length" class="muted">None</p>
+            <p v-if="!rows.length" class="muted">None</p>
           </div>
         </div>
       </div>
     </div>
-    <p v-if="!isPredicting" class="small muted"><span class="fault">▲</span> This loss alone would fell the lender.</p>
+    <p v-if="lists.some(list => list.rows.some(row => row.isFatal))" class="small muted">
+      <span class="fault">▲</span> {{ supposed ? 'This bank falls too. The others survive their losses.' : 'This loss alone would fell the lender.' }}
+    </p>
   </section>
 </template>
 
@@ -42,7 +43,8 @@ const ASSETS = {cash: 'Cash', firm_loans: 'Loans to firms', interbank_loans: 'Lo
 const LIABILITIES = {deposits: 'Deposits', interbank_debts: 'Debts to banks', equity: 'Equity', total: 'Total'};
 
 module.exports = {
-  props: ['frame', 'bank', 'law', 'isSupposed', 'isPredicting'],
+  // `supposed` is the cascade of a what-if, once it may be shown.
+  props: ['frame', 'bank', 'law', 'isSupposed', 'supposed', 'isPredicting'],
   computed: {
     hasFailed() {
       return this.frame.cascade && this.frame.cascade.rounds.flat().includes(this.bank);
@@ -50,27 +52,48 @@ module.exports = {
     closedUntil() {
       return this.frame.network.banks[this.bank].closedUntil;
     },
+    money() {
+      const {decimals} = this.frame, format = new Intl.NumberFormat('en', {minimumFractionDigits: decimals});
+      return whole => format.format(Math.round(whole) / 10 ** decimals).replace('-', '−');
+    },
     sheet() {
-      const {bank, frame: {books, owed, fatal, debtrank, decimals}} = this;
-      const format = new Intl.NumberFormat('en', {minimumFractionDigits: decimals});
-      const money = whole => format.format(whole / 10 ** decimals).replace('-', '−');
+      const {bank, money, frame: {books, debtrank}} = this;
       const side = items => Object.entries(items).map(([name, label]) => [label, money(books[name][bank])]);
-      const others = pairOf => owed.map((_, other) => [other, ...pairOf(other)])
-        .filter(([, borrower, lender]) => owed[borrower][lender])
-        .sort((a, b) => owed[b[1]][b[2]] - owed[a[1]][a[2]])
-        .map(([other, borrower, lender]) => ({
-          bank: other,
-          amount: money(owed[borrower][lender]),
-          is_fatal: !this.isPredicting && fatal.some(debt => debt[0] === borrower && debt[1] === lender),
-        }));
       return {
         debtrank: debtrank[bank].toFixed(2),
         rank: debtrank.filter(other => other > debtrank[bank]).length + 1,
         assets: side(ASSETS),
         liabilities: side(LIABILITIES),
-        creditors: others(other => [bank, other]),
-        debtors: others(other => [other, bank]),
       };
+    },
+    lists() {
+      if (this.supposed) return [{heading: 'Who loses, in the end', columns: ['loss', 'equity', 'share'], rows: this.losers}];
+      const {bank, law, money, frame: {owed, fatal, capital}} = this;
+      const debts = pairOf => owed.map((_, other) => [other, ...pairOf(other)])
+        .filter(([, borrower, lender]) => owed[borrower][lender])
+        .sort((a, b) => owed[b[1]][b[2]] - owed[a[1]][a[2]])
+        .map(([other, borrower, lender]) => ({
+          bank: other,
+          cells: [money(owed[borrower][lender]), ...other === lender ? [money(capital[lender])] : []],
+          isFatal: !this.isPredicting && fatal.some(debt => debt[0] === borrower && debt[1] === lender),
+        }));
+      return [
+        {heading: 'Debtors', columns: [`owe, ${law}`], rows: debts(other => [other, bank])},
+        {heading: 'Creditors', columns: ['owed', 'equity'], rows: debts(other => [bank, other])},
+      ];
+    },
+    // Those who lose the largest share of their equity come first.
+    losers() {
+      const {money, frame: {capital, decimals}, supposed: {hits, rounds}} = this, lost = capital.map(() => 0);
+      for (const {lender, amount} of hits) lost[lender] += amount * 10 ** decimals;
+      return lost.map((loss, bank) => ({bank, loss, share: loss / Math.max(0, capital[bank])}))
+        .filter(({bank, loss}) => bank !== this.bank && Math.round(loss))
+        .sort((a, b) => b.share - a.share)
+        .map(({bank, loss, share}) => ({
+          bank,
+          cells: [money(loss), money(capital[bank]), share > 1 ? 'all' : `${Math.round(100 * share)}%`],
+          isFatal: rounds.flat().includes(bank),
+        }));
     },
   },
 };
@@ -86,8 +109,14 @@ module.exports = {
 .sheet .others { flex: 1; }
 .sheet .others > div { display: flex; flex-direction: column; }
 .sheet .list { flex: 1; position: relative; min-height: 3rem; }
-.sheet .list > div { position: absolute; inset: 0; overflow-y: auto; scrollbar-width: thin; }
-.sheet .list button { display: flex; width: 100%; outline-offset: -2px; }
+.sheet .list > div { position: absolute; inset: 0; overflow-y: auto; }
+.sheet .losses { grid-template-columns: 1fr; }
+.sheet .row { display: flex; align-items: baseline; width: 100%; white-space: nowrap; text-align: right; outline-offset: -2px; }
+.sheet .row span { min-width: 2.9rem; }
+.sheet .row :first-child { flex: 1; text-align: left; }
+.sheet .losses .row span { min-width: 4rem; }
+.sheet h3, .sheet .list > div { scrollbar-gutter: stable; scrollbar-width: thin; }
+.sheet h3 { overflow: hidden; }
 .sheet .list button:hover { background: var(--wash); }
 .sheet .fatal { color: var(--alarm); font-weight: 500; }
 @container main (max-width: 40rem) {

@@ -1,35 +1,35 @@
 <template>
   <div class="dash" :aria-busy="String(pending > 0 || Boolean(screen) && isLoading)" @keydown.esc="drawer = null">
-    <div v-if="!screen" class="waiting stack" role="status">
-      <h2>{{ starting === 'compiling' ? 'Compiling the model' : 'Loading the model' }}</h2>
+    <main v-if="!screen" class="waiting stack">
+      <div role="status"><h1>{{ starting === 'compiling' ? 'Compiling the model' : 'Loading the model' }}</h1></div>
       <progress></progress>
       <p v-if="starting === 'compiling'" class="muted">
         This happens once after installing, and takes about a minute. The page opens by itself.
       </p>
       <p v-if="notice" class="fault">{{ notice }}</p>
-    </div>
+    </main>
     <page-link v-else :query="query" :opening="opening" :screen="screen" :views="views"
       @view="send('view', {view: $event})" @faults="leaveOut" v-slot="{place, address}">
-      <header class="top line">
+      <header v-if="!place.lesson" class="top line">
         <h1>Systemic risk tax</h1>
         <nav aria-label="Views">
           <button v-for="(view, name) in views" :aria-current="name === place.view && 'page'" :aria-label="view.label"
             @click="place.view = name"><span class="wide">{{ view.label }}</span><span class="narrow">{{ view.short }}</span></button>
+          <a v-if="home === 'server'" href="challenge/" target="_blank" title="The regulator's challenge">Challenge</a>
         </nav>
-        <span class="push"></span>
-        <a v-if="home === 'server'" class="control quiet wide" href="challenge/" target="_blank" title="The regulator's challenge"
-          style="text-decoration: none"><i class="mdi mdi-trophy-outline" aria-hidden="true"></i><span>Challenge</span></a>
-        <button v-for="(button, name) in drawers" class="control quiet" :aria-expanded="String(drawer === name)"
-          :title="button.label" @click="drawer = drawer === name ? null : name">
-          <i class="mdi" :class="button.icon" aria-hidden="true"></i><span>{{ button.label }}</span>
-          <i v-if="name === refused" class="mdi mdi-alert-circle fault refused" title="A value was refused"></i>
+        <button class="control invitation push" @click="place.lesson = 1"><span class="roomy">New here?</span> Start the lesson</button>
+        <button class="control quiet" aria-label="Menu" title="Policies, parameters, sharing and help" :aria-expanded="String(Boolean(drawer))"
+          @click="drawer = drawer ? null : refused || 'policies'">
+          <i class="mdi mdi-menu" aria-hidden="true"></i><span class="roomy">Menu</span>
+          <i v-if="refused" class="mdi mdi-alert-circle fault refused" title="A value was refused"></i>
         </button>
       </header>
       <p v-if="notice" class="notice line" role="alert">
         {{ notice }}
         <button class="control quiet slim push" @click="notice = ''">Dismiss</button>
       </p>
-      <run-player class="body" :screen="screen" :place="place" :ask="ask" :is-open="Boolean(views[place.view].plays)"
+      <lesson-page v-if="place.lesson" :place="place" :ask="askAndWait" :home="home" @open="isLoading = false"></lesson-page>
+      <run-player v-else class="body" :screen="screen" :place="place" :ask="ask" :is-open="Boolean(views[place.view].plays)"
         @loading="isLoading = $event" @fault="notice = $event" v-slot="{player}">
         <main class="stack">
           <run-controls v-if="views[place.view].plays" :screen="screen" :place="place" :player="player"
@@ -46,12 +46,14 @@
           <uploaded-data v-else-if="place.view === 'data' && screen.data" :data="screen.data" :send="send"></uploaded-data>
         </main>
         <aside v-if="drawer" class="drawer stack" :aria-label="drawers[drawer].label">
-          <div class="line">
-            <h2>{{ drawers[drawer].label }}</h2>
+          <div class="line tabs">
+            <button v-for="({label, short}, name) in drawers" class="control slim" :aria-label="label" :aria-pressed="String(drawer === name)"
+              @click="drawer = name">{{ short || label }}</button>
             <button class="control quiet slim push" aria-label="Close" @click="drawer = null">
               <i class="mdi mdi-close" aria-hidden="true"></i>
             </button>
           </div>
+          <h2>{{ drawers[drawer].label }}</h2>
           <policy-form v-if="drawer === 'policies'" :screen="screen" :send="send" :is-live="isLive"></policy-form>
           <parameter-form v-if="drawer === 'parameters'" :screen="screen" :send="send" :is-live="isLive"></parameter-form>
           <share-run v-if="drawer === 'share'" :screen="screen" :address="address" :player="player" :send="send"
@@ -72,10 +74,10 @@ const VIEWS = {
   data: {label: 'Your data', short: 'Data', needsServer: true},
 };
 const DRAWERS = {
-  policies: {label: 'Policies', icon: 'mdi-scale-balance'},
-  parameters: {label: 'Parameters', icon: 'mdi-tune'},
-  share: {label: 'Share and download', icon: 'mdi-share-variant'},
-  about: {label: 'About', icon: 'mdi-information-outline'},
+  policies: {label: 'Policies'},
+  parameters: {label: 'Parameters'},
+  share: {label: 'Share and download', short: 'Share'},
+  about: {label: 'About'},
 };
 const POLL_MILLISECONDS = 300;
 const SEEDS_FOR_A_GLANCE = '40';

@@ -27,14 +27,17 @@
           <dt class="small muted">{{ figure.label }}</dt>
           <dd><b>{{ figure.value }}</b><span class="small">{{ figure.note }}</span></dd>
         </div>
-        <div v-if="cascade" class="replay">
-          <button class="control slim" aria-label="Previous round" :disabled="scene === 0" @click="hold(scene - 1)">
-            <i class="mdi mdi-chevron-left" aria-hidden="true"></i>
-          </button>
-          <button class="control slim" aria-label="Next round" :disabled="isOver" @click="hold(scene + 1)">
-            <i class="mdi mdi-chevron-right" aria-hidden="true"></i>
-          </button>
-          <button class="control slim" @click="replay">Replay</button>
+        <div v-if="cascade" class="rounds">
+          <dt class="unseen">Rounds</dt>
+          <dd class="replay">
+            <button class="control slim" aria-label="Previous round" :disabled="scene === 0" @click="hold(scene - 1)">
+              <i class="mdi mdi-chevron-left" aria-hidden="true"></i>
+            </button>
+            <button class="control slim" aria-label="Next round" :disabled="isOver" @click="hold(scene + 1)">
+              <i class="mdi mdi-chevron-right" aria-hidden="true"></i>
+            </button>
+            <button class="control slim" @click="replay">Replay</button>
+          </dd>
         </div>
       </dl>
     </div>
@@ -103,11 +106,12 @@ module.exports = {
         const closed = {label: 'Banks closed', value: Object.keys(this.frame.closed ?? {}).length, note: `of ${nBanks}`};
         if (this.goesOn) return [...this.costs, this.aftermath?.can_close ? closed : expected];
         const [bank, size] = worst;
+        // While predicting, it must not answer a what-if: so it names no bank, and goes if one is open.
+        const note = size > 1 && !this.isPredicting ? `from bank ${bank}` : '';
         return [
           expected,
           {label: 'Volume', value: ONE_DECIMAL.format(volume), note: this.against('volume')},
-          // It would answer a what-if.
-          ...this.isPredicting ? [] : [{label: 'Worst cascade', value: `${size} of ${nBanks}`, note: size > 1 ? `from bank ${bank}` : ''}],
+          ...this.isPredicting && this.selected !== null ? [] : [{label: 'Worst cascade', value: `${size} of ${nBanks}`, note}],
         ];
       }
       return [
@@ -192,8 +196,6 @@ module.exports = {
   .dash .economy:not(.alone) header .control { position: absolute; top: 0; right: 0; min-height: 2.2rem; }
   .dash .economy:not(.alone) h2 { flex: 100%; font-size: 1.05rem; }
   .dash .economy:not(.alone) .story { min-height: 0; margin-left: 50%; font-size: .8rem; line-height: 1.15; }
-  .economy:not(.alone) .story.muted { font-size: 0; }
-  .economy:not(.alone) .story.muted b { font-size: .8rem; }
   .economy:not(.alone) .picture { flex-direction: row; justify-content: flex-end; }
   .economy:not(.alone) .network { position: absolute; inset: .1rem 51% .1rem .1rem; }
   .economy:not(.alone) .figures { width: 50%; flex-flow: row wrap; align-content: center; justify-content: flex-start; gap: .1rem .3rem; }
@@ -201,7 +203,7 @@ module.exports = {
   .dash .economy:not(.alone) .figures .small { font-size: .76rem; line-height: 1.15; }
   .economy:not(.alone) .figures dd b { font-size: 1.2rem; }
   .economy:not(.alone) .figures > :nth-child(3) dd span { display: inline; padding-left: .3rem; }
-  .economy:not(.alone).in-crisis .replay { display: none; }
+  .economy:not(.alone).in-crisis .rounds { display: none; }
   .economy:not(.alone).in-crisis .figures dd span { display: none; }
   .dash .economy:not(.alone):has(.predict) > * { margin-left: 0; }
   .dash .economy:not(.alone) .predict { gap: .2rem; padding: 0; margin: .1rem 0; }

@@ -33,6 +33,7 @@
     </main>
     <footer v-if="lesson" class="line">
       <button v-if="number > 1" class="control" @click="place.lesson = number - 1">Back</button>
+      <button v-else-if="furthest > 1" class="control" @click="place.lesson = furthest + 1">Go on where I was</button>
       <span v-else class="muted">About 20 minutes. Wrong guesses are welcome.</span>
       <button v-if="!step" class="control strong push" @click="place.lesson = 0">Explore the dashboard</button>
       <button v-else class="control push" :class="guessOf(step) ? 'strong' : 'quiet'"
@@ -58,6 +59,7 @@ module.exports = {
   props: ['place', 'ask', 'home'],
   data: () => ({lesson: null, fault: '', guesses: stored(), words: {right: '✓ right', wrong: '✗ missed', open: 'skipped'}}),
   async created() {
+    this.$emit('open');
     const answer = await this.ask('lesson', {});
     if (answer.fault) this.fault = answer.fault;
     else this.lesson = Object.freeze(answer);
@@ -68,6 +70,10 @@ module.exports = {
     },
     number() {
       return Math.min(this.place.lesson, this.steps.length + 1);
+    },
+    // The last question that has a guess.
+    furthest() {
+      return this.steps.map(step => Boolean(this.guessOf(step))).lastIndexOf(true) + 1;
     },
     step() {
       return this.steps[this.number - 1];

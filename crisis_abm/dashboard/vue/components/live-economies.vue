@@ -6,7 +6,6 @@
       </li>
     </ol>
     <p v-else class="lead">
-      <resolution-choice class="narrow" :screen="screen" :send="send"></resolution-choice>
       <span :class="{wide: !screen.aftermath}">{{ lead }}</span>
       <b v-if="screen.shared_policies.length">All three have {{ screen.shared_policies.join(' and ') }}.</b>
       <button v-if="isOfferingSeed" class="link push" @click="send('set', {name: 'seed', text: String(screen.usual_seed)})">
@@ -24,7 +23,7 @@
         @reveal="guessPanel(panel, $event)" @pick="pick(panel, $event)" @resize="resize(panel)"></economy-panel>
       <template v-if="place.focus !== null && !covered[place.focus]">
         <bank-sheet v-if="bank !== null" :frame="player.frames[place.focus]" :bank="bank" :law="screen.law"
-          :is-supposed="place.what_if" :is-predicting="mustGuessCascade"
+          :is-supposed="place.what_if" :is-predicting="mustGuessCascade" :supposed="answer && !mustGuessCascade ? answer.cascade : null"
           @pick="pick(place.focus, $event)" @what-if="suppose">
           <missing-answer v-if="answer && (answer.fault || answer.missing)" :answer="answer" :player="player"></missing-answer>
           <predict-first v-else-if="answer && mustGuessCascade" :questions="cascadeQuestions" @reveal="guessCascade"></predict-first>
@@ -80,7 +79,7 @@ module.exports = {
       const {aftermath} = this.screen;
       if (aftermath) return `${aftermath.caption} A dot is a crisis, sized by the banks that fell.`;
       if (this.player.frames.some(frame => frame.cascade)) return "A bank's failure ends its economy's run, and the others go on.";
-      return 'One economy, three times, with the same luck: only the policy differs. The redder a bank, the more its failure would hurt the others.';
+      return 'One economy, three times, with the same luck: only the policy differs. The redder a bank, the more its failure would hurt the others. Click one.';
     },
     charts() {
       const {aftermath} = this.screen, mean = `${this.screen.window}-step mean`;
@@ -178,11 +177,12 @@ module.exports = {
 }
 @container main (max-width: 40rem) {
   /* All three fit the screen, between the controls and the line below them. */
-  .live .panels { flex: none; gap: .3rem; grid-template-columns: minmax(0, 1fr); grid-auto-rows: max(10.5rem, (100dvh - var(--taken, 13.2rem)) / 3); }
-  .live.goes-on { --taken: 15.6rem; }
+  .live .panels { flex: none; gap: .3rem; grid-template-columns: minmax(0, 1fr); grid-auto-rows: max(12rem, (100dvh - var(--taken, 14.4rem)) / 3); }
+  .live.goes-on { --taken: 20rem; }
   .live .panels.alone { flex: none; grid-template-rows: 28rem 26rem; }
-  .live .lead { order: 1; align-items: center; line-height: 1.3; gap: .3rem .5rem; }
-  .live .legend, .live .charts { order: 2; }
+  .live .legend { order: 1; position: sticky; bottom: -.35rem; margin: 0 -.4rem; padding: .2rem .4rem; background: var(--wash); }
+  .live .lead { align-items: center; line-height: 1.3; gap: .3rem .5rem; }
+  .live .lead, .live .charts { order: 2; }
   .live .charts { flex: none; grid-template-columns: minmax(0, 1fr); grid-auto-rows: 9rem; }
 }
 </style>

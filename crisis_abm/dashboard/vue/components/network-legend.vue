@@ -1,22 +1,23 @@
 <template>
   <div class="legend small" role="note" aria-label="Legend">
     <span title="The share of the system's value that a bank's failure would put at risk">
-      <b>DebtRank</b> 0 <i class="ramp" :style="{background: `linear-gradient(to right, ${colours})`}"></i> 1
+      <b>DebtRank</b> harmless 0 <i class="ramp" :style="{background: `linear-gradient(to right, ${colours})`}"></i> 1 dangerous
     </span>
     <span>
       <svg viewBox="0 0 32 18"><circle cx="5" cy="9" r="4"></circle><circle cx="21" cy="9" r="8"></circle></svg>
-      Area: equity
+      <span class="narrow">A bank; area: equity</span><span class="wide">A bank; its area is its equity</span>
     </span>
     <span>
       <svg viewBox="0 0 32 18"><path d="M0 7h22V3l10 6-10 6v-4H0z"></path></svg>
-      {{ law === 'net' ? 'Net' : 'Gross' }} debt, from borrower to lender, in the borrower's colour; small debts fade
+      <span class="wide">{{ law === 'net' ? 'Net' : 'Gross' }} debt, from borrower to lender, in the borrower's colour</span>
+      <span class="narrow">Owes ({{ law }})</span>
     </span>
     <span><svg viewBox="9 0 18 18" class="square"><rect x="11" y="2" width="14" height="14" rx="1"></rect></svg> Failed</span>
     <span v-if="aftermath && aftermath.can_close">
       <svg viewBox="9 0 18 18" class="square closed"><rect x="11" y="2" width="14" height="14" rx="1"></rect></svg> Closed
     </span>
-    <span :class="law === 'net' ? 'muted' : 'fault'">Cascades and risk are on {{ law }} debts</span>
-    <span v-if="!aftermath" class="muted">Click a bank</span>
+    <span v-if="law === 'gross'" class="fault">Cascades and risk are on gross debts</span>
+    <span v-else class="muted wide">Cascades and risk are on net debts</span>
   </div>
 </template>
 
@@ -35,4 +36,8 @@ module.exports = {props: ['colours', 'law', 'aftermath']};
 .legend rect { fill: var(--ink); }
 .legend .closed rect { fill: var(--closed); stroke: var(--ink); }
 .legend path { fill: #6b7580; }
+@container main (max-width: 40rem) {
+  .legend { justify-content: center; gap: 0 .7rem; }
+  .legend > :first-child { flex: 100%; justify-content: center; }
+}
 </style>

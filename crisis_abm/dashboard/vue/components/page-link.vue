@@ -5,6 +5,7 @@
 <script>
 // The place is what this tab is looking at. It comes from the link, and goes back into it.
 const MILLISECONDS_BETWEEN_WRITES = 500; // Safari allows about three a second
+const LONGEST_LESSON = 99; // any number past its questions is its last page
 
 module.exports = {
   props: ['query', 'opening', 'screen', 'views'],
@@ -18,6 +19,7 @@ module.exports = {
       what_if: false,
       amount: '5',
       predict: false,
+      lesson: 0, // its question, from 1, or 0 for the dashboard
       ...this.opening,
     };
     return {defaults, place: {...defaults}, address: {link: ''}};
@@ -41,6 +43,7 @@ module.exports = {
     },
   },
   watch: {
+    'place.lesson': 'writeNow', // a reload must not land on the question before
     'place.view'() {
       if (this.place.focus === null) this.place.bank = null; // the desk chose it, and no panel shows it
     },
@@ -70,6 +73,7 @@ module.exports = {
         what_if: flag,
         amount: {read: text => text.slice(0, 40)}, // the desk checks it
         predict: flag,
+        lesson: upTo(LONGEST_LESSON),
       };
       for (const [name, {read, wanted}] of Object.entries(readers)) {
         const text = asked.getAll(name).at(-1), value = text === undefined ? undefined : read(text);

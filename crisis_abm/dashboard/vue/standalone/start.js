@@ -3,7 +3,7 @@
 
 const NEEDS_LIVE = 'needs the live dashboard (crisis-abm dashboard)';
 
-function recordedServer({screens, answers, texts, stops, ends, amount}) {
+function recordedServer({screens, answers, texts, stops, ends, amount, lesson}) {
   const {unpack} = Vue.component('run-player').options.methods;
   const answerTo = question => texts[answers[question]];
   const ruleOf = ({form}) => form.aftermath[0].in_force;
@@ -37,6 +37,7 @@ function recordedServer({screens, answers, texts, stops, ends, amount}) {
 
   return async (action, details) => {
     if (action === 'open') return open(details.query);
+    if (action === 'lesson') return lesson;
     if (action === 'view') return screen;
     if (action === 'set' && ['net_cascades', 'resolution'].includes(details.name)) return change(details);
     if (action === 'piece') return {frames: answerTo(`piece ${details.run} ${details.number}`)};

@@ -11,6 +11,7 @@ from crisis_abm.dashboard.controls.fields import as_text, read
 from crisis_abm.dashboard.controls.policies import CHOICES, Choice
 from crisis_abm.dashboard.controls.resolutions import RESOLUTIONS
 from crisis_abm.dashboard.controls.settings import FIELDS, OPENING_STEP, PLACE, Settings
+from crisis_abm.dashboard.lesson.contents import for_page
 from crisis_abm.dashboard.runs.monte_carlo import run_seed
 from crisis_abm.dashboard.runs.questions import STEP, Questions
 from crisis_abm.dashboard.runs.recordings import STEPS_PER_PIECE, library
@@ -57,7 +58,7 @@ def export(
     choices: Mapping[str, Choice] | None = None,
     resolutions: Mapping[str, Choice] | None = None,
 ) -> Upload:
-    """Return an HTML file that plays the run at `link`, and under the other rules that fit.
+    """Return an HTML file with the lesson, and the run at `link` under all the rules that fit.
 
     Quotes, what-ifs and stages are recorded only at some steps, the stops, for as long as they fit.
     In a worker process, `choices` and `resolutions` bring the classes that the teacher added.
@@ -80,6 +81,7 @@ def export(
     economies = _economies(needed)
     opening = min(opening, max(_milestones(economy)[1] for economy in economies))
     contents: dict[str, Any] = {"query": urlencode(place), "step": opening, "amount": amount}
+    contents["lesson"] = for_page()
     answers = _Answers(MAX_BYTES - len(standalone.page(contents).encode()))
     answers.add(_runs(economies, opening, amount), len(needed) * SCREEN_BYTES, is_needed=True)
     stops, wanted = [opening], _stops(opening, economies)[1:]
