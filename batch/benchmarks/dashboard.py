@@ -155,6 +155,7 @@ def open_tab(window: BrowserContext, url: str, speed: int) -> Page:
     page = window.new_page()
     page.goto(url)
     page.wait_for_selector('.dash[aria-busy="false"] .node')
+    page.get_by_role("button", name="More controls").click()
     page.get_by_label("Speed").select_option(str(speed))
     return page
 

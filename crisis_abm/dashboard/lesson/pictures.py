@@ -69,7 +69,9 @@ def cascade(banks: Banks, first: int) -> Case:
         if falling:
             caption = f"{who} too." if number else f"{who}."
         else:
-            others = counted(int(is_down.sum()) - 1, "other bank") if number > 1 else "no other bank"
+            others = (
+                counted(int(is_down.sum()) - 1, "other bank") if number > 1 else "no other bank"
+            )
             caption = f"Bank {banks.names[first]} took {others} with it."
         scenes.append(_scene(np.where(is_down, 0, banks.equity - lost), is_down, caption))
     return {"first": first, "scenes": scenes}
@@ -94,13 +96,16 @@ def _scene(left: np.ndarray, is_down: np.ndarray, caption: str) -> dict[str, Any
 
 def arrows(debts: np.ndarray, smallest: float = 0) -> list[list[float]]:
     """Return [borrower, lender, amount] for each debt above `smallest`."""
-    return [[int(i), int(j), round(float(debts[i, j]), 1)] for i, j in np.argwhere(debts > smallest)]
+    return [
+        [int(i), int(j), round(float(debts[i, j]), 1)] for i, j in np.argwhere(debts > smallest)
+    ]
 
 
 def few_banks(banks: Banks, cases: list[Case], start: int = 0, **more: Any) -> Picture:
     """Return two or three banks, with case `start` to play. A case can bring its own `debts`.
 
     After the guess, a `control` in `more` chooses among the cases: "slider", "switch" or "tap".
+    Until then the banks are whole, or as in the scene `before`.
     """
     equity, debts = banks.equity.round(1).tolist(), arrows(banks.owed)
     shown = {"names": banks.names, "equity": equity, "debts": debts, "cases": cases}
@@ -121,7 +126,9 @@ def debtrank_colours(banks: Banks) -> list[str]:
     return ["#" + bytes(rgb).hex() for rgb in channels.T.round().astype(int).tolist()]
 
 
-def comparison(rings: Mapping[str, Picture], measures: list[dict[str, Any]], **more: Any) -> Picture:
+def comparison(
+    rings: Mapping[str, Picture], measures: list[dict[str, Any]], **more: Any
+) -> Picture:
     """Return a small ring for each tax, above the bars of each `measure`."""
     headed = [_heading(tax) | {"picture": picture} for tax, picture in rings.items()]
     return {"kind": "comparison", "rings": headed, "measures": measures} | more

@@ -17,7 +17,7 @@ class Step:
     options: list[str]
     answer: str  # the option that is right
     why: list[str]  # paragraphs, after the guess
-    link: str = ""  # the query that shows the same in the free dashboard
+    link: str = ""  # for the key: the query that shows the same in the free dashboard
 
     def __post_init__(self) -> None:
         if self.answer not in self.options:

@@ -95,7 +95,7 @@ def debtrank() -> Step:
     return Step(
         title="DebtRank",
         text=[
-            f"Back to the first three banks. B survived A's failure, but lost {hit:.0%} of its "
+            f"Back to the first question. B survived A's failure, but lost {hit:.0%} of its "
             "equity. A weakened bank is less sure to repay, so C is worse off too.",
             f"**DebtRank** is a score that counts such harm. Its rule: if a bank has lost {hit:.0%} "
             f"of its equity, then {hit:.0%} of every loan to it is **at risk**.",
@@ -103,6 +103,7 @@ def debtrank() -> Step:
         picture=pictures.few_banks(
             banks,
             [pictures.distress(banks, bank) for bank in (A, B, C)],
+            before=pictures.cascade(banks, A)["scenes"][-1],
             control="tap",
             prompt="Try it: tap B or C to see its DebtRank.",
         ),
@@ -111,10 +112,10 @@ def debtrank() -> Step:
         answer=_coins(passed_on * EQUITY),
         why=[
             f"{hit:.0%} of {LOAN} coins is {hit * LOAN:g}, which is {passed_on:.0%} of C's equity.",
-            f"So A's failure hits B by {hit:.0%} and C by {passed_on:.0%}. The average, "
-            f"{banks.network.debtranks()[A]:.2f}, is A's DebtRank. (A bank that has lent more "
-            "counts for more.) At 0 a bank's failure harms nobody, and at 1 it wipes out every "
-            "lender.",
+            f"So A's failure hits B by {hit:.0%} and C by {passed_on:.0%}. The average is "
+            f"{banks.network.debtranks()[A]:.0%}, and so A's DebtRank is "
+            f"{banks.network.debtranks()[A]:.2f}. (A bank that has lent more counts for more.) "
+            "At 0 a bank's failure harms nobody, and at 1 it wipes out every lender.",
         ],
     )
 

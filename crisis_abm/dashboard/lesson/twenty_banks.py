@@ -55,7 +55,7 @@ def cascade(runs: Runs) -> Step:
     first = _worst(banks)
     owed, fallen = banks.at_stake[first], banks.fallen(first)
     lenders = {
-        bank: f"Bank {bank}: is owed {owed[bank]:.1f}, has equity of {banks.equity[bank]:.1f}"
+        bank: f"Bank {bank}: owed {owed[bank]:.1f} coins, equity {banks.equity[bank]:.1f}"
         for bank in sorted(owed.argsort()[-3:].tolist())
     }
     _, second, third, *rest = fallen
@@ -154,8 +154,9 @@ def tobin_tax(runs: Runs) -> Step:
             "each bank's failure would do, in coins, times its chance of failing, added up over "
             "all banks.",
             f"You try a **Tobin tax**: every loan between banks pays the same "
-            f"{runs['ftt'].parameters.ftt_rate:.1%}. The same economy runs again with the same "
-            f"luck, and the expected loss is {_more_or_less(_change(found, 'ftt', 'net_loss'))}.",
+            f"{runs['ftt'].parameters.ftt_rate:.1%}. The simulation **runs** again with the same "
+            "luck, so that only the tax differs. "
+            f"The expected loss is {_more_or_less(_change(found, 'ftt', 'net_loss'))}.",
         ],
         picture=_taxes_compared(runs, TAXES[:2]),
         question="What happens to lending between banks?",
@@ -184,12 +185,17 @@ def systemic_risk_tax(runs: Runs) -> Step:
         ],
         picture=_taxes_compared(runs, TAXES),
         question="Against no tax, what happens to lending between banks?",
-        options=["It falls by more than half", "It falls as under the Tobin tax", "It does not fall"],
+        options=[
+            "It falls by more than half",
+            "It falls as under the Tobin tax",
+            "It does not fall",
+        ],
         answer="It does not fall" if lent >= 0 else _lending(lent),
         why=[
-            f"In this run, banks even lend {_more_or_less(lent)}. A bank can avoid most of this tax "
+            f"In this run, banks even lend {_more_or_less(lent)}. A bank can lower this tax "
             "and still borrow: it only has to choose another lender. The next question shows how.",
-            f"One run can be luck. Over {n_seeds} runs, each with other luck, the expected loss is "
+            f"One run can be luck. Of {len(many_seeds.SEEDS)} others, {n_seeds} get this far without "
+            "a failure. In those, the expected loss is on average "
             f"{_more_or_less(_change(usual, 'srt', 'net_loss'))} than with no tax, and lending is "
             f"{1 + _change(usual, 'srt', 'volume'):.0%} of what it was.",
         ],
@@ -269,7 +275,7 @@ def change_of_law(runs: Runs) -> Step:
             f"Under the systemic risk tax {after['srt']} of the {runs['srt'].parameters.n_banks} "
             f"banks fall, against {after['none']} with no tax. The tax led banks into large debts "
             "in both directions, which were safe only while they cancelled.",
-            f"This run is an extreme one. Over {n_seeds} runs, the worst cascade without netting "
+            f"This run is an extreme one. Over the {n_seeds} other runs, the worst cascade without netting "
             f"averages {usual['srt']['gross_worst']:.1f} banks under that tax, and "
             f"{usual['none']['gross_worst']:.1f} with none. With netting it is "
             f"{usual['srt']['net_worst']:.1f} against {usual['none']['net_worst']:.1f}. A policy "

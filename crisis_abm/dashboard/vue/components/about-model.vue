@@ -13,6 +13,8 @@
     <dl>
       <dt>DebtRank</dt>
       <dd>The share of all interbank assets that a bank's failure would put in distress, from 0 to 1.</dd>
+      <dt>Arrows</dt>
+      <dd>Each is a debt, and has the colour of the bank that owes it.</dd>
       <dt>Expected (systemic) loss</dt>
       <dd>That damage in money, times the chance of the failure, summed over all banks.</dd>
       <dt>Volume</dt>

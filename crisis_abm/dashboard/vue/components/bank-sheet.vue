@@ -21,10 +21,10 @@
     </div>
     <div class="sides others" :class="{losses: supposed}">
       <div v-for="{heading, columns, rows} in lists" role="group" :aria-label="heading">
-        <h3 class="muted row"><span>{{ heading }}</span><span v-for="column in columns" class="small">{{ column }}</span></h3>
+        <h3 class="muted cells"><span>{{ heading }}</span><span v-for="column in columns" class="small">{{ column }}</span></h3>
         <div class="list">
           <div>
-            <button v-for="other in rows" class="row" :class="{fatal: other.isFatal}" @click="$emit('pick', other.bank)">
+            <button v-for="other in rows" class="cells" :class="{fatal: other.isFatal}" @click="$emit('pick', other.bank)">
               <span>Bank {{ other.bank }} {{ other.isFatal ? '▲' : '' }}</span><span v-for="cell in other.cells">{{ cell }}</span>
             </button>
             <p v-if="!rows.length" class="muted">None</p>
@@ -111,10 +111,10 @@ module.exports = {
 .sheet .list { flex: 1; position: relative; min-height: 3rem; }
 .sheet .list > div { position: absolute; inset: 0; overflow-y: auto; }
 .sheet .losses { grid-template-columns: 1fr; }
-.sheet .row { display: flex; align-items: baseline; width: 100%; white-space: nowrap; text-align: right; outline-offset: -2px; }
-.sheet .row span { min-width: 2.9rem; }
-.sheet .row :first-child { flex: 1; text-align: left; }
-.sheet .losses .row span { min-width: 4rem; }
+.sheet .cells { display: flex; align-items: baseline; width: 100%; white-space: nowrap; text-align: right; outline-offset: -2px; }
+.sheet .cells span { min-width: 2.9rem; }
+.sheet .cells :first-child { flex: 1; text-align: left; }
+.sheet .losses .cells span { min-width: 4rem; }
 .sheet h3, .sheet .list > div { scrollbar-gutter: stable; scrollbar-width: thin; }
 .sheet h3 { overflow: hidden; }
 .sheet .list button:hover { background: var(--wash); }

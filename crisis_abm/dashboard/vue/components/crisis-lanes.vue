@@ -1,7 +1,7 @@
 <template>
   <div class="lanes" role="group" aria-label="Crises">
     <div v-for="({name, short, colour}, panel) in screen.economies" :style="{color: colour}">
-      <span>{{ short }}</span>
+      <span class="inked" :style="{'--tax': colour}">{{ short }}</span>
       <button v-for="{step, size} in player.tapes[panel].crises" v-if="step <= until" :key="step" tabindex="-1"
         :style="{left: 100 * step / screen.max_steps + '%', '--share': Math.sqrt(size / screen.n_banks)}"
         :title="label(step, size, name)" :aria-label="label(step, size, name)" @click="player.goTo(step)"></button>

@@ -192,7 +192,7 @@ module.exports = {
   /* On a phone, each is a strip: the network beside its figures. */
   .dash .economy:not(.alone) { position: relative; padding: 0 .5rem .1rem; border-top-width: 1px; border-left: 5px solid var(--tax); }
   .economy:not(.alone) > :not(.picture) { margin-left: 50%; }
-  .economy:not(.alone) header { position: relative; flex-wrap: wrap; padding: .2rem 1.8rem 0 0; line-height: 1.15; }
+  .economy:not(.alone) header { position: relative; flex-wrap: wrap; min-height: 2rem; padding: .2rem 1.8rem 0 0; line-height: 1.15; }
   .dash .economy:not(.alone) header .control { position: absolute; top: 0; right: 0; min-height: 2.2rem; }
   .dash .economy:not(.alone) h2 { flex: 100%; font-size: 1.05rem; }
   .dash .economy:not(.alone) .story { min-height: 0; margin-left: 50%; font-size: .8rem; line-height: 1.15; }

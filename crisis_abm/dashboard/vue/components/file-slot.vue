@@ -1,6 +1,6 @@
 <template>
   <div class="file-slot" @dragover.prevent @drop.prevent="upload($event.dataTransfer.files[0])">
-    <h3>{{ heading }}</h3>
+    <h2>{{ heading }}</h2>
     <p class="small muted"><slot></slot></p>
     <div class="line">
       <label class="control">
@@ -54,6 +54,7 @@ module.exports = {
 </script>
 
 <style>
+.dash .file-slot h2 { font-size: 1rem; font-weight: 500; }
 .dash .file-slot { padding: .5rem .6rem; border: 1px dashed #9aa4af; border-radius: .4rem; }
 .dash .file-slot .line { flex-wrap: nowrap; margin-top: .3rem; }
 .file-slot label { position: relative; }

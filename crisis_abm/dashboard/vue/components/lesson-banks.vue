@@ -3,7 +3,7 @@
     <lesson-boxes :picture="shown" :scene="scene" :can-tap="isRevealed && picture.control === 'tap'" @tap="choose"></lesson-boxes>
     <template v-if="!isSmall">
       <p v-if="!isRevealed && picture.legend" class="small muted">{{ picture.legend }}</p>
-      <p v-if="isRevealed" class="caption line">
+      <p v-if="isRevealed" class="outcome line">
         <b role="status">{{ scene && scene.caption }}</b>
         <button class="control slim push" @click="play">Replay</button>
       </p>
@@ -45,7 +45,7 @@ module.exports = {
       return {scenes: [], ...this.picture, ...this.picture.cases[this.chosen]};
     },
     scene() {
-      return this.shown.scenes[this.at];
+      return this.shown.scenes[this.at] ?? this.picture.before;
     },
   },
   methods: {
@@ -71,11 +71,11 @@ module.exports = {
 </script>
 
 <style>
-.dash .lesson .banks { gap: .25rem; font-size: 1rem; }
+.dash .lesson .banks { gap: .25rem; }
 .lesson .banks > .small { text-align: center; }
-.dash .lesson .caption { flex-wrap: nowrap; }
+.dash .lesson .outcome { flex-wrap: nowrap; }
 .lesson .try { padding-top: .3rem; color: var(--accent); border-top: 1px solid var(--rule); }
 .lesson .try input { flex: 1; height: 2.2rem; accent-color: var(--accent); }
-.lesson .try span { width: 9rem; text-align: right; }
+.lesson .try span { width: 9em; text-align: right; }
 .lesson .try .control { flex: 1; margin-top: .2rem; }
 </style>

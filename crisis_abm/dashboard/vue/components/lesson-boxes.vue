@@ -99,7 +99,7 @@ module.exports = {
 
 <style>
 .boxes { display: block; width: 100%; font-size: 14px; text-anchor: middle; fill: var(--ink); user-select: none; }
-.boxes.ring { max-height: max(17rem, min(26rem, 100dvh - 24rem)); font-size: 13px; }
+.boxes.ring { max-height: max(19rem, min(26rem, 100dvh - 41rem)); font-size: 13px; }
 .boxes .debt path:not(.head), .boxes .outline { fill: none; }
 .boxes.ring .debt.other { opacity: .25; }
 .boxes .lost text { fill: #b3261e; }
@@ -110,5 +110,5 @@ module.exports = {
 .boxes.ring .first .outline { stroke-width: 3; }
 .boxes:not(.ring) .name, .boxes .first .name { font-weight: 700; }
 .boxes [role="button"] { cursor: pointer; }
-@media (min-width: 860px) and (orientation: landscape) { .boxes.ring { max-height: 26rem; } }
+@media (min-width: 860px) and (orientation: landscape) { .boxes.ring { max-height: max(17rem, min(29rem, 100dvh - 17rem)); } }
 </style>

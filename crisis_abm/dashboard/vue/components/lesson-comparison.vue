@@ -36,12 +36,12 @@ module.exports = {
 </script>
 
 <style>
-.dash .comparison { gap: .4rem; font-size: 1rem; }
+.dash .comparison { gap: .4rem; }
 .comparison .rings { display: flex; justify-content: center; gap: .3rem; }
 .comparison .rings > div { flex: 0 1 36%; }
 .comparison .rings p { text-align: center; white-space: nowrap; border-bottom: 3px solid; }
 .comparison .boxes text { display: none; }
-.comparison .bar { display: grid; grid-template-columns: 8rem 1fr; }
+.comparison .bar { display: grid; grid-template-columns: 8em 1fr; }
 .comparison .bar div { display: flex; align-items: center; gap: .3rem; }
-.comparison .bar i { height: .95rem; transition: width 1s; }
+.comparison .bar i { height: .95em; transition: width 1s; }
 </style>

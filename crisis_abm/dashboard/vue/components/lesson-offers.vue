@@ -33,9 +33,9 @@ module.exports = {
 </script>
 
 <style>
-.dash .lesson-offers { gap: .35rem; font-size: 1rem; }
+.dash .lesson-offers { gap: .35em; }
 .lesson-offers .offer { padding: .25rem .6rem; background: white; border: 2px solid white; border-radius: .4rem; }
 .lesson-offers .wins { border-color: var(--right); }
 .lesson-offers .rate { display: flex; margin: .15rem 0; }
-.lesson-offers i { height: .95rem; background: #8b95a0; transition: width 1s; }
+.lesson-offers i { height: .95em; background: #8b95a0; transition: width 1s; }
 </style>

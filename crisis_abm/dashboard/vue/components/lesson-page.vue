@@ -9,7 +9,7 @@
       <button class="control quiet push" @click="place.lesson = 0">Leave <span class="wide">the lesson</span></button>
       <i class="progress" :style="{width: 100 * number / (steps.length + 1) + '%'}"></i>
     </header>
-    <main ref="main" tabindex="0">
+    <main ref="main" tabindex="0" @scroll.passive="measure">
       <p v-if="fault" class="notice" role="alert">{{ fault }}</p>
       <lesson-step v-else-if="step" :key="number" :step="step" :count="`Question ${number} of ${steps.length}`"
         :guess="guessOf(step)" @guess="keep({...guesses, [step.title]: $event})"></lesson-step>
@@ -17,6 +17,7 @@
         <h2 tabindex="-1">What you have seen</h2>
         <ul class="stack"><li v-for="point in lesson.summary"><lesson-text :text="point"></lesson-text></li></ul>
         <p class="muted small">{{ lesson.source }}</p>
+        <div v-if="home === 'server'" class="line"><a class="control" href="challenge/">Join your class's challenge</a></div>
         <h3>You got {{ count('right') }} of {{ steps.length }} right</h3>
         <ol>
           <li v-for="(other, at) in steps">
@@ -25,18 +26,16 @@
             </button>
           </li>
         </ol>
-        <div class="line">
-          <a v-if="home === 'server'" class="control" href="challenge/">Join your class's challenge</a>
-          <button class="control" @click="keep({}); place.lesson = 1">Clear my answers and start again</button>
-        </div>
+        <div class="line"><button class="control" @click="keep({}); place.lesson = 1">Clear my answers and start again</button></div>
       </article>
     </main>
     <footer v-if="lesson" class="line">
       <button v-if="number > 1" class="control" @click="place.lesson = number - 1">Back</button>
       <button v-else-if="furthest > 1" class="control" @click="place.lesson = furthest + 1">Go on where I was</button>
       <span v-else class="muted">About 20 minutes. Wrong guesses are welcome.</span>
-      <button v-if="!step" class="control strong push" @click="place.lesson = 0">Explore the dashboard</button>
-      <button v-else class="control push" :class="guessOf(step) ? 'strong' : 'quiet'"
+      <button v-if="step && hasMore" key="on" class="control push" @click="readOn">Read on ↓</button>
+      <button v-else-if="!step" class="control strong push" @click="place.lesson = 0">Explore the dashboard</button>
+      <button v-else key="on" class="control push" :class="guessOf(step) ? 'strong' : 'quiet'"
         @click="place.lesson = number + 1">{{ guessOf(step) ? 'Next' : 'Skip' }}</button>
     </footer>
   </div>
@@ -45,6 +44,7 @@
 <script>
 // The link holds the place, and the browser the guesses. One number past the steps is the last page.
 const STORE = 'crisis-abm lesson';
+const MARGIN = 40; // pixels at the bottom that hold nothing to read
 let latest = {}; // for a browser that stores nothing
 
 function stored() {
@@ -57,12 +57,15 @@ function stored() {
 
 module.exports = {
   props: ['place', 'ask', 'home'],
-  data: () => ({lesson: null, fault: '', guesses: stored(), words: {right: '✓ right', wrong: '✗ missed', open: 'skipped'}}),
+  data: () => ({lesson: null, fault: '', hasMore: false, guesses: stored(), words: {right: '✓ right', wrong: '✗ missed', open: 'skipped'}}),
   async created() {
     this.$emit('open');
     const answer = await this.ask('lesson', {});
     if (answer.fault) this.fault = answer.fault;
     else this.lesson = Object.freeze(answer);
+  },
+  updated() {
+    this.measure();
   },
   computed: {
     steps() {
@@ -87,6 +90,14 @@ module.exports = {
     },
   },
   methods: {
+    // On a small screen, Next waits until the options, or the reasons, have come into view.
+    measure() {
+      const {scrollHeight, scrollTop, clientHeight} = this.$refs.main;
+      this.hasMore = scrollHeight - scrollTop - clientHeight > MARGIN;
+    },
+    readOn() {
+      this.$refs.main.scrollBy({top: 0.8 * this.$refs.main.clientHeight, behavior: 'smooth'});
+    },
     // A guess from another version of the lesson may be no option any more.
     guessOf({title, options}) {
       return options.find(option => option === this.guesses[title]);
@@ -121,10 +132,11 @@ module.exports = {
 .dash .lesson h2 { font-size: 1.55rem; line-height: 1.2; }
 .dash .lesson h3 { font-size: 1.2rem; font-weight: 700; line-height: 1.3; }
 .dash .lesson [tabindex="-1"] { outline: none; }
-.dash .lesson > footer { flex-wrap: nowrap; padding: .45rem max(1rem, 50% - 37rem); border-top: 1px solid var(--rule); }
+.dash .lesson > footer { flex-wrap: nowrap; padding: .45rem max(1rem, 50% - 40rem); border-top: 1px solid var(--rule); }
 .lesson > footer > span { font-size: .87rem; line-height: 1.2; }
 .dash .lesson > footer .control { min-width: 6.5rem; }
 .lesson .end { max-width: 42rem; margin: auto; }
+.dash .lesson .end h3 { margin-top: .6rem; }
 .dash .lesson .end ul { padding-left: 1.2rem; }
 .dash .lesson .end ol { padding: 0; list-style: none; font-size: 1rem; }
 .lesson .end ol button { display: flex; width: 100%; padding: .5rem 0; border-bottom: 1px solid var(--rule); }

@@ -48,7 +48,7 @@ module.exports = {
 <style>
 .lesson .step { display: grid; grid-template-columns: minmax(0, 1fr); gap: .7rem; max-width: 34rem; margin: auto; }
 .dash .lesson .step .reading { gap: .5rem; font-size: inherit; }
-.dash .lesson figure { gap: .25rem; margin: 0; padding: .5rem; background: var(--wash); border-radius: .6rem; scroll-margin: .4rem; }
+.dash .lesson figure { font-size: .87em; gap: .25rem; margin: 0; padding: .5rem; background: var(--wash); border-radius: .6rem; scroll-margin: .4rem; }
 .lesson .scale { display: flex; align-items: center; justify-content: center; gap: .3rem; }
 .lesson .scale i { width: 5rem; height: .7rem; border-radius: .2rem; }
 .dash .lesson .options { gap: .4rem; }
@@ -58,7 +58,10 @@ module.exports = {
 .lesson .verdict.wrong { --tone: var(--wrong); background: #fff6e3; }
 .lesson .verdict > :first-child b { color: var(--tone); }
 @media (min-width: 860px) and (orientation: landscape) {
-  .lesson .step { grid-template: auto 1fr / minmax(0, 6fr) minmax(0, 5fr); gap: .8rem 2.5rem; max-width: 74rem; }
+  .lesson .step { grid-template: auto 1fr / repeat(2, minmax(0, 1fr)); gap: 1.2rem 2.5rem; max-width: 80rem; margin-top: .8rem; font-size: 1.35rem; }
+  .dash .lesson .step h2 { font-size: 2rem; }
+  .dash .lesson .step h3 { font-size: 1.45rem; }
+  .dash .lesson .step .small { font-size: 1rem; }
   .dash .lesson figure { grid-area: 1 / 2 / span 2; align-self: start; position: sticky; top: 0; padding: 1rem; }
 }
 @media (prefers-reduced-motion: reduce) { .lesson * { transition: none !important; } }

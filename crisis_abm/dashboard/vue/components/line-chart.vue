@@ -8,7 +8,7 @@
         <polyline v-for="line in lines" :points="line.points" :stroke="line.colour" :opacity="line.opacity"></polyline>
       </svg>
       <span v-for="line in lines" class="end" :style="line.end">{{ line.crashed ? '✕' : '' }}</span>
-      <span v-for="line in lines" class="tag" :style="line.tag">{{ line.short }}</span>
+      <span v-for="line in lines" class="tag inked" :style="line.tag">{{ line.short }}</span>
     </div>
     <div class="ticks">
       <span v-for="tick in steps" :style="{left: tick.at + '%'}">{{ tick.at ? tick.label : 'step 0' }}</span>
@@ -71,7 +71,7 @@ module.exports = {
       let above = '-1em';
       [...lines].sort((a, b) => a.y - b.y).forEach((line, place) => {
         above = `min(100% - ${lines.length - 1 - place}em, max(${line.y}%, ${above} + 1em))`;
-        line.tag = {left: line.x + '%', top: above, color: line.colour};
+        line.tag = {left: line.x + '%', top: above, '--tax': line.colour};
       });
       return Object.freeze(lines);
     },
@@ -88,8 +88,8 @@ module.exports = {
 .dash .chart { display: flex; flex-direction: column; padding: .3rem .6rem .15rem; contain: strict; }
 .chart figcaption { white-space: nowrap; overflow: hidden; text-overflow: ellipsis; }
 .chart h3 { display: inline; }
-.chart .plot { flex: 1; position: relative; margin: .6rem 2.9rem .3rem 2.1rem; }
-.chart .ticks { margin: 0 2.9rem 0 2.1rem; white-space: nowrap; }
+.chart .plot { flex: 1; position: relative; margin: .6rem 3.1rem .3rem 2.1rem; }
+.chart .ticks { margin: 0 3.1rem 0 2.1rem; white-space: nowrap; }
 .chart .ticks span:first-child { transform: translateX(-88%); }
 .chart svg { position: absolute; inset: 0; width: 100%; height: 100%; overflow: visible; clip-path: inset(-2px); }
 .chart .mark { position: absolute; left: 0; right: 0; border-top: 1px dashed var(--alarm); }

@@ -5,11 +5,11 @@
     </span>
     <span>
       <svg viewBox="0 0 32 18"><circle cx="5" cy="9" r="4"></circle><circle cx="21" cy="9" r="8"></circle></svg>
-      <span class="narrow">A bank; area: equity</span><span class="wide">A bank; its area is its equity</span>
+      Bank; area: equity
     </span>
     <span>
       <svg viewBox="0 0 32 18"><path d="M0 7h22V3l10 6-10 6v-4H0z"></path></svg>
-      <span class="wide">{{ law === 'net' ? 'Net' : 'Gross' }} debt, from borrower to lender, in the borrower's colour</span>
+      <span class="wide">{{ law === 'net' ? 'Net' : 'Gross' }} debt, from borrower to lender; small debts fade</span>
       <span class="narrow">Owes ({{ law }})</span>
     </span>
     <span><svg viewBox="9 0 18 18" class="square"><rect x="11" y="2" width="14" height="14" rx="1"></rect></svg> Failed</span>

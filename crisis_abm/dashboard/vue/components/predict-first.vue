@@ -1,5 +1,5 @@
 <template>
-  <form class="predict stack" aria-label="Prediction" @submit.prevent="$emit('reveal', guesses)">
+  <form class="predict stack" @submit.prevent="$emit('reveal', guesses)">
     <label v-for="({text, options}, number) in questions" class="line">
       <span>{{ text }}</span>
       <select v-model="guesses[number]" required>

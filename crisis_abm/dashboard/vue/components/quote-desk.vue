@@ -18,7 +18,7 @@
       <missing-answer v-if="desk.fault || desk.missing" :answer="desk" :player="player"></missing-answer>
       <p v-else-if="desk.closed" class="notice">{{ desk.closed }}</p>
       <div v-else-if="desk.offers" class="offers">
-        <div>
+        <div tabindex="0">
           <table aria-label="Offers">
             <thead>
               <tr>
@@ -175,7 +175,7 @@ module.exports = {
 .desk td.bar span { padding-left: .4rem; }
 .desk .interest { background: #aab3bd; }
 .desk .tax { background: var(--tax); }
-.desk .short { color: #6f7984; }
+.desk .short { color: #66707b; }
 .desk .short i { opacity: .4; }
 .desk .wins { font-weight: 700; background: #fff6dd; }
 .desk .wins small { display: block; font-size: .7rem; line-height: 1; white-space: normal; }

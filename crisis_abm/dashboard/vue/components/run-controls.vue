@@ -1,6 +1,6 @@
 <template>
-  <div class="run-controls stack" role="toolbar" aria-label="Run">
-    <div class="line usual">
+  <div class="run-controls line" :class="{unfolded: isUnfolded}" role="toolbar" aria-label="Run">
+    <div class="usual">
       <button class="control strong play" :disabled="player.isOver" @click="player.motion ? player.pause() : player.move('play')">
         <i class="mdi" :class="player.motion ? 'mdi-pause' : 'mdi-play'" aria-hidden="true"></i>{{ player.motion ? 'Pause' : 'Play' }}
       </button>
@@ -9,11 +9,11 @@
       </button>
       <button class="control" title="Back to the opening step" @click="player.reset()">Reset</button>
       <run-timeline :screen="screen" :place="place" :player="player"></run-timeline>
-      <button class="control quiet push" aria-label="More controls" :aria-expanded="String(isUnfolded)" @click="isUnfolded = !isUnfolded">
+      <button class="control quiet push fold" aria-label="More controls" :aria-expanded="String(isUnfolded)" @click="isUnfolded = !isUnfolded">
         <i class="mdi mdi-dots-horizontal" aria-hidden="true"></i><span>More <span class="wide">controls</span></span>
       </button>
     </div>
-    <div v-if="isUnfolded || isDesk || hasRule || hasPredicted" class="line">
+    <div v-if="isUnfolded || isDesk || hasRule || hasPredicted" class="line more">
       <template v-if="isUnfolded">
         <button class="control" :disabled="!player.step" title="Go back one step" @click="player.goTo(player.from() - 1)">Back</button>
         <button class="control" :disabled="player.isOver" title="Take one step" @click="player.nextStep()">Step</button>
@@ -34,7 +34,7 @@
       </template>
       <span v-if="isDesk || (isUnfolded && place.focus !== null)" key="choice" class="choice" role="group" aria-label="Economy">
         <button v-for="({name, short}, panel) in screen.economies" class="control" :aria-pressed="String(shown === panel)"
-          :aria-label="name" @click="place.focus = panel">{{ short }}</button>
+          :aria-label="name" @click="place.focus = panel">{{ hasLongNames ? short : name }}</button>
       </span>
       <resolution-choice v-if="isUnfolded || hasRule" :screen="screen" :send="send"></resolution-choice>
       <label v-if="isUnfolded || hasPredicted" key="predict" class="line" title="Hide each result until you have guessed it">
@@ -67,6 +67,9 @@ module.exports = {
     toCrisis() {
       return this.screen.aftermath ? 'Next crisis' : 'Run to the crisis';
     },
+    hasLongNames() {
+      return this.screen.economies.map(economy => economy.name).join('').length > 36;
+    },
     shown() {
       return this.place.focus ?? this.screen.economies.length - 1;
     },
@@ -75,7 +78,10 @@ module.exports = {
 </script>
 
 <style>
-.dash .run-controls { flex: none; gap: .3rem; margin-bottom: -.3rem; }
+.dash .run-controls { flex: none; gap: .3rem .4rem; margin-bottom: -.3rem; }
+.run-controls .usual { display: contents; }
+.run-controls.unfolded .more { flex: 100%; }
+.run-controls:not(.unfolded) .fold { order: 1; }
 .run-controls .play { width: 5.8rem; }
 .run-controls .timeline { margin: 0 .6rem; }
 .run-controls .seed { margin-left: .4rem; }
@@ -86,8 +92,9 @@ module.exports = {
 .run-controls .choice .control:not(:last-child) { border-top-right-radius: 0; border-bottom-right-radius: 0; }
 .run-controls :is(.choice, .resolution) { margin-right: .6rem; }
 @container main (max-width: 60rem) {
-  .dash .run-controls .usual { row-gap: 0; }
-  .run-controls .timeline { order: 1; margin: 0; }
+  .dash .run-controls { row-gap: 0; }
+  .run-controls .timeline { order: 2; margin: 0; }
+  .run-controls .more { order: 3; margin: .2rem 0; }
 }
 @media (max-width: 640px) {
   .dash .run-controls .usual .control { padding: 0 .45rem; }

@@ -10,7 +10,7 @@
     <figure v-for="standing in standings">
       <template v-for="{tax, name, short, colour} in study.economies.slice(1)">
         <p class="small" role="group" :aria-label="`${name}: ${standing.title}`">
-          <b :style="{color: colour}">{{ standing.title }}, {{ short }}:</b> {{ words(standing.taxes[tax]) }}
+          <b class="inked" :style="{'--tax': colour}">{{ standing.title }}, {{ short }}:</b> {{ words(standing.taxes[tax]) }}
         </p>
         <div class="dots" :style="{color: colour}">
           <template v-if="standing.taxes[tax]">

@@ -12,7 +12,7 @@
     <p v-if="home === 'file'" class="notice small">Downloads need the live dashboard: <code>crisis-abm dashboard</code>.</p>
     <template v-else>
       <h3>A lesson in one file</h3>
-      <p class="small muted">This run as a page that plays without Python or a network. It opens where you are now.</p>
+      <p class="small muted">The lesson and this run, as a page that plays without Python or a network. It opens where you are now.</p>
       <button class="control" :disabled="screen.is_exporting" @click="send('export', {query: address.link})">
         {{ screen.is_exporting ? 'Recording the lesson…' : 'Download the lesson (HTML)' }}
       </button>
