@@ -39,6 +39,20 @@ def watch(event, arguments):
 
 sys.addaudithook(watch)
 """
+# What a teacher adds to app.py.
+OFFER = """
+from crisis_abm import Policy
+from crisis_abm.dashboard import offer
+
+class Flat(Policy):
+    def __init__(self, rate):
+        self.rate = rate
+
+    def charge(self, loan):
+        return self.rate * loan.amount
+
+offer(Flat, rate=0.004)
+"""
 # The command, with a tenth of the steps to score in a round of the challenge.
 SHORT_ROUNDS = """
 import runpy
@@ -85,7 +99,7 @@ class Server:
         (folder / "short_rounds.py").write_text(SHORT_ROUNDS)
         (folder / "ever_compiling.py").write_text(EVER_COMPILING)
         (folder / "other_solara.py").write_text(OTHER_SOLARA)
-        shutil.copy(ROOT / "app.py", folder)
+        (folder / "app.py").write_text((ROOT / "app.py").read_text() + OFFER)
         # Solara holds its calls home back under pytest, and makes some only once for each user.
         environment = {k: v for k, v in os.environ.items() if k != "PYTEST_CURRENT_TEST"}
         paths = os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))

@@ -20,6 +20,12 @@ def press(where, name):
     settle(getattr(where, "page", where))
 
 
+def open_menu(page, drawer):
+    if not page.get_by_role("complementary").count():
+        press(page, "Menu")
+    press(page, drawer)
+
+
 def enter(page, label, text):
     field = page.get_by_role("textbox", name=label)
     field.fill(text)

@@ -5,6 +5,7 @@ import re
 
 import pandas as pd
 import pytest
+from dashboard.accessibility import assert_accessible
 from dashboard.pages import (
     banks,
     clock,
@@ -13,6 +14,7 @@ from dashboard.pages import (
     expect,
     expected_loss,
     loss_of,
+    open_menu,
     overflow,
     panel,
     press,
@@ -43,15 +45,21 @@ def test_it_opens_on_three_networks_that_fit_a_projector_a_tablet_and_a_phone(se
         expect(panel(page, tax).locator(".node")).to_have_count(20)
         page.wait_for_function(HAS_INK, arg=panel(page, tax).locator("canvas").element_handle())
     expect(page.locator(".chart polyline")).to_have_count(4 * 3)
+    expect(page.locator(".chart").first.locator(".tag").first).to_have_text("No tax")
+    expect(page.get_by_role("toolbar").locator(".control, select")).to_have_count(4)
     assert overflow(page) == [0, 0]
+    assert_accessible(page)
 
     page.set_viewport_size({"width": 820, "height": 1180})
     assert overflow(page) == [0, 0]
 
     page.set_viewport_size({"width": 390, "height": 844})
-    for part in *page.locator(".network, nav button").all(), page.get_by_label("Timeline"):
+    parts = page.locator("h1, .invitation, nav > *, .network, .story, .legend")
+    for part in *parts.all(), page.get_by_label("Timeline"):
         expect(part).to_be_in_viewport(ratio=0.99)
     assert panel(page, "none").bounding_box()["y"] < 844 / 6
+    expect(page.get_by_role("link", name="Challenge")).to_be_visible()
+    assert panel(page, "srt").locator(".story").bounding_box()["height"] > 20
     assert overflow(page)[0] == 0
 
 
@@ -61,6 +69,7 @@ def test_play_pause_step_stage_reset_and_a_broken_connection(server, open_tab):
     place = panel(page, "none").get_by_role("button", name="Bank 3", exact=True)
     before = place.get_attribute("transform")
 
+    press(page, "More controls")
     page.get_by_label("Speed").select_option("3")  # which leaves two minutes to press Pause
     page.get_by_role("button", name="Play").click()
     page.wait_for_function(f"+document.querySelector('.clock b').textContent > {OPENING_STEP + 3}")
@@ -98,12 +107,13 @@ def test_play_pause_step_stage_reset_and_a_broken_connection(server, open_tab):
 def test_a_changed_tax_travels_in_the_link_and_stays_out_of_other_tabs(server, open_tab):
     page, other = open_tab(server.url + "/?step=10"), open_tab(server.url + "/?step=10")
     page.bring_to_front()
-    press(page, "Parameters")
+    open_menu(page, "Parameters")
     enter(page, "zeta", "1")
-    press(page, "Systemic risk tax")
+    assert_accessible(page)
+    press(panel(page, "srt"), "Fill the screen")
     expect(expected_loss(page, "srt")).to_have_text(loss_of(run("srt", 10, zeta=1)))
     expect(panel(page, "none")).to_have_count(0)
-    press(page, "Share and download")
+    open_menu(page, "Share and download")
     link = page.get_by_label("Link to this run").input_value()
     assert link == f"{server.url}/?seed={OPENING_SEED}&zeta=1&tax=srt&step=10"
     page.wait_for_url(link)
@@ -111,6 +121,7 @@ def test_a_changed_tax_travels_in_the_link_and_stays_out_of_other_tabs(server, o
     assert series.groupby("tax")["step"].max().to_dict() == dict.fromkeys(TAX_NAMES, 10)
 
     other.bring_to_front()
+    press(other, "More controls")
     press(other, "Step")
     expect(expected_loss(other, "srt")).to_have_text(loss_of(run("srt", 11)))
     expect(clock(page)).to_have_text("10")
@@ -119,7 +130,8 @@ def test_a_changed_tax_travels_in_the_link_and_stays_out_of_other_tabs(server, o
     expect(expected_loss(other, "srt")).to_have_text(expected_loss(page, "srt").inner_text())
 
     page.bring_to_front()
-    press(page, "Policies")
+    open_menu(page, "Policies")
+    assert_accessible(page)
     page.get_by_label("Policy of panel 3").select_option("concentration")
     enter(page, "Strength of the charge", "0,05")
     model = run("concentration", 10, kappa=0.05)
@@ -159,6 +171,7 @@ def test_a_crisis_is_told_and_replayed_while_the_others_go_on(server, open_tab, 
     assert banks(untaxed, ".falling") == crisis.rounds[1]
     assert overflow(page) == [0, 0]
 
+    press(page, "More controls")
     press(page, "Step")
     expect(clock(page)).to_have_text(str(crisis.step + 1))
     later = run("srt", crisis.step + 1, contagion.run_seed)
@@ -183,6 +196,7 @@ def test_a_bank_can_be_opened_failed_in_thought_and_quoted_a_loan(server, open_t
     press(page, "What if it failed now?")
     expect(panel(page, "srt")).to_contain_text("Suppose that bank 4 failed now.")
     assert overflow(page) == [0, 0]
+    assert_accessible(page)
     press(page, "Back to the run")
     expect(expected_loss(page, "srt")).to_have_text(loss_of(model))
 
@@ -194,10 +208,28 @@ def test_a_bank_can_be_opened_failed_in_thought_and_quoted_a_loan(server, open_t
     for column, rate in enumerate((quote.interest_rate, quote.rate, quote.total_rate), 3):
         expect(cells.nth(column)).to_have_text(f"{rate:.3%}")
     expect(page.get_by_role("group", name="With the tax")).to_contain_text("lends")
+    assert_accessible(page)
     assert overflow(page) == [0, 0]
 
     enter(page, "Amount", "-3")
     expect(page.get_by_role("alert")).to_contain_text("amount must be a number")
+
+
+def test_the_books_set_a_debt_against_the_lenders_equity_and_a_what_if_lists_losses(
+    server, open_tab
+):
+    model = run("none", OPENING_STEP)
+    owed, equity = model.ledger.interbank_loans["principal"], model.ledger.banks["equity"]
+    page = open_tab(server.url + "/?tax=none&bank=14")
+    first = page.get_by_role("group", name="Creditors").get_by_role("button").first
+    expect(first).to_have_text(f"Bank 15 ▲{owed[14, 15] - owed[15, 14]:.1f}{equity[15]:.1f}")
+    expect(page.locator(".sheet")).to_contain_text("would fell the lender")
+
+    press(panel(page, "none"), "Bank 4")
+    press(page, "What if it failed now?")
+    first = page.get_by_role("group", name="Who loses").get_by_role("button").first
+    expect(first).to_contain_text(f"Bank 7 {owed[4, 7] - owed[7, 4]:.1f}{equity[7]:.1f}")
+    expect(page.locator(".sheet")).not_to_contain_text("▲")
 
 
 def test_a_link_opens_an_exercise_whose_result_waits_for_a_prediction(server, open_tab):
@@ -209,7 +241,9 @@ def test_a_link_opens_an_exercise_whose_result_waits_for_a_prediction(server, op
     page.get_by_label("Who lends to bank 5 with the tax?").select_option("bank 3")
     press(page, "Reveal")
     expect(tax).to_have_text(f"{run('srt', 30).central_bank.quote(5, 11, 2).rate:.3%}")
-    expect(page.locator(".verdict")).to_contain_text("You said: bank 3")
+    expect(page.locator(".verdict")).to_contain_text(
+        re.compile(r"You said: bank 3 \(no: bank \d+\)")
+    )
 
     press(page, "Three economies")
     expect(expected_loss(page, "srt")).to_have_text("?")  # an open bank gives nothing away
@@ -219,14 +253,21 @@ def test_a_link_opens_an_exercise_whose_result_waits_for_a_prediction(server, op
     expect(page.locator(".fallen")).to_have_count(0)
     press(page, "Reveal")
     expect(panel(page, "srt")).to_contain_text("Suppose that bank 5 failed now.")
+    others = run("srt", 30).central_bank.network().cascades()[0][5] - 1
+    expect(panel(page, "srt")).to_contain_text(f"You said: 2 more (no: {others})")
 
-    press(page, "All three")
+    press(page, "Show all three")
     expect(page.locator(".network")).to_have_count(1)
+    assert_accessible(page)
     expect(page.locator(".chart polyline")).to_have_count(4)
     for guess in panel(page, "ftt").get_by_role("combobox").all():
         guess.select_option("much higher")
     press(panel(page, "ftt"), "Reveal")
     expect(expected_loss(page, "ftt")).to_have_text(loss_of(run("ftt", 30)))
+    expect(panel(page, "ftt")).to_contain_text("Worst cascade")
+    expect(panel(page, "ftt")).to_contain_text(
+        re.compile(r"loss much higher \(no: [a-z ]+ lower\)")
+    )
     expect(page.locator(".network")).to_have_count(2)
 
 
@@ -236,6 +277,7 @@ def test_bad_values_get_a_message_beside_their_control(server, open_tab):
     expect(page.locator("#parameter-wage ~ [role=alert]")).to_contain_text("not '<b>x</b>'")
     expect(page.locator(".notice")).to_contain_text("did you mean 'zeta'?")
     expect(page.locator(".notice")).to_contain_text("bank must be a whole number from 0 to 19")
+    press(page, "More controls")
     enter(page, "Seed", "1.5")
     expect(page.get_by_role("toolbar").get_by_role("alert")).to_contain_text(
         "must be a whole number"
@@ -254,6 +296,7 @@ def test_many_runs_fill_in_as_they_come_and_can_be_cancelled(server, open_tab):
     expect(page.get_by_role("group", name="Tobin tax: Volume")).to_contain_text("on average")
     press(page, "Cancel")
     expect(page.locator(".count")).to_contain_text("of 10000 done, stopped")
+    assert_accessible(page)
     runs = pd.read_csv(io.BytesIO(download(page, "Download the runs")))
     assert page.locator(".count").inner_text().startswith(f"{len(runs) // 3} of")
     assert overflow(page) == [0, 0]
@@ -282,6 +325,7 @@ def test_uploaded_files_are_measured_and_names_stay_text(server, open_tab):
     expect(page.locator(".question p")).to_contain_text(f"a loan of 5 to {name}")
     # The expected loss goes from 0.0025 × 2.5 to 0.0025 × 10, and ζ is 0.02.
     expect(page.get_by_role("row", name="Beta")).to_contain_text("0.000375")
+    assert_accessible(page)
 
     press(page, "Stress test")
     page.get_by_label("Shock", exact=True).select_option("scenarios")
@@ -314,15 +358,22 @@ def test_fire_sales_need_no_exposures(server, open_tab):
 
 def test_solara_run_serves_the_same_page_without_calling_home(solara_run, open_tab):
     page = open_tab(solara_run.url + "/?step=5")
+    press(page, "More controls")
     press(page, "Step")
     expect(expected_loss(page, "none")).to_have_text(loss_of(run("none", 6)))
     assert "LEFT THE MACHINE" not in solara_run.output
+
+
+def test_solara_run_serves_a_policy_that_its_app_offers(solara_run, open_tab):
+    page = open_tab(solara_run.url + "/?step=5&panel2=Flat&max_steps=5")
+    expect(expected_loss(page, "Flat")).to_have_text(loss_of(run("ftt", 5, ftt_rate=0.004)))
 
 
 def test_it_says_so_while_it_compiles(start_server, open_tab, tmp_path):
     with start_server(["ever_compiling", *DASHBOARD[1:]], NUMBA_CACHE_DIR=str(tmp_path)) as running:
         page = open_tab(running.url, ready=".waiting")
         expect(page.get_by_role("status")).to_contain_text("Compiling the model")
+        assert_accessible(page)
         page.close()
 
 
@@ -331,6 +382,7 @@ def test_a_run_goes_on_into_a_recession_and_plays_through_its_crises(server, ope
     crisis = next(crisis for crisis in model.crises if crisis.cascade_size > 10)
     page = open_tab(f"{server.url}/?seed={RECESSION_SEED}&max_steps=160")
     untaxed = panel(page, "none")
+    press(page, "More controls")
     page.get_by_role("combobox", name="After a default").select_option("closure")
     page.wait_for_url(re.compile("resolution=closure"))
     expect(page.get_by_role("button", name=re.compile(": No tax, "))).to_have_count(
@@ -353,6 +405,7 @@ def test_a_run_goes_on_into_a_recession_and_plays_through_its_crises(server, ope
     closed = banks(untaxed, ".node.closed")
     assert closed == tuple(bank.index for bank in then.banks if bank.is_closed)
     assert overflow(page) == [0, 0]
+    assert_accessible(page)
     press(untaxed, f"Bank {closed[0]}")
     expect(page.locator(".sheet")).to_contain_text("Closed: it makes no loan")
 

@@ -7,6 +7,7 @@ import uuid
 from pathlib import Path
 
 import pytest
+from dashboard.accessibility import assert_accessible
 from dashboard.pages import clock, enter, expect, expected_loss, loss_of, panel, press, run
 from dashboard.tabs import frame, opened
 
@@ -28,6 +29,7 @@ class Levy(Policy):
     def charge(self, loan):
         return self.rate * loan.amount
 '''
+OFFER = "from crisis_abm.dashboard import offer; offer(Levy, rate=0.002)"
 # Stands in for Jupyter's page, whose part is to pass the frame's requests to the kernel.
 HOLD_FRAME = """page => {
     const frame = Object.assign(document.createElement('iframe'), {width: 1200, height: 680});
@@ -75,6 +77,7 @@ def test_a_lesson_plays_from_disk_with_the_network_off(new_window, teacher):
         expect(page.locator(".sheet .notice")).to_contain_text("needs the live dashboard")
         press(page, "50")
         expect(panel(page, "none")).to_contain_text("Suppose that bank 14 failed now.")
+        press(page, "More controls")
         press(page, "Stage")
         expect(page.locator('[aria-current="step"]')).to_have_text("1 Firms plan")
 
@@ -89,6 +92,16 @@ def test_a_lesson_plays_from_disk_with_the_network_off(new_window, teacher):
         expect(expected_loss(page, "srt")).to_have_text(f"{gross:,.2f}")
         press(page, "Many runs")
         expect(page.get_by_role("group", name="Levy: Volume")).to_contain_text(" of 2")
+        assert_accessible(page)
+
+        page.get_by_role("button", name="Start the lesson").click()
+        press(page, "Nothing")
+        press(page, "Next")
+        page.reload()
+        expect(page.get_by_text("Question 2 of")).to_be_visible()
+        press(page, "Back")
+        expect(page.locator(".verdict")).to_contain_text("You said “Nothing”")
+        assert_accessible(page)
     assert complaints == []
 
 
@@ -104,6 +117,7 @@ def test_a_lesson_goes_on_under_each_rule_that_it_has_room_for(new_window, teach
         expect(panel(page, "none")).to_contain_text("Crisis in step")
         page.wait_for_url(re.compile("resolution=stop"))
         page.reload()
+        press(page, "More controls")
         expect(choice).to_have_value("stop")
         for rule in "bailin", "closure":
             choice.select_option(rule)
@@ -194,5 +208,18 @@ def test_the_example_notebook_runs_and_its_dashboard_plays(new_window):
         inside = page.frame_locator("iframe")
         [printed] = [c["text"] for c in contents if c.get("name") == "stdout"]
         expect(expected_loss(inside, "Concentration charge")).to_have_text(printed.strip())
+        inside.get_by_role("button", name="More controls").click()
         inside.get_by_role("button", name="Step", exact=True).click()
         expect(clock(inside)).to_have_text("51")
+
+        # A class from a cell, which no worker can import.
+        reply = kernel.execute_interactive(OWN_POLICY + OFFER)
+        assert reply["content"]["status"] == "ok", reply["content"]
+        screen = ask("open", {"query": "panel2=Levy&max_steps=5"})
+        assert screen["economies"][1]["strength"] == "rate = 0.002"
+        ask("view", {"view": "runs"})
+        screen = ask("start_runs", {"text": "1", "step": 5})
+        while screen["is_waiting"]:
+            page.wait_for_timeout(200)
+            screen = ask("refresh", {})
+        assert (screen["runs"]["failure"], screen["runs"]["done"]) == ("", 1)

@@ -1,4 +1,4 @@
-"""What is usual, beside the one run that a step shows. It takes minutes, so it is kept in a file."""
+"""What is usual, beside the one run that a step shows. It takes minutes, so a file keeps it."""
 
 import json
 from pathlib import Path

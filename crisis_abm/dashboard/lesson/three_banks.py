@@ -51,8 +51,8 @@ def equity() -> Step:
         options=["Nothing", "It loses money, but survives", "It fails too"],
         answer="It loses money, but survives" if left >= 0 else "It fails too",
         why=[
-            f"B never gets back the {LOAN} coins that A owed it, so its equity drains from {EQUITY} "
-            f"to {left:g}. That is still above zero. B can repay C, and C loses nothing."
+            f"B never gets back the {LOAN} coins that A owed it, so its equity drains from "
+            f"{EQUITY} to {left:g}. That is still above zero. B can repay C, and C loses nothing."
         ],
     )
 
@@ -97,8 +97,8 @@ def debtrank() -> Step:
         text=[
             f"Back to the first question. B survived A's failure, but lost {hit:.0%} of its "
             "equity. A weakened bank is less sure to repay, so C is worse off too.",
-            f"**DebtRank** is a score that counts such harm. Its rule: if a bank has lost {hit:.0%} "
-            f"of its equity, then {hit:.0%} of every loan to it is **at risk**.",
+            "**DebtRank** is a score that counts such harm. Its rule: if a bank has lost "
+            f"{hit:.0%} of its equity, then {hit:.0%} of every loan to it is **at risk**.",
         ],
         picture=pictures.few_banks(
             banks,

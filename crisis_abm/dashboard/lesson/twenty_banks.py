@@ -62,9 +62,9 @@ def cascade(runs: Runs) -> Step:
     return Step(
         title="Twenty banks",
         text=[
-            f"Now a whole economy, simulated by a computer: {runs['none'].parameters.n_firms} firms "
-            f"borrow from {len(owed)} banks to pay their workers. A bank that is short of cash "
-            "borrows from other banks.",
+            f"Now a whole economy, simulated by a computer: {runs['none'].parameters.n_firms} "
+            f"firms borrow from {len(owed)} banks to pay their workers. A bank that is short of "
+            "cash borrows from other banks.",
             "Time moves in **steps**, and one coin is a worker's pay for one step. These are the "
             f"banks after {OPENING_STEP} steps.",
         ],
@@ -115,8 +115,8 @@ def riskiest(runs: Runs) -> Step:
         why=[
             f"Its debts of {losses.sum():.0f} coins are spread over {np.count_nonzero(losses)} "
             f"lenders, and each survives. But look at their boxes: bank {shares.argmax()} has lost "
-            f"{shares.max():.0%} of its equity, and {(shares > 0.25).sum() - 1} more have lost over "
-            "a quarter. The next shock would find them weak.",
+            f"{shares.max():.0%} of its equity, and {(shares > 0.25).sum() - 1} more have lost "
+            "over a quarter. The next shock would find them weak.",
             "A count of failures misses this harm. DebtRank sees it.",
         ],
         link=f"tax=none&bank={first}&what_if=true",
@@ -178,8 +178,8 @@ def systemic_risk_tax(runs: Runs) -> Step:
     return Step(
         title="A tax on risk",
         text=[
-            "Now try the **systemic risk tax**. A loan pays in proportion to the expected loss that "
-            "it adds. A dangerous loan pays a lot, and a harmless one pays nothing.",
+            "Now try the **systemic risk tax**. A loan pays in proportion to the expected loss "
+            "that it adds. A dangerous loan pays a lot, and a harmless one pays nothing.",
             f"The expected loss is now {_more_or_less(_change(found, 'srt', 'net_loss'))} than "
             "with no tax, far below that under the Tobin tax.",
         ],
@@ -194,8 +194,8 @@ def systemic_risk_tax(runs: Runs) -> Step:
         why=[
             f"In this run, banks even lend {_more_or_less(lent)}. A bank can lower this tax "
             "and still borrow: it only has to choose another lender. The next question shows how.",
-            f"One run can be luck. Of {len(many_seeds.SEEDS)} others, {n_seeds} get this far without "
-            "a failure. In those, the expected loss is on average "
+            f"One run can be luck. Of {len(many_seeds.SEEDS)} others, {n_seeds} get this far "
+            "without a failure. In those, the expected loss is on average "
             f"{_more_or_less(_change(usual, 'srt', 'net_loss'))} than with no tax, and lending is "
             f"{1 + _change(usual, 'srt', 'volume'):.0%} of what it was.",
         ],
@@ -218,8 +218,8 @@ def desk(runs: Runs) -> Step:
     return Step(
         title="The central bank's desk",
         text=[
-            "The **central bank** knows every debt, so it can work out a loan's **added risk**: the "
-            f"coins that it adds to the expected loss. Here, each 0.10 of added risk costs "
+            "The **central bank** knows every debt, so it can work out a loan's **added risk**: "
+            f"the coins that it adds to the expected loss. Here, each 0.10 of added risk costs "
             f"{zeta * 0.1 / amount:.2%} of the loan in tax.",
             f"Bank {BORROWER} wants to borrow {amount:g} coins, and these are three of its offers. "
             "It takes the lowest total of **interest**, the lender's price, and tax.",
@@ -234,12 +234,12 @@ def desk(runs: Runs) -> Step:
         options=list(offers),
         answer=f"Bank {winner['lender']}",
         why=[
-            f"Bank {cheapest['lender']} asks the least interest, and would win without the tax. But "
-            f"its loan adds the most risk. Bank {safest['lender']} is the safest, but asks too much. "
-            f"Bank {winner['lender']} has the lowest total, {winner['total']:.3%}.",
-            f"The loan is still made, and adds {winner['added_risk']:.2f} coins of risk in place of "
-            f"{cheapest['added_risk']:.2f}. A Tobin tax could not do this: it raises every offer "
-            "alike, so the same lender wins.",
+            f"Bank {cheapest['lender']} asks the least interest, and would win without the tax. "
+            f"But its loan adds the most risk. Bank {safest['lender']} is the safest, but asks too "
+            f"much. Bank {winner['lender']} has the lowest total, {winner['total']:.3%}.",
+            f"The loan is still made, and adds {winner['added_risk']:.2f} coins of risk in place "
+            f"of {cheapest['added_risk']:.2f}. A Tobin tax could not do this: it raises every "
+            "offer alike, so the same lender wins.",
         ],
         link=f"view=desk&tax=srt&bank={BORROWER}",
     )
@@ -275,8 +275,8 @@ def change_of_law(runs: Runs) -> Step:
             f"Under the systemic risk tax {after['srt']} of the {runs['srt'].parameters.n_banks} "
             f"banks fall, against {after['none']} with no tax. The tax led banks into large debts "
             "in both directions, which were safe only while they cancelled.",
-            f"This run is an extreme one. Over the {n_seeds} other runs, the worst cascade without netting "
-            f"averages {usual['srt']['gross_worst']:.1f} banks under that tax, and "
+            f"This run is an extreme one. Over the {n_seeds} other runs, the worst cascade without "
+            f"netting averages {usual['srt']['gross_worst']:.1f} banks under that tax, and "
             f"{usual['none']['gross_worst']:.1f} with none. With netting it is "
             f"{usual['srt']['net_worst']:.1f} against {usual['none']['net_worst']:.1f}. A policy "
             "must measure the debts that the law will enforce.",

@@ -48,6 +48,7 @@
 <script>
 const MILLISECONDS_PER_ROUND = 1500;
 const CHANGES = ['much lower', 'a little lower', 'about the same', 'a little higher', 'much higher'];
+const BORDERS = [0.75, 0.95, 1.05, 1.25]; // between those, as ratios to the first panel
 const [WHOLE, ONE_DECIMAL, TWO_DECIMALS] = [0, 1, 2].map(digits => (
   new Intl.NumberFormat('en', {minimumFractionDigits: digits, maximumFractionDigits: digits})
 ));
@@ -134,7 +135,16 @@ module.exports = {
       return `${change < 0 ? '−' : '+'}${Math.abs(change)}% vs ${base.name}`;
     },
     reveal(guesses) {
-      this.$emit('reveal', this.toGuess.map((name, number) => `${name.toLowerCase()} ${guesses[number]}`).join(', '));
+      const names = this.goesOn ? ['mean_unemployment', 'public_money'] : ['loss', 'volume'];
+      const said = this.toGuess.map((label, at) => `${label.toLowerCase()} ${guesses[at]}${this.mark(names[at], guesses[at])}`);
+      this.$emit('reveal', said.join(', '));
+    },
+    mark(name, guess) {
+      const [own, base] = [this.frame, this.base.frame];
+      if (own.loss === null || base.loss === null) return ''; // a run has ended, and nothing can be compared
+      const ratio = own[name] === base[name] ? 1 : own[name] / base[name];
+      const truth = CHANGES[BORDERS.filter(border => ratio > border).length];
+      return guess === truth ? ' (right)' : ` (no: ${truth})`;
     },
     hold(scene) {
       clearInterval(this.timer);

@@ -26,7 +26,7 @@
           :is-supposed="place.what_if" :is-predicting="mustGuessCascade" :supposed="answer && !mustGuessCascade ? answer.cascade : null"
           @pick="pick(place.focus, $event)" @what-if="suppose">
           <missing-answer v-if="answer && (answer.fault || answer.missing)" :answer="answer" :player="player"></missing-answer>
-          <predict-first v-else-if="answer && mustGuessCascade" :questions="cascadeQuestions" @reveal="guessCascade"></predict-first>
+          <predict-first v-else-if="answer && mustGuessCascade" :questions="cascadeQuestions" @reveal="guessCascade($event, answer.cascade)"></predict-first>
         </bank-sheet>
         <bank-ranking v-else :banks="player.frames[place.focus].network.banks" :cascade="player.frames[place.focus].cascade"
           :goes-on="Boolean(screen.aftermath)" @pick="pick(place.focus, $event)"></bank-ranking>
@@ -147,8 +147,9 @@ module.exports = {
     guessPanel(panel, guess) {
       this.$set(this.guesses, this.screen.economies[panel].run, guess);
     },
-    guessCascade([others]) {
-      this.$set(this.guesses, JSON.stringify(this.supposition), `${others} more`);
+    guessCascade([others], cascade) {
+      const truth = cascade.rounds.flat().length - 1;
+      this.$set(this.guesses, JSON.stringify(this.supposition), `${others} more (${+others === truth ? 'right' : `no: ${truth}`})`);
     },
   },
 };

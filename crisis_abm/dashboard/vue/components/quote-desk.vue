@@ -55,7 +55,7 @@
     </section>
     <section class="card stack" aria-label="Outcome">
       <predict-first v-if="desk.offers && isCovered" :key="topic" :questions="questions"
-        @reveal="$set(guesses, topic, $event[0])"></predict-first>
+        @reveal="guess"></predict-first>
       <template v-else-if="desk.offers">
         <div class="winners">
           <div v-for="winner in winners" :style="{borderColor: winner.colour}" role="group" :aria-label="winner.heading">
@@ -141,6 +141,10 @@ module.exports = {
     signed: amount => (amount <= -0.005 ? '−' : '+') + Math.abs(amount).toFixed(2),
     length(rate) {
       return {width: 62 * rate / this.dearest + '%'};
+    },
+    guess([said]) {
+      const {is_allowed, lender} = this.desk.with_tax, truth = is_allowed ? `bank ${lender}` : 'no single bank';
+      this.$set(this.guesses, this.topic, `${said} (${said === truth ? 'right' : `no: ${truth}`})`);
     },
     take(answer) {
       this.desk = answer;

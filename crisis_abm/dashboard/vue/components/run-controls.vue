@@ -83,7 +83,8 @@ module.exports = {
 .run-controls.unfolded .more { flex: 100%; }
 .run-controls:not(.unfolded) .fold { order: 1; }
 .run-controls .play { width: 5.8rem; }
-.run-controls .timeline { margin: 0 .6rem; }
+.run-controls .timeline { min-width: min(100%, 20rem); margin: 0 .6rem; }
+.run-controls:not(.unfolded) .timeline.goes-on { flex-basis: 100%; order: 2; margin: 0; }
 .run-controls .seed { margin-left: .4rem; }
 .run-controls .seed input { width: 4.4rem; }
 .run-controls .fault { flex: 100%; text-align: center; }
