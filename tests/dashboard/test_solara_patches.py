@@ -25,6 +25,7 @@ def test_another_version_gets_no_patch_but_the_guards(monkeypatch):
 
 def test_the_page_plays_without_the_patches(untested, open_tab):
     page = open_tab(f"{untested.url}/?step=5")
+    press(page, "More controls")
     press(page, "Step")
     expect(expected_loss(page, "srt")).to_have_text(loss_of(run("srt", 6)))
 

@@ -64,6 +64,12 @@ module.exports = {
     if (answer.fault) this.fault = answer.fault;
     else this.lesson = Object.freeze(answer);
   },
+  mounted() {
+    addEventListener('resize', this.measure);
+  },
+  beforeDestroy() {
+    removeEventListener('resize', this.measure);
+  },
   updated() {
     this.measure();
   },
