@@ -64,7 +64,7 @@ def cascade(banks: Banks, first: int) -> Case:
     for number in range(rounds.max() + 2):
         is_down = (rounds != SURVIVES) & (rounds <= number)
         lost = banks.at_stake[is_down & (rounds < number)].sum(axis=0)
-        falling = [banks.names[bank] for bank in np.flatnonzero(rounds == number)]
+        falling = [banks.names[bank] for bank in np.flatnonzero(rounds == number).tolist()]
         who = f"Bank {falling[0]} fails" if len(falling) == 1 else f"{len(falling)} banks fail"
         if falling:
             caption = f"{who} too." if number else f"{who}."

@@ -81,7 +81,7 @@ def export(
     economies = _economies(needed)
     opening = min(opening, max(_milestones(economy)[1] for economy in economies))
     contents: dict[str, Any] = {"query": urlencode(place), "step": opening, "amount": amount}
-    contents["lesson"] = for_page()
+    contents["lesson"] = frames.tighten(frames.pack([for_page()]))
     answers = _Answers(MAX_BYTES - len(standalone.page(contents).encode()))
     answers.add(_runs(economies, opening, amount), len(needed) * SCREEN_BYTES, is_needed=True)
     stops, wanted = [opening], _stops(opening, economies)[1:]

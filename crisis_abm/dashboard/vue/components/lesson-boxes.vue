@@ -110,5 +110,6 @@ module.exports = {
 .boxes.ring .first .outline { stroke-width: 3; }
 .boxes:not(.ring) .name, .boxes .first .name { font-weight: 700; }
 .boxes [role="button"] { cursor: pointer; }
+.boxes [role="button"]:focus:not(:focus-visible) { outline: none; }
 @media (min-width: 860px) and (orientation: landscape) { .boxes.ring { max-height: max(17rem, min(29rem, 100dvh - 17rem)); } }
 </style>

@@ -44,7 +44,7 @@
 <script>
 // The link holds the place, and the browser the guesses. One number past the steps is the last page.
 const STORE = 'crisis-abm lesson';
-const MARGIN = 40; // pixels at the bottom that hold nothing to read
+const MARGIN = 24; // pixels at the bottom that hold nothing to read
 let latest = {}; // for a browser that stores nothing
 
 function stored() {
@@ -98,6 +98,7 @@ module.exports = {
   methods: {
     // On a small screen, Next waits until the options, or the reasons, have come into view.
     measure() {
+      if (!this.$refs.main) return; // a scroll can end after the lesson was left
       const {scrollHeight, scrollTop, clientHeight} = this.$refs.main;
       this.hasMore = scrollHeight - scrollTop - clientHeight > MARGIN;
     },

@@ -37,7 +37,7 @@ function recordedServer({screens, answers, texts, stops, ends, amount, lesson}) 
 
   return async (action, details) => {
     if (action === 'open') return open(details.query);
-    if (action === 'lesson') return lesson;
+    if (action === 'lesson') return JSON.parse((await unpack(lesson))[0]);
     if (action === 'view') return screen;
     if (action === 'set' && ['net_cascades', 'resolution'].includes(details.name)) return change(details);
     if (action === 'piece') return {frames: answerTo(`piece ${details.run} ${details.number}`)};
