@@ -7,12 +7,13 @@ import uuid
 from pathlib import Path
 
 import pytest
+from dashboard.accessibility import assert_accessible
 from dashboard.pages import clock, enter, expect, expected_loss, loss_of, panel, press, run
 from dashboard.tabs import frame, opened
 
 from crisis_abm.cli import main
 from crisis_abm.dashboard.controls.policies import CHOICES
-from crisis_abm.dashboard.session import lesson
+from crisis_abm.dashboard.session import offline_file
 from crisis_abm.files.text import counted
 
 NOTEBOOK = Path(__file__).parents[2] / "examples" / "dashboard.ipynb"
@@ -28,6 +29,7 @@ class Levy(Policy):
     def charge(self, loan):
         return self.rate * loan.amount
 '''
+OFFER = "from crisis_abm.dashboard import offer; offer(Levy, rate=0.002)"
 # Stands in for Jupyter's page, whose part is to pass the frame's requests to the kernel.
 HOLD_FRAME = """page => {
     const frame = Object.assign(document.createElement('iframe'), {width: 1200, height: 680});
@@ -42,7 +44,7 @@ def teacher(tmp_path, monkeypatch):
     (tmp_path / "teachers_own.py").write_text(OWN_POLICY)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", sys.path.copy())
-    monkeypatch.setattr(lesson, "N_SEEDS", 2)
+    monkeypatch.setattr(offline_file, "N_SEEDS", 2)
     yield tmp_path
     CHOICES.pop("Levy", None)
     sys.modules.pop("teachers_own", None)
@@ -75,6 +77,7 @@ def test_a_lesson_plays_from_disk_with_the_network_off(new_window, teacher):
         expect(page.locator(".sheet .notice")).to_contain_text("needs the live dashboard")
         press(page, "50")
         expect(panel(page, "none")).to_contain_text("Suppose that bank 14 failed now.")
+        press(page, "More controls")
         press(page, "Stage")
         expect(page.locator('[aria-current="step"]')).to_have_text("1 Firms plan")
 
@@ -89,13 +92,23 @@ def test_a_lesson_plays_from_disk_with_the_network_off(new_window, teacher):
         expect(expected_loss(page, "srt")).to_have_text(f"{gross:,.2f}")
         press(page, "Many runs")
         expect(page.get_by_role("group", name="Levy: Volume")).to_contain_text(" of 2")
+        assert_accessible(page)
+
+        page.get_by_role("button", name="Start the lesson").click()
+        press(page, "Nothing")
+        press(page, "Next")
+        page.reload()
+        expect(page.get_by_text("Question 2 of")).to_be_visible()
+        press(page, "Back")
+        expect(page.locator(".verdict")).to_contain_text("You said “Nothing”")
+        assert_accessible(page)
     assert complaints == []
 
 
 def test_a_lesson_goes_on_under_each_rule_that_it_has_room_for(new_window, teacher, monkeypatch):
     link, file = "max_steps=30&step=30&initial_equity=3&resolution=closure", teacher / "lesson.html"
 
-    file.write_bytes(lesson.export(link).content)
+    file.write_bytes(offline_file.export(link).content)
     with new_window(offline=True) as context:
         page = context.new_page()
         page.goto(file.as_uri() + "?step=29")
@@ -104,6 +117,7 @@ def test_a_lesson_goes_on_under_each_rule_that_it_has_room_for(new_window, teach
         expect(panel(page, "none")).to_contain_text("Crisis in step")
         page.wait_for_url(re.compile("resolution=stop"))
         page.reload()
+        press(page, "More controls")
         expect(choice).to_have_value("stop")
         for rule in "bailin", "closure":
             choice.select_option(rule)
@@ -115,8 +129,8 @@ def test_a_lesson_goes_on_under_each_rule_that_it_has_room_for(new_window, teach
         press(page, "Many runs")
         expect(page.get_by_role("figure", name="No tax: Unemployment")).to_contain_text("mean")
 
-        monkeypatch.setattr(lesson, "MAX_BYTES", file.stat().st_size * 2 // 3)
-        file.write_bytes(lesson.export(link).content)
+        monkeypatch.setattr(offline_file, "MAX_BYTES", file.stat().st_size * 2 // 3)
+        file.write_bytes(offline_file.export(link).content)
         page.goto(file.as_uri() + "?resolution=bailin&net_cascades=false")
         expect(page.get_by_role("alert")).to_contain_text("net_cascades=false needs the live")
         expect(choice).to_have_value("bailin")
@@ -124,7 +138,7 @@ def test_a_lesson_goes_on_under_each_rule_that_it_has_room_for(new_window, teach
 
 def test_a_lessons_link_can_name_a_mix_with_a_plus(new_window, teacher):
     link, file = "?panel2=srt+concentration&tax=srt+concentration", teacher / "lesson.html"
-    file.write_bytes(lesson.export(f"{link}&max_steps=2").content)
+    file.write_bytes(offline_file.export(f"{link}&max_steps=2").content)
     with new_window(offline=True) as context:
         page = context.new_page()
         for query in "", link:
@@ -136,11 +150,11 @@ def test_a_lessons_link_can_name_a_mix_with_a_plus(new_window, teacher):
 
 def test_a_lesson_gives_up_stops_to_fit_and_is_refused_if_it_cannot(teacher, monkeypatch, capsys):
     link = "max_steps=3&step=1&n_banks=6"
-    whole = len(lesson.export(link).content)
-    monkeypatch.setattr(lesson, "MAX_BYTES", whole - 1)
-    assert len(lesson.export(link).content) < whole
+    whole = len(offline_file.export(link).content)
+    monkeypatch.setattr(offline_file, "MAX_BYTES", whole - 1)
+    assert len(offline_file.export(link).content) < whole
 
-    monkeypatch.setattr(lesson, "MAX_BYTES", 1000)
+    monkeypatch.setattr(offline_file, "MAX_BYTES", 1000)
     assert main(["dashboard", "--export", "lesson.html", "--link", link]) == 2
     assert "lower max_steps or n_banks" in capsys.readouterr().err
     assert not list(teacher.glob("*.html"))
@@ -194,5 +208,18 @@ def test_the_example_notebook_runs_and_its_dashboard_plays(new_window):
         inside = page.frame_locator("iframe")
         [printed] = [c["text"] for c in contents if c.get("name") == "stdout"]
         expect(expected_loss(inside, "Concentration charge")).to_have_text(printed.strip())
+        inside.get_by_role("button", name="More controls").click()
         inside.get_by_role("button", name="Step", exact=True).click()
         expect(clock(inside)).to_have_text("51")
+
+        # A class from a cell, which no worker can import.
+        reply = kernel.execute_interactive(OWN_POLICY + OFFER)
+        assert reply["content"]["status"] == "ok", reply["content"]
+        screen = ask("open", {"query": "panel2=Levy&max_steps=5"})
+        assert screen["economies"][1]["strength"] == "rate = 0.002"
+        ask("view", {"view": "runs"})
+        screen = ask("start_runs", {"text": "1", "step": 5})
+        while screen["is_waiting"]:
+            page.wait_for_timeout(200)
+            screen = ask("refresh", {})
+        assert (screen["runs"]["failure"], screen["runs"]["done"]) == ("", 1)
