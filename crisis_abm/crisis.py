@@ -99,7 +99,7 @@ class Crisis(Cascade):
     paid_by_households: float = 0.0  #: What households paid by a levy, once the fund was empty
     paid_by_depositors: float = 0.0  #: Deposits that were written down
     surplus: float = 0.0  #: Equity above the failed banks' targets, which went to households
-    unfunded: float = 0.0  #: What the banks still lacked when the fund and the levy ran out
+    unfunded: float = 0.0  #: What banks still lacked: money ran out, or the rule left a hole
 
     @property
     def paid_by_banks(self) -> float:

@@ -1,6 +1,7 @@
 """Figures on runs that go on after a crisis: employment over time, doses, and who pays."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -30,7 +31,8 @@ def _grid(count: int, columns: int, height: float, **options: Any) -> tuple[Figu
     figure, axes = panels(rows, min(count, columns), 0.9 + height * rows, **options)
     for place, panel in enumerate(axes):
         panel.set_visible(place < count)
-        panel.tick_params(labelbottom=True if place + columns >= count else None)
+        if place + columns >= count:  # nothing stands below it
+            panel.tick_params(labelbottom=True)
     return figure, axes[:count]
 
 
@@ -59,7 +61,7 @@ def employment(results: Results, entrants: Sequence[Entrant]) -> Figure:
         fallen = crises["cascade_size"] / entrant.scenario.settings["n_banks"]
         above = {"transform": panel.get_xaxis_transform(), "clip_on": False}
         panel.scatter(crises["step"], [0.95] * len(crises), _area(fallen), **_CRISIS, **above)
-        panel.set_title(as_label(entrant.name, 84 // columns), fontsize=9)
+        panel.set_title(_wrapped(entrant.name, 84 // columns), fontsize=9)
         panel.set_xlim(0, entrant.scenario.settings["max_steps"])
         panel.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10], integer=True))
         panel.grid(axis="y")
@@ -83,6 +85,12 @@ def employment(results: Results, entrants: Sequence[Entrant]) -> Figure:
 _CRISIS: dict[str, Any] = {"marker": "v", "color": _INK, "alpha": 0.6, "linewidths": 0}
 
 
+def _wrapped(name: str, width: int) -> str:
+    """A name on up to three lines, as the swept value that tells panels apart comes last."""
+    lines = textwrap.wrap(name, width)
+    return "\n".join(as_label(line, width) for line in [*lines[:2], " ".join(lines[2:])] if line)
+
+
 def _area(share_of_banks: Any) -> Any:
     return 5 + 55 * share_of_banks
 
@@ -93,12 +101,14 @@ def _strength_axis(panel: Axes, curves: Sequence[Curve], room: int = 3) -> None:
     if 0 < 5 * strengths[0] < strengths[-1]:
         panel.set_xscale("log")
     shown = strengths
-    if len(strengths) > room:  # the two ends, and the middle
-        shown = [strengths[0], strengths[len(strengths) // 2], strengths[-1]]
+    if len(strengths) > room:  # the two ends, and what stands nearest to halfway
+        first, *inner, last = strengths
+        halfway = math.sqrt(first * last) if panel.get_xscale() == "log" else (first + last) / 2
+        shown = [first, min(inner, key=lambda strength: abs(strength - halfway)), last]
     panel.set_xticks(shown, [f"{strength:g}" for strength in shown])
     panel.xaxis.set_minor_locator(NullLocator())
     panel.set_xlabel(as_label(curves[0].swept), fontsize=8)
-    panel.set_title(as_label(curves[0].name, 28), fontsize=9)
+    panel.set_title(_wrapped(curves[0].name, 7 * room), fontsize=9)
     panel.grid(axis="y")
 
 

@@ -18,7 +18,7 @@
       <missing-answer v-if="desk.fault || desk.missing" :answer="desk" :player="player"></missing-answer>
       <p v-else-if="desk.closed" class="notice">{{ desk.closed }}</p>
       <div v-else-if="desk.offers" class="offers">
-        <div>
+        <div tabindex="0">
           <table aria-label="Offers">
             <thead>
               <tr>
@@ -55,7 +55,7 @@
     </section>
     <section class="card stack" aria-label="Outcome">
       <predict-first v-if="desk.offers && isCovered" :key="topic" :questions="questions"
-        @reveal="$set(guesses, topic, $event[0])"></predict-first>
+        @reveal="guess"></predict-first>
       <template v-else-if="desk.offers">
         <div class="winners">
           <div v-for="winner in winners" :style="{borderColor: winner.colour}" role="group" :aria-label="winner.heading">
@@ -142,6 +142,10 @@ module.exports = {
     length(rate) {
       return {width: 62 * rate / this.dearest + '%'};
     },
+    guess([said]) {
+      const {is_allowed, lender} = this.desk.with_tax, truth = is_allowed ? `bank ${lender}` : 'no single bank';
+      this.$set(this.guesses, this.topic, `${said} (${said === truth ? 'right' : `no: ${truth}`})`);
+    },
     take(answer) {
       this.desk = answer;
       if (this.place.bank === null) this.place.bank = answer.borrower ?? null;
@@ -175,7 +179,7 @@ module.exports = {
 .desk td.bar span { padding-left: .4rem; }
 .desk .interest { background: #aab3bd; }
 .desk .tax { background: var(--tax); }
-.desk .short { color: #6f7984; }
+.desk .short { color: #66707b; }
 .desk .short i { opacity: .4; }
 .desk .wins { font-weight: 700; background: #fff6dd; }
 .desk .wins small { display: block; font-size: .7rem; line-height: 1; white-space: normal; }
