@@ -1,4 +1,4 @@
-"""Write the lesson's student sheet and teacher's key to docs/, from the steps that the page shows.
+"""Write the lesson's student sheet and teacher's key for the manual, from the page's own steps.
 
 After a change to the model, add --measure: it first runs the lesson's 200 seeds again.
 """
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from crisis_abm.dashboard.lesson import many_seeds, printed
 
-DOCS = Path(__file__).parents[1] / "docs"
+DOCS = Path(__file__).parents[1] / "docs" / "how-to"
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -7,7 +7,7 @@ from pathlib import Path
 from crisis_abm.dashboard.challenge import judging, trial
 from crisis_abm.dashboard.challenge.entries import YARDSTICKS, read_entry
 
-GUIDE = (Path(__file__).parents[2] / "docs/classroom.md").read_text("utf-8")
+GUIDE = (Path(__file__).parents[2] / "docs/how-to/classroom.md").read_text("utf-8")
 EXAMPLES = {
     "Too strong": {"ftt_rate": 0.01},
     "A charge": {"kappa": 0.01},

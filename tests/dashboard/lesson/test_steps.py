@@ -13,7 +13,7 @@ from crisis_abm.dashboard.controls.settings import OPENING_STEP, RECESSION_SEED
 from crisis_abm.dashboard.lesson import contents, many_seeds, printed, twenty_banks
 from crisis_abm.parameters import TAXES
 
-DOCS = Path(__file__).parents[3] / "docs"
+DOCS = Path(__file__).parents[3] / "docs" / "how-to"
 
 
 def follow(title):
