@@ -64,6 +64,9 @@ def test_the_effect_left_is_the_share_of_the_fall_that_remains():
     taxes = {"tax": ["ftt", "srt"], "threshold_includes_tax": [True, False]}
     entrants = going_on([{"name": "No policy"}, taxes], outcome)
     tobin, srt = (league.effect_left(*p, "unemployment") for p in league.rationing_pairs(entrants))
+    [panel] = aftermath_figures.rationing(entrants, "unemployment").axes
+    dots = [line.get_xdata()[0] for line in panel.lines if line.get_marker() == "o"]
+    assert dots[:2] == pytest.approx([0.2, 0.8])  # the Tobin tax, and its twin
     assert tobin.value == pytest.approx(0.25)
     assert math.isnan(srt.value)  # it had no effect to begin with
     assert len(league.without_twins(entrants)) == 3

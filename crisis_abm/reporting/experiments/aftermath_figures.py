@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator, PercentFormatter
 
-from crisis_abm.experiments import doses
+from crisis_abm.experiments import doses, league
 from crisis_abm.experiments.league import Entrant
 from crisis_abm.experiments.policies import NO_POLICY, kind_of
 from crisis_abm.experiments.results import Results
@@ -170,6 +170,31 @@ def tax_against_cost(curves: Sequence[Curve]) -> Figure:
     axes[0].set_ylim(bottom=0)
     figure.supylabel("Money in 1,000 steps", fontsize=9)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    return figure
+
+
+def rationing(entrants: Sequence[Entrant], measure: str) -> Figure:
+    """A row for each tax, as it is and when it rations no credit, and one for each control."""
+    twins = dict(league.rationing_pairs(entrants))
+    rows = [*twins, *(e for e in entrants if e.scenario.settings["control_for"] and e.baseline)]
+    figure, [panel] = panels(1, 1, 1.2 + 0.4 * len(rows))
+    styles = styles_of(kind_of(entrant.scenario.settings) for entrant in rows)
+    for row, entrant in enumerate(rows):
+        style = styles[kind_of(entrant.scenario.settings)] | {"marker": "o", "markersize": 7}
+        filled, hollow = ({"markerfacecolor": fill} for fill in (style["color"], "white"))
+        shift = 0.15 * (entrant in twins)
+        draw_interval(panel, entrant.ratio(measure).interval(), row - shift, style | filled)
+        if twin := twins.get(entrant):
+            draw_interval(panel, twin.ratio(measure).interval(), row + shift, style | hollow)
+    label_rows([panel], [entrant.name for entrant in rows])
+    panel.axvline(1, color=TAX_COLOURS["none"], linewidth=0.8)
+    panel.set_xlim(left=0)
+    panel.xaxis.set_major_formatter(_as_percent)
+    panel.set_xlabel(f"{league.AFTERMATH[measure].label}, as a share of that without a policy")
+    panel.grid(axis="x")
+    keys = {"As it is": _INK, "If the tax rations no credit": "white"}
+    dots = [Line2D([], [], color=_INK, ls="", marker="o", mfc=fill) for fill in keys.values()]
+    figure.legend(dots, keys, loc="outside upper center", ncols=2)
     return figure
 
 

@@ -26,6 +26,8 @@ def blocks(results: Results, entrants: Sequence[Entrant]) -> Iterator[Block]:
         yield from _on_strengths(sweeps)
     elif len(economies) > 1:
         yield Only("page", [_across_economies(economies)])
+    if len(economies) == 1 and league.rationing_pairs(entrants):
+        yield Only("page", [_rationing(entrants)])
     yield Only("page", [_employment(results, groups), *aftermath.in_full(entrants)])
 
 
@@ -52,6 +54,13 @@ def _on_strengths(sweeps: dict[str, list[Curve]]) -> Iterator[Block]:
             figure = figure_section(file_name, title, caption, figures.tax_against_cost, taxes)
             yield Only("page", [figure])
             yield from aftermath.break_evens(name, taxes)
+
+
+def _rationing(entrants: Sequence[Entrant]) -> Section:
+    measure = "unemployment" if aftermath.is_about_jobs(entrants) else "cost"
+    draw = partial(figures.rationing, measure=measure)
+    caption = "With 95% intervals. The wider a tax's gap, the more it works by rationing credit."
+    return figure_section("rationing", "Why a policy works", caption, draw, entrants)
 
 
 def _across_economies(economies: dict[str, list[Entrant]]) -> Section:

@@ -5,7 +5,9 @@ from pathlib import Path
 from crisis_abm.dashboard.challenge import debrief, judging, limits, practice, store
 from crisis_abm.dashboard.challenge.entries import LEVERS, LONGEST_NAME, slider_stops
 
-MANUAL = " ".join((Path(__file__).parents[3] / "docs/how-to/challenge.md").read_text("utf-8").split())
+MANUAL = " ".join(
+    (Path(__file__).parents[3] / "docs/how-to/challenge.md").read_text("utf-8").split()
+)
 
 
 def test_the_manual_has_the_challenges_own_terms():
