@@ -114,8 +114,9 @@ def debtrank() -> Step:
             f"{hit:.0%} of {LOAN} coins is {hit * LOAN:g}, which is {passed_on:.0%} of C's equity.",
             f"So A's failure hits B by {hit:.0%} and C by {passed_on:.0%}. The average is "
             f"{banks.network.debtranks()[A]:.0%}, and so A's DebtRank is "
-            f"{banks.network.debtranks()[A]:.2f}. (A bank that has lent more counts for more.) "
-            "At 0 a bank's failure harms nobody, and at 1 it wipes out every lender.",
+            f"{banks.network.debtranks()[A]:.2f}. B and C count equally because each has lent "
+            f"{LOAN} coins. At 0 a bank's failure harms nobody, and at 1 it wipes out every "
+            "lender.",
         ],
     )
 
@@ -130,8 +131,9 @@ def netting(gross: dict[str, float], net: dict[str, float]) -> Step:
         title="Debts that cancel",
         text=[
             "Two banks often owe each other. If one fails, the law first sets the two debts "
-            "against each other, and only the difference is still owed. This is **netting**. The "
-            "arrows among the twenty banks were such differences."
+            "against each other, and only the difference is still owed. This is **netting**.",
+            "The full amounts are **gross debts**, and the difference is the **net debt**. The "
+            "arrows among the twenty banks were net debts.",
         ],
         picture=pictures.few_banks(
             netted,
@@ -143,10 +145,11 @@ def netting(gross: dict[str, float], net: dict[str, float]) -> Step:
         options=[_coins(amount) for amount in (there - back, back, there)],
         answer=_coins(netted.losses(A)[B]),
         why=[
-            f"B loses its {there} coins, but need not repay its own {back}. Without netting it "
-            f"would still have to repay, and would lose all {unnetted.losses(A)[B]:g}.",
-            "So a loan that cancels a debt lowers the risk, and usually pays no systemic risk tax. "
-            f"Banks seek such loans out. Under that tax, {cancelled['srt']:.0%} of the twenty "
-            f"banks' debts cancel, against {cancelled['none']:.0%} with no tax.",
+            f"B never gets its {there} coins, but keeps the {back} that it owed A: {there} less "
+            f"{back} is {netted.losses(A)[B]:g}. Without netting it would still have to repay, and "
+            f"would lose all {unnetted.losses(A)[B]:g}.",
+            "So borrowing from a bank that owes you lowers the risk, and usually costs no systemic "
+            f"risk tax. Banks seek such loans out. Under that tax, {cancelled['srt']:.0%} of the "
+            f"twenty banks' debts cancel, against {cancelled['none']:.0%} with no tax.",
         ],
     )

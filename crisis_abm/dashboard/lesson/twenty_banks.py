@@ -55,16 +55,16 @@ def cascade(runs: Runs) -> Step:
     first = _worst(banks)
     owed, fallen = banks.at_stake[first], banks.fallen(first)
     lenders = {
-        bank: f"Bank {bank}: owed {owed[bank]:.1f} coins, equity {banks.equity[bank]:.1f}"
+        bank: f"Bank {bank} is owed {owed[bank]:.1f} coins. Its equity: {banks.equity[bank]:.1f}"
         for bank in sorted(owed.argsort()[-3:].tolist())
     }
     _, second, third, *rest = fallen
     return Step(
         title="Twenty banks",
         text=[
-            f"Now a whole economy, simulated by a computer: {runs['none'].parameters.n_firms} "
-            f"firms borrow from {len(owed)} banks to pay their workers. A bank that is short of "
-            "cash borrows from other banks.",
+            f"Now a whole economy, simulated: {runs['none'].parameters.n_firms} "
+            f"firms borrow from {len(owed)} banks to pay their workers, and some never repay. A "
+            "bank short of cash borrows from other banks.",
             "Time moves in **steps**, and one coin is a worker's pay for one step. These are the "
             f"banks after {OPENING_STEP} steps.",
         ],
@@ -78,7 +78,7 @@ def cascade(runs: Runs) -> Step:
         options=list(lenders.values()),
         answer=lenders[second],
         why=[
-            f"Bank {second} is owed more coins than it has in equity. Its own lenders then lose "
+            f"Bank {second} loses more coins than it has in equity. Its own lenders then lose "
             f"too. Bank {third} bore its loss of {owed[third]:.1f} on bank {first}, but not "
             f"{banks.at_stake[second, third]:.1f} more on bank {second}. Then bank {rest[0]} "
             f"follows: {len(fallen)} of the {len(owed)} banks are down."
@@ -100,7 +100,11 @@ def riskiest(runs: Runs) -> Step:
         text=[
             "Here are the same banks, coloured by DebtRank: the redder, the more harm a bank's "
             f"failure would do. Bank {before}, which took {known} others with it, has "
-            f"{debtranks[before]:.2f}. Bank {first} has the highest of all, {debtranks[first]:.2f}."
+            f"{debtranks[before]:.2f}. Bank {first} has the highest of all, "
+            f"{debtranks[first]:.2f}.",
+            f"Bank {first} owes {losses.sum():.0f} coins to {np.count_nonzero(losses)} lenders, "
+            f"and at most {losses.max():.1f} to any one. A typical bank has "
+            f"{np.median(banks.equity):.0f} coins of equity.",
         ],
         picture=_any_bank(
             banks,
@@ -113,8 +117,8 @@ def riskiest(runs: Runs) -> Step:
         options=options,
         answer=options[(others > 0) + (others > known)],
         why=[
-            f"Its debts of {losses.sum():.0f} coins are spread over {np.count_nonzero(losses)} "
-            f"lenders, and each survives. But look at their boxes: bank {shares.argmax()} has lost "
+            "Its debts are so spread out that no lender loses all its equity. "
+            f"But look at their boxes: bank {shares.argmax()} has lost "
             f"{shares.max():.0%} of its equity, and {(shares > 0.25).sum() - 1} more have lost "
             "over a quarter. The next shock would find them weak.",
             "A count of failures misses this harm. DebtRank sees it.",
@@ -150,13 +154,13 @@ def tobin_tax(runs: Runs) -> Step:
     return Step(
         title="A tax on every loan",
         text=[
-            "You are the regulator. Your measure of risk is the **expected loss**: the harm that "
-            "each bank's failure would do, in coins, times its chance of failing, added up over "
-            "all banks.",
+            "You are the **regulator**, who sets the banks' rules. You measure risk as **expected "
+            "loss**: each bank's chance of failing, times the harm in coins if it does, all added "
+            "up.",
             f"You try a **Tobin tax**: every loan between banks pays the same "
             f"{runs['ftt'].parameters.ftt_rate:.1%}. The simulation **runs** again with the same "
             "luck, so that only the tax differs. "
-            f"The expected loss is {_more_or_less(_change(found, 'ftt', 'net_loss'))}.",
+            f"Expected loss is {_more_or_less(_change(found, 'ftt', 'net_loss'))}.",
         ],
         picture=_taxes_compared(runs, TAXES[:2]),
         question="What happens to lending between banks?",
@@ -194,10 +198,10 @@ def systemic_risk_tax(runs: Runs) -> Step:
         why=[
             f"In this run, banks even lend {_more_or_less(lent)}. A bank can lower this tax "
             "and still borrow: it only has to choose another lender. The next question shows how.",
-            f"One run can be luck. Of {len(many_seeds.SEEDS)} others, {n_seeds} get this far "
-            "without a failure. In those, the expected loss is on average "
-            f"{_more_or_less(_change(usual, 'srt', 'net_loss'))} than with no tax, and lending is "
-            f"{1 + _change(usual, 'srt', 'volume'):.0%} of what it was.",
+            f"One run can be luck, so we made {len(many_seeds.SEEDS)} more. In the {n_seeds} that "
+            f"reach step {OPENING_STEP} with no bank failing, this tax leaves on average "
+            f"{_more_or_less(_change(usual, 'srt', 'net_loss'))} expected loss than no tax, and "
+            f"{_more_or_less(_change(usual, 'srt', 'volume'))} lending.",
         ],
         link="tax=srt",
     )
@@ -218,11 +222,12 @@ def desk(runs: Runs) -> Step:
     return Step(
         title="The central bank's desk",
         text=[
-            "The **central bank** knows every debt, so it can work out a loan's **added risk**: "
-            f"the coins that it adds to the expected loss. Here, each 0.10 of added risk costs "
-            f"{zeta * 0.1 / amount:.2%} of the loan in tax.",
-            f"Bank {BORROWER} wants to borrow {amount:g} coins, and these are three of its offers. "
-            "It takes the lowest total of **interest**, the lender's price, and tax.",
+            "The **central bank** oversees the banks and knows every debt. It works out a loan's "
+            "**added risk**: the coins that it adds to the expected loss. That depends on the "
+            "lender, as some would pass a loss on to many others.",
+            f"Bank {BORROWER} wants to borrow {amount:g} coins. It pays the lender a fee, "
+            "called **interest**, plus the tax, and takes the cheapest offer. Each 0.10 of added "
+            f"risk costs {zeta * 0.1 / amount:.2%} of the loan in tax.",
         ],
         picture={
             "kind": "offers",
@@ -230,7 +235,7 @@ def desk(runs: Runs) -> Step:
             "floor": 100 * asked["benchmark"],
             "colour": TAX_COLOURS["srt"],
         },
-        question="Which bank gets to make the loan?",
+        question="Which of these three offers wins?",
         options=list(offers),
         answer=f"Bank {winner['lender']}",
         why=[
@@ -262,10 +267,10 @@ def change_of_law(runs: Runs) -> Step:
     return Step(
         title="The law changes",
         text=[
-            "A court ends netting, overnight. The loans are the same, but a lender now loses all "
-            "that a failed bank owed it.",
-            "In each economy, we let the one bank fail that starts the largest cascade: the "
-            "**worst cascade**.",
+            "A court ends netting, overnight. The loans are the same, but a lender now loses the "
+            "gross debt: all that a failed bank owed it.",
+            "Under each tax, we let every bank fail in turn, and show the **worst cascade**: the "
+            "one in which the most banks fall.",
         ],
         picture=pictures.comparison(rings, measures, longest=runs["none"].parameters.n_banks),
         question="Without netting, where is the worst cascade largest?",
@@ -275,11 +280,11 @@ def change_of_law(runs: Runs) -> Step:
             f"Under the systemic risk tax {after['srt']} of the {runs['srt'].parameters.n_banks} "
             f"banks fall, against {after['none']} with no tax. The tax led banks into large debts "
             "in both directions, which were safe only while they cancelled.",
-            f"This run is an extreme one. Over the {n_seeds} other runs, the worst cascade without "
-            f"netting averages {usual['srt']['gross_worst']:.1f} banks under that tax, and "
-            f"{usual['none']['gross_worst']:.1f} with none. With netting it is "
-            f"{usual['srt']['net_worst']:.1f} against {usual['none']['net_worst']:.1f}. A policy "
-            "must measure the debts that the law will enforce.",
+            "This run is extreme. On average, the tax just stops helping: over "
+            f"{n_seeds} other runs, the worst cascade without netting is "
+            f"{usual['srt']['gross_worst']:.1f} banks under that tax, and "
+            f"{usual['none']['gross_worst']:.1f} with no tax. A policy must measure the debts that "
+            "the law will enforce.",
         ],
         link="net_cascades=false",
     )

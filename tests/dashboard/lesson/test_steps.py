@@ -42,6 +42,7 @@ def test_the_sheet_has_each_question_and_none_of_the_reasons():
     [
         *("equity", "cascade", "DebtRank", "systemic risk", "steps", "expected loss", "Tobin tax"),
         *("systemic risk tax", "central bank", "interest", "netting", "unemployment", "recession"),
+        *("regulator", "gross debt", "net debt"),
     ],
 )
 def test_a_word_is_explained_where_it_is_first_used(word):
@@ -70,7 +71,7 @@ def test_each_of_the_twenty_banks_fails_as_in_the_dashboard():
     for case, its_rounds in zip(step.picture["cases"], rounds, strict=True):
         assert case["scenes"][-1]["fallen"] == sorted(b for one in its_rounds for b in one)
     _, [second], [third], [fourth] = rounds[int(place["bank"])]
-    assert step.answer.startswith(f"Bank {second}:")
+    assert step.answer.startswith(f"Bank {second} is owed")
     assert f"Bank {third} bore its loss" in why
     assert f"Then bank {fourth} follows" in why
 
@@ -107,6 +108,8 @@ def test_the_change_of_law_has_the_dashboards_worst_cascades():
         worst = [frame(its_tab, tax)["worst"][1] for tax in TAXES]
         assert [bar["value"] for bar in measure["bars"]] == worst
     assert step.answer == "Systemic risk tax"
+    usual = many_seeds.usual()[1]  # "the tax just stops helping"
+    assert usual["srt"]["gross_worst"] == pytest.approx(usual["none"]["gross_worst"], rel=0.1)
 
 
 def test_only_the_untaxed_economy_has_the_recession():

@@ -14,7 +14,7 @@
         = <b>{{ isRevealed ? percent(offer.total) : '?' }}</b>
       </p>
     </div>
-    <p class="small muted">Grey is the interest above {{ picture.floor }}%{{ isRevealed ? ', and green is the tax' : '' }}.</p>
+    <p class="small muted">Grey is the interest above {{ picture.floor }}%{{ isRevealed ? ', and green is the tax' : '' }}. All figures are rounded.</p>
   </div>
 </template>
 
