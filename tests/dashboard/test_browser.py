@@ -229,6 +229,7 @@ def test_the_books_set_a_debt_against_the_lenders_equity_and_a_what_if_lists_los
     press(page, "What if it failed now?")
     first = page.get_by_role("group", name="Who loses").get_by_role("button").first
     expect(first).to_contain_text(f"Bank 7 {owed[4, 7] - owed[7, 4]:.1f}{equity[7]:.1f}")
+    expect(first).to_contain_text(f"{(owed[4, 7] - owed[7, 4]) / equity[7]:.0%}")
     expect(page.locator(".sheet")).not_to_contain_text("▲")
 
 

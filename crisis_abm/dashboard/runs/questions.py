@@ -51,8 +51,11 @@ class Questions:
         at, bank = moment(step, stage), self._bank(run, bank)
         with library.borrow(self._economy(run)) as recording:
             model = recording.model_at(*at)
-            crisis = None if aftermath.has_failed(model) else cascades.what_if(model, bank)
-        return {"cascade": crisis and cascades.replay(crisis, is_real=False)}
+            if aftermath.has_failed(model):
+                return {"cascade": None}
+            crisis = cascades.what_if(model, bank)
+            lost = cascades.percent_lost(crisis, model.ledger.banks["equity"])
+        return {"cascade": cascades.replay(crisis, is_real=False) | {"percent_lost": lost}}
 
     def about_desk(
         self, run: str, step: int, bank: int | None = None, amount: str = "5", stage: int = 0

@@ -25,6 +25,17 @@ def what_if(model: CrisisModel, bank: int) -> Crisis:
     return unfold(books, np.empty(0, WRITE_OFF), model.parameters.net_cascades)
 
 
+def percent_lost(crisis: Crisis, equity: np.ndarray) -> list[int]:
+    """Return the per cent of its equity that each bank lost, up to 100.
+
+    A page has only rounded equity, and could miss this figure by a point.
+    """
+    lost = np.zeros(len(equity))
+    for loss in crisis.interbank_losses:
+        lost[loss.lender] += loss.amount
+    return [round(100 * share) for share in np.minimum(lost / np.maximum(equity, DUST), 1).tolist()]
+
+
 @compiled
 def largest_possible(at_stake: Links, capital: np.ndarray) -> tuple[int, int]:
     """The bank whose failure would start the largest cascade, and the size of that."""

@@ -84,14 +84,14 @@ module.exports = {
     },
     // Those who lose the largest share of their equity come first.
     losers() {
-      const {money, frame: {capital, decimals}, supposed: {hits, rounds}} = this, lost = capital.map(() => 0);
+      const {money, frame: {capital, decimals}, supposed: {hits, rounds, percent_lost}} = this, lost = capital.map(() => 0);
       for (const {lender, amount} of hits) lost[lender] += amount * 10 ** decimals;
-      return lost.map((loss, bank) => ({bank, loss, share: loss / Math.max(0, capital[bank])}))
+      return lost.map((loss, bank) => ({bank, loss}))
         .filter(({bank, loss}) => bank !== this.bank && Math.round(loss))
-        .sort((a, b) => b.share - a.share)
-        .map(({bank, loss, share}) => ({
+        .sort((a, b) => percent_lost[b.bank] - percent_lost[a.bank] || b.loss - a.loss)
+        .map(({bank, loss}) => ({
           bank,
-          cells: [money(loss), money(capital[bank]), share > 1 ? 'all' : `${Math.round(100 * share)}%`],
+          cells: [money(loss), money(capital[bank]), rounds.flat().includes(bank) ? 'all' : `${percent_lost[bank]}%`],
           isFatal: rounds.flat().includes(bank),
         }));
     },
