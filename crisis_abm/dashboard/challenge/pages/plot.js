@@ -4,6 +4,7 @@ import {element, percent} from './common.js';
 
 const LABEL_PLACES = [  // in em
   [0.7, 0.35, 'start'], [-0.7, 0.35, 'end'], [0, -0.8, 'middle'], [0, 1.5, 'middle'],
+  [0.6, -0.4, 'start'], [-0.6, -0.4, 'end'], [0.6, 1.1, 'start'], [-0.6, 1.1, 'end'], [0.4, -0.8, 'end'],
 ];
 const PLACES_OFF_THE_BARS = [[0.4, -0.5, 'start'], [0.4, 1.2, 'start'], [0, 1.5, 'middle'], [-0.4, -0.5, 'end']];
 
@@ -43,7 +44,7 @@ export function plot(place, points, floor, {isSqueezed, hasLendingRanges}) {
   if (isSqueezed) svg.append(text(`The scale is squeezed below ${percent(floor)}`, right, height - em / 3, 'end'));
   place.replaceChildren(svg);
 
-  const taken = [];
+  const taken = [...svg.querySelectorAll('text')].filter(words => words.getBBox().y < top).map(words => words.getBBox());
   for (const row of [...rows].reverse()) {
     const [cx, cy, r] = [x(lending(row)), y(row.risk), (row.isYou ? 0.5 : 0.36) * em];
     const style = `mark ${row.kind}${row.isYou ? ' you' : ''}`;
@@ -58,7 +59,7 @@ export function plot(place, points, floor, {isSqueezed, hasLendingRanges}) {
     for (const [dx, dy, anchor] of [...(hasLendingRanges ? PLACES_OFF_THE_BARS : []), ...LABEL_PLACES]) {
       const label = svg.appendChild(text(row.name, x(lending(row)) + dx * em, y(row.risk) + dy * em, anchor, `name ${row.kind}`));
       const box = label.getBBox();
-      const isInside = box.x > left && box.x + box.width < width && box.y > top - em / 3 && box.y + box.height < bottom + em / 3;
+      const isInside = box.x > left && box.x + box.width < width && box.y > 0 && box.y + box.height < bottom + em / 3;
       if (isInside && !taken.some(other => overlap(box, other))) {
         taken.push(box);
         break;
