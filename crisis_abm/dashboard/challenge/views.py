@@ -36,6 +36,7 @@ TERMS = {
             "label": policy.title,
             "short": policy.short,
             "rule": policy.caption.replace("{debts}", ""),
+            "is_share": policy.is_share,
             "useful": policy.useful,
             "stops": slider_stops(policy),
             "highest": policy.highest,

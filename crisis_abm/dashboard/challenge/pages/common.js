@@ -73,7 +73,7 @@ export function showTimer(seconds) {
 export async function showTerms() {
   const terms = await ask('terms', '');
   for (const list of document.querySelectorAll('.rule')) list.replaceChildren(...terms.rule.map(line => element('li', {}, line)));
-  for (const note of document.querySelectorAll('.method')) note.textContent = terms.method;
+  for (const note of document.querySelectorAll('.method')) note.textContent = `${terms.method} A seed fixes the luck of one run.`;
   return terms;
 }
 

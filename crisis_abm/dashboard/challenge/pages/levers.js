@@ -13,11 +13,14 @@ export function drawLevers(levers) {
 }
 
 // The box holds the value. The slider's place 0 is off, and place n is the nth stop.
-function drawLever(name, {label, rule, stops}) {
+function drawLever(name, {label, short, rule, stops, is_share}) {
   const about = {'aria-describedby': `${name}-rule`};
   const box = element('input', {id: name, name, inputmode: 'decimal', placeholder: 'off', autocomplete: 'off', ...about});
   const slider = element('input', {type: 'range', min: 0, max: stops.length, value: 0, 'aria-label': label, ...about});
+  const inPercent = element('b');
   const showValue = () => {
+    const share = is_share && number(box.value);
+    inPercent.textContent = share > 0 ? `${Number((100 * share).toPrecision(6))}%` : '';
     const distances = stops.map(stop => Math.abs(Math.log(stop / number(box.value))));
     slider.value = isOff(box.value) ? 0 : distances.indexOf(Math.min(...distances)) + 1;
     slider.setAttribute('aria-valuetext', isOff(box.value) ? 'off' : box.value);
@@ -27,8 +30,10 @@ function drawLever(name, {label, rule, stops}) {
     box.value = stops[slider.value - 1] ?? '';
     showValue();
   };
+  // Trials and boards use the short name, which needs explaining unless it is part of the long one.
+  const alias = label.toLowerCase().includes(short.toLowerCase()) ? '' : ` (${short})`;
   return element('div', {class: 'lever'},
-    element('label', {for: name}, label), box,
+    element('div', {class: 'line'}, element('label', {for: name}, label + alias), inPercent), box,
     element('span', {id: `${name}-rule`, class: 'muted small'}, rule), slider);
 }
 

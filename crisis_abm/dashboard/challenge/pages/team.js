@@ -37,7 +37,10 @@ function draw() {
   const state = JSON.stringify([last?.number, last?.state === 'open']);
   if (state !== stateDrawn) {
     [stateDrawn, tab] = [state, null];
-    scrollTo(0, 0);  // the news is at the top
+    // The news is at the top: the form while a round is open, and then its results.
+    const first = last?.state === 'open' ? ['how', 'entry'] : ['verdicts', 'results', 'overall'];
+    $('standing').after(...first.map($));
+    scrollTo(0, 0);
   }
   $('room').hidden = false;
   $('join').hidden = Boolean(you);
@@ -85,7 +88,7 @@ function drawResults(closed, you) {
   }).reverse());
   $('verdicts').hidden = !$('verdicts').children.length;
 
-  // While a round is open, an earlier board waits behind its button, so that the form is near.
+  // While a round is open, an earlier board waits behind its button.
   const shown = closed.find(round => round.number === (tab ?? room.rounds.length));
   $('results').hidden = !closed.length;
   $('tabs').replaceChildren(...closed.map(round => element('button', {

@@ -9,8 +9,8 @@ export function drawTrials(trials, {floor, n_trials}, use) {
   const left = n_trials - trials.length;
   say('try', `Try it (${left} left)`);
   say('about-trials', trials.length
-    ? 'The bars are 95% ranges. The score is measured in the same way on other seeds, so leave a margin above the floor.'
-    : `Try it measures your policy as the score will, on practice seeds. You have ${n_trials} trials in this round. A trial is not an entry.`);
+    ? 'Figures are in % of those with no policy. Bars and brackets show how far luck could move them (95% ranges). The score uses other runs, so leave a margin above the floor.'
+    : `Try it measures your policy as the score will, on practice runs. You have ${n_trials} trials in this round. A trial is not an entry.`);
   $('trials').replaceChildren(...trials.map((trial, n) => line(trial, n + 1, use)).reverse());
   $('trial-plot').hidden = !trials.length;
   const points = trials.flatMap(({result}, n) => (result ? [{...result, name: String(n + 1), kind: OUTLOOKS[result.outlook][0]}] : []));
@@ -23,7 +23,7 @@ function line({policy, form, result, is_done, failure}, number, use) {
   const figure = (name, write) => write(result[name])
     + (result[`${name}_low`] === null ? '' : ` (${write(result[`${name}_low`]).slice(0, -1)}–${write(result[`${name}_high`])})`);
   const note = failure ? `The runs stopped: ${failure} Try the same policy again, which costs no trial.`
-    : result && !is_done ? `A first look, on ${result.seeds} seeds. More are running.` : '';
+    : result && !is_done ? `A first look, on ${result.seeds} runs. More are coming.` : '';
   return element('li', {class: 'trial'},
     element('p', {}, element('b', {class: kind}, `${number}. ${outlook}`), ` ${policy}`),
     element('button', {type: 'button', 'aria-label': `Use trial ${number}`, onclick: () => use(form)}, 'Use'),
