@@ -28,7 +28,7 @@ POLICY = BuiltInPolicy(
     name="capital",
     title="Capital requirement",
     short="capital",
-    caption="A bank lends only while its equity is this share of its risk-weighted assets.",
+    caption="A bank lends only while its equity is this share of its loans, weighted by risk.",
     colour="#56B4E9",
     strength=Parameter(
         "capital_ratio",
