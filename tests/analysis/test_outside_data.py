@@ -14,7 +14,7 @@ from crisis_abm.risk import ensembles
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 pytestmark = pytest.mark.skipif(
-    not DATA.is_dir(), reason="the outside data is not in ../shared/data"
+    not DATA.is_dir(), reason="the outside data is not beside the project"
 )
 
 
