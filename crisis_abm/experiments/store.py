@@ -197,7 +197,7 @@ class Store:
                 path.replace(path.with_name(f"_damaged-{path.name}"))
                 print(f"warning: {path} is damaged; its runs will be repeated", file=sys.stderr)
         for version in versions - {__version__}:
-            print(f"warning: some stored runs are from crisis-abm {version}", file=sys.stderr)
+            print(f"Some stored runs are from crisis-abm {version}.", file=sys.stderr)
         return finished
 
     def add(self, chunk: pa.Table) -> None:

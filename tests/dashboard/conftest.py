@@ -147,7 +147,9 @@ class Server:
         self._reader.join(PATIENCE)
         self.process.stdout.close()
         assert "LEFT THE MACHINE" not in self.output
-        assert "Traceback" not in self.output, self.output
+        # Under `solara run`, Solara's file watcher can trip over Solara's own start-up.
+        watchers = re.findall(r"Exception ignored in thread started by: .*Inotify", self.output)
+        assert self.output.count("Traceback") == len(watchers), self.output
 
 
 @pytest.fixture(scope="session")

@@ -135,7 +135,9 @@ def test_a_bank_that_is_left_insolvent_fails_again():
     model, series = run(resolution=Forbearance, **FRAGILE)
     check_books(model)
     assert model.crises[1].step == model.crises[0].step + 1
-    assert not series[list(PAYERS)].any(axis=None)
+    assert not series[list(PAYERS)].drop(columns="unfunded").any(axis=None)
+    holes = -sum(min(0, bank.equity) for bank in model.banks)
+    assert series["unfunded"].iloc[-1] == pytest.approx(holes) and holes > 0
 
 
 def test_the_example_lies_between_closure_and_bail_out(capsys):

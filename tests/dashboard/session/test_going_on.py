@@ -155,7 +155,10 @@ def test_many_runs_answer_in_jobs_and_money(jobs, rule):
         ("", {"closure_steps", "fund_target"}),
         ("resolution=closure", set()),
         ("resolution=bailin", {"closure_steps", "recovery_rate"}),
-        ("resolution=closure&panel2=limit&panel3=none", {"threshold_includes_tax", "net_quotes"}),
+        (
+            "resolution=closure&panel2=limit&panel3=none",
+            {"threshold_includes_tax", "net_quotes", "fund_target"},
+        ),
     ],
 )
 def test_a_setting_without_effect_says_so(link, idle):
