@@ -3,10 +3,11 @@
 In the chain of `uploads`, Ash, Bay and Cob have lent 0, 4 and 5, and owe 4, 5 and 0.
 """
 
+import pandas as pd
 import pytest
 from uploads import CHAIN, LOANS, ROWS_OWE, loss, read, said
 
-from crisis_abm.analysis import by_period, ensemble
+from crisis_abm.analysis import by_period, ensemble, load
 from crisis_abm.errors import InputError
 
 MATRIX = ",Ash,Bay,Cob\nAsh,0,4,0\nBay,0,0,5\nCob,0,0,0"
@@ -151,3 +152,13 @@ def test_banks_are_not_dropped_for_the_unit_of_the_loans():
     system = read(LOANS, banks, amount_scale=1000, drop_invalid=True)
     assert len(system.names) == 3
     assert "Check the unit" in said(system)
+
+
+def test_a_table_with_a_column_for_each_bank_is_told_to_transpose():
+    loans = pd.DataFrame({"borrower": ["A", "B"], "lender": ["B", "C"], "amount": [3, 1]})
+    sheet = pd.DataFrame({"Item": ["Total assets", "Tier 1 capital"], "A": [90, 4], "B": [50, 6]})
+    sheet["C"] = 70, 5
+    with pytest.raises(InputError, match=r'capital in a row, "Tier 1 capital"\. Transpose'):
+        load(loans, sheet)
+    turned = sheet.set_index("Item").T.rename_axis("bank").reset_index()
+    assert load(loans, turned).banks()["capital"].to_dict() == {"A": 4, "B": 6, "C": 5}

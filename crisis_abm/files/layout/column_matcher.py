@@ -94,6 +94,13 @@ class ColumnMatcher:
             raise InputError(
                 f"{table.place} has no {part} {wanted} ({name_it}). {table.columns_seen()}"
             )
+        if not found and part == "column" and role == "capital":
+            labels = map(str, table.values(0)[:200])
+            if row := next((x for x in labels if words.is_name_for(x, role)), None):
+                raise InputError(
+                    f"{table.place} has capital in a row, {quoted(row)}. Transpose the table, so "
+                    "that each bank has a row and capital a column"
+                )
         if not found:
             raise InputError(
                 f"{table.place} has no {what} {part}. {table.columns_seen()} Name the right one "
