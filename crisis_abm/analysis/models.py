@@ -18,6 +18,7 @@ from crisis_abm.files.options import (
     check_choice,
     column_option,
     option,
+    option_name,
 )
 from crisis_abm.files.text import listed
 from crisis_abm.risk import checks, contagion
@@ -47,7 +48,7 @@ class Terms:
     def __post_init__(self) -> None:
         for name, (low, high) in _RANGES.items():
             if (given := getattr(self, name)) is not None:
-                value = checks.number(option(name).rstrip("="), given, low, high)
+                value = checks.number(option_name(name), given, low, high)
                 object.__setattr__(self, name, value)
         check_choice("seniority", self.seniority, SENIORITIES)
         check_choice("impact_form", self.impact_form, IMPACT_FORMS)

@@ -12,7 +12,7 @@ from crisis_abm.files import limits
 from crisis_abm.files.holdings import Holdings
 from crisis_abm.files.names import Register
 from crisis_abm.files.notes import Notes
-from crisis_abm.files.options import Options, option
+from crisis_abm.files.options import Options, option, option_name
 from crisis_abm.files.reading.banks import Banks
 from crisis_abm.files.scenarios import EVERY, SIZES, read_scenarios
 from crisis_abm.files.text import listed, quoted
@@ -100,7 +100,7 @@ def _from_options(asked: Asked, banks: Banks, assets: Register | None) -> Scenar
                 f"a full shock to {who}" if size == 1 else f"{size:.4g} of a full shock to {who}"
             )
     if asset_shock is not None:
-        share = checks.number(option("asset_shock").rstrip("="), asset_shock, 0, 1)
+        share = checks.number(option_name("asset_shock"), asset_shock, 0, 1)
         parts.append(f"a loss of {100 * share:.4g}% of every bank's external assets")
     if price_shock is not None:
         if assets is None:
@@ -124,7 +124,7 @@ def _from_options(asked: Asked, banks: Banks, assets: Register | None) -> Scenar
 def _price_falls(assets: Register, given: Any) -> Floats:
     """One share for all assets, or one for each by name, where "*" is every other asset."""
     shares = dict(given.items()) if isinstance(given, Mapping | pd.Series) else {"*": given}
-    called = option("price_shock").rstrip("=")
+    called = option_name("price_shock")
     falls = np.full(len(assets.names), checks.number(called, shares.pop("*", 0), 0, 1))
     named = set()
     for asset, share in shares.items():

@@ -202,6 +202,11 @@ def option(name: str, value: object = ...) -> str:
     return spelled(flag if value is True else f"{flag} {value}", f"{name}={value}")
 
 
+def option_name(name: str) -> str:
+    """Spell an option as the subject of a sentence: --price-shock, or price_shock."""
+    return option(name).removesuffix("=")
+
+
 def column_option(role: str) -> str:
     """Spell the option that names a role's column: --bank-column, or columns={"bank": …}."""
     return spelled(f"--{role.replace('_', '-')}-column", f'columns={{"{role}": …}}')
